@@ -1,0 +1,167 @@
+//! The instruction set, as one table.
+//!
+//! A function has numbered locals and an operand stack. The stack is empty at every jump and at
+//! every jump's target, and holds just the operands at a `return` or a tail call. In the stack
+//! pictures below the top is on the right, and a value is of kind `any` unless a kind is given.
+
+use crate::Primitive;
+
+/// Where control goes after an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    /// To the next instruction.
+    Next,
+    /// To the next instruction or to the target.
+    Branch,
+    /// To a target.
+    Jump,
+    /// Out of the function.
+    Leave,
+}
+
+/// An immediate operand, with what it means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operand {
+    /// An index into the function's parameters and locals.
+    Local(u32),
+    /// An index into the module's constants.
+    Constant(u32),
+    /// An index into the module's functions.
+    Function(u32),
+    /// An index into the module's host imports.
+    Import(u32),
+    /// An index into the function's code.
+    Target(u32),
+    /// An index into the function's jump tables.
+    Table(u32),
+    /// A count, a tag or a field's position.
+    Number(u32),
+    /// A 32-bit integer.
+    I32(i32),
+    /// A 64-bit integer.
+    I64(i64),
+    /// The bits of an `f32`.
+    F32(u32),
+    /// The bits of an `f64`.
+    F64(u64),
+}
+
+macro_rules! instructions {
+    ($($(#[doc = $doc:literal])+
+       $opcode:literal $name:ident $mnemonic:literal $(($($field:ident: $role:ident $type:ty),+))? $flow:ident;)+) => {
+        /// One step of a function.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Instruction {
+            $($(#[doc = $doc])+ $name $(($($type),+))?,)+
+            /// Pops the primitive's arguments and pushes its result.
+            Primitive(Primitive),
+        }
+
+        impl Instruction {
+            /// The mnemonics of all instructions but the primitives.
+            pub const MNEMONICS: &[&str] = &[$($mnemonic),+];
+
+            /// The byte that stands for this instruction in a file.
+            pub fn opcode(self) -> u8 {
+                match self {
+                    $(Self::$name { .. } => $opcode,)+
+                    Self::Primitive(primitive) => primitive.opcode(),
+                }
+            }
+
+            /// The name in a listing.
+            pub fn mnemonic(self) -> &'static str {
+                match self {
+                    $(Self::$name { .. } => $mnemonic,)+
+                    Self::Primitive(primitive) => primitive.mnemonic(),
+                }
+            }
+
+            /// Where control goes next.
+            pub fn flow(self) -> Flow {
+                match self {
+                    $(Self::$name { .. } => Flow::$flow,)+
+                    Self::Primitive(_) => Flow::Next,
+                }
+            }
+
+            /// Shows `visit` each immediate operand, in the order of the encoding.
+            pub fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
+                match self {
+                    $(Self::$name $(($($field),+))? => { $($(visit(Operand::$role($field));)+)? })+
+                    Self::Primitive(_) => {}
+                }
+            }
+        }
+    };
+}
+
+instructions! {
+    /// `-> x`: pushes a local, of the local's kind.
+    0x00 Get "get" (local: Local u32) Next;
+    /// `x ->`: pops into a local of the same kind.
+    0x01 Set "set" (local: Local u32) Next;
+    /// `x ->`: pops a value of any kind.
+    0x02 Drop "drop" Next;
+    /// `-> i32`.
+    0x03 ConstI32 "const.i32" (value: I32 i32) Next;
+    /// `-> i64`.
+    0x04 ConstI64 "const.i64" (value: I64 i64) Next;
+    /// `-> f32`.
+    0x05 ConstF32 "const.f32" (bits: F32 u32) Next;
+    /// `-> f64`.
+    0x06 ConstF64 "const.f64" (bits: F64 u64) Next;
+    /// `-> value`: pushes an entry of the constant table.
+    0x07 Const "const" (constant: Constant u32) Next;
+
+    /// `field... -> block`: builds a block with a tag from a count of fields, at least one.
+    0x08 Make "make" (tag: Number u32, count: Number u32) Next;
+    /// `block -> field`: reads the field at an index. Faults unless the block has exactly `count`
+    /// fields.
+    0x09 Field "field" (index: Number u32, count: Number u32) Next;
+    /// `-> hole`: pushes the stand-in for a field that `fill` sets later.
+    0x0a Hole "hole" Next;
+    /// `block value ->`: sets the field at an index. Faults unless the block has exactly `count`
+    /// fields and that one is a hole.
+    0x0b Fill "fill" (index: Number u32, count: Number u32) Next;
+
+    /// `capture... -> closure`. The function takes at least one parameter besides its captures,
+    /// and its parameters and its one result are all `any`.
+    0x0c Closure "closure" (function: Function u32) Next;
+    /// `capture... -> thunk`. The function is as for `closure`, with exactly one parameter besides
+    /// its captures, which receives the thunk itself.
+    0x0d Thunk "thunk" (function: Function u32) Next;
+    /// `value -> result`: runs a thunk's function the first time, and keeps the result. Any other
+    /// value is its own result. Faults if the thunk is already running.
+    0x0e Force "force" Next;
+    /// `-> result`: calls a function from nothing to one `any` the first time, and keeps the
+    /// result for the rest of the run. Faults if that call is still running.
+    0x0f Global "global" (function: Function u32) Next;
+
+    /// `argument... -> result...`, of the kinds that the function declares.
+    0x10 Call "call" (function: Function u32) Next;
+    /// `argument... ->`: calls a function with the same results in place of this one.
+    0x11 TailCall "tail_call" (function: Function u32) Leave;
+    /// `closure argument... -> result`: applies a closure to a count of arguments, at least one.
+    /// Too few make a closure that waits for the rest; the surplus goes to the result.
+    0x12 Apply "apply" (count: Number u32) Next;
+    /// `closure argument... ->`: `apply` in place of this function, whose result is one `any`.
+    0x13 TailApply "tail_apply" (count: Number u32) Leave;
+    /// `argument... -> result`: calls a host import.
+    0x14 Host "host" (import: Import u32) Next;
+    /// `result... ->`.
+    0x15 Return "return" Leave;
+
+    /// `->`.
+    0x16 Jump "jump" (target: Target u32) Jump;
+    /// `i32 ->`: jumps unless it is zero.
+    0x17 JumpIf "jump_if" (target: Target u32) Branch;
+    /// `i32 ->`: jumps if it is zero.
+    0x18 JumpUnless "jump_unless" (target: Target u32) Branch;
+    /// `i32 ->`: jumps to that entry of a table, or to the last if there is no such entry.
+    0x19 Switch "switch" (table: Table u32) Jump;
+    /// `->`: faults. It ends a path that a well-typed program cannot take.
+    0x1a Unreachable "unreachable" Leave;
+}

@@ -1,0 +1,147 @@
+//! A program in memory: what a `.coalb` file decodes to.
+
+use crate::Instruction;
+
+/// A whole program.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Module {
+    /// Values that are built once. A constant refers only to earlier ones.
+    pub constants: Vec<Constant>,
+    /// The functions that the host must provide.
+    pub imports: Vec<HostImport>,
+    /// The code.
+    pub functions: Vec<Function>,
+    /// The function that runs the program. It has no parameters, and its results are dropped.
+    pub entry: u32,
+    /// The names of definitions and files that [`Place`] and [`Function::name`] refer to.
+    pub names: Vec<String>,
+    /// The source lines that [`Function::lines`] refers to.
+    pub places: Vec<Place>,
+}
+
+/// What a local, a parameter or an entry of the operand stack holds.
+///
+/// The verifier proves kinds, so numbers need no tag outside the heap. What an [`Kind::Any`]
+/// holds is checked when it is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// A tagged value: a boxed number, a big integer, a string, a block, an array, a closure, a
+    /// thunk or a hole.
+    Any,
+    /// A 32-bit integer; also a character, or a truth value as 0 or 1.
+    I32,
+    /// A 64-bit integer.
+    I64,
+    /// A single-precision number.
+    F32,
+    /// A double-precision number.
+    F64,
+}
+
+/// One function.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Function {
+    /// An index into [`Module::names`], if the function has a name.
+    pub name: Option<u32>,
+    /// The parameters, which are the first locals.
+    pub params: Vec<Kind>,
+    /// How many of the first parameters a closure or thunk of this function holds. A direct call
+    /// passes them like the others.
+    pub captures: u32,
+    /// What the function returns, first result deepest on the stack.
+    pub results: Vec<Kind>,
+    /// The locals after the parameters. Each starts as zero; an `Any` as the atom 0.
+    pub locals: Vec<Kind>,
+    /// The body. A jump's target is an index into it.
+    pub code: Vec<Instruction>,
+    /// The targets of each `switch`; the last of a table is its default.
+    pub tables: Vec<Vec<u32>>,
+    /// Pairs of an index into `code` and an index into [`Module::places`], in ascending order of
+    /// the first. A pair holds up to the next one.
+    pub lines: Vec<(u32, u32)>,
+}
+
+/// A line of source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    /// The definition that holds the line, as an index into [`Module::names`].
+    pub definition: u32,
+    /// The file, as an index into [`Module::names`].
+    pub file: u32,
+    /// The line, counted from 1.
+    pub line: u32,
+}
+
+/// A value of kind [`Kind::Any`] that is known before the program runs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Constant {
+    /// A boxed `i32`, which is also an atom: a constructor without fields.
+    I32(i32),
+    /// A boxed `i64`.
+    I64(i64),
+    /// A boxed `f32`, by its bits.
+    F32(u32),
+    /// A boxed `f64`, by its bits.
+    F64(u64),
+    /// An integer of any size: a `bignum` or a `nat`.
+    Big {
+        /// Whether it is below zero.
+        negative: bool,
+        /// Its magnitude, least significant byte first.
+        magnitude: Vec<u8>,
+    },
+    /// Text.
+    String(String),
+    /// A constructor with fields, a tuple or a record.
+    Block {
+        /// The constructor's number.
+        tag: u32,
+        /// At least one earlier constant.
+        fields: Vec<u32>,
+    },
+    /// A function value.
+    Closure {
+        /// The function, which must suit the `closure` instruction.
+        function: u32,
+        /// An earlier constant for each of the function's captures.
+        captures: Vec<u32>,
+    },
+}
+
+/// A function that the program expects from its host.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct HostImport {
+    /// The name that the host registers it under.
+    pub name: String,
+    /// What its arguments hold. Each is passed boxed.
+    pub params: Vec<HostType>,
+    /// What its boxed result holds.
+    pub result: HostType,
+}
+
+/// The Coal types whose values can pass between a program and its host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum HostType {
+    /// `unit`: the atom 0.
+    Unit,
+    /// `bool`: the atom 0 or 1.
+    Bool,
+    /// `char`: a boxed `i32`.
+    Char,
+    /// `int32`.
+    Int32,
+    /// `int64`.
+    Int64,
+    /// `float`.
+    Float,
+    /// `double`.
+    Double,
+    /// `bignum`.
+    Bignum,
+    /// `nat`: a big integer that is not negative.
+    Nat,
+    /// `string`.
+    String,
+}

@@ -1,0 +1,3 @@
+//! The `coal` command.
+
+fn main() {}

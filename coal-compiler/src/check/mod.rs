@@ -1,0 +1,1 @@
+//! Checks on typed programs: exhaustiveness and totality.

@@ -1,0 +1,1 @@
+//! Turns the flow graph into stack bytecode.

@@ -1,0 +1,67 @@
+//! Writes a function one statement at a time.
+
+use std::rc::Rc;
+
+use smallvec::smallvec;
+
+use super::{Atom, Block, BlockId, Exit, Function, Op, PlaceId, Stmt, Var, Vars};
+
+/// A function under construction. Blocks may be made and filled in any order.
+#[derive(Debug)]
+pub(crate) struct Builder {
+    function: Function,
+    current: BlockId,
+    /// The place of the statements that follow.
+    pub(crate) place: PlaceId,
+}
+
+impl Builder {
+    /// Starts at the entry of a function whose parameters are the variables below `arity`.
+    pub(crate) fn new(name: Rc<str>, arity: usize, place: PlaceId) -> Self {
+        let function = Function { name, ..Function::default() };
+        let mut builder = Self { function, current: BlockId(0), place };
+        builder.new_block(arity);
+        builder
+    }
+
+    pub(crate) fn new_block(&mut self, arity: usize) -> BlockId {
+        let params = self.fresh_vars(arity);
+        self.function.blocks.push(Block { params, ..Block::default() });
+        BlockId::new(self.function.blocks.len() - 1)
+    }
+
+    pub(crate) fn params(&self, block: BlockId) -> &[Var] {
+        &self.function.blocks[block].params
+    }
+
+    pub(crate) fn switch_to(&mut self, block: BlockId) {
+        self.current = block;
+    }
+
+    /// Adds a statement with one result to the current block.
+    pub(crate) fn push(&mut self, op: Op, args: impl IntoIterator<Item = Atom>) -> Atom {
+        let result = self.function.fresh_var();
+        let stmt = Stmt {
+            results: smallvec![result],
+            op,
+            args: args.into_iter().collect(),
+            place: self.place,
+        };
+        self.function.blocks[self.current].stmts.push(stmt);
+        Atom::Var(result)
+    }
+
+    /// Ends the current block.
+    pub(crate) fn exit(&mut self, exit: Exit) {
+        self.function.blocks[self.current].exit = exit;
+    }
+
+    pub(crate) fn finish(mut self) -> Function {
+        self.function.sort_blocks();
+        self.function
+    }
+
+    fn fresh_vars(&mut self, count: usize) -> Vars {
+        (0..count).map(|_| self.function.fresh_var()).collect()
+    }
+}

@@ -1,0 +1,55 @@
+//! Values known at compile time. Equal constants have equal ids.
+
+use hashbrown::HashMap;
+use rug::Integer;
+use smallvec::SmallVec;
+
+use super::{FuncId, index_type};
+
+index_type!(
+    /// An entry of [`Constants`]. A constant's parts have smaller ids than it has.
+    ConstId
+);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant {
+    I64(i64),
+    /// The bits, so that NaN equals itself and the two zeros differ.
+    F32(u32),
+    F64(u64),
+    /// A `bignum` or a `nat`.
+    Big(Integer),
+    String(Box<str>),
+    /// What [`super::Op::Construct`] makes of constant atoms.
+    Block(u32, SmallVec<[super::Atom; 2]>),
+    /// What [`super::Op::Closure`] makes of constant atoms.
+    Closure(FuncId, SmallVec<[super::Atom; 2]>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Constants {
+    values: Vec<Constant>,
+    ids: HashMap<Constant, ConstId>,
+}
+
+impl Constants {
+    pub(crate) fn intern(&mut self, constant: Constant) -> super::Atom {
+        let values = &mut self.values;
+        super::Atom::Const(*self.ids.entry(constant).or_insert_with_key(|constant| {
+            values.push(constant.clone());
+            ConstId::new(values.len() - 1)
+        }))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.values.len()
+    }
+}
+
+impl std::ops::Index<ConstId> for Constants {
+    type Output = Constant;
+
+    fn index(&self, id: ConstId) -> &Constant {
+        &self.values[id.index()]
+    }
+}

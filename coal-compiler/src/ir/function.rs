@@ -1,0 +1,262 @@
+//! Functions, blocks and statements.
+
+use std::rc::Rc;
+
+use coal_bytecode::Primitive;
+use smallvec::SmallVec;
+
+use super::{ConstId, FuncId, PlaceId, index_type};
+
+index_type!(
+    /// A variable of one function.
+    Var
+);
+index_type!(
+    /// A block of one function.
+    BlockId for Block
+);
+
+pub(crate) type Vars = SmallVec<[Var; 4]>;
+pub(crate) type Atoms = SmallVec<[Atom; 3]>;
+
+/// An operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Var(Var),
+    /// An `int32`, a `char`, or the number of a constructor without fields. `()`, `{}`, `false`
+    /// and `[]` are 0.
+    Int(i32),
+    Const(ConstId),
+}
+
+impl Atom {
+    pub(crate) const UNIT: Self = Self::Int(0);
+
+    pub(crate) fn as_var(self) -> Option<Var> {
+        match self {
+            Self::Var(var) => Some(var),
+            Self::Int(_) | Self::Const(_) => None,
+        }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Self {
+        Self::Var(var)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Function {
+    /// The enclosing definition, as `Module.name`.
+    pub(crate) name: Rc<str>,
+    pub(crate) blocks: Vec<Block>,
+    /// Variables are numbered below this.
+    pub(crate) var_count: u32,
+}
+
+impl Function {
+    pub(crate) fn params(&self) -> &[Var] {
+        &self.blocks[0].params
+    }
+
+    pub(crate) fn stmts(&self) -> impl Iterator<Item = &Stmt> {
+        self.blocks.iter().flat_map(|block| &block.stmts)
+    }
+
+    pub(crate) fn fresh_var(&mut self) -> Var {
+        self.var_count += 1;
+        Var(self.var_count - 1)
+    }
+
+    /// Drops unreachable blocks and puts the rest in reverse postorder, with an exit's first
+    /// target first.
+    pub(crate) fn sort_blocks(&mut self) {
+        if self.blocks.len() == 1 {
+            return;
+        }
+        let mut seen = vec![false; self.blocks.len()];
+        let mut postorder = Vec::with_capacity(self.blocks.len());
+        let mut path = vec![(BlockId(0), self.blocks[0].exit.targets())];
+        seen[0] = true;
+        while let Some((block, unvisited)) = path.last_mut() {
+            match unvisited.pop() {
+                Some(next) if seen[next.index()] => {}
+                Some(next) => {
+                    seen[next.index()] = true;
+                    path.push((next, self.blocks[next].exit.targets()));
+                }
+                None => {
+                    postorder.push(*block);
+                    path.pop();
+                }
+            }
+        }
+        let mut renumbered = vec![BlockId(0); self.blocks.len()];
+        for (position, old) in postorder.iter().rev().enumerate() {
+            renumbered[old.index()] = BlockId::new(position);
+        }
+        let mut blocks = std::mem::take(&mut self.blocks);
+        self.blocks = postorder.iter().rev().map(|&old| std::mem::take(&mut blocks[old])).collect();
+        for block in &mut self.blocks {
+            block.exit.for_each_target_mut(|target| *target = renumbered[target.index()]);
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Block {
+    pub(crate) params: Vars,
+    pub(crate) stmts: Vec<Stmt>,
+    pub(crate) exit: Exit,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Stmt {
+    /// One variable, but for a call of a function that the optimiser has given several results,
+    /// and for [`Op::Fill`], which has none.
+    pub(crate) results: Vars,
+    pub(crate) op: Op,
+    pub(crate) args: Atoms,
+    pub(crate) place: PlaceId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Primitive(Primitive),
+    /// Builds a block with this tag from one or more fields. Tuples and records have tag 0, and
+    /// `::` has tag 1.
+    Construct(u32),
+    /// Reads from a block of `count` fields. `product` says that its type has no other
+    /// constructor, so the read is safe wherever the value is in scope.
+    Field {
+        index: u32,
+        count: u32,
+        product: bool,
+    },
+    /// Gives a function fewer arguments than it has parameters.
+    Closure(FuncId),
+    /// Gives a function all its arguments.
+    Call(FuncId),
+    /// Applies the first argument, a closure, to the others.
+    Apply,
+    /// An [`Op::Apply`] that runs an `IO` action, so that it has effects.
+    Perform,
+    /// Makes a thunk from all but the last of a function's arguments. The last is the thunk.
+    Delay(FuncId),
+    /// The result of a thunk. Any other value is its own result.
+    Force,
+    /// The result of a function without parameters, computed on first use.
+    Global(FuncId),
+    /// Calls an entry of [`super::Program::imports`].
+    Host(u32),
+    /// A stand-in for the field that a [`Op::Fill`] sets.
+    Hole,
+    /// Sets a field of the first argument, a block of `count` fields, to the second.
+    Fill {
+        index: u32,
+        count: u32,
+    },
+}
+
+impl Op {
+    /// The function that this operation names.
+    pub(crate) fn function(self) -> Option<FuncId> {
+        match self {
+            Self::Closure(id) | Self::Call(id) | Self::Delay(id) | Self::Global(id) => Some(id),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Exit {
+    Return(Atoms),
+    Jump(BlockId, Atoms),
+    /// Chooses by an integer: an `int32`, a `char`, or a type whose constructors have no fields,
+    /// such as `bool`.
+    Switch {
+        value: Atom,
+        cases: SmallVec<[(i32, BlockId); 2]>,
+        default: BlockId,
+    },
+    /// Chooses by constructor, in a type with several of which at least one has fields. There is
+    /// a default unless the arms name every constructor.
+    Match {
+        value: Atom,
+        family: Family,
+        arms: SmallVec<[Arm; 2]>,
+        default: Option<BlockId>,
+    },
+    /// Ends a path that no run takes.
+    #[default]
+    Unreachable,
+}
+
+/// How many constructors of a type lack fields, and how many have them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Family {
+    pub(crate) atoms: u32,
+    pub(crate) blocks: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arm {
+    /// The constructor's position in its type's definition.
+    pub(crate) tag: u32,
+    pub(crate) fields: u32,
+    pub(crate) target: BlockId,
+}
+
+impl Exit {
+    pub(crate) fn branch(condition: Atom, when_true: BlockId, when_false: BlockId) -> Self {
+        Self::Switch {
+            value: condition,
+            cases: smallvec::smallvec![(1, when_true)],
+            default: when_false,
+        }
+    }
+
+    pub(crate) fn operands(&self) -> &[Atom] {
+        match self {
+            Self::Return(atoms) | Self::Jump(_, atoms) => atoms,
+            Self::Switch { value, .. } | Self::Match { value, .. } => std::slice::from_ref(value),
+            Self::Unreachable => &[],
+        }
+    }
+
+    pub(crate) fn operands_mut(&mut self) -> &mut [Atom] {
+        match self {
+            Self::Return(atoms) | Self::Jump(_, atoms) => atoms,
+            Self::Switch { value, .. } | Self::Match { value, .. } => std::slice::from_mut(value),
+            Self::Unreachable => &mut [],
+        }
+    }
+
+    /// The target of each edge, a default last.
+    pub(crate) fn targets(&self) -> SmallVec<[BlockId; 4]> {
+        match self {
+            Self::Return(_) | Self::Unreachable => SmallVec::new(),
+            Self::Jump(target, _) => smallvec::smallvec![*target],
+            Self::Switch { cases, default, .. } => {
+                cases.iter().map(|case| case.1).chain([*default]).collect()
+            }
+            Self::Match { arms, default, .. } => {
+                arms.iter().map(|arm| arm.target).chain(*default).collect()
+            }
+        }
+    }
+
+    pub(crate) fn for_each_target_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
+        match self {
+            Self::Return(_) | Self::Unreachable => {}
+            Self::Jump(target, _) => visit(target),
+            Self::Switch { cases, default, .. } => {
+                cases.iter_mut().map(|case| &mut case.1).chain([default]).for_each(visit);
+            }
+            Self::Match { arms, default, .. } => {
+                arms.iter_mut().map(|arm| &mut arm.target).chain(default).for_each(visit);
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The flow graph: a whole program as first-order functions in single-assignment form.
+//!
+//! `specialize` builds it, `optimize` rewrites it and `emit` turns it into bytecode. It has no
+//! types, no nesting and no free variables: a closure is a function with its first arguments
+//! given. Boxing is implicit, and `emit` works out which variables can hold bare numbers.
+//!
+//! Invariants, which [`validate`] checks:
+//! - A variable is defined once, and its definition dominates its uses.
+//! - Block 0 is the entry, and its parameters are the function's. Nothing jumps to it.
+//! - Blocks are reachable and in reverse postorder, so only a loop jumps backward.
+//! - Only [`Exit::Jump`] passes arguments; the targets of other exits have no parameters.
+//!
+//! A call whose results are returned at once is a tail call.
+
+mod builder;
+mod constant;
+mod function;
+mod print;
+mod validate;
+
+use std::rc::Rc;
+
+use coal_bytecode::HostImport;
+
+pub(crate) use builder::Builder;
+pub(crate) use constant::{ConstId, Constant, Constants};
+pub(crate) use function::{
+    Arm, Atom, Atoms, Block, BlockId, Exit, Family, Function, Op, Stmt, Var, Vars,
+};
+pub(crate) use validate::validate;
+
+/// Defines a `u32` that indexes a vector of `$item`.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident $(for $item:ty)?) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub(crate) u32);
+
+        impl $name {
+            pub(crate) fn new(index: usize) -> Self {
+                Self(u32::try_from(index).expect("a program's parts number fewer than 2^32"))
+            }
+
+            pub(crate) fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        $(impl std::ops::Index<$name> for Vec<$item> {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self[id.index()]
+            }
+        }
+
+        impl std::ops::IndexMut<$name> for Vec<$item> {
+            fn index_mut(&mut self, id: $name) -> &mut $item {
+                &mut self[id.index()]
+            }
+        })?
+    };
+}
+use index_type;
+
+index_type!(
+    /// A function of the program.
+    FuncId for Function
+);
+index_type!(
+    /// An entry of [`Program::places`].
+    PlaceId for Place
+);
+
+/// A whole program.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    pub(crate) functions: Vec<Function>,
+    pub(crate) constants: Constants,
+    pub(crate) imports: Vec<HostImport>,
+    pub(crate) places: Vec<Place>,
+    /// Takes no parameters, and runs the action that `main` returns.
+    pub(crate) entry: FuncId,
+    /// Whether evaluation itself can have effects, through a host call or `__eval_io`. If not,
+    /// only [`Op::Perform`] runs a closure that has any.
+    pub(crate) has_escapes: bool,
+}
+
+/// A line of source, for the call stack that a fault shows.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    /// The enclosing definition, as `Module.name`.
+    pub(crate) definition: Rc<str>,
+    /// The module's path with slashes, as `Shop/Stock.coal`, which is the same on any machine.
+    pub(crate) file: Rc<str>,
+    pub(crate) line: u32,
+}

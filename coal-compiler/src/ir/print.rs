@@ -1,0 +1,1 @@
+//! The flow graph as text, for `--emit core`.

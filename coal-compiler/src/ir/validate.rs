@@ -1,0 +1,3 @@
+//! Checks the flow graph's invariants.
+
+pub(crate) fn validate() {}

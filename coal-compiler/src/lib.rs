@@ -1,0 +1,12 @@
+//! Compiles Coal source to bytecode.
+
+mod check;
+mod diagnostic;
+mod emit;
+mod ir;
+mod lower;
+mod optimize;
+mod resolve;
+mod specialize;
+mod syntax;
+mod types;

@@ -1,0 +1,1 @@
+//! Translates typed programs into a small core language.

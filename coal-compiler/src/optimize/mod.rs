@@ -1,0 +1,1 @@
+//! Makes the flow graph of a whole program smaller and faster.

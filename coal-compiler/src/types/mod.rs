@@ -1,0 +1,1 @@
+//! Kinds, type inference and traits.

@@ -1,0 +1,1 @@
+//! Runs Coal bytecode.

@@ -1,0 +1,1 @@
+//! The Coal standard library, as embedded source text.
