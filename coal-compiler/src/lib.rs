@@ -7,6 +7,7 @@ mod ir;
 mod lower;
 mod optimize;
 mod resolve;
+mod source;
 mod specialize;
 mod syntax;
 mod types;

@@ -1,1 +1,8 @@
-//! Source text to syntax trees.
+//! From source text to a syntax tree.
+
+pub(crate) mod ast;
+mod operator;
+mod symbol;
+
+pub(crate) use operator::{Associativity, BinaryOp, PrefixOp};
+pub(crate) use symbol::Symbol;
