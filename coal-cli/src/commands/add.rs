@@ -1,0 +1,49 @@
+//! `coal add`: records a dependency and installs it.
+
+use std::path::{self, Path};
+
+use clap::Args;
+
+use crate::error::{Error, Result};
+use crate::packages::Installation;
+use crate::project::{self, Constraint, GitUrl, PackageName};
+
+const EXAMPLES: &str = "\
+Examples:
+  coal add https://example.com/coal-json.git
+  coal add --name json --version '>=1.2.0 <2.0.0' git@example.com:coal-json.git";
+
+/// Add a dependency from a git repository, and install it
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Add {
+    /// The dependency's name [default: the one in its coal.json]
+    #[arg(long)]
+    name: Option<PackageName>,
+    /// The versions to accept: 1.2.3 (exactly), ^1.2, '>=1.0.0 <3.0.0', ...
+    #[arg(long, value_name = "CONSTRAINT", default_value = "*")]
+    version: Constraint,
+    /// The repository, whose tags such as v1.2.3 are the package's versions
+    #[arg(value_name = "GIT_URL")]
+    url: GitUrl,
+}
+
+impl Add {
+    pub(super) fn run(self) -> Result<()> {
+        let root = project::current_root()?;
+        let url = as_seen_from(&root, self.url)?;
+        let mut installation = Installation::begin(&root)?;
+        installation.add(self.name, &url, &self.version)?;
+        installation.finish()
+    }
+}
+
+/// The manifest's URLs are read from the project's root, but this one was typed in any folder.
+fn as_seen_from(root: &Path, url: GitUrl) -> Result<GitUrl> {
+    let local = Path::new(url.as_str());
+    if !local.exists() || project::current_folder()? == root {
+        return Ok(url);
+    }
+    let absolute = path::absolute(local).map_err(Error::io("find", local))?;
+    absolute.to_string_lossy().parse().map_err(Error::Usage)
+}

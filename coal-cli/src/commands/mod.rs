@@ -1,0 +1,50 @@
+//! The command line. Each subcommand is a module with its arguments and their `run`.
+
+mod add;
+mod clean;
+mod completions;
+mod init;
+mod install;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  coal run Hello.coal          Compile one file and run it
+  coal init --name greeter     Start a project in this folder
+  coal add GIT_URL             Depend on a package
+  coal test parser             Run the tests with \"parser\" in their name
+  coal build                   Make a standalone executable
+
+`coal help COMMAND` tells more about each command.";
+
+/// Run, build, test and explore Coal programs
+#[derive(Parser)]
+#[command(name = "coal", version, after_help = EXAMPLES)]
+pub(crate) struct Coal {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Init(init::Init),
+    Add(add::Add),
+    Install(install::Install),
+    Clean(clean::Clean),
+    Completions(completions::Completions),
+}
+
+impl Coal {
+    pub(crate) fn run(self) -> Result<()> {
+        match self.command {
+            Command::Init(command) => command.run(),
+            Command::Add(command) => command.run(),
+            Command::Install(command) => command.run(),
+            Command::Clean(command) => command.run(),
+            Command::Completions(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Dependencies: choosing their versions, fetching them, and finding them again.
+
+mod git;
+mod install;
+mod resolve;
+mod staging;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use install::Installation;
+use resolve::Catalog;
+
+use crate::error::Result;
+use crate::project::{GitUrl, Lock, PackageName, Project, Release};
+use crate::terminal;
+
+/// The folder, in a project's root, of all that is downloaded.
+const STORE_FOLDER: &str = ".coal";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PackageError {
+    #[error("package {0} is not installed as coal.json asks\nhelp: run `coal install`")]
+    NotInstalled(PackageName),
+    #[error("git could not {task}{details}")]
+    Git { task: String, details: String },
+    #[error("{0} has no version tags\nhelp: a package's versions are its tags, such as v1.2.3")]
+    NoTags(GitUrl),
+    #[error("no version matches: {requirement}\nnote: the versions are {available}")]
+    NoVersion { requirement: String, available: String },
+    #[error("no one version of {name} suits all who need it:\n  {}", requirements.join("\n  "))]
+    Conflict { name: PackageName, requirements: Vec<String> },
+    #[error("{0} is not a Coal package: it has no coal.json")]
+    NoManifest(String),
+    #[error("the coal.json of {package} is not valid: {problem}")]
+    BadManifest { package: String, problem: String },
+    #[error("package {package} refers to {}, which is outside it", terminal::path(path))]
+    Escapes { package: String, path: PathBuf },
+    #[error(
+        "the project already has another dependency called {0}\n\
+         help: `--name {0}` replaces it, and another name keeps both"
+    )]
+    NameTaken(PackageName),
+}
+
+/// The packages that a project depends on, nearest first. Needs neither git nor the network.
+pub(crate) fn installed(project: &Project) -> Result<Vec<Project>> {
+    let lock = Lock::read(&project.root)?.unwrap_or_default();
+    let choices = resolve::resolve(project, &lock, &mut Installed { root: &project.root })?;
+    Ok(choices.into_iter().map(|choice| choice.package).collect())
+}
+
+/// Where a release lies once it is installed.
+fn installed_folder(root: &Path, name: &PackageName, release: &Release) -> PathBuf {
+    root.join(STORE_FOLDER).join("packages").join(name.as_str()).join(release.commit.as_str())
+}
+
+/// The catalog that has only what is locked and on the disk.
+struct Installed<'a> {
+    root: &'a Path,
+}
+
+impl Catalog for Installed<'_> {
+    fn releases(&mut self, name: &PackageName, _: &GitUrl) -> Result<Vec<Release>> {
+        Err(PackageError::NotInstalled(name.clone()).into())
+    }
+
+    fn folder(&mut self, name: &PackageName, release: &Release) -> Result<PathBuf> {
+        let folder = installed_folder(self.root, name, release);
+        if folder.is_dir() {
+            Ok(folder)
+        } else {
+            Err(PackageError::NotInstalled(name.clone()).into())
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! A project: the folder with a `coal.json`, and where its sources and products lie.
+
+mod constraint;
+mod json;
+mod lock;
+mod manifest;
+mod names;
+
+use std::env;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub(crate) use constraint::{Constraint, parse_version};
+pub(crate) use json::Document;
+pub(crate) use lock::{Lock, Release};
+pub(crate) use manifest::{Dependency, Manifest};
+pub(crate) use names::{Commit, GitUrl, PackageName, stays_inside};
+
+use crate::error::{Error, Result};
+use crate::packages;
+
+pub(crate) const MANIFEST_FILE: &str = "coal.json";
+pub(crate) const LOCK_FILE: &str = "coal.lock.json";
+pub(crate) const BUILD_FOLDER: &str = ".build";
+const TEST_FOLDERS: [&str; 2] = ["tests", "test"];
+
+/// The user's project, or a package that it depends on.
+#[derive(Clone, Debug)]
+pub(crate) struct Project {
+    pub(crate) root: PathBuf,
+    pub(crate) manifest: Manifest,
+}
+
+impl Project {
+    /// The project around the current folder.
+    pub(crate) fn current() -> Result<Project> {
+        Project::open(current_root()?)
+    }
+
+    /// The project around a file or folder, if there is one.
+    pub(crate) fn find(path: &Path) -> Result<Option<Project>> {
+        let path = std::path::absolute(path).map_err(Error::io("find", path))?;
+        root_around(&path).map(Project::open).transpose()
+    }
+
+    pub(crate) fn open(root: PathBuf) -> Result<Project> {
+        let manifest = Document::read(root.join(MANIFEST_FILE))?.parse()?;
+        Ok(Project { root, manifest })
+    }
+
+    /// The folders of the project's own modules, tests apart.
+    pub(crate) fn source_folders(&self) -> Vec<PathBuf> {
+        self.manifest.source_dirs().map(|folder| self.root.join(folder)).collect()
+    }
+
+    /// The folders of the project's tests.
+    pub(crate) fn test_folders(&self) -> Vec<PathBuf> {
+        let folders = TEST_FOLDERS.iter().map(|folder| self.root.join(folder));
+        folders.filter(|folder| folder.is_dir()).collect()
+    }
+
+    /// Where imports are looked for: the project's own folders, then those of its dependencies,
+    /// which must be installed.
+    pub(crate) fn source_roots(&self) -> Result<Vec<PathBuf>> {
+        let mut roots = self.source_folders();
+        roots.extend(packages::installed(self)?.iter().flat_map(Project::source_folders));
+        Ok(roots)
+    }
+
+    /// The project's own `.coal` files, tests included, in order.
+    pub(crate) fn source_files(&self) -> Result<Vec<PathBuf>> {
+        let mut files = Vec::new();
+        for folder in [self.source_folders(), self.test_folders()].concat() {
+            if folder.is_dir() {
+                files.extend(coal_files(&folder)?);
+            }
+        }
+        files.sort();
+        files.dedup();
+        Ok(files)
+    }
+}
+
+pub(crate) fn current_folder() -> Result<PathBuf> {
+    env::current_dir().map_err(Error::io("find", "the current folder"))
+}
+
+/// The root of the project around the current folder, whose manifest is left unread.
+pub(crate) fn current_root() -> Result<PathBuf> {
+    let folder = current_folder()?;
+    root_around(&folder).ok_or(Error::NoProject(folder))
+}
+
+fn root_around(path: &Path) -> Option<PathBuf> {
+    path.ancestors().find(|folder| folder.join(MANIFEST_FILE).exists()).map(Path::to_owned)
+}
+
+/// The `.coal` files below a folder, in order. Hidden entries and links to folders are skipped.
+pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    let mut folders = vec![folder.to_owned()];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(&folder).map_err(Error::io("read", &folder))? {
+            let entry = entry.map_err(Error::io("read", &folder))?;
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            let path = entry.path();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "coal") {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Creates or replaces a file in one step.
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let replace = || {
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+        file.write_all(bytes)?;
+        file.persist(path)?;
+        Ok(())
+    };
+    replace().map_err(Error::io("write", path))
+}

@@ -1,0 +1,155 @@
+//! Text from manifests and locks that ends up in a path or on git's command line.
+//!
+//! Other people write those files, so each kind of text has a type that only a check can make.
+
+use std::fmt;
+use std::path::{Component, Path};
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// Gives a checked wrapper of a `String` its conversions, all through its `FromStr`.
+macro_rules! checked_text {
+    ($($name:ident),*) => {$(
+        impl $name {
+            pub(crate) fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = String;
+
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str(&self.0)
+            }
+        }
+    )*};
+}
+
+checked_text!(PackageName, GitUrl, Commit);
+
+/// A name that is also a plain, visible file name.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[serde(try_from = "String")]
+pub(crate) struct PackageName(String);
+
+impl FromStr for PackageName {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let problem = if text.trim().is_empty() {
+            "it is empty"
+        } else if text.starts_with(['.', '-']) {
+            "it may not start with `.` or `-`"
+        } else if text.contains(['/', '\\', ':']) || text.contains(char::is_control) {
+            "it may not hold `/`, `\\`, `:` or a control character"
+        } else {
+            return Ok(PackageName(text.to_owned()));
+        };
+        Err(format!("{text:?} is not a package name: {problem}"))
+    }
+}
+
+/// The address or path of a repository, which git cannot take for an option or a program.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String")]
+pub(crate) struct GitUrl(String);
+
+impl FromStr for GitUrl {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        let is_word = |word: &str| word.chars().all(|c| c.is_alphanumeric() || "+-.".contains(c));
+        let problem = if text.is_empty() {
+            "it is empty"
+        } else if text.starts_with('-') || text.contains("://-") || text.contains("@-") {
+            "neither it nor its host may start with `-`"
+        } else if text.contains(char::is_control) {
+            "it holds a control character"
+        } else if text.split_once("::").is_some_and(|(helper, _)| is_word(helper)) {
+            "remote helpers are not supported"
+        } else {
+            return Ok(GitUrl(text.to_owned()));
+        };
+        Err(format!("{text:?} is not a git URL: {problem}"))
+    }
+}
+
+impl GitUrl {
+    /// Whether both lead to one repository, be it one by HTTPS and the other by SSH.
+    pub(crate) fn same_repository(&self, other: &GitUrl) -> bool {
+        self.host_and_path() == other.host_and_path()
+    }
+
+    fn host_and_path(&self) -> String {
+        let rest = self.0.split_once("://").map_or(self.as_str(), |(_scheme, rest)| rest);
+        let user = rest.split_once('@').filter(|(user, _)| !user.contains('/'));
+        let rest = user.map_or(rest, |(_user, rest)| rest).trim_end_matches('/');
+        rest.strip_suffix(".git").unwrap_or(rest).replacen(':', "/", 1)
+    }
+}
+
+/// The hash of a commit.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Commit(String);
+
+impl FromStr for Commit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if matches!(text.len(), 40 | 64) && text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            Ok(Commit(text.to_owned()))
+        } else {
+            Err(format!("{text:?} is not the full hash of a commit"))
+        }
+    }
+}
+
+/// Whether `path`, read from a folder, never leaves that folder.
+pub(crate) fn stays_inside(path: &Path) -> bool {
+    let depth = path.components().try_fold(0_usize, |depth, component| match component {
+        Component::Normal(_) => Some(depth + 1),
+        Component::CurDir => Some(depth),
+        Component::ParentDir => depth.checked_sub(1),
+        Component::RootDir | Component::Prefix(_) => None,
+    });
+    depth.is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_repository_agree() {
+        let url = |text: &str| text.parse::<GitUrl>().unwrap();
+        let https = url("https://example.com/ada/json");
+        for same in ["git@example.com:ada/json.git", "ssh://git@example.com/ada/json.git/"] {
+            assert!(https.same_repository(&url(same)), "{same}");
+        }
+        for other in ["https://example.org/ada/json", "https://example.org/x@example.com/ada/json"]
+        {
+            assert!(!https.same_repository(&url(other)), "{other}");
+        }
+        assert!(url("/srv/json").same_repository(&url("file:///srv/json")));
+    }
+
+    #[test]
+    fn a_path_may_go_up_only_as_far_as_it_went_down() {
+        for inside in ["src", ".", "a/../b", "a/b/../.."] {
+            assert!(stays_inside(Path::new(inside)), "{inside}");
+        }
+        for outside in ["..", "/src", "a/../../a"] {
+            assert!(!stays_inside(Path::new(outside)), "{outside}");
+        }
+    }
+}

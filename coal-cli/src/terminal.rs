@@ -1,0 +1,64 @@
+//! What `coal` itself prints: results on standard output, progress and errors on standard error.
+
+use std::env;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use clap::builder::styling::{AnsiColor, Style};
+
+use crate::error::{Error, Result};
+
+pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
+
+/// Writes to standard output. A closed pipe ends the command quietly.
+pub(crate) fn print(text: impl Display) -> Result<()> {
+    let mut output = io::stdout().lock();
+    write!(output, "{text}").and_then(|()| output.flush()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Error::Exit(0),
+        _ => Error::io("write to", "standard output")(error),
+    })
+}
+
+/// Reports a step of the work, such as "Fetching json".
+pub(crate) fn progress(verb: &str, subject: impl Display) {
+    message(GOOD, &format!("{verb:>10}"), subject);
+}
+
+pub(crate) fn error(error: impl Display) {
+    message(BAD, "error:", error);
+}
+
+fn message(style: Style, label: &str, text: impl Display) {
+    let mut stream = io::stderr();
+    let line = format!("{} {}\n", paint(&stream, style, label), escape(&text.to_string()));
+    // There is nowhere left to report that standard error has failed.
+    let _ = stream.write_all(line.as_bytes());
+}
+
+/// `text` in a style, if `stream` is a terminal whose user has not turned colour off.
+pub(crate) fn paint(stream: &impl IsTerminal, style: Style, text: &str) -> String {
+    let wanted =
+        stream.is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    if wanted { format!("{style}{text}{style:#}") } else { text.to_owned() }
+}
+
+/// Spells out control characters, so that a name from a file cannot drive the terminal.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() && character != '\n' {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}
+
+/// A path as messages show it: from the current folder, if it lies below that.
+pub(crate) fn path(path: &Path) -> String {
+    let below = env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok());
+    below.filter(|rest| !rest.as_os_str().is_empty()).unwrap_or(path).display().to_string()
+}
