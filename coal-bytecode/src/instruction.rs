@@ -63,6 +63,14 @@ macro_rules! instructions {
             /// The mnemonics of all instructions but the primitives.
             pub const MNEMONICS: &[&str] = &[$($mnemonic),+];
 
+            /// The instruction that a byte stands for, with every operand zero.
+            pub fn from_opcode(opcode: u8) -> Option<Self> {
+                match opcode {
+                    $($opcode => Some(Self::$name $(($(<$type>::default()),+))?),)+
+                    _ => Primitive::from_opcode(opcode).map(Self::Primitive),
+                }
+            }
+
             /// The byte that stands for this instruction in a file.
             pub fn opcode(self) -> u8 {
                 match self {
@@ -92,6 +100,28 @@ macro_rules! instructions {
                 match self {
                     $(Self::$name $(($($field),+))? => { $($(visit(Operand::$role($field));)+)? })+
                     Self::Primitive(_) => {}
+                }
+            }
+
+            /// Replaces each immediate operand with the low bits of what `replace` gives for it.
+            pub fn map_operands<E>(
+                self,
+                mut replace: impl FnMut(Operand) -> Result<u64, E>,
+            ) -> Result<Self, E> {
+                Ok(match self {
+                    $(Self::$name $(($($field),+))? => {
+                        Self::$name $(($(replace(Operand::$role($field))? as $type),+))?
+                    })+
+                    Self::Primitive(_) => self,
+                })
+            }
+
+            /// The names of the operands and the description, for the manual.
+            #[cfg(test)]
+            pub(crate) fn documentation(self) -> (&'static [&'static str], &'static str) {
+                match self {
+                    $(Self::$name { .. } => (&[$($(stringify!($field)),+)?], concat!($($doc),+)),)+
+                    Self::Primitive(primitive) => (&[], primitive.description()),
                 }
             }
         }

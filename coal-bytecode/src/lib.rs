@@ -1,9 +1,31 @@
 //! The `.coalb` format, which is all that the compiler and the VM know of each other.
+//!
+//! A compiler builds a [`Module`] and calls [`encode`]. A VM calls [`decode`] and then [`verify`],
+//! and runs only a [`Verified`] module. [`disassemble`] shows any module as text.
 
+#[cfg(any(test, feature = "assemble"))]
+mod assemble;
+mod decode;
+mod disassemble;
+mod effect;
+mod encode;
+mod envelope;
 mod instruction;
 mod module;
 mod primitive;
+#[cfg(test)]
+mod tests;
+mod verify;
 
+#[cfg(any(test, feature = "assemble"))]
+#[doc(hidden)]
+pub use assemble::{AssembleError, assemble};
+pub use decode::{DecodeError, decode};
+pub use disassemble::disassemble;
+pub use effect::{Kinds, StackEffect};
+pub use encode::encode;
+pub use envelope::FORMAT_VERSION;
 pub use instruction::{Flow, Instruction, Operand};
 pub use module::{Constant, Function, HostImport, HostType, Kind, Module, Place};
 pub use primitive::{Effect, Primitive};
+pub use verify::{MAX_COUNT, MAX_RESULTS, Verified, VerifyError, verify};

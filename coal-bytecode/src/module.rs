@@ -1,6 +1,8 @@
 //! A program in memory: what a `.coalb` file decodes to.
 
-use crate::Instruction;
+use std::fmt;
+
+use crate::{Instruction, Operand};
 
 /// A whole program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -38,6 +40,23 @@ pub enum Kind {
     F64,
 }
 
+impl Kind {
+    /// Every kind, at the position of the byte that stands for it in a file.
+    pub(crate) const ALL: [Self; 5] = [Self::Any, Self::I32, Self::I64, Self::F32, Self::F64];
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Any => "any",
+            Self::I32 => "i32",
+            Self::I64 => "i64",
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+        })
+    }
+}
+
 /// One function.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Function {
@@ -59,6 +78,39 @@ pub struct Function {
     /// Pairs of an index into `code` and an index into [`Module::places`], in ascending order of
     /// the first. A pair holds up to the next one.
     pub lines: Vec<(u32, u32)>,
+}
+
+impl Function {
+    /// The kind of a parameter or local.
+    pub fn local_kind(&self, local: u32) -> Option<Kind> {
+        self.local_kind_ref(local).copied()
+    }
+
+    /// For each instruction, whether a jump or a table names it.
+    pub fn jump_targets(&self) -> Vec<bool> {
+        let mut is_target = vec![false; self.code.len()];
+        let mut mark = |target: u32| {
+            if let Some(flag) = is_target.get_mut(target as usize) {
+                *flag = true;
+            }
+        };
+        self.tables.iter().flatten().copied().for_each(&mut mark);
+        for instruction in &self.code {
+            instruction.for_each_operand(|operand| {
+                if let Operand::Target(target) = operand {
+                    mark(target);
+                }
+            });
+        }
+        is_target
+    }
+
+    pub(crate) fn local_kind_ref(&self, local: u32) -> Option<&Kind> {
+        match (local as usize).checked_sub(self.params.len()) {
+            None => self.params.get(local as usize),
+            Some(index) => self.locals.get(index),
+        }
+    }
 }
 
 /// A line of source.
@@ -144,4 +196,37 @@ pub enum HostType {
     Nat,
     /// `string`.
     String,
+}
+
+impl HostType {
+    /// Every type, at the position of the byte that stands for it in a file.
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Unit,
+        Self::Bool,
+        Self::Char,
+        Self::Int32,
+        Self::Int64,
+        Self::Float,
+        Self::Double,
+        Self::Bignum,
+        Self::Nat,
+        Self::String,
+    ];
+}
+
+impl fmt::Display for HostType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Unit => "unit",
+            Self::Bool => "bool",
+            Self::Char => "char",
+            Self::Int32 => "int32",
+            Self::Int64 => "int64",
+            Self::Float => "float",
+            Self::Double => "double",
+            Self::Bignum => "bignum",
+            Self::Nat => "nat",
+            Self::String => "string",
+        })
+    }
 }

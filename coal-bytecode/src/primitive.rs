@@ -31,6 +31,13 @@ macro_rules! primitives {
                 self as u8
             }
 
+            pub(crate) fn from_opcode(opcode: u8) -> Option<Self> {
+                match opcode {
+                    $($opcode => Some(Self::$name),)+
+                    _ => None,
+                }
+            }
+
             /// The primitive with this name.
             pub fn from_mnemonic(mnemonic: &str) -> Option<Self> {
                 match mnemonic {
@@ -64,6 +71,13 @@ macro_rules! primitives {
             pub const fn effect(self) -> Effect {
                 match self {
                     $(Self::$name => Effect::$effect,)+
+                }
+            }
+
+            #[cfg(test)]
+            pub(crate) const fn description(self) -> &'static str {
+                match self {
+                    $(Self::$name => $doc,)+
                 }
             }
         }
