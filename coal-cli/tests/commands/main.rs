@@ -1,0 +1,7 @@
+//! The command lines of `coal`, `coalc` and `coalvm`, run as a user runs them.
+
+#![cfg(unix)]
+
+mod packages;
+mod projects;
+mod support;

@@ -1,0 +1,170 @@
+//! A scratch folder to run commands in, and checks on how they ended.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::rc::Rc;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub const HELLO: &str =
+    "module Main {\n  import IO(println_string)\n  fun main() = println_string(\"hello\")\n}\n";
+
+/// A folder in a scratch tree, which is removed when its last folder is dropped.
+pub struct Folder {
+    pub path: PathBuf,
+    tree: Rc<TempDir>,
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        let tree = tempfile::Builder::new().prefix("coal").tempdir().unwrap();
+        Folder { path: tree.path().canonicalize().unwrap(), tree: Rc::new(tree) }
+    }
+
+    pub fn folder(&self, name: &str) -> Folder {
+        let path = self.path.join(name);
+        fs::create_dir_all(&path).unwrap();
+        Folder { path, tree: Rc::clone(&self.tree) }
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Folder {
+        let path = self.path.join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path.join(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.path.join(name).exists()
+    }
+
+    /// Everything below the folder, with each file's content.
+    pub fn snapshot(&self) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+        let mut entries = BTreeMap::new();
+        let mut pending = vec![self.path.clone()];
+        while let Some(path) = pending.pop() {
+            pending.extend(fs::read_dir(&path).into_iter().flatten().map(|it| it.unwrap().path()));
+            entries.insert(path.clone(), fs::read(path).ok());
+        }
+        entries
+    }
+
+    /// A subfolder with a project of this name.
+    pub fn project(&self, name: &str, dependencies: Value) -> Folder {
+        let project = self.folder(name);
+        let manifest = json!({"name": name, "modules": ["Main"], "dependencies": dependencies});
+        project.write("coal.json", manifest.to_string()).write("src/Main.coal", HELLO);
+        project
+    }
+
+    /// Commits and tags the folder as it is, and gives the commit.
+    pub fn release(&self, tag: &str) -> String {
+        self.run("git init --quiet").succeeds();
+        self.run("git add --all").succeeds();
+        self.run(&format!("git commit --quiet --allow-empty --message {tag}")).succeeds();
+        self.run(&format!("git tag --force --annotate --message {tag} {tag}")).succeeds();
+        self.run("git rev-parse HEAD").succeeds().output.trim().to_owned()
+    }
+
+    pub fn url(&self) -> String {
+        format!("file://{}", self.path.display())
+    }
+
+    /// A command in this folder, whose words are separated by spaces. It does not see the user's
+    /// git configuration, and git can reach local repositories only.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(self.program(words.next().unwrap()));
+        command.args(words).current_dir(&self.path).env_remove("NO_COLOR");
+        command.env("HOME", self.tree.path()).env_remove("XDG_CONFIG_HOME").env_remove("XDG_STATE_HOME");
+        command.env("GIT_CONFIG_NOSYSTEM", "1").env("GIT_ALLOW_PROTOCOL", "file");
+        for role in ["AUTHOR", "COMMITTER"] {
+            command.env(format!("GIT_{role}_NAME"), "test");
+            command.env(format!("GIT_{role}_EMAIL"), "test@example.com");
+        }
+        command
+    }
+
+    fn program(&self, name: &str) -> PathBuf {
+        match name {
+            "coal" | "coalc" | "coalvm" => {
+                let path = Path::new(env!("CARGO_BIN_EXE_coal")).with_file_name(name);
+                assert!(path.exists(), "{name} is not built: run `cargo test` on the workspace");
+                path
+            }
+            _ if name.contains('/') => self.path.join(name),
+            _ => PathBuf::from(name),
+        }
+    }
+
+    pub fn run(&self, line: &str) -> Outcome {
+        Outcome::of(&mut self.command(line))
+    }
+
+    pub fn run_with_input(&self, line: &str, input: impl AsRef<[u8]>) -> Outcome {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(input.as_ref()).unwrap();
+        file.rewind().unwrap();
+        Outcome::of(self.command(line).stdin(file))
+    }
+
+    pub fn run_with_variable(&self, line: &str, name: &str, value: impl AsRef<OsStr>) -> Outcome {
+        Outcome::of(self.command(line).env(name, value))
+    }
+}
+
+/// How a command ended.
+#[derive(Debug)]
+pub struct Outcome {
+    /// `None` after a signal.
+    pub status: Option<i32>,
+    pub output: String,
+    pub errors: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Outcome {
+        let ended = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Outcome { status: ended.status.code(), output: text(ended.stdout), errors: text(ended.stderr) }
+    }
+
+    /// Checks the status, and that standard error holds each fragment.
+    #[track_caller]
+    pub fn ends(self, status: i32, fragments: &[&str]) -> Outcome {
+        assert_eq!(self.status, Some(status), "\n{}{}", self.output, self.errors);
+        assert_holds(&self.errors, fragments);
+        self
+    }
+
+    #[track_caller]
+    pub fn succeeds(self) -> Outcome {
+        self.ends(0, &[])
+    }
+
+    #[track_caller]
+    pub fn prints(self, expected: &str) -> Outcome {
+        assert_eq!(self.output, expected, "\n{}", self.errors);
+        self
+    }
+}
+
+#[track_caller]
+pub fn assert_holds(text: &str, fragments: &[&str]) {
+    for fragment in fragments {
+        assert!(text.contains(fragment), "no {fragment:?} in:\n{text}");
+    }
+}
