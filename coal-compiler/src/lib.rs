@@ -3,11 +3,13 @@
 mod check;
 mod diagnostic;
 mod emit;
+mod index;
 mod ir;
 mod lower;
 mod optimize;
 mod resolve;
 mod source;
 mod specialize;
+mod stack;
 mod syntax;
 mod types;

@@ -1,0 +1,210 @@
+//! Which instance serves a trait at a type.
+
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use super::{Constraint, InstanceId, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys};
+
+/// How a constraint is met. Whether its own needs are met is a further question.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Evidence {
+    /// The most specific declared instance, with a type for each of its parameters.
+    Declared(InstanceId, Tys),
+    /// `Comparable`, `Ordered` or `Show` from the parts of a tuple, a closed record, `void` or a
+    /// type with constructors.
+    Derived,
+    /// `Comparable` for a type with a declared `Ordered`: `==` follows `compare`.
+    EqualityByOrder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NoEvidence {
+    Missing,
+    /// Both instances match, and neither is the more specific.
+    Overlap(InstanceId, InstanceId),
+}
+
+/// What a type and an instance's head must share to match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Outline {
+    Named(TypeId),
+    Function,
+    Tuple(usize),
+    Record,
+    /// A head that starts with a parameter may match any type.
+    Any,
+}
+
+impl Outline {
+    fn of(layer: &Type) -> Self {
+        match layer {
+            Type::Named(id, _) => Self::Named(*id),
+            Type::Function(..) => Self::Function,
+            Type::Tuple(items) => Self::Tuple(items.len()),
+            Type::Record(..) => Self::Record,
+            _ => Self::Any,
+        }
+    }
+}
+
+/// The instances that are in force.
+#[derive(Debug, Default)]
+pub(super) struct InstanceIndex(HashMap<(TraitId, Outline), Vec<InstanceId>>);
+
+impl Program {
+    /// Puts the instances of all modules in force, the program's own in place of standard ones
+    /// with the same head. Returns each other pair with one head, the earlier first.
+    pub(super) fn index_instances(&mut self) -> Vec<(InstanceId, InstanceId)> {
+        let (standard, own): (Vec<_>, Vec<_>) = (self.order.iter())
+            .flat_map(|&module| self.modules[module].items.instances.iter().copied())
+            .partition(|&id| self.modules[self.instances[id].module].is_standard);
+        let mut index = InstanceIndex::default();
+        let mut heads = HashMap::new();
+        let mut duplicates = Vec::new();
+        for (position, &id) in own.iter().chain(&standard).enumerate() {
+            // Parameters are numbered as they first occur, so equal heads are one type.
+            let head = self.instances[id].head;
+            if let Some(&(earlier, is_own)) = heads.get(&head) {
+                if is_own == (position < own.len()) && !self.types.has(head.ty, Traces::ERROR) {
+                    duplicates.push((earlier, id));
+                }
+                continue;
+            }
+            heads.insert(head, (id, position < own.len()));
+            let outline = Outline::of(self.types.get(head.ty));
+            index.0.entry((head.trait_id, outline)).or_default().push(id);
+        }
+        self.instance_index = index;
+        duplicates
+    }
+
+    /// How a constraint without aliases is met. Its parameters count as types unlike any other.
+    pub(crate) fn evidence(&mut self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
+        if let Some((id, args)) = self.most_specific(constraint)? {
+            return Ok(Evidence::Declared(id, args));
+        }
+        let known = self.known;
+        let ordered = Constraint { trait_id: known.ordered, ..constraint };
+        if constraint.trait_id == known.comparable && self.most_specific(ordered)?.is_some() {
+            return Ok(Evidence::EqualityByOrder);
+        }
+        let has_parts = match self.types.get(constraint.ty) {
+            Type::Tuple(_) | Type::Record(_, None) | Type::Named(TypeId::VOID, _) => true,
+            Type::Named(id, _) => {
+                !self.data_types[*id].is_codata && !self.data_types[*id].members.is_empty()
+            }
+            _ => false,
+        };
+        let is_derived = has_parts && self.is_derivable(constraint.trait_id);
+        is_derived.then_some(Evidence::Derived).ok_or(NoEvidence::Missing)
+    }
+
+    pub(super) fn is_derivable(&self, trait_id: TraitId) -> bool {
+        [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
+    }
+
+    /// Whether an instance that does not match now could, once the parameters are known.
+    pub(super) fn may_match_later(&mut self, constraint: Constraint) -> bool {
+        let by_order = (constraint.trait_id == self.known.comparable)
+            .then_some(Constraint { trait_id: self.known.ordered, ..constraint });
+        std::iter::once(constraint).chain(by_order).any(|constraint| {
+            self.candidates(constraint).into_iter().any(|id| {
+                self.match_head(id, constraint.ty).is_none()
+                    && may_unify(&self.types, self.instances[id].head.ty, constraint.ty)
+            })
+        })
+    }
+
+    fn candidates(&self, constraint: Constraint) -> SmallVec<[InstanceId; 4]> {
+        let outline = Outline::of(self.types.get(constraint.ty));
+        let outlines = (outline != Outline::Any).then_some(outline).into_iter();
+        (outlines.chain([Outline::Any]))
+            .filter_map(|outline| self.instance_index.0.get(&(constraint.trait_id, outline)))
+            .flatten()
+            .copied()
+            .collect()
+    }
+
+    fn most_specific(
+        &mut self,
+        wanted: Constraint,
+    ) -> Result<Option<(InstanceId, Tys)>, NoEvidence> {
+        let matches: SmallVec<[_; 2]> = (self.candidates(wanted).into_iter())
+            .filter_map(|id| Some((id, self.match_head(id, wanted.ty)?)))
+            .collect();
+        let Some(mut best) = matches.first() else { return Ok(None) };
+        for other in &matches[1..] {
+            if self.is_as_specific(other.0, best.0) {
+                best = other;
+            }
+        }
+        match matches.iter().find(|other| !self.is_as_specific(best.0, other.0)) {
+            Some(rival) => Err(NoEvidence::Overlap(best.0, rival.0)),
+            None => Ok(Some(best.clone())),
+        }
+    }
+
+    fn is_as_specific(&mut self, one: InstanceId, other: InstanceId) -> bool {
+        one == other || self.match_head(other, self.instances[one].head.ty).is_some()
+    }
+
+    /// The arguments that make the instance's head equal to `ty`.
+    fn match_head(&mut self, id: InstanceId, ty: Ty) -> Option<Tys> {
+        let (instance, types) = (&self.instances[id], &mut self.types);
+        let mut args: SmallVec<[Option<Ty>; 4]> = smallvec::smallvec![None; instance.params.len()];
+        let mut pending: SmallVec<[(Ty, Ty); 4]> = smallvec::smallvec![(instance.head.ty, ty)];
+        let mut seen = HashSet::new();
+        while let Some((pattern, ty)) = pending.pop() {
+            let fits = match &types[pattern] {
+                _ if !types.has(pattern, Traces::PARAM) => pattern == ty,
+                Type::Param(index) => *args[*index as usize].get_or_insert(ty) == ty,
+                _ if types.depth(pattern) > 2 && !seen.insert((pattern, ty)) => true,
+                Type::Apply(..) => {
+                    let (pattern, ty) = (types.split_last(pattern)?, types.split_last(ty)?);
+                    pending.extend([(pattern.0, ty.0), (pattern.1, ty.1)]);
+                    true
+                }
+                layer => {
+                    pending.extend(layer.parts().into_iter().zip(types[ty].parts()));
+                    same_layer(layer, &types[ty])
+                }
+            };
+            if !fits {
+                return None;
+            }
+        }
+        Some(args.into_iter().map(Option::unwrap_or_default).collect())
+    }
+}
+
+/// Whether two layers differ in their parts alone.
+pub(super) fn same_layer(one: &Type, other: &Type) -> bool {
+    match (one, other) {
+        (Type::Named(one, xs), Type::Named(other, ys)) => one == other && xs.len() == ys.len(),
+        (Type::Function(..), Type::Function(..)) => true,
+        (Type::Tuple(xs), Type::Tuple(ys)) => xs.len() == ys.len(),
+        (Type::Record(xs, x_rest), Type::Record(ys, y_rest)) => {
+            x_rest.is_some() == y_rest.is_some()
+                && xs.iter().map(|field| field.0).eq(ys.iter().map(|field| field.0))
+        }
+        _ => false,
+    }
+}
+
+/// Whether the types agree wherever neither has a parameter.
+fn may_unify(types: &Types, one: Ty, other: Ty) -> bool {
+    let is_open =
+        |layer: &Type| matches!(layer, Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_)));
+    let mut seen = HashSet::new();
+    let mut pending = vec![(one, other)];
+    while let Some((one, other)) = pending.pop() {
+        if is_open(&types[one]) || is_open(&types[other]) || !seen.insert((one, other)) {
+            continue;
+        }
+        if !same_layer(&types[one], &types[other]) {
+            return false;
+        }
+        pending.extend(types[one].parts().into_iter().zip(types[other].parts()));
+    }
+    true
+}

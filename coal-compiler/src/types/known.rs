@@ -1,0 +1,24 @@
+//! The items of the prelude that the language itself refers to.
+
+use super::{DefId, TraitId, TypeId};
+
+/// They keep their meaning whatever a module defines or imports.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Known {
+    pub(crate) io: TypeId,
+    pub(crate) ordering: TypeId,
+    pub(crate) numeric: TraitId,
+    pub(crate) comparable: TraitId,
+    pub(crate) ordered: TraitId,
+    pub(crate) show: TraitId,
+    pub(crate) from_int32: DefId,
+    pub(crate) from_int64: DefId,
+    pub(crate) from_bignum: DefId,
+    pub(crate) negate: DefId,
+    /// The method `==`.
+    pub(crate) equal: DefId,
+    /// The function `!=`.
+    pub(crate) not_equal: DefId,
+    pub(crate) compare: DefId,
+    pub(crate) bind: DefId,
+}

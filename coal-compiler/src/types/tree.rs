@@ -1,0 +1,293 @@
+//! The typed tree of one definition: `resolve` builds it and `types` fills in its types.
+//!
+//! Nodes live in the arenas of their [`Body`]. Chains of operators, suffixes, bindings, branches
+//! and statements are flat. A type in the tree may mention [`super::Type::Param`]s, which are
+//! numbered in this order: those of the definition's scheme, those that were left open and have
+//! [`Body::defaults`], and those of each local `let` ([`Binding::params`]).
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rug::Integer;
+use smallvec::SmallVec;
+
+use super::{Constraint, ConstructorId, DefId, Need, Ty, TypeId, TypeParam};
+use crate::index::index_type;
+use crate::source::Span;
+use crate::syntax::Symbol;
+
+index_type!(
+    /// An entry of [`Body::exprs`].
+    ExprId for Expr
+);
+index_type!(
+    /// An entry of [`Body::patterns`].
+    PatternId for Pattern
+);
+index_type!(
+    /// An entry of [`Body::locals`].
+    LocalId for Local
+);
+index_type!(
+    /// An entry of [`Body::bindings`].
+    BindingId for Binding
+);
+index_type!(
+    /// An entry of [`Body::uses`].
+    UseId for Use
+);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Body {
+    /// The definition's value. `fun` gives a `Lambda` or `Clauses`, a top-level fold a
+    /// `FoldFunction`, and `unfold` an `Unfold`.
+    pub(crate) root: ExprId,
+    pub(crate) exprs: Vec<Expr>,
+    pub(crate) patterns: Vec<Pattern>,
+    pub(crate) locals: Vec<Local>,
+    /// An inner binding comes before the one whose value holds it.
+    pub(crate) bindings: Vec<Binding>,
+    pub(crate) uses: Vec<Use>,
+    /// The type parameters that come right after the scheme's.
+    pub(crate) open: Range<u32>,
+    /// The ground type that each of `open` takes.
+    pub(crate) defaults: Vec<Ty>,
+    /// The type parameters of all three sorts.
+    pub(crate) params: Vec<TypeParam>,
+    /// The constraints of the definition's `with` clause.
+    pub(crate) given: Vec<Constraint>,
+    /// Whether an error was reported in it.
+    pub(crate) has_errors: bool,
+}
+
+/// An occurrence of a name, or of an operator or literal that stands for one.
+#[derive(Clone, Debug)]
+pub(crate) struct Use {
+    pub(crate) target: Target,
+    /// A type for each parameter of the definition's scheme, or for each of the
+    /// [`Binding::params`] of a local that a `let` binds. Empty for any other local.
+    pub(crate) type_args: SmallVec<[Ty; 2]>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// A top-level definition or a trait's method.
+    Def(DefId),
+    Local(LocalId),
+}
+
+/// A variable. The sides of an `or` pattern bind the same ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Local {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) ty: Ty,
+    /// The `let` that binds it, if one does.
+    pub(crate) binding: Option<BindingId>,
+}
+
+/// One `pattern = value` of a `let`. A local function has a `Lambda` as its value.
+#[derive(Clone, Debug)]
+pub(crate) struct Binding {
+    pub(crate) pattern: PatternId,
+    pub(crate) value: ExprId,
+    /// The type parameters that it is generalised over. None if the pattern binds no name.
+    pub(crate) params: Range<u32>,
+    /// The entries of [`Body::uses`] that lie in the value or the pattern.
+    pub(crate) uses: Range<u32>,
+    /// The constraints of its `with` clause.
+    pub(crate) given: Vec<Constraint>,
+    /// All the constraints on its parameters.
+    pub(crate) context: Vec<Need>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub(crate) kind: ExprKind,
+    pub(crate) ty: Ty,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    Use(UseId),
+    /// Also `()`, `true` and `false`. One with fields is a curried function.
+    Constructor(ConstructorId),
+    /// Never negative.
+    Integer(IntegerLiteral),
+    Literal(Literal),
+    Tuple(Vec<ExprId>),
+    List(Vec<ExprId>),
+    /// Fields in source order, and the record that they extend.
+    Record(Vec<Field<ExprId>>, Option<ExprId>),
+    /// One or more calls and selections, applied from left to right.
+    Suffixes(ExprId, Vec<Suffix>),
+    /// The use is of the method `negate`.
+    Negate(UseId, ExprId),
+    Not(ExprId),
+    /// Operators of one associativity, with one operand more than there are operators.
+    Operators(Associativity, Vec<ExprId>, Vec<Operator>),
+    /// Each condition with its result, and the last `else`.
+    If(Vec<(ExprId, ExprId)>, ExprId),
+    Let(Vec<BindingId>, ExprId),
+    /// Has one or more parameters: `fn()` has the pattern `()`.
+    Lambda(Vec<PatternId>, ExprId),
+    Match(ExprId, Vec<Clause>),
+    /// A function by clauses, each with the same number of patterns; also `match {…}`.
+    Clauses(Vec<Clause>),
+    /// `fold(subject, extra…) {…}`, which applies the fold's result to the extra arguments.
+    Fold(ExprId, Vec<ExprId>, Vec<Clause>),
+    /// A top-level fold: a function of the subject.
+    FoldFunction(Vec<Clause>),
+    /// A function from the parameters to a cotype, with the fields in the cotype's order.
+    Unfold(Vec<PatternId>, TypeId, Vec<UnfoldField>),
+    /// The statements, and the action that ends the block.
+    Do(Vec<Statement>, ExprId),
+    Foreign(Box<Foreign>),
+    /// Stands for what was reported as wrong. No accepted program has one.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct IntegerLiteral {
+    pub(crate) value: Integer,
+    /// A use of `from_int32`, `from_int64` or `from_bignum`: the first that can take the value.
+    pub(crate) convert: UseId,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Literal {
+    Float(f32),
+    Double(f64),
+    Char(char),
+    String(Rc<str>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field<T> {
+    pub(crate) label: Symbol,
+    pub(crate) span: Span,
+    pub(crate) value: T,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Suffix {
+    pub(crate) kind: SuffixKind,
+    /// The type of the chain up to and with this suffix.
+    pub(crate) ty: Ty,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum SuffixKind {
+    /// One or more arguments: `f()` has the argument `()`.
+    Call(Vec<ExprId>),
+    Select(Symbol),
+    /// A cotype's field, by its position.
+    Observe(TypeId, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Associativity {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operator {
+    pub(crate) kind: OperatorKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum OperatorKind {
+    /// Calls the prelude's function or method: `+ - * / % ^ <> ++ +++ == != << >>`.
+    Call(UseId),
+    /// The use is of the method `compare`.
+    Compare(Comparison, UseId),
+    Cons,
+    And,
+    Or,
+    /// `argument |. function`
+    Pipe,
+    /// `function .| argument`
+    Apply,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clause {
+    pub(crate) patterns: SmallVec<[PatternId; 1]>,
+    /// One or more. If every guard fails, matching goes on with the next clause.
+    pub(crate) branches: SmallVec<[Branch; 1]>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    /// `None` for no guard, `otherwise` and `when (true)`.
+    pub(crate) guard: Option<ExprId>,
+    pub(crate) value: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UnfoldField {
+    /// `@Field = seed`: the field is this same unfold, at the same types, of the value. That is
+    /// its argument, or a tuple of its arguments if it has several.
+    pub(crate) is_seed: bool,
+    pub(crate) value: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Statement {
+    /// `pattern <- action` or a bare action. The use is of the method `bind`.
+    Bind(UseId, Option<PatternId>, ExprId),
+    Let(BindingId),
+}
+
+/// `#{name : type}(args)`: a primitive or an intrinsic in a standard module, and with a
+/// continuation a host call in any other.
+#[derive(Clone, Debug)]
+pub(crate) struct Foreign {
+    pub(crate) name: Rc<str>,
+    /// The function from the arguments to the result.
+    pub(crate) ty: Ty,
+    pub(crate) args: Vec<ExprId>,
+    pub(crate) continuation: Option<ExprId>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub(crate) kind: PatternKind,
+    /// The type of the matched value.
+    pub(crate) ty: Ty,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum PatternKind {
+    Wildcard,
+    Bind(LocalId),
+    As(PatternId, LocalId),
+    /// `@r`, or `name(@r)` with a use of that top-level fold.
+    Recurse(LocalId, Option<UseId>),
+    /// Has a pattern for each field. Also `()`, `true`, `false`, `Zero` and `Succ(p)`.
+    Constructor(ConstructorId, Vec<PatternId>),
+    /// May be negative. The use is of the method `==`.
+    Integer(IntegerLiteral, UseId),
+    Literal(Literal),
+    Tuple(Vec<PatternId>),
+    /// `[a, b]`, or with a tail `a :: b :: tail`.
+    List(Vec<PatternId>, Option<PatternId>),
+    /// Fields in source order, and a pattern for the record of the other fields.
+    Record(Vec<Field<PatternId>>, Option<PatternId>),
+    Or(Vec<PatternId>),
+}
