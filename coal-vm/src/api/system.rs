@@ -1,0 +1,175 @@
+//! The real world: the machine's files, environment and clocks, with a choice of streams.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::time::{Instant, SystemTime};
+
+use super::World;
+use crate::random::Generator;
+
+const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
+
+/// The longest chain of symbolic links that is followed, as in Linux.
+const MAX_LINKS: usize = 40;
+
+/// The machine's files, environment and clocks, with three streams.
+///
+/// Output is buffered, and flushed before waiting for input and before writing an error.
+pub struct System<'streams> {
+    input: Box<dyn BufRead + 'streams>,
+    /// Whether `input` can give a byte without waiting.
+    has_input: bool,
+    output: BufWriter<Box<dyn Write + 'streams>>,
+    flushes_lines: bool,
+    errors: Box<dyn Write + 'streams>,
+    generator: Option<Generator>,
+    start: Instant,
+}
+
+impl<'streams> System<'streams> {
+    /// With these streams as standard input, output and error.
+    pub fn new(
+        input: impl BufRead + 'streams,
+        output: impl Write + 'streams,
+        errors: impl Write + 'streams,
+    ) -> Self {
+        Self {
+            input: Box::new(input),
+            has_input: false,
+            output: BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, Box::new(output)),
+            flushes_lines: false,
+            errors: Box::new(errors),
+            generator: None,
+            start: Instant::now(),
+        }
+    }
+
+    /// With the process's own streams. It holds the lock of [`io::stdin`] until it is dropped, and
+    /// leaves there what the program did not read. A terminal gets each line at once.
+    pub fn standard() -> Self {
+        let flushes_lines = io::stdout().is_terminal();
+        Self { flushes_lines, ..Self::new(io::stdin().lock(), io::stdout(), io::stderr()) }
+    }
+}
+
+impl World for System<'_> {
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.output.write_all(text.as_bytes())?;
+        if self.flushes_lines && text.contains('\n') { self.flush() } else { Ok(()) }
+    }
+
+    fn write_error(&mut self, text: &str) -> io::Result<()> {
+        self.flush()?;
+        self.errors.write_all(text.as_bytes())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+
+    fn read_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        let mut line = Vec::new();
+        while line.last() != Some(&b'\n') && (line.len() as u64) < limit {
+            if !self.has_input {
+                self.flush()?;
+            }
+            let ready = match self.input.fill_buf() {
+                Ok([]) => break,
+                Ok(ready) => ready,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return Err(error),
+            };
+            let taken = memchr::memchr(b'\n', ready).map_or(ready.len(), |end| end + 1);
+            line.try_reserve(taken)?;
+            line.extend_from_slice(&ready[..taken]);
+            self.has_input = taken < ready.len();
+            self.input.consume(taken);
+        }
+        Ok(line)
+    }
+
+    fn read_all(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.flush()?;
+        self.has_input = false;
+        read_up_to(&mut self.input, limit)
+    }
+
+    fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        read_up_to(File::open(path)?, limit)
+    }
+
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        match fs::metadata(path) {
+            Ok(old) if old.is_file() => {
+                // Renaming would get round a file's write protection, so try that first.
+                File::options().write(true).open(path)?;
+                replace_file(&follow_links(path), text, Some(old.permissions()))
+            }
+            // A device or a pipe has no contents to lose, and must stay what it is.
+            Ok(_) => self.append_file(path, text),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                replace_file(&follow_links(path), text, None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        let mut file = File::options().append(true).create(true).open(path)?;
+        // The file may be where the output goes.
+        self.flush()?;
+        file.write_all(text.as_bytes())
+    }
+
+    fn environment(&mut self, name: &str) -> Option<String> {
+        std::env::var_os(name).map(|value| value.to_string_lossy().into_owned())
+    }
+
+    fn random(&mut self) -> f64 {
+        let seeded = || Generator::new(RandomState::new().hash_one(()));
+        self.generator.get_or_insert_with(seeded).next_fraction()
+    }
+
+    fn time(&mut self) -> f64 {
+        SystemTime::UNIX_EPOCH.elapsed().map_or(0.0, |time| time.as_secs_f64())
+    }
+
+    fn clock(&mut self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+}
+
+fn read_up_to(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Where a write to `path` ends up, whether or not a file is there.
+fn follow_links(path: &str) -> PathBuf {
+    let mut path = PathBuf::from(path);
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path.pop();
+        path.push(target);
+    }
+    path
+}
+
+/// Writes a new file beside `path` and renames it, so that `path` is never half written.
+fn replace_file(path: &Path, text: &str, old: Option<fs::Permissions>) -> io::Result<()> {
+    let folder = path.parent().ok_or(io::ErrorKind::NotFound)?;
+    // The umask narrows this mode, as for any new file.
+    let usual = fs::Permissions::from_mode(0o666);
+    let mut file = tempfile::Builder::new().permissions(usual).tempfile_in(folder)?;
+    if let Some(permissions) = old {
+        file.as_file().set_permissions(permissions)?;
+    }
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_data()?;
+    file.persist(path)?;
+    Ok(())
+}

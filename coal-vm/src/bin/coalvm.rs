@@ -1,0 +1,62 @@
+//! The `coalvm` command: runs, verifies or lists a `.coalb` file.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use coal_vm::Program;
+use coal_vm::command::{FAULT, INVALID_BYTECODE, RunFlags, fail};
+
+/// The exit status for a file that cannot be read.
+const UNREADABLE: u8 = 1;
+
+/// Runs Coal bytecode.
+#[derive(Parser)]
+#[command(name = "coalvm", version, after_help = "\
+Exit status: 0; 1 if the file cannot be read; 2 for wrong usage; 65 if the file is not valid
+bytecode; 70 for a run-time fault or a limit; or what the program gives to System.exit.")]
+struct Arguments {
+    #[command(flatten)]
+    flags: RunFlags,
+    /// Check the file and run nothing
+    #[arg(long)]
+    verify: bool,
+    /// List the file's contents and run nothing
+    #[arg(long)]
+    disassemble: bool,
+    /// The file that coalc wrote, and the arguments for the program
+    #[arg(required = true, trailing_var_arg = true, num_args = 1.., value_names = ["FILE.coalb", "ARG"])]
+    words: Vec<OsString>,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    ExitCode::from(match load(Path::new(&arguments.words[0])) {
+        Err(status) => status,
+        Ok(program) if arguments.disassemble => list(&program),
+        Ok(_) if arguments.verify => 0,
+        Ok(program) => {
+            let rest = arguments.words[1..].iter().map(|word| word.to_string_lossy().into_owned());
+            arguments.flags.run(&program, rest.collect())
+        }
+    })
+}
+
+/// Gives the program, or reports why not and gives the exit status.
+fn load(path: &Path) -> Result<Program, u8> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| fail(format_args!("cannot read {path:?}: {error}"), UNREADABLE))?;
+    Program::load(&bytes).map_err(|error| fail(format_args!("{path:?}: {error}"), INVALID_BYTECODE))
+}
+
+fn list(program: &Program) -> u8 {
+    let listing = coal_bytecode::disassemble(program.module());
+    match io::stdout().write_all(listing.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            fail(format_args!("cannot write the listing: {error}"), FAULT)
+        }
+        _ => 0,
+    }
+}
