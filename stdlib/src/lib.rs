@@ -2,6 +2,7 @@
 
 /// Each standard module's path, such as `Coal.Monad`, and its source, sorted by path.
 pub const MODULES: &[(&str, &str)] = &[
+    ("Array", include_str!("../modules/Array.coal")),
     ("Char", include_str!("../modules/Char.coal")),
     ("Coal.Applicative", include_str!("../modules/Coal/Applicative.coal")),
     ("Coal.Combinators", include_str!("../modules/Coal/Combinators.coal")),
@@ -10,12 +11,22 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Coal.Monoid", include_str!("../modules/Coal/Monoid.coal")),
     ("Coal.Prelude", include_str!("../modules/Coal/Prelude.coal")),
     ("Coal.Show", include_str!("../modules/Coal/Show.coal")),
+    ("Codata.Machine", include_str!("../modules/Codata/Machine.coal")),
+    ("Codata.Process", include_str!("../modules/Codata/Process.coal")),
+    ("Codata.Stream", include_str!("../modules/Codata/Stream.coal")),
     ("IO", include_str!("../modules/IO.coal")),
     ("List", include_str!("../modules/List.coal")),
+    ("Map", include_str!("../modules/Map.coal")),
+    ("Math", include_str!("../modules/Math.coal")),
     ("Nat", include_str!("../modules/Nat.coal")),
     ("Number", include_str!("../modules/Number.coal")),
     ("Option", include_str!("../modules/Option.coal")),
+    ("Result", include_str!("../modules/Result.coal")),
+    ("Runtime", include_str!("../modules/Runtime.coal")),
+    ("Set", include_str!("../modules/Set.coal")),
     ("String", include_str!("../modules/String.coal")),
+    ("System", include_str!("../modules/System.coal")),
+    ("Test", include_str!("../modules/Test.coal")),
 ];
 
 /// The source of the standard module with this path.
