@@ -14,6 +14,9 @@
 //! | `E07xx` | limits |
 //! | `W0xxx` | warnings |
 
+mod excerpt;
+mod render;
+
 use crate::source::Span;
 
 /// Whether a diagnostic rejects the program.

@@ -1,0 +1,202 @@
+//! From text to tokens. The lexer never fails: what is no token becomes [`Kind::Invalid`].
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_until, take_while};
+use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
+use nom::combinator::{opt, recognize, value};
+use nom::multi::many0_count;
+use nom::sequence::{delimited, preceded};
+use nom::{IResult, Parser};
+
+use super::BinaryOp;
+use super::token::{Invalid, Kind, Token};
+use crate::source::{SourceFile, Span};
+
+/// The tokens of a file, the last of them [`Kind::End`], and its comments, both in order.
+pub(crate) struct Lexed {
+    pub(crate) tokens: Vec<Token>,
+    /// A first line `#!…` counts as a comment.
+    pub(crate) comments: Vec<Span>,
+}
+
+type Scan<'a, T = Kind> = IResult<&'a str, T, ()>;
+
+pub(crate) fn lex(file: &SourceFile) -> Lexed {
+    let text = file.text();
+    let offset = |rest: &str| (text.len() - rest.len()) as u32;
+    let span = |from, to| Span { file: file.id(), start: offset(from), end: offset(to) };
+    let mut lexed = Lexed { tokens: Vec::with_capacity(text.len() / 4), comments: Vec::new() };
+    let mut input = text;
+    if let Ok((rest, _)) = preceded(tag("#!"), rest_of_line).parse(input) {
+        lexed.comments.push(span(input, rest));
+        input = rest;
+    }
+    loop {
+        input = skip_space(input);
+        if let Ok((rest, _)) = comment(input) {
+            lexed.comments.push(span(input, rest));
+            input = rest;
+            continue;
+        }
+        let (rest, kind) = token(&text[..offset(input) as usize], input);
+        lexed.tokens.push(Token { kind, span: span(input, rest) });
+        if kind == Kind::End {
+            return lexed;
+        }
+        input = rest;
+    }
+}
+
+/// The operator that `text` spells, if any.
+pub(super) fn operator_named(text: &str) -> Option<BinaryOp> {
+    match (text, punctuation(text.as_bytes())) {
+        (">>", _) => Some(BinaryOp::ComposeForward),
+        (">=", _) => Some(BinaryOp::GreaterOrEqual),
+        (_, Some((length, Kind::Operator(op)))) if length == text.len() => Some(op),
+        _ => None,
+    }
+}
+
+/// A byte-order mark counts as space, as it is left behind when files are joined.
+fn skip_space(input: &str) -> &str {
+    input.trim_ascii_start().trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}')
+}
+
+fn is_line_break(c: char) -> bool {
+    matches!(c, '\n' | '\r')
+}
+
+fn rest_of_line(input: &str) -> Scan<'_, &str> {
+    take_till(is_line_break).parse(input)
+}
+
+fn comment(input: &str) -> Scan<'_, &str> {
+    let line = preceded(char('/'), rest_of_line);
+    let block = delimited(char('*'), take_until("*/"), tag("*/"));
+    preceded(char('/'), alt((line, block))).parse(input)
+}
+
+/// The token at the start of `input`, which follows the text `before`.
+fn token<'a>(before: &str, input: &'a str) -> (&'a str, Kind) {
+    let Some(first) = input.chars().next() else { return (input, Kind::End) };
+    let invalid = |rest, fault| (rest, Kind::Invalid(fault));
+    let after_first = &input[first.len_utf8()..];
+    let scanned = match first {
+        '0'..='9' => number(input),
+        '"' => return string(after_first),
+        '\'' => character(input).or(Ok(invalid(after_first, Invalid::UnclosedChar))),
+        '`' => backquoted(input).or(Ok(invalid(after_first, Invalid::Backquote))),
+        '/' if after_first.starts_with('*') => Ok(invalid("", Invalid::UnclosedComment)),
+        '-' | '#' if is_foreign_comment(before, input) => {
+            value(Kind::Invalid(Invalid::ForeignComment), rest_of_line).parse(input)
+        }
+        _ if first == '_' || unicode_ident::is_xid_start(first) => word(input),
+        _ => punctuation(input.as_bytes())
+            .map(|(length, kind)| (&input[length..], kind))
+            .ok_or(nom::Err::Error(())),
+    };
+    scanned.unwrap_or(invalid(after_first, Invalid::Character))
+}
+
+/// `a --b` is a subtraction, but nobody means one by `a -- b` or by a line that starts `--b`.
+fn is_foreign_comment(before: &str, input: &str) -> bool {
+    let Some(text) = input.strip_prefix("--") else {
+        return input.strip_prefix('#').is_some_and(|text| !text.trim_start().starts_with('{'));
+    };
+    let starts_line = || before.trim_end_matches([' ', '\t']).ends_with(is_line_break);
+    text.chars().next().is_none_or(|next| {
+        next.is_whitespace() || next == '-' || next.is_alphabetic() && starts_line()
+    })
+}
+
+fn word_tail(input: &str) -> Scan<'_, &str> {
+    take_while(unicode_ident::is_xid_continue).parse(input)
+}
+
+fn word(input: &str) -> Scan<'_> {
+    let kind = |word: &str| {
+        if word.starts_with(char::is_uppercase) { Kind::Upper } else { Kind::of_word(word) }
+    };
+    word_tail.map(kind).parse(input)
+}
+
+/// Takes any letters that follow too, so that `12px` is one malformed number.
+fn number(input: &str) -> Scan<'_> {
+    let digits = || (satisfy(|c| c.is_ascii_digit()), take_while(is_digit_or_separator));
+    let fraction = (char('.'), digits());
+    let exponent = (one_of("eE"), opt(one_of("+-")), digits());
+    value(Kind::Number, (digits(), opt(fraction), opt(exponent), word_tail)).parse(input)
+}
+
+fn is_digit_or_separator(c: char) -> bool {
+    c.is_ascii_digit() || c == '_'
+}
+
+/// The rest of a string, after its opening quote.
+fn string(input: &str) -> (&str, Kind) {
+    let plain = || take_till(|c| matches!(c, '"' | '\\'));
+    let escapes = many0_count((char('\\'), anychar, plain()));
+    let closed: Scan<'_> = value(Kind::String, (plain(), escapes, char('"'))).parse(input);
+    closed.unwrap_or(("", Kind::Invalid(Invalid::UnclosedString)))
+}
+
+/// Takes all up to the closing quote on the same line, so that `'ab'` is one malformed literal.
+fn character(input: &str) -> Scan<'_> {
+    let part = alt((preceded(char('\\'), none_of("\r\n")), none_of("'\r\n")));
+    let quoted = recognize((char('\''), many0_count(part), char('\'')));
+    value(Kind::Char, alt((tag("'''"), quoted))).parse(input)
+}
+
+fn backquoted(input: &str) -> Scan<'_> {
+    let inside = take_till(|c: char| c == '`' || c.is_whitespace());
+    let kind = |text| match operator_named(text) {
+        Some(_) => Kind::Backquoted,
+        None => Kind::Invalid(Invalid::Backquote),
+    };
+    delimited(char('`'), inside, char('`')).map(kind).parse(input)
+}
+
+/// The length and kind of the longest operator or mark that `input` starts with.
+fn punctuation(input: &[u8]) -> Option<(usize, Kind)> {
+    let operator = |op: BinaryOp| (op.text().len(), Kind::Operator(op));
+    Some(match input {
+        [b'(', ..] => (1, Kind::OpenParen),
+        [b')', ..] => (1, Kind::CloseParen),
+        [b'[', ..] => (1, Kind::OpenBracket),
+        [b']', ..] => (1, Kind::CloseBracket),
+        [b'{', ..] => (1, Kind::OpenBrace),
+        [b'}', ..] => (1, Kind::CloseBrace),
+        [b',', ..] => (1, Kind::Comma),
+        [b';', ..] => (1, Kind::Semicolon),
+        [b'@', ..] => (1, Kind::At),
+        [b'#', ..] => (1, Kind::Hash),
+        [b':', b':', ..] => operator(BinaryOp::Cons),
+        [b':', ..] => (1, Kind::Colon),
+        [b'.', b'|', ..] => operator(BinaryOp::Apply),
+        [b'.', ..] => (1, Kind::Dot),
+        [b'=', b'=', ..] => operator(BinaryOp::Equal),
+        [b'=', b'>', ..] => (2, Kind::FatArrow),
+        [b'=', ..] => (1, Kind::Equals),
+        [b'|', b'|', ..] => operator(BinaryOp::Or),
+        [b'|', b'.', ..] => operator(BinaryOp::Pipe),
+        [b'|', ..] => (1, Kind::Bar),
+        [b'!', b'=', ..] => operator(BinaryOp::NotEqual),
+        [b'!', ..] => (1, Kind::Bang),
+        [b'-', b'>', ..] => (2, Kind::Arrow),
+        [b'-', ..] => operator(BinaryOp::Subtract),
+        [b'+', b'+', b'+', ..] => operator(BinaryOp::AppendStrings),
+        [b'+', b'+', ..] => operator(BinaryOp::AppendLists),
+        [b'+', ..] => operator(BinaryOp::Add),
+        [b'<', b'<', ..] => operator(BinaryOp::ComposeBackward),
+        [b'<', b'=', ..] => operator(BinaryOp::LessOrEqual),
+        [b'<', b'>', ..] => operator(BinaryOp::Combine),
+        [b'<', ..] => operator(BinaryOp::Less),
+        [b'>', ..] => operator(BinaryOp::Greater),
+        [b'&', b'&', ..] => operator(BinaryOp::And),
+        [b'*', ..] => operator(BinaryOp::Multiply),
+        [b'/', ..] => operator(BinaryOp::Divide),
+        [b'%', ..] => operator(BinaryOp::Modulo),
+        [b'^', ..] => operator(BinaryOp::Power),
+        _ => return None,
+    })
+}

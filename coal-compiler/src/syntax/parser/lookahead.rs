@@ -1,0 +1,72 @@
+//! Looks ahead where one token does not tell what comes next.
+//!
+//! A scan stops at the first token that no pattern holds, and every construct that is scanned for
+//! has such a token. So scans never overlap, and parsing stays linear.
+
+use super::input::Tokens;
+use crate::syntax::{Keyword, Kind};
+
+/// Whether `pattern <-` comes next.
+pub(super) fn starts_bind(input: Tokens<'_>) -> bool {
+    is_at_left_arrow(after_patterns(input))
+}
+
+/// Whether `pattern =` or `name(parameters) =` comes next.
+pub(super) fn starts_binding(input: Tokens<'_>) -> bool {
+    matches!(after_patterns(input).kind(), Kind::Equals | Kind::Keyword(Keyword::With))
+}
+
+/// Whether a clause comes next, with or without its `|`.
+pub(super) fn starts_clause(input: Tokens<'_>) -> bool {
+    input.is_at(Kind::Bar) || {
+        let end = after_patterns(input);
+        let is_guard = end.is_at(Keyword::When) || end.is_at(Keyword::Otherwise);
+        input.is_before(end)
+            && !starts_definition(input)
+            && (is_guard || matches!(end.kind(), Kind::FatArrow | Kind::Equals))
+    }
+}
+
+/// Whether an import or a top-level definition can start here. A `let` may also be a local one.
+pub(super) fn starts_definition(input: Tokens<'_>) -> bool {
+    use Keyword::{Fold, Fun, Import, Instance, Let, Trait, Type};
+    let next = input.advance().kind();
+    match input.kind() {
+        Kind::Keyword(Fun | Import | Instance | Let | Trait | Type) => true,
+        Kind::Keyword(Fold) => next != Kind::OpenParen,
+        Kind::Lower if input.text() == "cotype" => next == Kind::Upper,
+        Kind::Lower if input.text() == "unfold" => next == Kind::Lower,
+        _ => false,
+    }
+}
+
+pub(super) fn is_at_left_arrow(input: Tokens<'_>) -> bool {
+    input.is_at_joined(Kind::LESS, Kind::MINUS)
+}
+
+/// The input after all tokens that could be part of some patterns and their types.
+fn after_patterns(mut input: Tokens<'_>) -> Tokens<'_> {
+    let mut depth = 0usize;
+    loop {
+        match input.kind() {
+            kind if kind.is_opener() => depth += 1,
+            kind if kind.is_closer() && depth > 0 => depth -= 1,
+            kind if kind.is_atom() => {}
+            Kind::Equals | Kind::Bar if depth > 0 => {}
+            Kind::LESS if !is_at_left_arrow(input) => {}
+            Kind::Keyword(Keyword::Or | Keyword::As)
+            | Kind::Underscore
+            | Kind::At
+            | Kind::Comma
+            | Kind::Dot
+            | Kind::Colon
+            | Kind::Arrow
+            | Kind::BuiltinType
+            | Kind::CONS
+            | Kind::MINUS
+            | Kind::GREATER => {}
+            _ => return input,
+        }
+        input = input.advance();
+    }
+}

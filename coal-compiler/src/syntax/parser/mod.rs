@@ -1,0 +1,160 @@
+//! From tokens to a tree, with nom.
+//!
+//! The parser never backtracks: one token, or a scan in [`lookahead`], picks each alternative,
+//! and any error after that is final for its definition. Parsing resumes at the next one.
+
+mod combinator;
+mod control;
+mod definition;
+mod expression;
+mod header;
+mod input;
+mod lookahead;
+mod pattern;
+mod recovery;
+mod types;
+
+use self::combinator::{blame, unexpected};
+use self::input::{Context, Parsed, Stop, Tokens};
+use self::lookahead::starts_definition;
+use self::recovery::{Damage, is_outdented, misaligned_brace, root_cause};
+use super::ast::{Definition, DefinitionKind, Module, Name};
+use super::construct::Construct;
+use super::problem::{Expected, Problem};
+use super::{Keyword, Kind, Lexed};
+use crate::source::Span;
+
+pub(super) fn parse(text: &str, lexed: &Lexed) -> (Module, Vec<Problem>) {
+    let context = Context::new(text, lexed);
+    let mut reader = Reader::default();
+    reader.file(Tokens::new(&context));
+    (Module { arena: context.arena.take(), ..reader.module }, reader.problems)
+}
+
+/// The path after `module`, even if the rest of the header is wrong.
+pub(super) fn module_name(text: &str, lexed: &Lexed) -> Option<Name> {
+    let context = Context::new(text, lexed);
+    header::module_name(Tokens::new(&context)).ok().map(|(_, name)| name)
+}
+
+/// Collects the parts of a module, and the problems met on the way.
+#[derive(Default)]
+struct Reader {
+    module: Module,
+    problems: Vec<Problem>,
+}
+
+impl Reader {
+    fn file(&mut self, start: Tokens<'_>) {
+        self.module.doc = start.doc_comment();
+        let mut input = self.header(start);
+        let opener = input.previous().map_or(start.peek().span, |brace| brace.span);
+        self.module.imports_end = opener.after();
+        while !matches!(input.kind(), Kind::CloseBrace | Kind::End) {
+            input = if input.is_at(Keyword::Import) {
+                self.import(input)
+            } else {
+                self.definition(input)
+            };
+        }
+        self.end(start, opener, input);
+    }
+
+    fn header<'a>(&mut self, input: Tokens<'a>) -> Tokens<'a> {
+        if starts_definition(input) || input.is_at(Kind::End) {
+            self.problems.push(Problem::MissingHeader(input.peek().span));
+            return input;
+        }
+        match blame(Construct::Header, input, header::header(input)) {
+            Ok((rest, (name, exports))) => {
+                (self.module.name, self.module.exports) = (Some(name), exports);
+                rest
+            }
+            Err(error) => {
+                self.module.has_gaps = true;
+                self.recover(input, error).end
+            }
+        }
+    }
+
+    fn import<'a>(&mut self, input: Tokens<'a>) -> Tokens<'a> {
+        match blame(Construct::Import, input, finished(input, header::import(input))) {
+            Ok((rest, import)) => {
+                match self.module.definitions.first() {
+                    Some(first) => {
+                        let definition = first.span;
+                        self.problems.push(Problem::LateImport { import: import.span, definition });
+                    }
+                    None => self.module.imports_end = input.span_to(rest).after(),
+                }
+                self.module.imports.push(import);
+                rest
+            }
+            Err(error) => {
+                self.module.has_gaps = true;
+                self.recover(input, error).end
+            }
+        }
+    }
+
+    fn definition<'a>(&mut self, input: Tokens<'a>) -> Tokens<'a> {
+        let (rest, kind): (_, Option<DefinitionKind>) =
+            match finished(input, definition::definition(input)) {
+                Ok((rest, kind)) => (rest, Some(kind)),
+                Err(error) => {
+                    let damage = self.recover(input, error);
+                    let kind = damage.salvage();
+                    // A foreign comment is the one thing known to define nothing.
+                    let is_comment = input.is_at(Kind::Invalid(super::Invalid::ForeignComment));
+                    self.module.has_gaps |=
+                        kind.is_none() && !is_comment || damage.hides_definitions();
+                    (damage.end, kind)
+                }
+            };
+        let (doc, span) = (input.doc_comment(), input.span_to(rest));
+        self.module.definitions.extend(kind.map(|kind| Definition { kind, doc, span }));
+        rest
+    }
+
+    /// Checks that the module's `}` is the last token. An earlier error may have swallowed it.
+    fn end(&mut self, start: Tokens<'_>, opener: Span, input: Tokens<'_>) {
+        let after = input.advance();
+        self.module.has_gaps |= !after.is_at(Kind::End);
+        if !self.problems.is_empty() {
+            return;
+        }
+        if input.is_at(Kind::End) {
+            let (end, suspect) = (start.span_to(input).after(), misaligned_brace(start));
+            self.problems.push(Problem::UnclosedModule { opener, end, suspect });
+        } else if let Kind::Invalid(fault) = after.kind() {
+            self.problems.push(Problem::InvalidToken(fault, after.peek().span));
+        } else if !after.is_at(Kind::End) {
+            let (closer, text) = (input.peek().span, after.peek().span);
+            self.problems.push(Problem::TextAfterModule { closer, text });
+        }
+    }
+
+    fn recover<'a>(&mut self, start: Tokens<'a>, error: nom::Err<Stop>) -> Damage<'a> {
+        let nom::Err::Failure(Stop::Problem(problem)) = error else {
+            unreachable!("only a token that may be absent gives a mismatch");
+        };
+        let problem = root_cause(start, *problem);
+        let damage = Damage::new(start, &problem);
+        self.problems.push(problem);
+        damage
+    }
+}
+
+/// Checks that nothing trails the import or definition at `start`, which may have been cut short
+/// if something does. A `;` after it is allowed.
+fn finished<'a, T>(start: Tokens<'a>, parsed: Parsed<'a, T>) -> Parsed<'a, T> {
+    let (rest, value) = parsed?;
+    let rest = rest.skip(Kind::Semicolon);
+    let is_new_line = is_outdented(start, rest) && !rest.kind().is_reserved();
+    if starts_definition(rest) || matches!(rest.kind(), Kind::CloseBrace | Kind::End) || is_new_line
+    {
+        Ok((rest, value))
+    } else {
+        unexpected(rest, Expected::EndOfDefinition)
+    }
+}

@@ -1,0 +1,149 @@
+//! Patterns: `::` binds tightest, then `or`, then `as name` and `: type`.
+
+use nom::Parser;
+use nom::multi::many0;
+use nom::sequence::preceded;
+
+use super::combinator::{
+    PARENS, SQUARE, literal, lower, path, record, token, unexpected, upper, within,
+};
+use super::input::{Parsed, Tokens};
+use super::types::{annotation, type_};
+use crate::syntax::ast::{Field, Literal, Name, PatternId, PatternKind};
+use crate::syntax::construct::Construct;
+use crate::syntax::problem::{Expected, Problem};
+use crate::syntax::{Keyword, Kind, NESTING_LIMIT};
+
+pub(super) fn pattern(input: Tokens<'_>) -> Parsed<'_, PatternId> {
+    let (mut rest, mut pattern) = alternatives(input)?;
+    for _ in 0..=NESTING_LIMIT {
+        let (after, kind) = match rest.kind() {
+            Kind::Keyword(Keyword::As) => lower("a variable")
+                .map(|name| PatternKind::As { pattern, name })
+                .parse(rest.advance()),
+            Kind::Colon => type_
+                .map(|annotation| PatternKind::Annotated { pattern, annotation })
+                .parse(rest.advance()),
+            _ => return Ok((rest, pattern)),
+        }?;
+        (rest, pattern) = input.pattern(after, kind);
+    }
+    Err(Problem::TooDeep(rest.peek().span).into())
+}
+
+/// Patterns in parentheses, where `()` is short for `(())`.
+pub(super) fn parameters(input: Tokens<'_>) -> Parsed<'_, Vec<PatternId>> {
+    let (rest, mut patterns) = PARENS.list(input, pattern)?;
+    if patterns.is_empty() {
+        patterns.push(input.pattern(rest, PatternKind::Literal(Literal::Unit)).1);
+    }
+    Ok((rest, patterns))
+}
+
+fn alternatives(input: Tokens<'_>) -> Parsed<'_, PatternId> {
+    let (rest, first) = cons(input)?;
+    if !rest.is_at(Keyword::Or) {
+        return Ok((rest, first));
+    }
+    let (rest, mut all) = many0(preceded(token(Keyword::Or), cons)).parse(rest)?;
+    all.insert(0, first);
+    Ok(input.pattern(rest, PatternKind::Or(all)))
+}
+
+fn cons(input: Tokens<'_>) -> Parsed<'_, PatternId> {
+    let (mut rest, mut tail) = operand(input)?;
+    let mut heads = Vec::new();
+    while rest.is_at(Kind::CONS) {
+        heads.push(tail);
+        (rest, tail) = operand(rest.advance())?;
+    }
+    Ok(if heads.is_empty() {
+        (rest, tail)
+    } else {
+        input.pattern(rest, PatternKind::Cons { heads, tail })
+    })
+}
+
+fn operand(input: Tokens<'_>) -> Parsed<'_, PatternId> {
+    let next = input.advance();
+    let (rest, kind) = match input.kind() {
+        Kind::Lower if next.is_at(Kind::OpenParen) && next.advance().is_at(Kind::At) => {
+            let (rest, name) = PARENS.around(next, None, recursive_name)?;
+            (rest, PatternKind::Recursive { fold: Some(input.name()), name })
+        }
+        Kind::Lower | Kind::Backquoted | Kind::Underscore => return binder(input),
+        Kind::At => {
+            recursive_name.map(|name| PatternKind::Recursive { fold: None, name }).parse(input)?
+        }
+        Kind::Upper => constructor(input)?,
+        Kind::OpenParen => within(Construct::TuplePattern, input, parenthesized)?,
+        Kind::OpenBracket => within(Construct::ListPattern, input, list)?,
+        Kind::OpenBrace => within(Construct::RecordPattern, input, record_pattern)?,
+        Kind::MINUS if next.is_at(Kind::Number) => literal_pattern(next, true)?,
+        kind if kind.is_atom() => literal_pattern(input, false)?,
+        _ => return unexpected(input, Expected::Pattern),
+    };
+    Ok(input.pattern(rest, kind))
+}
+
+/// A variable or a wildcard.
+pub(super) fn binder(input: Tokens<'_>) -> Parsed<'_, PatternId> {
+    let (rest, kind) = match input.kind() {
+        Kind::Underscore => (input.advance(), PatternKind::Wildcard),
+        _ => lower("a variable").map(PatternKind::Variable).parse(input)?,
+    };
+    Ok(input.pattern(rest, kind))
+}
+
+fn recursive_name(input: Tokens<'_>) -> Parsed<'_, Name> {
+    preceded(token(Kind::At), lower("the recursive result")).parse(input)
+}
+
+fn literal_pattern(input: Tokens<'_>, is_negative: bool) -> Parsed<'_, PatternKind> {
+    literal(input, is_negative).map(|(rest, value)| (rest, PatternKind::Literal(value)))
+}
+
+fn constructor(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    let (rest, name) = path(input, upper("a constructor"))?;
+    let (rest, arguments) = match rest.kind() {
+        Kind::OpenParen => within(Construct::ConstructorPattern, rest, parameters)?,
+        _ => (rest, Vec::new()),
+    };
+    Ok((rest, PatternKind::Constructor { name, arguments }))
+}
+
+fn parenthesized(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    let (rest, items) = PARENS.list(input, pattern)?;
+    let kind = match items[..] {
+        [] => PatternKind::Literal(Literal::Unit),
+        [only] => PatternKind::Parenthesized(only),
+        _ => PatternKind::Tuple(items),
+    };
+    Ok((rest, kind))
+}
+
+fn list(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    SQUARE.list(input, pattern).map(|(rest, items)| (rest, PatternKind::List(items)))
+}
+
+fn record_pattern(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    let (after, (fields, rest)) = record(input, field, binder)?;
+    Ok((after, PatternKind::Record { fields, rest }))
+}
+
+/// `label = pattern`, or the shorthands `label` and `label : type`.
+fn field(input: Tokens<'_>) -> Parsed<'_, Field<PatternId>> {
+    let (rest, label) = lower("a field")(input)?;
+    let (rest, value) = if rest.is_at(Kind::Equals) {
+        pattern(rest.advance())?
+    } else {
+        let (rest, pattern) = input.pattern(rest, PatternKind::Variable(label));
+        match annotation(rest)? {
+            (rest, Some(annotation)) => {
+                input.pattern(rest, PatternKind::Annotated { pattern, annotation })
+            }
+            (rest, None) => (rest, pattern),
+        }
+    };
+    Ok((rest, Field { label, value }))
+}
