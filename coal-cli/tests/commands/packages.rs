@@ -52,7 +52,10 @@ fn add_installs_the_newest_version_with_what_it_needs() {
     let (app, url) = (app(&tree, &[]), tree.folder("json").url());
     app.run(&format!("coal add {url}")).ends(0, &["Fetching", "json 1.10.0", "text 1.0.0"]);
 
-    assert_eq!(app.json("coal.json")["dependencies"], json!({"json": {"git": url, "version": "*"}}));
+    assert_eq!(
+        app.json("coal.json")["dependencies"],
+        json!({"json": {"git": url, "version": "*"}})
+    );
     let expected = json!({"packages": {
         "json": {"version": "1.10.0", "source": url, "commit": json},
         "text": {"version": "1.0.0", "source": tree.folder("text").url(), "commit": text},
@@ -198,7 +201,8 @@ fn a_faulty_lock_is_refused() {
     publish(&tree, "json", "1.0.0", &[]);
     let app = app(&tree, &[("json", "*")]);
     let lock = |commit: &str| {
-        let entry = json!({"version": "1.0.0", "source": tree.folder("json").url(), "commit": commit});
+        let entry =
+            json!({"version": "1.0.0", "source": tree.folder("json").url(), "commit": commit});
         json!({"packages": {"json": entry}}).to_string()
     };
     for (text, cause) in [
@@ -279,7 +283,9 @@ fn an_interrupted_add_changes_nothing() {
 
     assert_eq!(add_with_signal(&tree, "KILL").status, None);
     let mut left = app.snapshot();
-    left.retain(|path, _| !path.ends_with(".coal") && !path.starts_with(app.path.join(".coal/staging")));
+    left.retain(|path, _| {
+        !path.ends_with(".coal") && !path.starts_with(app.path.join(".coal/staging"))
+    });
     assert_eq!(left, before);
     check_locks(&app, "coal add ../json", "json 1.0.0, text 1.0.0");
     assert!(!app.has(".coal/staging"));

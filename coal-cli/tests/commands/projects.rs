@@ -68,14 +68,20 @@ fn check_refused(manifest: impl AsRef<[u8]>, fragments: &[&str]) {
 #[test]
 fn a_faulty_manifest_is_refused_with_place_and_cause() {
     let with = |key: &str| format!("{{\"name\": \"app\", \"modules\": [],\n{key}}}");
-    check_refused("{\n  \"name\": \"äöü\" \"modules\": []\n}", &["coal.json:2:17:", "expected `,`"]);
+    check_refused(
+        "{\n  \"name\": \"äöü\" \"modules\": []\n}",
+        &["coal.json:2:17:", "expected `,`"],
+    );
     check_refused("", &["coal.json:1:1:", "a JSON object"]);
     check_refused(r#"["app", [], null, null, null, null, null]"#, &["a JSON object"]);
     check_refused(r#"{"modules": []}"#, &["missing field `name`"]);
     check_refused(r#"{"name": "app"}"#, &["missing field `modules`"]);
     check_refused(r#"{"name": "app", "modules": ["../Up"]}"#, &["not a module"]);
     check_refused(b"{\"name\": \"caf\xe9\"}", &["coal.json", "UTF-8"]);
-    check_refused(with(r#""c_sources": ["io.c"]"#), &["coal.json:2:", "c_sources", "not supported"]);
+    check_refused(
+        with(r#""c_sources": ["io.c"]"#),
+        &["coal.json:2:", "c_sources", "not supported"],
+    );
     check_refused(with(r#""dependencies": {"a": {}}"#), &["one of \"git\" and \"path\""]);
     check_refused(with(r#""dependencies": {"a": "1.0.0"}"#), &["object with \"git\" or \"path\""]);
     let dependency = r#""dependencies": {"a": {"git": "a", "version": "newest"}}"#;

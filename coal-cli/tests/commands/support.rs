@@ -89,7 +89,10 @@ impl Folder {
         let mut words = line.split_whitespace();
         let mut command = Command::new(self.program(words.next().unwrap()));
         command.args(words).current_dir(&self.path).env_remove("NO_COLOR");
-        command.env("HOME", self.tree.path()).env_remove("XDG_CONFIG_HOME").env_remove("XDG_STATE_HOME");
+        command
+            .env("HOME", self.tree.path())
+            .env_remove("XDG_CONFIG_HOME")
+            .env_remove("XDG_STATE_HOME");
         command.env("GIT_CONFIG_NOSYSTEM", "1").env("GIT_ALLOW_PROTOCOL", "file");
         for role in ["AUTHOR", "COMMITTER"] {
             command.env(format!("GIT_{role}_NAME"), "test");
@@ -139,7 +142,11 @@ impl Outcome {
     pub fn of(command: &mut Command) -> Outcome {
         let ended = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: ended.status.code(), output: text(ended.stdout), errors: text(ended.stderr) }
+        Outcome {
+            status: ended.status.code(),
+            output: text(ended.stdout),
+            errors: text(ended.stderr),
+        }
     }
 
     /// Checks the status, and that standard error holds each fragment.

@@ -1,1 +1,59 @@
 //! Turns the flow graph into stack bytecode.
+//!
+//! `entries` gives closures their all-boxed entry points and `branches` reduces exits to what the
+//! machine has. `kinds` then finds which values can be bare numbers. For each function,
+//! `schedule` nests statements into expression trees, `slots` packs the other variables into
+//! locals, and `assemble` lays the code out.
+
+mod assemble;
+mod branches;
+mod entries;
+mod kinds;
+mod schedule;
+mod slots;
+mod tables;
+
+use coal_bytecode::{Instruction, Module};
+
+use crate::ir::{BlockId, PlaceId, Program, Reachable};
+use entries::Entries;
+use kinds::Kinds;
+use tables::Tables;
+
+/// Code before layout. Locals are still variables, and targets are still blocks.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Label(BlockId),
+    /// The instructions that follow come from this line.
+    Line(PlaceId),
+    Do(Instruction),
+}
+
+pub(crate) fn emit(mut program: Program) -> Module {
+    let entries = Entries::add_to(&mut program);
+    let reachable = Reachable::of(&program);
+    for &id in &reachable.functions {
+        branches::reduce(&mut program.functions[id]);
+    }
+    let kinds = Kinds::infer(&program, &reachable.functions, &entries);
+    let mut tables = Tables::new(&program, &reachable.functions);
+    let functions = reachable
+        .functions
+        .iter()
+        .map(|&id| {
+            let function = &program.functions[id];
+            let (mut steps, jump_tables) = schedule::schedule(&program, id, &kinds, &mut tables);
+            let locals = slots::assign(&mut steps, function.params(), kinds.variables(id));
+            let body = assemble::assemble(&steps, jump_tables, function.blocks.len(), &mut tables);
+            coal_bytecode::Function {
+                name: Some(tables.name(&function.name)),
+                params: function.params().iter().map(|&param| kinds.of(id, param)).collect(),
+                captures: entries.captures(id).unwrap_or(0),
+                results: kinds.results(id).to_vec(),
+                locals,
+                ..body
+            }
+        })
+        .collect();
+    tables.into_module(functions)
+}

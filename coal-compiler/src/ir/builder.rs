@@ -2,9 +2,7 @@
 
 use std::rc::Rc;
 
-use smallvec::smallvec;
-
-use super::{Atom, Block, BlockId, Exit, Function, Op, PlaceId, Stmt, Var, Vars};
+use super::{Atom, Block, BlockId, Exit, Function, Op, PlaceId, Var};
 
 /// A function under construction. Blocks may be made and filled in any order.
 #[derive(Debug)]
@@ -18,16 +16,15 @@ pub(crate) struct Builder {
 impl Builder {
     /// Starts at the entry of a function whose parameters are the variables below `arity`.
     pub(crate) fn new(name: Rc<str>, arity: usize, place: PlaceId) -> Self {
-        let function = Function { name, ..Function::default() };
+        let function = Function { name, result_count: 1, ..Function::default() };
         let mut builder = Self { function, current: BlockId(0), place };
         builder.new_block(arity);
         builder
     }
 
     pub(crate) fn new_block(&mut self, arity: usize) -> BlockId {
-        let params = self.fresh_vars(arity);
-        self.function.blocks.push(Block { params, ..Block::default() });
-        BlockId::new(self.function.blocks.len() - 1)
+        let params = self.function.fresh_vars(arity);
+        self.function.add_block(Block { params, ..Block::default() })
     }
 
     pub(crate) fn params(&self, block: BlockId) -> &[Var] {
@@ -40,15 +37,7 @@ impl Builder {
 
     /// Adds a statement with one result to the current block.
     pub(crate) fn push(&mut self, op: Op, args: impl IntoIterator<Item = Atom>) -> Atom {
-        let result = self.function.fresh_var();
-        let stmt = Stmt {
-            results: smallvec![result],
-            op,
-            args: args.into_iter().collect(),
-            place: self.place,
-        };
-        self.function.blocks[self.current].stmts.push(stmt);
-        Atom::Var(result)
+        self.function.push(self.current, op, args, self.place)
     }
 
     /// Ends the current block.
@@ -59,9 +48,5 @@ impl Builder {
     pub(crate) fn finish(mut self) -> Function {
         self.function.sort_blocks();
         self.function
-    }
-
-    fn fresh_vars(&mut self, count: usize) -> Vars {
-        (0..count).map(|_| self.function.fresh_var()).collect()
     }
 }

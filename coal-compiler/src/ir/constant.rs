@@ -41,6 +41,18 @@ impl Constants {
         }))
     }
 
+    /// Points a closure at another function that does the same, chosen from its function and its
+    /// number of captures.
+    pub(crate) fn redirect_closure(
+        &mut self,
+        id: ConstId,
+        choose: impl FnOnce(FuncId, usize) -> FuncId,
+    ) {
+        if let Constant::Closure(function, captures) = &mut self.values[id.index()] {
+            *function = choose(*function, captures.len());
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.values.len()
     }

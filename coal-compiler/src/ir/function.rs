@@ -53,6 +53,8 @@ pub(crate) struct Function {
     pub(crate) blocks: Vec<Block>,
     /// Variables are numbered below this.
     pub(crate) var_count: u32,
+    /// One, unless the optimiser has split a returned tuple.
+    pub(crate) result_count: usize,
 }
 
 impl Function {
@@ -67,6 +69,60 @@ impl Function {
     pub(crate) fn fresh_var(&mut self) -> Var {
         self.var_count += 1;
         Var(self.var_count - 1)
+    }
+
+    pub(crate) fn fresh_vars(&mut self, count: usize) -> Vars {
+        (0..count).map(|_| self.fresh_var()).collect()
+    }
+
+    pub(crate) fn add_block(&mut self, block: Block) -> BlockId {
+        self.blocks.push(block);
+        BlockId::new(self.blocks.len() - 1)
+    }
+
+    /// Adds a statement with one result to the end of a block.
+    pub(crate) fn push(
+        &mut self,
+        block: BlockId,
+        op: Op,
+        args: impl IntoIterator<Item = Atom>,
+        place: PlaceId,
+    ) -> Atom {
+        let result = self.fresh_var();
+        self.blocks[block].stmts.push(Stmt::new(result, op, args, place));
+        Atom::Var(result)
+    }
+
+    /// A place for code that stands for no source line of its own.
+    pub(crate) fn first_place(&self) -> PlaceId {
+        self.stmts().next().map(|stmt| stmt.place).unwrap_or_default()
+    }
+
+    pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len()).map(BlockId::new)
+    }
+
+    /// Every operand of every statement and exit.
+    pub(crate) fn operands(&self) -> impl Iterator<Item = Atom> {
+        self.blocks.iter().flat_map(Block::operands)
+    }
+
+    /// How many operands name each variable.
+    pub(crate) fn use_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.var_count as usize];
+        self.operands().filter_map(Atom::as_var).for_each(|var| counts[var.index()] += 1);
+        counts
+    }
+
+    /// The source of each edge into each block, in ascending order.
+    pub(crate) fn predecessors(&self) -> Vec<SmallVec<[BlockId; 4]>> {
+        let mut predecessors = vec![SmallVec::new(); self.blocks.len()];
+        for source in self.block_ids() {
+            for target in self.blocks[source].exit.targets() {
+                predecessors[target.index()].push(source);
+            }
+        }
+        predecessors
     }
 
     /// Drops unreachable blocks and puts the rest in reverse postorder, with an exit's first
@@ -111,6 +167,30 @@ pub(crate) struct Block {
     pub(crate) exit: Exit,
 }
 
+impl Block {
+    pub(crate) fn ending_in(exit: Exit) -> Self {
+        Self { exit, ..Self::default() }
+    }
+
+    pub(crate) fn operands(&self) -> impl Iterator<Item = Atom> {
+        self.stmts.iter().flat_map(|stmt| &stmt.args).chain(self.exit.operands()).copied()
+    }
+
+    pub(crate) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
+        self.stmts.iter_mut().flat_map(|stmt| &mut stmt.args).chain(self.exit.operands_mut())
+    }
+
+    /// The last statement, if the block returns exactly its results.
+    pub(crate) fn returned_stmt(&self) -> Option<&Stmt> {
+        let Exit::Return(returned) = &self.exit else { return None };
+        self.stmts.last().filter(|last| atoms(&last.results) == *returned)
+    }
+}
+
+pub(crate) fn atoms(vars: &[Var]) -> Atoms {
+    vars.iter().copied().map(Atom::Var).collect()
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Stmt {
     /// One variable, but for a call of a function that the optimiser has given several results,
@@ -119,6 +199,17 @@ pub(crate) struct Stmt {
     pub(crate) op: Op,
     pub(crate) args: Atoms,
     pub(crate) place: PlaceId,
+}
+
+impl Stmt {
+    pub(crate) fn new(
+        result: Var,
+        op: Op,
+        args: impl IntoIterator<Item = Atom>,
+        place: PlaceId,
+    ) -> Self {
+        Self { results: smallvec::smallvec![result], op, args: args.into_iter().collect(), place }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -166,6 +257,19 @@ impl Op {
             Self::Closure(id) | Self::Call(id) | Self::Delay(id) | Self::Global(id) => Some(id),
             _ => None,
         }
+    }
+
+    /// Whether this operation may run other code of the program or its host.
+    pub(crate) fn runs_code(self) -> bool {
+        matches!(
+            self,
+            Self::Call(_)
+                | Self::Apply
+                | Self::Perform
+                | Self::Force
+                | Self::Global(_)
+                | Self::Host(_)
+        )
     }
 }
 

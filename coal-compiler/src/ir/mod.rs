@@ -14,8 +14,10 @@
 
 mod builder;
 mod constant;
+mod dominators;
 mod function;
 mod print;
+mod references;
 mod validate;
 
 use std::rc::Rc;
@@ -24,9 +26,11 @@ use coal_bytecode::HostImport;
 
 pub(crate) use builder::Builder;
 pub(crate) use constant::{ConstId, Constant, Constants};
+pub(crate) use dominators::Dominators;
 pub(crate) use function::{
-    Arm, Atom, Atoms, Block, BlockId, Exit, Family, Function, Op, Stmt, Var, Vars,
+    Arm, Atom, Atoms, Block, BlockId, Exit, Family, Function, Op, Stmt, Var, Vars, atoms,
 };
+pub(crate) use references::{Reachable, Reference};
 pub(crate) use validate::validate;
 
 use crate::index::index_type;

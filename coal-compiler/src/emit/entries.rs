@@ -1,0 +1,102 @@
+//! Entry points for closures, thunks and globals.
+//!
+//! The machine calls these with boxed values, and a function has one fixed number of captures.
+//! A function that is only ever entered that way serves as its own entry point. Any other gets a
+//! wrapper, so that its direct calls can still pass bare numbers.
+
+use hashbrown::HashMap;
+
+use crate::ir::{
+    Atom, Block, BlockId, Builder, Constant, Exit, FuncId, Function, Op, Program, Reachable, atoms,
+};
+
+/// The entry points, each with its number of captures.
+#[derive(Debug, Default)]
+pub(super) struct Entries(HashMap<FuncId, u32>);
+
+impl Entries {
+    pub(super) fn add_to(program: &mut Program) -> Self {
+        let reachable = Reachable::of(program);
+        let (uses, is_called) = find_uses(program, &reachable);
+        let mut entries = Self::default();
+        let mut chosen: HashMap<(FuncId, usize), FuncId> = HashMap::new();
+        for (id, captures) in uses {
+            chosen.entry((id, captures)).or_insert_with(|| {
+                let entry = if is_called[id.index()] || entries.0.contains_key(&id) {
+                    program.functions.push(wrapper(id, &program.functions[id]));
+                    FuncId::new(program.functions.len() - 1)
+                } else {
+                    rebind_params(&mut program.functions[id]);
+                    id
+                };
+                entries.0.insert(entry, captures as u32);
+                entry
+            });
+        }
+        for &id in &reachable.functions {
+            for stmt in program.functions[id].blocks.iter_mut().flat_map(|block| &mut block.stmts) {
+                if let Op::Closure(target) | Op::Delay(target) | Op::Global(target) = &mut stmt.op {
+                    *target = chosen[&(*target, stmt.args.len())];
+                }
+            }
+        }
+        for &id in &reachable.constants {
+            program.constants.redirect_closure(id, |target, captures| chosen[&(target, captures)]);
+        }
+        entries
+    }
+
+    pub(super) fn captures(&self, id: FuncId) -> Option<u32> {
+        self.0.get(&id).copied()
+    }
+}
+
+/// Each indirect use of a function with its number of captures, and whether each function is also
+/// called directly.
+fn find_uses(program: &Program, reachable: &Reachable) -> (Vec<(FuncId, usize)>, Vec<bool>) {
+    let mut uses = Vec::new();
+    let mut is_called = vec![false; program.functions.len()];
+    for stmt in reachable.functions.iter().flat_map(|&id| program.functions[id].stmts()) {
+        match stmt.op {
+            Op::Call(target) => is_called[target.index()] = true,
+            op => uses.extend(op.function().map(|target| (target, stmt.args.len()))),
+        }
+    }
+    for &id in &reachable.constants {
+        if let Constant::Closure(target, captures) = &program.constants[id] {
+            uses.push((*target, captures.len()));
+        }
+    }
+    (uses, is_called)
+}
+
+fn wrapper(id: FuncId, function: &Function) -> Function {
+    let mut builder =
+        Builder::new(function.name.clone(), function.params().len(), function.first_place());
+    let args = atoms(builder.params(BlockId(0)));
+    let result = builder.push(Op::Call(id), args);
+    builder.exit(Exit::Return([result].into_iter().collect()));
+    builder.finish()
+}
+
+/// Passes the boxed parameters on to a second block, whose own may be bare. One that is used at
+/// most once, outside any loop, is as well unboxed at that use.
+fn rebind_params(function: &mut Function) {
+    let counts = function.use_counts();
+    let loops = function
+        .block_ids()
+        .any(|id| function.blocks[id].exit.targets().iter().any(|&to| to <= id));
+    let mut outer = function.blocks[0].params.clone();
+    let (mut inner, mut args) = (Vec::new(), Vec::new());
+    for param in outer.iter_mut().filter(|param| loops || counts[param.index()] > 1) {
+        inner.push(*param);
+        *param = function.fresh_var();
+        args.push(Atom::Var(*param));
+    }
+    if !inner.is_empty() {
+        let body = Block { params: inner.into(), ..std::mem::take(&mut function.blocks[0]) };
+        let exit = Exit::Jump(function.add_block(body), args.into());
+        function.blocks[0] = Block { params: outer, stmts: Vec::new(), exit };
+        function.sort_blocks();
+    }
+}

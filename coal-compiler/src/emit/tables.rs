@@ -1,0 +1,108 @@
+//! The module's tables, which hold only what the code uses, in order of first use.
+
+use std::rc::Rc;
+
+use coal_bytecode as bytecode;
+use hashbrown::HashMap;
+use rug::integer::Order;
+
+use crate::ir::{Atom, Constant, FuncId, PlaceId, Program};
+
+pub(super) struct Tables<'a> {
+    program: &'a Program,
+    module: bytecode::Module,
+    functions: Vec<u32>,
+    constants: HashMap<Atom, u32>,
+    names: HashMap<Rc<str>, u32>,
+    places: Vec<Option<u32>>,
+}
+
+impl<'a> Tables<'a> {
+    pub(super) fn new(program: &'a Program, emitted: &[FuncId]) -> Self {
+        let mut functions = vec![u32::MAX; program.functions.len()];
+        for (index, id) in (0..).zip(emitted) {
+            functions[id.index()] = index;
+        }
+        Self {
+            program,
+            module: bytecode::Module::default(),
+            functions,
+            constants: HashMap::new(),
+            names: HashMap::new(),
+            places: vec![None; program.places.len()],
+        }
+    }
+
+    pub(super) fn function(&self, id: FuncId) -> u32 {
+        self.functions[id.index()]
+    }
+
+    pub(super) fn name(&mut self, name: &Rc<str>) -> u32 {
+        let names = &mut self.module.names;
+        *self.names.entry(name.clone()).or_insert_with(|| append(names, name.to_string()))
+    }
+
+    pub(super) fn place(&mut self, id: PlaceId) -> Option<u32> {
+        let place = self.program.places.get(id.index())?;
+        if self.places[id.index()].is_none() {
+            let (definition, file) = (self.name(&place.definition), self.name(&place.file));
+            let place = bytecode::Place { definition, file, line: place.line };
+            self.places[id.index()] = Some(append(&mut self.module.places, place));
+        }
+        self.places[id.index()]
+    }
+
+    /// Adds a constant after its parts, which may be a list of any length.
+    pub(super) fn constant(&mut self, atom: Atom) -> u32 {
+        let mut pending = vec![(atom, false)];
+        while let Some((next, has_parts_added)) = pending.pop() {
+            match next {
+                _ if self.constants.contains_key(&next) => {}
+                Atom::Const(id) if !has_parts_added => {
+                    pending.push((next, true));
+                    pending.extend(
+                        self.program.constants[id].parts().iter().map(|&part| (part, false)),
+                    );
+                }
+                _ => {
+                    let constant = self.translate(next);
+                    self.constants.insert(next, append(&mut self.module.constants, constant));
+                }
+            }
+        }
+        self.constants[&atom]
+    }
+
+    fn translate(&self, atom: Atom) -> bytecode::Constant {
+        let constant = match atom {
+            Atom::Int(value) => return bytecode::Constant::I32(value),
+            Atom::Const(id) => &self.program.constants[id],
+            Atom::Var(_) => unreachable!("a constant holds no variables"),
+        };
+        let parts = constant.parts().iter().map(|part| self.constants[part]).collect();
+        match *constant {
+            Constant::I64(value) => bytecode::Constant::I64(value),
+            Constant::F32(bits) => bytecode::Constant::F32(bits),
+            Constant::F64(bits) => bytecode::Constant::F64(bits),
+            Constant::Big(ref value) => bytecode::Constant::Big {
+                negative: *value < 0,
+                magnitude: value.to_digits(Order::Lsf),
+            },
+            Constant::String(ref text) => bytecode::Constant::String(text.to_string()),
+            Constant::Block(tag, _) => bytecode::Constant::Block { tag, fields: parts },
+            Constant::Closure(id, _) => {
+                bytecode::Constant::Closure { function: self.function(id), captures: parts }
+            }
+        }
+    }
+
+    pub(super) fn into_module(self, functions: Vec<bytecode::Function>) -> bytecode::Module {
+        let (entry, imports) = (self.function(self.program.entry), self.program.imports.clone());
+        bytecode::Module { imports, functions, entry, ..self.module }
+    }
+}
+
+fn append<T>(table: &mut Vec<T>, item: T) -> u32 {
+    table.push(item);
+    table.len() as u32 - 1
+}
