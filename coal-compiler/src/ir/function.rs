@@ -93,6 +93,20 @@ impl Function {
         Atom::Var(result)
     }
 
+    /// Reads every field of a value at the end of a block.
+    pub(crate) fn push_fields(
+        &mut self,
+        block: BlockId,
+        value: Atom,
+        count: u32,
+        product: bool,
+        place: PlaceId,
+    ) -> Atoms {
+        (0..count)
+            .map(|index| self.push(block, Op::Field { index, count, product }, [value], place))
+            .collect()
+    }
+
     /// A place for code that stands for no source line of its own.
     pub(crate) fn first_place(&self) -> PlaceId {
         self.stmts().next().map(|stmt| stmt.place).unwrap_or_default()
@@ -168,10 +182,6 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub(crate) fn ending_in(exit: Exit) -> Self {
-        Self { exit, ..Self::default() }
-    }
-
     pub(crate) fn operands(&self) -> impl Iterator<Item = Atom> {
         self.stmts.iter().flat_map(|stmt| &stmt.args).chain(self.exit.operands()).copied()
     }

@@ -14,9 +14,13 @@ const UNREADABLE: u8 = 1;
 
 /// Runs Coal bytecode.
 #[derive(Parser)]
-#[command(name = "coalvm", version, after_help = "\
+#[command(
+    name = "coalvm",
+    version,
+    after_help = "\
 Exit status: 0; 1 if the file cannot be read; 2 for wrong usage; 65 if the file is not valid
-bytecode; 70 for a run-time fault or a limit; or what the program gives to System.exit.")]
+bytecode; 70 for a run-time fault or a limit; or what the program gives to System.exit."
+)]
 struct Arguments {
     #[command(flatten)]
     flags: RunFlags,

@@ -1,0 +1,240 @@
+//! Finds the calls and closures whose pattern is worth a copy, and points them at the copy.
+
+use smallvec::SmallVec;
+
+use super::Optimizer;
+use super::copies::{Pattern, Shape};
+use super::definitions::{Definitions, Position};
+use super::split::MOST_FIELDS;
+use super::summary::Usage;
+use crate::ir::{Atom, Atoms, Constant, FuncId, Function, Op, Stmt};
+
+impl Optimizer<'_> {
+    /// Says whether anything changed. The function must have no loops.
+    pub(super) fn specialize_sites(&mut self, function: &mut Function, id: FuncId) -> bool {
+        let (definitions, counts) = (Definitions::of(function), function.use_counts());
+        let mut sites =
+            Sites { optimizer: self, id, function, definitions, counts, has_changed: false };
+        for block in sites.function.block_ids() {
+            for index in 0..sites.function.blocks[block].stmts.len() {
+                sites.visit_stmt((block, index));
+            }
+            for position in 0..sites.function.blocks[block].exit.operands().len() {
+                if let Some(flat) =
+                    sites.flatten(sites.function.blocks[block].exit.operands()[position])
+                {
+                    sites.function.blocks[block].exit.operands_mut()[position] = flat;
+                }
+            }
+        }
+        sites.has_changed
+    }
+}
+
+struct Sites<'a, 'p> {
+    optimizer: &'a mut Optimizer<'p>,
+    id: FuncId,
+    function: &'a mut Function,
+    definitions: Definitions,
+    /// Never less than the true number of uses.
+    counts: Vec<u32>,
+    has_changed: bool,
+}
+
+/// A pattern, and the operands that its copy takes.
+type Site = (Pattern, Atoms);
+
+impl Sites<'_, '_> {
+    fn visit_stmt(&mut self, at: Position) {
+        for position in 0..self.stmt(at).args.len() {
+            if let Some(flat) = self.flatten(self.stmt(at).args[position]) {
+                self.stmt_mut(at).args[position] = flat;
+            }
+        }
+        while self.merge_application(at) || self.pass_parts(at) || self.fuse(at) {
+            self.has_changed = true;
+        }
+    }
+
+    /// `f(x)(y)` as one call.
+    fn merge_application(&mut self, at: Position) -> bool {
+        let Stmt { op: op @ (Op::Apply | Op::Perform), args, .. } = self.stmt(at) else {
+            return false;
+        };
+        let Some(first) = self.movable_definition(args[0], at) else { return false };
+        let (op, surplus) = (*op, args.len() - 1);
+        let merged_args = self.stmt(first).args.iter().chain(&args[1..]).copied().collect();
+        let merged_op = match self.stmt(first).op {
+            Op::Apply => op,
+            Op::Call(function) => {
+                let args = self.stmt(first).args.iter().map(|_| Shape::Unknown).collect();
+                let pattern = Pattern { function, args, then: Some((op, surplus)) };
+                let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
+                Op::Call(copy)
+            }
+            _ => return false,
+        };
+        // What is left of the first statement must have no effect, so that it is pruned.
+        self.replace(first, Op::Hole, Atoms::new());
+        self.replace(at, merged_op, merged_args);
+        true
+    }
+
+    /// Passes the parts of the closures and products that the callee would take apart.
+    fn pass_parts(&mut self, at: Position) -> bool {
+        let Stmt { op, args, .. } = self.stmt(at).clone();
+        let (Op::Call(callee) | Op::Closure(callee) | Op::Delay(callee)) = op else { return false };
+        let Some((pattern, parts)) = self.site(callee, &args, op == Op::Call(callee)) else {
+            return false;
+        };
+        let shapes = pattern.args.clone();
+        let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
+        for (&arg, shape) in args.iter().zip(shapes) {
+            if matches!(shape, Shape::Built(..)) && !self.is_used_once(arg) {
+                let shared = self
+                    .definitions
+                    .stmt(self.function, arg)
+                    .into_iter()
+                    .flat_map(|stmt| &stmt.args);
+                shared
+                    .filter_map(|part| part.as_var())
+                    .for_each(|part| self.counts[part.index()] += 1);
+            }
+        }
+        let op = match op {
+            Op::Call(_) => Op::Call(copy),
+            Op::Closure(_) => Op::Closure(copy),
+            _ => Op::Delay(copy),
+        };
+        self.replace(at, op, parts);
+        true
+    }
+
+    /// The pattern of a function's first arguments, if it has anything known.
+    fn site(&self, function: FuncId, args: &[Atom], is_call: bool) -> Option<Site> {
+        let context = &self.optimizer.context;
+        let (mut shapes, mut parts) = (SmallVec::<[Shape; 4]>::new(), Atoms::new());
+        for (position, &arg) in args.iter().enumerate() {
+            let built = self.definitions.built(self.function, &context.program.constants, arg);
+            let usage = context.summary(function).usage(position);
+            match built
+                .filter(|&(op, inner)| self.is_worth_passing_apart(arg, op, inner, usage, is_call))
+            {
+                Some((Op::Closure(_), _)) if arg.as_var().is_none() => {
+                    shapes.push(Shape::Constant(arg))
+                }
+                Some((op, inner)) => {
+                    shapes.push(Shape::Built(op, inner.len()));
+                    parts.extend_from_slice(inner);
+                }
+                None => {
+                    shapes.push(Shape::Unknown);
+                    parts.push(arg);
+                }
+            }
+        }
+        let is_known = shapes.iter().any(|&shape| shape != Shape::Unknown);
+        shapes.resize(context.program.functions[function].params().len(), Shape::Unknown);
+        is_known.then_some((Pattern { function, args: shapes, then: None }, parts))
+    }
+
+    fn is_worth_passing_apart(
+        &self,
+        arg: Atom,
+        op: Op,
+        parts: &[Atom],
+        usage: Usage,
+        is_call: bool,
+    ) -> bool {
+        let constants = &self.optimizer.context.program.constants;
+        let is_closure = |&part: &Atom| {
+            matches!(
+                self.definitions.built(self.function, constants, part),
+                Some((Op::Closure(_), _))
+            )
+        };
+        match op {
+            Op::Closure(_) => usage.has(Usage::APPLIED),
+            // A closure may be applied many times, and each would make the thunk anew.
+            Op::Delay(_) => usage.has(Usage::APPLIED) && is_call && self.is_used_once(arg),
+            _ if parts.len() > MOST_FIELDS => false,
+            _ => {
+                usage.has(Usage::PROJECTED) && is_call
+                    || usage.has(Usage::APPLIED) && parts.iter().any(is_closure)
+            }
+        }
+    }
+
+    /// A constant closure that has absorbed the closures among its captures.
+    fn flatten(&mut self, atom: Atom) -> Option<Atom> {
+        let Atom::Const(id) = atom else { return None };
+        let Constant::Closure(function, captures) = &self.optimizer.context.program.constants[id]
+        else {
+            return None;
+        };
+        let (pattern, parts) = self.site(*function, captures, false)?;
+        let copy = self.optimizer.copy_for(pattern, self.id)?;
+        self.has_changed = true;
+        Some(
+            self.optimizer
+                .context
+                .program
+                .constants
+                .intern(Constant::Closure(copy, parts[..].into())),
+        )
+    }
+
+    /// Calls one function in place of a consumer and the producer of its argument.
+    fn fuse(&mut self, at: Position) -> bool {
+        let Stmt { op: Op::Call(function), args, .. } = self.stmt(at) else { return false };
+        let context = &self.optimizer.context;
+        let produced = |(position, &arg): (usize, &Atom)| {
+            let source = self.definitions.stmt(self.function, arg)?;
+            let Op::Call(producer) = source.op else { return None };
+            let is_fusible = context.summary(*function).usage(position).has(Usage::CONSUMED)
+                && context.summary(producer).is_producer
+                && !context.summary(producer).is_effectful
+                && self.is_used_once(arg);
+            is_fusible.then_some((position, source))
+        };
+        let Some((position, source)) = args.iter().enumerate().find_map(produced) else {
+            return false;
+        };
+        let mut pattern = Pattern {
+            function: *function,
+            args: args.iter().map(|_| Shape::Unknown).collect(),
+            then: None,
+        };
+        pattern.args[position] = Shape::Built(source.op, source.args.len());
+        let parts = [&args[..position], &source.args, &args[position + 1..]].concat();
+        let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
+        self.replace(at, Op::Call(copy), parts.into());
+        true
+    }
+
+    /// The statement that defines an atom, if it may run just before `user`, the only use.
+    fn movable_definition(&self, atom: Atom, user: Position) -> Option<Position> {
+        let (block, index) = self.definitions.position(atom).filter(|_| self.is_used_once(atom))?;
+        let has_effect = |stmt: &Stmt| self.optimizer.context.has_effect(stmt.op);
+        let stmts = &self.function.blocks[block].stmts;
+        let keeps_order = || block == user.0 && !stmts[index + 1..user.1].iter().any(has_effect);
+        (!has_effect(&stmts[index]) || keeps_order()).then_some((block, index))
+    }
+
+    fn is_used_once(&self, atom: Atom) -> bool {
+        atom.as_var().is_some_and(|var| self.counts[var.index()] == 1)
+    }
+
+    fn stmt(&self, (block, index): Position) -> &Stmt {
+        &self.function.blocks[block].stmts[index]
+    }
+
+    fn stmt_mut(&mut self, (block, index): Position) -> &mut Stmt {
+        &mut self.function.blocks[block].stmts[index]
+    }
+
+    fn replace(&mut self, at: Position, op: Op, args: Atoms) {
+        let stmt = self.stmt_mut(at);
+        (stmt.op, stmt.args) = (op, args);
+    }
+}

@@ -1,0 +1,184 @@
+//! Copies of functions, each for one pattern of call.
+//!
+//! A pattern says how some arguments are built, and whether the result is applied at once. The
+//! copy takes the parts in place of each such argument and builds it itself, in plain view of
+//! `simplify`. A recursive call that passes the argument on has the same pattern, and so calls the
+//! copy. This one device specialises higher-order functions, unboxes tuples, raises arity, and
+//! flattens a tower of monadic closures into one function.
+
+use hashbrown::HashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::summary::size;
+use super::{Optimizer, fuse};
+use crate::ir::{
+    Atom, Atoms, Block, BlockId, Exit, FuncId, Function, Op, Program, Reachable, atoms,
+};
+
+/// No bigger function is copied.
+const LARGEST_COPIED: usize = 1000;
+const MOST_PARAMS: usize = 32;
+/// How many times in a row a copy may be copied.
+const MOST_GENERATIONS: u32 = 6;
+/// How many copies may be under way within one another; and how many of one recursive function,
+/// which may otherwise grow its own argument for ever.
+const MOST_OPEN: usize = 24;
+const MOST_OPEN_OF_ONE: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Unknown,
+    Constant(Atom),
+    /// The result of an operation on this many unknown operands.
+    Built(Op, usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pattern {
+    pub(super) function: FuncId,
+    pub(super) args: SmallVec<[Shape; 4]>,
+    /// The application that the result gets, and its number of further arguments.
+    pub(super) then: Option<(Op, usize)>,
+}
+
+impl Pattern {
+    fn arity(&self) -> usize {
+        let parts = self.args.iter().map(|shape| match shape {
+            Shape::Unknown => 1,
+            Shape::Constant(_) => 0,
+            Shape::Built(_, count) => *count,
+        });
+        parts.chain(self.then.map(|then| then.1)).sum()
+    }
+}
+
+pub(super) struct Copies {
+    made: HashMap<Pattern, FuncId>,
+    /// Each copy's first ancestor, and how many copies away that is.
+    lineage: HashMap<FuncId, (FuncId, u32)>,
+    /// The first ancestors of the copies under way.
+    open: Vec<FuncId>,
+    /// How much more code may be copied.
+    budget: usize,
+}
+
+impl Copies {
+    pub(super) fn for_program(program: &Program, reachable: &Reachable) -> Self {
+        let total: usize = reachable.functions.iter().map(|&id| size(&program.functions[id])).sum();
+        Self {
+            made: HashMap::new(),
+            lineage: HashMap::new(),
+            open: Vec::new(),
+            budget: 50_000 + 16 * total,
+        }
+    }
+}
+
+impl Optimizer<'_> {
+    /// The copy for a pattern that `caller` has, made now if need be and if the limits allow.
+    pub(super) fn copy_for(&mut self, pattern: Pattern, caller: FuncId) -> Option<FuncId> {
+        if let Some(&copy) = self.copies.made.get(&pattern) {
+            let summary = &mut self.context.summaries[copy.index()];
+            summary.breaks_cycle |= !summary.is_finished && copy != caller;
+            return Some(copy);
+        }
+        let summary = self.context.summary(pattern.function);
+        if !summary.is_finished {
+            if !self.waiting.contains(&(pattern.function, caller)) {
+                self.waiting.push((pattern.function, caller));
+            }
+            return None;
+        }
+        let (ancestor, generation) =
+            self.copies.lineage.get(&pattern.function).copied().unwrap_or((pattern.function, 0));
+        let open_of_this = self.copies.open.iter().filter(|&&open| open == ancestor).count();
+        let is_allowed = summary.size <= LARGEST_COPIED.min(self.copies.budget)
+            && pattern.arity() <= MOST_PARAMS
+            && generation < MOST_GENERATIONS
+            && self.copies.open.len() < MOST_OPEN
+            && (open_of_this < MOST_OPEN_OF_ONE || !summary.is_recursive());
+        if !is_allowed {
+            return None;
+        }
+        let function = build(self.context.program, &pattern)?;
+        self.copies.budget = self.copies.budget.saturating_sub(size(&function) + 1);
+        let copy = self.context.add(function);
+        self.copies.made.insert(pattern, copy);
+        self.copies.lineage.insert(copy, (ancestor, generation + 1));
+        self.copies.open.push(ancestor);
+        self.finish(copy);
+        self.copies.open.pop();
+        Some(copy)
+    }
+}
+
+fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
+    let original = &program.functions[pattern.function];
+    let place = original.first_place();
+    let mut copy = Function { name: original.name.clone(), result_count: 1, ..Function::default() };
+    let params = copy.fresh_vars(pattern.arity());
+    let mut parts = atoms(&params).into_iter();
+    let entry = copy.add_block(Block { params, ..Block::default() });
+    let mut args = Atoms::new();
+    let mut source = None;
+    for &shape in &pattern.args {
+        let arg = match shape {
+            Shape::Unknown => parts.next()?,
+            Shape::Constant(constant) => constant,
+            Shape::Built(Op::Call(producer), count) => {
+                source = Some(fuse::Source {
+                    producer,
+                    args: parts.by_ref().take(count).collect(),
+                    position: args.len(),
+                });
+                Atom::UNIT
+            }
+            Shape::Built(op, count) => copy.push(entry, op, parts.by_ref().take(count), place),
+        };
+        args.push(arg);
+    }
+    if let Some(source) = source {
+        fuse::unfold(&mut copy, program, pattern.function, args, source)?;
+    } else {
+        let returns = graft(&mut copy, entry, original, args);
+        if let Some((op, _)) = pattern.then {
+            let surplus: Atoms = parts.collect();
+            for block in returns {
+                let callee = copy.blocks[block].exit.operands()[0];
+                let result =
+                    copy.push(block, op, [callee].into_iter().chain(surplus.clone()), place);
+                copy.blocks[block].exit = Exit::Return(smallvec![result]);
+            }
+        }
+    }
+    copy.sort_blocks();
+    Some(copy)
+}
+
+/// Ends a block with a jump into a copy of another function's body, and gives the copied blocks
+/// that return.
+pub(super) fn graft(
+    function: &mut Function,
+    from: BlockId,
+    body: &Function,
+    args: Atoms,
+) -> Vec<BlockId> {
+    let (first_var, first_block) = (function.var_count, function.blocks.len() as u32);
+    function.var_count += body.var_count;
+    function.blocks[from].exit = Exit::Jump(BlockId(first_block), args);
+    let mut returns = Vec::new();
+    for mut block in body.blocks.iter().cloned() {
+        let results = block.stmts.iter_mut().flat_map(|stmt| &mut stmt.results);
+        results.chain(&mut block.params).for_each(|var| var.0 += first_var);
+        for operand in block.operands_mut() {
+            if let Atom::Var(var) = operand {
+                var.0 += first_var;
+            }
+        }
+        block.exit.for_each_target_mut(|target| target.0 += first_block);
+        let is_return = matches!(block.exit, Exit::Return(_));
+        let id = function.add_block(block);
+        returns.extend(is_return.then_some(id));
+    }
+    returns
+}

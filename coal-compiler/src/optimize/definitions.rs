@@ -1,0 +1,75 @@
+//! Where each variable of a function is defined, and what that shows of its value.
+
+use crate::ir::{Atom, BlockId, Constant, Constants, Function, Op, Stmt, Var};
+
+/// A statement's block, and its position there.
+pub(super) type Position = (BlockId, usize);
+
+/// Stays true while statements keep their positions.
+#[derive(Default)]
+pub(super) struct Definitions(Vec<Option<(BlockId, u32)>>);
+
+/// A value seen as the operation that builds it, whether in a statement or a constant.
+pub(super) type Built<'a> = (Op, &'a [Atom]);
+
+impl Definitions {
+    pub(super) fn of(function: &Function) -> Self {
+        let mut definitions = Self(vec![None; function.var_count as usize]);
+        for block in function.block_ids() {
+            for (index, stmt) in function.blocks[block].stmts.iter().enumerate() {
+                stmt.results.iter().for_each(|&result| definitions.record(result, (block, index)));
+            }
+        }
+        definitions
+    }
+
+    pub(super) fn record(&mut self, var: Var, (block, index): Position) {
+        if self.0.len() <= var.index() {
+            self.0.resize(var.index() + 1, None);
+        }
+        self.0[var.index()] = Some((block, index as u32));
+    }
+
+    /// Nothing for a parameter or a constant.
+    pub(super) fn position(&self, atom: Atom) -> Option<Position> {
+        let (block, index) = (*self.0.get(atom.as_var()?.index())?)?;
+        Some((block, index as usize))
+    }
+
+    pub(super) fn stmt<'a>(&self, function: &'a Function, atom: Atom) -> Option<&'a Stmt> {
+        self.position(atom).map(|(block, index)| &function.blocks[block].stmts[index])
+    }
+
+    /// The block, closure or thunk that an atom is known to be.
+    pub(super) fn built<'a>(
+        &self,
+        function: &'a Function,
+        constants: &'a Constants,
+        atom: Atom,
+    ) -> Option<Built<'a>> {
+        if let Atom::Const(id) = atom {
+            return match &constants[id] {
+                Constant::Block(tag, fields) => Some((Op::Construct(*tag), fields)),
+                Constant::Closure(function, captures) => Some((Op::Closure(*function), captures)),
+                _ => None,
+            };
+        }
+        let stmt = self.stmt(function, atom)?;
+        matches!(stmt.op, Op::Construct(_) | Op::Closure(_) | Op::Delay(_))
+            .then_some((stmt.op, &stmt.args))
+    }
+
+    /// The integer or constructor number that an atom is known to have.
+    pub(super) fn tag(
+        &self,
+        function: &Function,
+        constants: &Constants,
+        atom: Atom,
+    ) -> Option<i32> {
+        match (atom, self.built(function, constants, atom)) {
+            (Atom::Int(value), _) => Some(value),
+            (_, Some((Op::Construct(tag), _))) => Some(tag as i32),
+            _ => None,
+        }
+    }
+}

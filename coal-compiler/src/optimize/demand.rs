@@ -1,0 +1,171 @@
+//! Moves a computation to the places that demand it, where at most one of them runs.
+//!
+//! A thunk that is only forced becomes a plain call at each use. A call whose result is only
+//! applied, or only consumed, is repeated at each use, where `call_sites` can merge the two. A
+//! thunk that every path forces is forced at once, after which the other uses share that result.
+//!
+//! The function must have no loops.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::context::Context;
+use super::definitions::Position;
+use super::summary::Usage;
+use crate::ir::{Atom, BlockId, Exit, Function, Op, Stmt, Var};
+
+/// Checking the paths between uses walks blocks. One pass may walk each this many times.
+const WALKS_PER_BLOCK: usize = 64;
+
+struct Candidate {
+    home: Position,
+    /// In ascending order.
+    uses: SmallVec<[Position; 4]>,
+}
+
+/// Says whether anything changed.
+pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
+    let mut allowance = WALKS_PER_BLOCK * function.blocks.len();
+    let mut insertions: Vec<(Position, Stmt)> = Vec::new();
+    // Last first, so that a statement is final by the time that it is copied.
+    let mut is_moved = vec![false; function.var_count as usize];
+    for (var, Candidate { home, uses }) in candidates(function, context).into_iter().rev() {
+        let stmt = function.blocks[home.0].stmts[home.1].clone();
+        let Some(&(last, _)) = uses.last() else { continue };
+        let Some(rest) = allowance.checked_sub(last.index() - home.0.index()) else { continue };
+        allowance = rest;
+        let user = |&(block, index): &Position| function.blocks[block].stmts[index].results[0];
+        if uses.iter().any(|used| is_moved.get(user(used).index()) == Some(&true)) {
+            continue;
+        }
+        match (stmt.op, are_exclusive(function, &uses)) {
+            (Op::Delay(body), true) => {
+                for (block, index) in uses {
+                    let force = &mut function.blocks[block].stmts[index];
+                    force.op = Op::Call(body);
+                    force.args = stmt.args.iter().copied().chain([Atom::UNIT]).collect();
+                }
+            }
+            (Op::Delay(body), false)
+                if !context.summary(body).is_effectful
+                    && is_inevitable(function, home.0, &uses) =>
+            {
+                let force = Stmt::new(function.fresh_var(), Op::Force, [var.into()], stmt.place);
+                insertions.push(((home.0, home.1 + 1), force));
+            }
+            (Op::Call(_) | Op::Apply, true) if uses.len() > 1 => {
+                for (block, index) in uses {
+                    let copy = function.fresh_var();
+                    let args = &mut function.blocks[block].stmts[index].args;
+                    args.iter_mut()
+                        .filter(|arg| **arg == var.into())
+                        .for_each(|arg| *arg = copy.into());
+                    insertions.push((
+                        (block, index),
+                        Stmt::new(copy, stmt.op, stmt.args.clone(), stmt.place),
+                    ));
+                }
+            }
+            _ => continue,
+        }
+        is_moved[var.index()] = true;
+    }
+    insert_all(function, insertions);
+    is_moved.contains(&true)
+}
+
+/// The statements, in order, whose results have only the uses that would gain.
+fn candidates(function: &Function, context: &Context<'_>) -> Vec<(Var, Candidate)> {
+    let mut found: HashMap<Var, (Op, Candidate)> = HashMap::new();
+    for id in function.block_ids() {
+        let block = &function.blocks[id];
+        for (index, stmt) in block.stmts.iter().enumerate() {
+            for (position, arg) in stmt.args.iter().enumerate() {
+                if let Atom::Var(var) = arg
+                    && let Some((op, candidate)) = found.get_mut(var)
+                {
+                    candidate.uses.push((id, index));
+                    if !gains(*op, stmt.op, position, context) {
+                        found.remove(var);
+                    }
+                }
+            }
+            let is_candidate = match stmt.op {
+                Op::Delay(body) => !context.summary(body).usage(stmt.args.len()).has(Usage::USED),
+                op => matches!(op, Op::Call(_) | Op::Apply) && !context.has_effect(op),
+            };
+            if is_candidate {
+                found.insert(
+                    stmt.results[0],
+                    (stmt.op, Candidate { home: (id, index), uses: SmallVec::new() }),
+                );
+            }
+        }
+        for var in block.exit.operands().iter().copied().filter_map(Atom::as_var) {
+            found.remove(&var);
+        }
+    }
+    let mut found: Vec<_> =
+        found.into_iter().map(|(var, (_, candidate))| (var, candidate)).collect();
+    found.sort_unstable_by_key(|(_, candidate)| candidate.home);
+    found
+}
+
+fn gains(definition: Op, user: Op, position: usize, context: &Context<'_>) -> bool {
+    match (definition, user) {
+        (Op::Delay(_), _) => user == Op::Force,
+        (_, Op::Apply | Op::Perform) => position == 0,
+        (Op::Call(producer), Op::Call(consumer)) => {
+            context.summary(producer).is_producer
+                && context.summary(consumer).usage(position).has(Usage::CONSUMED)
+        }
+        _ => false,
+    }
+}
+
+/// Whether no path passes two uses.
+fn are_exclusive(function: &Function, uses: &[Position]) -> bool {
+    let (first, last) = (uses[0].0.index(), uses[uses.len() - 1].0.index());
+    let mut follows_use = vec![false; last - first + 1];
+    let mut uses = uses.iter().peekable();
+    for number in first..=last {
+        let mut passed = usize::from(follows_use[number - first]);
+        passed += std::iter::from_fn(|| uses.next_if(|used| used.0.index() == number)).count();
+        if passed > 1 {
+            return false;
+        }
+        for target in function.blocks[number].exit.targets() {
+            if let Some(follows) = follows_use.get_mut(target.index() - first) {
+                *follows |= passed > 0;
+            }
+        }
+    }
+    true
+}
+
+/// Whether every path from `home` passes a use.
+fn is_inevitable(function: &Function, home: BlockId, uses: &[Position]) -> bool {
+    let (first, last) = (home.index(), uses[uses.len() - 1].0.index());
+    let mut leads_to_use = vec![false; last - first + 1];
+    uses.iter().for_each(|used| leads_to_use[used.0.index() - first] = true);
+    for number in (first..=last).rev() {
+        let exit = &function.blocks[number].exit;
+        let leads = |target: BlockId| leads_to_use.get(target.index() - first) == Some(&true);
+        let all_lead = !matches!(exit, Exit::Return(_)) && exit.targets().into_iter().all(leads);
+        leads_to_use[number - first] |= all_lead;
+    }
+    leads_to_use[0]
+}
+
+/// Puts each statement before the one that is now at its position.
+fn insert_all(function: &mut Function, mut insertions: Vec<(Position, Stmt)>) {
+    insertions.sort_by_key(|insertion| insertion.0);
+    let mut insertions = insertions.into_iter().peekable();
+    while let Some(&((block, _), _)) = insertions.peek() {
+        let old = std::mem::take(&mut function.blocks[block].stmts);
+        for (index, stmt) in old.into_iter().map(Some).chain([None]).enumerate() {
+            let due = std::iter::from_fn(|| insertions.next_if(|next| next.0 == (block, index)));
+            function.blocks[block].stmts.extend(due.map(|insertion| insertion.1).chain(stmt));
+        }
+    }
+}

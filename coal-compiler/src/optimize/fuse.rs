@@ -1,0 +1,109 @@
+//! Fuses a function that builds a list or tree with the one that walks it, so that the data never
+//! exists. This is Wadler's deforestation, for one pair of functions at a time.
+//!
+//! A producer uses the result of each recursive call only as a field of what it returns, or as
+//! what it returns. A consumer only matches its parameter and reads fields, and hands the
+//! recursive fields to itself. The fused function is one step of the producer followed by one step
+//! of the consumer. Once `simplify` has cancelled the constructor between them, the consumer is
+//! again applied to a call of the producer, which is the fused function's own pattern.
+//!
+//! Any pair of functions could be unfolded this way; the two tests only foresee that it will pay.
+
+use smallvec::smallvec;
+
+use super::copies::graft;
+use super::definitions::Definitions;
+use super::summary::size;
+use crate::ir::{Atom, Atoms, BlockId, Exit, FuncId, Function, Op, Program, Var};
+
+/// The most code that the copies of the consumer may add up to.
+const LARGEST_UNFOLDING: usize = 1000;
+
+pub(super) fn is_producer(function: &Function, id: FuncId) -> bool {
+    let definitions = Definitions::of(function);
+    let counts = function.use_counts();
+    let is_recursion =
+        |atom: Atom| definitions.stmt(function, atom).is_some_and(|stmt| stmt.op == Op::Call(id));
+    let (mut as_results, mut as_fields) = (0, 0);
+    for block in &function.blocks {
+        let Exit::Return(results) = &block.exit else { continue };
+        as_results += u32::from(is_recursion(results[0]));
+        if let Some(stmt) = block.returned_stmt().filter(|stmt| matches!(stmt.op, Op::Construct(_)))
+        {
+            as_fields += stmt.args.iter().filter(|&&field| is_recursion(field)).count() as u32;
+        }
+    }
+    let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id));
+    as_fields > 0
+        && recursions.map(|stmt| counts[stmt.results[0].index()]).sum::<u32>()
+            == as_fields + as_results
+}
+
+/// The positions of the parameters that the function consumes.
+pub(super) fn consumed_params(function: &Function, id: FuncId) -> Vec<usize> {
+    let definitions = Definitions::of(function);
+    let counts = function.use_counts();
+    let recursions: Vec<_> = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).collect();
+    let mut inspections = vec![0; counts.len()];
+    for block in &function.blocks {
+        let reads = block
+            .stmts
+            .iter()
+            .filter(|stmt| matches!(stmt.op, Op::Field { .. }))
+            .map(|stmt| stmt.args[0]);
+        let matched = if let Exit::Match { value, .. } = block.exit { Some(value) } else { None };
+        reads.chain(matched).filter_map(Atom::as_var).for_each(|var| inspections[var.index()] += 1);
+    }
+    let is_consumed = |position: usize, param: Var| {
+        let is_field = |arg: Atom| {
+            let source = definitions.stmt(function, arg);
+            source.is_some_and(|source| {
+                matches!(source.op, Op::Field { .. }) && source.args[0] == param.into()
+            })
+        };
+        let handed_on = || recursions.iter().map(move |call| call.args[position]);
+        if inspections[param.index()] != counts[param.index()] || !handed_on().all(is_field) {
+            return false;
+        }
+        let mut fields: Vec<Var> = handed_on().filter_map(Atom::as_var).collect();
+        fields.sort_unstable();
+        !fields.is_empty()
+            && fields.chunk_by(Var::eq).all(|uses| counts[uses[0].index()] as usize == uses.len())
+    };
+    let params = function.params().iter().enumerate();
+    params.filter(|&(position, &param)| is_consumed(position, param)).map(|param| param.0).collect()
+}
+
+/// The call whose result a consumer takes at `position`.
+pub(super) struct Source {
+    pub(super) producer: FuncId,
+    pub(super) args: Atoms,
+    pub(super) position: usize,
+}
+
+/// Writes the fused body after `fused`'s entry block, unless it would be too big.
+pub(super) fn unfold(
+    fused: &mut Function,
+    program: &Program,
+    consumer: FuncId,
+    mut args: Atoms,
+    source: Source,
+) -> Option<()> {
+    let body = &program.functions[consumer];
+    let mut room = LARGEST_UNFOLDING.checked_sub(size(&program.functions[source.producer]))?;
+    for block in graft(fused, BlockId(0), &program.functions[source.producer], source.args) {
+        let produced = fused.blocks[block].exit.operands()[0];
+        args[source.position] = produced;
+        let is_built = fused.blocks[block]
+            .returned_stmt()
+            .is_some_and(|stmt| matches!(stmt.op, Op::Construct(_)));
+        if is_built || matches!(produced, Atom::Int(_)) {
+            room = room.checked_sub(size(body))?;
+            graft(fused, block, body, args.clone());
+        } else {
+            let result = fused.push(block, Op::Call(consumer), args.clone(), body.first_place());
+            fused.blocks[block].exit = Exit::Return(smallvec![result]);
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,101 @@
+//! Makes a loop of a function that wraps its recursive result in a constructor, as `x :: rest` does.
+//!
+//! Each turn builds its cell with a hole where the recursive result belongs, and puts the cell into
+//! the hole that the turn before left. The first hole is in a spare cell, from which the result is
+//! read at the end.
+//!
+//! This pass comes last, since no other knows that a field can change.
+
+use smallvec::smallvec;
+
+use super::loops::add_header;
+use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Function, Op, Stmt, Var, Vars};
+
+/// A block that returns its recursive call inside constructors.
+#[derive(Clone, Copy)]
+struct Site {
+    /// The position of the call.
+    call: usize,
+    /// The cell that holds the call's result, and the index and field count of the hole.
+    cell: Var,
+    hole: (u32, u32),
+}
+
+pub(super) fn build_in_place(function: &mut Function, id: FuncId, is_effectful: bool) {
+    let Some((index, count)) = common_hole(function, id, is_effectful) else { return };
+    let counts = function.use_counts();
+    let place = function.first_place();
+    let (entry, header) = (BlockId(0), add_header(function));
+    let open_cell = function.fresh_var();
+    function.blocks[header].params.push(open_cell);
+    let hole = function.push(entry, Op::Hole, [], place);
+    let fields = (0..count).map(|field| if field == index { hole } else { Atom::UNIT });
+    let spare = function.push(entry, Op::Construct(0), fields, place);
+    if let Exit::Jump(_, args) = &mut function.blocks[entry].exit {
+        args.push(spare);
+    }
+    for block in function.block_ids() {
+        let Exit::Return(results) = &function.blocks[block].exit else { continue };
+        let args = smallvec![open_cell.into(), results[0]];
+        let site = site(&function.blocks[block], id, &counts, is_effectful);
+        let fill = Stmt { results: Vars::new(), op: Op::Fill { index, count }, args, place };
+        function.blocks[block].stmts.push(fill);
+        function.blocks[block].exit = if let Some(site) = site {
+            let call = &mut function.blocks[block].stmts[site.call];
+            call.op = Op::Hole;
+            let mut args = std::mem::take(&mut call.args);
+            args.push(site.cell.into());
+            Exit::Jump(header, args)
+        } else {
+            Exit::Return(smallvec![function.push(
+                block,
+                Op::Field { index, count, product: false },
+                [spare],
+                place
+            )])
+        };
+    }
+    function.sort_blocks();
+}
+
+/// The hole that every recursive call fills, if there is one. A function that tail-calls another
+/// has none, since it would have to wait for the result.
+fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u32, u32)> {
+    let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
+    let mut returned = function.blocks.iter().filter_map(Block::returned_stmt);
+    if recursions == 0
+        || function.result_count != 1
+        || returned.any(|stmt| matches!(stmt.op, Op::Call(_) | Op::Apply | Op::Perform))
+    {
+        return None;
+    }
+    let counts = function.use_counts();
+    let sites: Vec<Site> =
+        function.blocks.iter().filter_map(|block| site(block, id, &counts, is_effectful)).collect();
+    (sites.len() == recursions && sites.iter().all(|site| site.hole == sites[0].hole))
+        .then(|| sites[0].hole)
+}
+
+fn site(block: &Block, id: FuncId, counts: &[u32], is_effectful: bool) -> Option<Site> {
+    let call = block.stmts.iter().position(|stmt| stmt.op == Op::Call(id))?;
+    let mut wrapped = block.stmts[call].results[0];
+    let mut site = None;
+    for stmt in &block.stmts[call + 1..] {
+        let position = stmt.args.iter().position(|&arg| arg == wrapped.into());
+        match (stmt.op, position) {
+            (Op::Construct(_), Some(index)) if counts[wrapped.index()] == 1 => {
+                wrapped = stmt.results[0];
+                site.get_or_insert(Site {
+                    call,
+                    cell: wrapped,
+                    hole: (index as u32, stmt.args.len() as u32),
+                });
+            }
+            (Op::Construct(_) | Op::Field { .. }, None) => {}
+            // The call will run after this statement, which must not show.
+            (_, None) if !is_effectful => {}
+            _ => return None,
+        }
+    }
+    site.filter(|_| matches!(&block.exit, Exit::Return(results) if results[..] == [wrapped.into()]))
+}

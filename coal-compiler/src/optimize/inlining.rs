@@ -1,0 +1,73 @@
+//! Which calls are inlined.
+
+use super::summary::{Summary, Usage, size};
+use crate::ir::{Function, Op};
+
+/// A body this small is no bigger than its call.
+const TINY: usize = 2;
+const SMALL: usize = 16;
+/// The limit when the caller knows something that will make part of the body vanish.
+const PROMISING: usize = 48;
+/// The limit for a function with no other caller. Callees are optimised first, so without it a
+/// long chain of calls would be copied once for each link.
+const ONLY_CALL: usize = 256;
+/// How many inlined calls may lie within one another.
+pub(super) const DEEPEST: usize = 16;
+
+/// How much more code may be inlined into one function.
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub(super) fn for_function(function: &Function) -> Self {
+        Self(2000 + 16 * size(function))
+    }
+
+    /// Decides on a call, and pays for it if so.
+    pub(super) fn admits(
+        &mut self,
+        callee: &Summary,
+        args: impl Iterator<Item = Argument>,
+    ) -> bool {
+        if !callee.is_finished || callee.is_recursive() {
+            return false;
+        }
+        let is_promising = || {
+            callee.builds_result || args.zip(&callee.params).any(|(arg, &usage)| arg.settles(usage))
+        };
+        let is_wanted = callee.size <= SMALL
+            || callee.size <= ONLY_CALL && callee.is_named_once
+            || callee.size <= PROMISING && is_promising();
+        let cost = callee.size.max(TINY) - TINY + 1;
+        let is_admitted = is_wanted && cost <= self.0;
+        if is_admitted {
+            self.0 -= cost;
+        }
+        is_admitted
+    }
+}
+
+/// What a caller knows of an argument.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Argument {
+    Unknown,
+    Data,
+    Code,
+}
+
+impl Argument {
+    pub(super) fn new(built_by: Option<Op>, has_known_tag: bool) -> Self {
+        match built_by {
+            Some(Op::Closure(_) | Op::Delay(_)) => Self::Code,
+            _ if has_known_tag => Self::Data,
+            _ => Self::Unknown,
+        }
+    }
+
+    fn settles(self, usage: Usage) -> bool {
+        match self {
+            Self::Unknown => false,
+            Self::Data => usage.has(Usage::TESTED | Usage::PROJECTED),
+            Self::Code => usage.has(Usage::APPLIED),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The function that `simplify` is writing, with what is known at the point it has reached.
+//!
+//! Everything learnt is filed under the block where it was learnt, and counts only in the blocks
+//! which that one dominates.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::definitions::{Built, Definitions};
+use crate::ir::{
+    Atom, Atoms, Block, BlockId, Constants, Dominators, Exit, Function, Op, PlaceId, Stmt, Var,
+    atoms,
+};
+
+/// What taking a branch shows of the variable that was tested.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fact {
+    Is(i32),
+    IsNot(i32),
+    HasTag(u32),
+}
+
+/// A block that has no exit yet, on its way to a block that is not written yet.
+pub(super) struct Edge {
+    pub(super) from: BlockId,
+    pub(super) args: Atoms,
+    pub(super) fact: Option<(Var, Fact)>,
+}
+
+pub(super) type Edges = SmallVec<[Edge; 1]>;
+
+/// An operation on given operands. For a field of a sum, the number is the constructor's, since
+/// the same position in another constructor holds another type.
+pub(super) type Expression = (Op, SmallVec<[Atom; 2]>, u32);
+
+pub(super) struct Output {
+    function: Function,
+    current: BlockId,
+    dominators: Dominators,
+    definitions: Definitions,
+    facts: HashMap<Var, (BlockId, Fact)>,
+    computed: HashMap<Expression, (BlockId, Atom)>,
+}
+
+impl Output {
+    pub(super) fn new(name: Rc<str>, arity: usize, result_count: usize) -> Self {
+        let mut function = Function { name, result_count, ..Function::default() };
+        let params = function.fresh_vars(arity);
+        Self {
+            current: function.add_block(Block { params, ..Block::default() }),
+            function,
+            dominators: Dominators::new(),
+            definitions: Definitions::default(),
+            facts: HashMap::new(),
+            computed: HashMap::new(),
+        }
+    }
+
+    pub(super) fn params(&self) -> Atoms {
+        atoms(self.function.params())
+    }
+
+    pub(super) fn finish(mut self) -> Function {
+        self.function.sort_blocks();
+        self.function
+    }
+
+    pub(super) fn push(
+        &mut self,
+        op: Op,
+        args: Atoms,
+        result_count: usize,
+        place: PlaceId,
+    ) -> Atoms {
+        let results = self.function.fresh_vars(result_count);
+        let stmts = &mut self.function.blocks[self.current].stmts;
+        results
+            .iter()
+            .for_each(|&result| self.definitions.record(result, (self.current, stmts.len())));
+        let defined = atoms(&results);
+        stmts.push(Stmt { results, op, args, place });
+        defined
+    }
+
+    /// The value of an expression, from an earlier statement if there is one.
+    pub(super) fn push_once(&mut self, expression: Expression, place: PlaceId) -> Atom {
+        if let Some(&(block, value)) = self.computed.get(&expression)
+            && self.holds_here(block)
+        {
+            return self.refine(value);
+        }
+        let value = self.push(expression.0, expression.1[..].into(), 1, place)[0];
+        self.computed.insert(expression, (self.current, value));
+        value
+    }
+
+    pub(super) fn exit(&mut self, exit: Exit) {
+        self.function.blocks[self.current].exit = exit;
+    }
+
+    /// Leaves the current block for one that is not written yet.
+    pub(super) fn leave(&self, args: Atoms) -> Edge {
+        Edge { from: self.current, args, fact: None }
+    }
+
+    /// A new block for one arm of the current block's exit.
+    pub(super) fn arm(&mut self, fact: Option<(Var, Fact)>) -> Edge {
+        Edge { from: self.add_block(self.current), args: Atoms::new(), fact }
+    }
+
+    /// Goes on where edges meet, and gives the values that they bring. A lone edge's block is
+    /// simply continued. Where `varies` names the parameters that a loop will change, a block is
+    /// always begun.
+    pub(super) fn merge(&mut self, mut edges: Edges, varies: Option<&[bool]>) -> Option<Atoms> {
+        if let ([_], None) = (&edges[..], varies) {
+            let Edge { from, args, fact } = edges.pop()?;
+            self.current = from;
+            self.facts.extend(fact.map(|(var, fact)| (var, (from, fact))));
+            return Some(args);
+        }
+        let parent =
+            edges.iter().map(|edge| edge.from).reduce(|a, b| self.dominators.common(a, b))?;
+        self.current = self.add_block(parent);
+        let mut values = edges[0].args.clone();
+        let mut passed = Vec::new();
+        for (position, value) in values.iter_mut().enumerate() {
+            let loops = varies.is_some_and(|varies| varies[position]);
+            if loops || edges.iter().any(|edge| edge.args[position] != *value) {
+                let param = self.function.fresh_var();
+                self.function.blocks[self.current].params.push(param);
+                *value = param.into();
+                passed.push(position);
+            }
+        }
+        for edge in edges {
+            let args = passed.iter().map(|&position| edge.args[position]).collect();
+            self.function.blocks[edge.from].exit = Exit::Jump(self.current, args);
+        }
+        Some(values)
+    }
+
+    pub(super) fn current(&self) -> BlockId {
+        self.current
+    }
+
+    pub(super) fn current_params(&self) -> &[Var] {
+        &self.function.blocks[self.current].params
+    }
+
+    pub(super) fn fact(&self, atom: Atom) -> Option<Fact> {
+        let &(block, fact) = self.facts.get(&atom.as_var()?)?;
+        self.holds_here(block).then_some(fact)
+    }
+
+    /// The constant that a variable is known to be here, or else the atom itself.
+    pub(super) fn refine(&self, atom: Atom) -> Atom {
+        if let Some(Fact::Is(value)) = self.fact(atom) { Atom::Int(value) } else { atom }
+    }
+
+    pub(super) fn definition(&self, atom: Atom) -> Option<&Stmt> {
+        self.definitions.stmt(&self.function, atom)
+    }
+
+    pub(super) fn built<'a>(&'a self, constants: &'a Constants, atom: Atom) -> Option<Built<'a>> {
+        self.definitions.built(&self.function, constants, atom)
+    }
+
+    pub(super) fn tag(&self, constants: &Constants, atom: Atom) -> Option<i32> {
+        match self.fact(atom) {
+            Some(Fact::HasTag(tag)) => Some(tag as i32),
+            _ => self.definitions.tag(&self.function, constants, self.refine(atom)),
+        }
+    }
+
+    fn holds_here(&self, learnt_in: BlockId) -> bool {
+        self.dominators.dominates(learnt_in, self.current)
+    }
+
+    fn add_block(&mut self, parent: BlockId) -> BlockId {
+        self.dominators.add(parent);
+        self.function.add_block(Block::default())
+    }
+}

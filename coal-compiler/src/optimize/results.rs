@@ -1,0 +1,80 @@
+//! Returns a tuple or record as several results, where callers would take it apart.
+//!
+//! The body moves to a worker that returns the fields. The function becomes a wrapper that builds
+//! the tuple, and that is small enough to be inlined wherever it is called.
+//!
+//! A call of the wrapper is no tail call of the worker. So that the stack stays bounded, a function
+//! that makes tail calls of its own is left alone.
+
+use smallvec::smallvec;
+
+use super::context::Context;
+use super::definitions::Definitions;
+use super::split::MOST_FIELDS;
+use crate::ir::{Block, Exit, FuncId, Function, Op, Program, atoms};
+
+/// For each function whose result some caller takes apart, the number of fields. `order` has
+/// callees first.
+pub(super) fn taken_apart(program: &Program, order: &[FuncId]) -> Vec<Option<u32>> {
+    let mut counts = vec![None; program.functions.len()];
+    for &id in order.iter().rev() {
+        let function = &program.functions[id];
+        let definitions = Definitions::of(function);
+        for stmt in function.stmts() {
+            if let Op::Field { count, product: true, .. } = stmt.op
+                && let Some(Op::Call(callee)) =
+                    definitions.stmt(function, stmt.args[0]).map(|source| source.op)
+            {
+                counts[callee.index()] = Some(count);
+            }
+        }
+        for stmt in function.blocks.iter().filter_map(Block::returned_stmt) {
+            if let Op::Call(callee) = stmt.op {
+                counts[callee.index()] = counts[callee.index()].or(counts[id.index()]);
+            }
+        }
+    }
+    counts
+}
+
+/// Splits a function if it builds its result, and gives the worker, which is yet to be optimised.
+pub(super) fn split(context: &mut Context<'_>, id: FuncId, count: u32) -> Option<FuncId> {
+    let function = &context.program.functions[id];
+    let returned = || function.blocks.iter().filter_map(Block::returned_stmt);
+    // Building the tuple on one path proves its type for all, even in a polymorphic function.
+    let builds_it =
+        returned().any(|stmt| stmt.op == Op::Construct(0) && stmt.args.len() == count as usize);
+    let makes_tail_call =
+        returned().any(|stmt| matches!(stmt.op, Op::Call(_) | Op::Apply | Op::Perform));
+    if !builds_it || makes_tail_call || count as usize > MOST_FIELDS {
+        return None;
+    }
+    let (place, mut body) = (function.first_place(), function.clone());
+    body.result_count = count as usize;
+    for block in body.block_ids() {
+        if let Exit::Return(results) = &body.blocks[block].exit {
+            let fields = body.push_fields(block, results[0], count, true, place);
+            body.blocks[block].exit = Exit::Return(fields);
+        }
+    }
+    let mut wrapper = Function { name: body.name.clone(), result_count: 1, ..Function::default() };
+    let (params, fields) =
+        (wrapper.fresh_vars(body.params().len()), wrapper.fresh_vars(count as usize));
+    let worker = context.add(body);
+    let call = crate::ir::Stmt {
+        results: fields.clone(),
+        op: Op::Call(worker),
+        args: atoms(&params),
+        place,
+    };
+    let entry = wrapper.add_block(Block { params, stmts: vec![call], exit: Exit::Unreachable });
+    let tuple = wrapper.push(entry, Op::Construct(0), atoms(&fields), place);
+    wrapper.blocks[entry].exit = Exit::Return(smallvec![tuple]);
+
+    let original = &mut context.summaries[id.index()];
+    let inherited = (std::mem::take(&mut original.breaks_cycle), original.is_named_once);
+    let summary = &mut context.summaries[worker.index()];
+    (summary.breaks_cycle, summary.is_named_once) = inherited;
+    context.publish(id, wrapper);
+    Some(worker)
+}

@@ -1,0 +1,178 @@
+//! Rewrites a function in one pass, evaluating what is known and inlining calls on the way.
+//!
+//! The old blocks are visited in order, and copied into a new function under a substitution of
+//! atoms for variables. A block that no edge reaches is never copied, and one that a single edge
+//! reaches is appended to its predecessor. Inlining is the same copy, of the callee's blocks.
+
+mod branches;
+mod operations;
+
+use smallvec::SmallVec;
+
+use super::context::Context;
+use super::inlining::Budget;
+use super::output::{Edges, Output};
+use super::summary::Summary;
+use crate::ir::{Atom, Atoms, Block, BlockId, Constants, Exit, FuncId, Function, Program, Var};
+
+/// Simplifies `draft` as the body of `id`, or else the body that the program has.
+pub(super) fn simplify(
+    context: &mut Context<'_>,
+    id: FuncId,
+    draft: Option<&Function>,
+    budget: &mut Budget,
+) -> Function {
+    let Program { functions, constants, .. } = context.program;
+    let source = draft.unwrap_or(&functions[id.index()]);
+    let output = Output::new(source.name.clone(), source.params().len(), source.result_count);
+    let summaries = &mut context.summaries;
+    let mut simplifier =
+        Simplifier { functions, constants, summaries, budget, output, inlining: vec![id] };
+    simplifier.copy_body(source, simplifier.output.params(), true);
+    simplifier.output.finish()
+}
+
+struct Simplifier<'a> {
+    functions: &'a [Function],
+    constants: &'a mut Constants,
+    summaries: &'a mut [Summary],
+    budget: &'a mut Budget,
+    output: Output,
+    /// The function being simplified, and those being inlined into it.
+    inlining: Vec<FuncId>,
+}
+
+/// One copy of a function's body, under way.
+struct Body<'a> {
+    source: &'a Function,
+    /// Whether the body's returns leave the output function.
+    is_tail: bool,
+    values: Vec<Atom>,
+    incoming: Vec<Edges>,
+    loops: Vec<Loop>,
+    returns: Edges,
+}
+
+/// A loop whose header has been copied.
+struct Loop {
+    header: BlockId,
+    copy: BlockId,
+    /// Which of the header's parameters the copy has.
+    kept: SmallVec<[bool; 16]>,
+}
+
+impl Body<'_> {
+    fn bind(&mut self, vars: &[Var], values: Atoms) {
+        vars.iter().zip(values).for_each(|(var, value)| self.values[var.index()] = value);
+    }
+}
+
+impl Simplifier<'_> {
+    /// Gives the results, unless no path returns or the returns have left the function.
+    fn copy_body(&mut self, source: &Function, args: Atoms, is_tail: bool) -> Option<Atoms> {
+        let mut body = Body {
+            source,
+            is_tail,
+            values: vec![Atom::UNIT; source.var_count as usize],
+            incoming: source.blocks.iter().map(|_| Edges::new()).collect(),
+            loops: Vec::new(),
+            returns: Edges::new(),
+        };
+        body.incoming[0].push(self.output.leave(args));
+        let varying = varying_params(source);
+        for id in source.block_ids() {
+            let varies = varying.iter().find(|header| header.0 == id).map(|header| &header.1[..]);
+            let edges = std::mem::take(&mut body.incoming[id.index()]);
+            let Some(values) = self.output.merge(edges, varies) else { continue };
+            if varies.is_some() {
+                let params = self.output.current_params();
+                let kept = values
+                    .iter()
+                    .map(|value| value.as_var().is_some_and(|var| params.contains(&var)));
+                body.loops.push(Loop {
+                    header: id,
+                    copy: self.output.current(),
+                    kept: kept.collect(),
+                });
+            }
+            body.bind(&source.blocks[id].params, values);
+            self.copy_block(&mut body, &source.blocks[id]);
+        }
+        self.output.merge(body.returns, None)
+    }
+
+    fn copy_block(&mut self, body: &mut Body<'_>, block: &Block) -> Option<()> {
+        let ends_in_tail_call = body.is_tail && block.returned_stmt().is_some();
+        for (index, stmt) in block.stmts.iter().enumerate() {
+            let is_tail = ends_in_tail_call && index + 1 == block.stmts.len();
+            let args = self.values(body, &stmt.args);
+            let results = self.operation(stmt.op, args, stmt.place, is_tail)?;
+            body.bind(&stmt.results, results);
+        }
+        let operands = self.values(body, block.exit.operands());
+        match &block.exit {
+            Exit::Return(_) => self.copy_return(body, operands),
+            Exit::Jump(target, _) => self.copy_jump(body, *target, operands),
+            Exit::Switch { cases, default, .. } => {
+                self.copy_switch(body, operands[0], cases, *default)
+            }
+            Exit::Match { family, arms, default, .. } => {
+                self.copy_match(body, operands[0], *family, arms, *default);
+            }
+            Exit::Unreachable => {}
+        }
+        Some(())
+    }
+
+    fn copy_return(&mut self, body: &mut Body<'_>, results: Atoms) {
+        if body.is_tail {
+            self.output.exit(Exit::Return(results));
+        } else {
+            body.returns.push(self.output.leave(results));
+        }
+    }
+
+    fn copy_jump(&mut self, body: &mut Body<'_>, target: BlockId, args: Atoms) {
+        let block = &body.source.blocks[target];
+        if let Some(entered) = body.loops.iter().rfind(|entered| entered.header == target) {
+            let kept =
+                args.into_iter().zip(&entered.kept).filter_map(|(arg, &kept)| kept.then_some(arg));
+            self.output.exit(Exit::Jump(entered.copy, kept.collect()));
+        } else if let (Exit::Return(results), []) = (&block.exit, &block.stmts[..]) {
+            // Returning at once keeps a call before the jump a tail call.
+            body.bind(&block.params, args);
+            let results = self.values(body, results);
+            self.copy_return(body, results);
+        } else {
+            body.incoming[target.index()].push(self.output.leave(args));
+        }
+    }
+
+    fn values(&self, body: &Body<'_>, operands: &[Atom]) -> Atoms {
+        let value = |&operand: &Atom| match operand {
+            Atom::Var(var) => self.output.refine(body.values[var.index()]),
+            constant => constant,
+        };
+        operands.iter().map(value).collect()
+    }
+}
+
+/// Each loop header, with whether some back edge changes each of its parameters.
+fn varying_params(function: &Function) -> Vec<(BlockId, SmallVec<[bool; 16]>)> {
+    let mut headers: Vec<(BlockId, SmallVec<[bool; 16]>)> = Vec::new();
+    for id in function.block_ids() {
+        if let Exit::Jump(header, args) = &function.blocks[id].exit
+            && *header <= id
+        {
+            let known = headers.iter().rposition(|known| known.0 == *header).unwrap_or_else(|| {
+                headers.push((*header, smallvec::smallvec![false; args.len()]));
+                headers.len() - 1
+            });
+            let params = &function.blocks[*header].params;
+            for ((varies, &arg), &param) in headers[known].1.iter_mut().zip(args).zip(params) {
+                *varies |= arg != param.into();
+            }
+        }
+    }
+    headers
+}

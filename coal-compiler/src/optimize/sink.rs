@@ -1,0 +1,108 @@
+//! Moves cheap statements down into the branch that uses them, so that other paths skip them.
+//!
+//! A statement goes to the nearest block that dominates its uses, but never into a loop. A block
+//! that is built only to be returned is built at each return.
+
+use coal_bytecode::Effect;
+
+use super::definitions::Definitions;
+use crate::ir::{Atom, BlockId, Dominators, Exit, Function, Op, Stmt};
+
+pub(super) fn sink(function: &mut Function) {
+    if function.blocks.len() == 1 {
+        return;
+    }
+    build_at_returns(function);
+    let dominators = Dominators::of(function);
+    let barriers = Barriers::of(function, &dominators);
+    let mut homes: Vec<Option<BlockId>> = vec![None; function.var_count as usize];
+    let note_uses = |homes: &mut [Option<BlockId>], operands: &[Atom], block: BlockId| {
+        for var in operands.iter().copied().filter_map(Atom::as_var) {
+            let home = &mut homes[var.index()];
+            *home = Some(home.map_or(block, |other| dominators.common(other, block)));
+        }
+    };
+    // Each block's statements, last first. Those that sink into it arrive after its own.
+    let mut reversed: Vec<Vec<Stmt>> = vec![Vec::new(); function.blocks.len()];
+    for id in function.block_ids().rev() {
+        note_uses(&mut homes, function.blocks[id].exit.operands(), id);
+        for stmt in std::mem::take(&mut function.blocks[id].stmts).into_iter().rev() {
+            let barriers = match stmt.op {
+                Op::Construct(_) | Op::Closure(_) | Op::Delay(_) => Some(&barriers.loops),
+                Op::Field { .. } => Some(&barriers.joins),
+                Op::Primitive(primitive) if primitive.effect() == Effect::Pure => {
+                    Some(&barriers.joins)
+                }
+                _ => None,
+            };
+            let mut home = id;
+            if let Some(barriers) = barriers {
+                let Some(wanted) = homes[stmt.results[0].index()] else { continue };
+                home = wanted;
+                while barriers[home.index()] > id {
+                    home = dominators.parent(barriers[home.index()]);
+                }
+            }
+            note_uses(&mut homes, &stmt.args, home);
+            reversed[home.index()].push(stmt);
+        }
+    }
+    for (block, mut stmts) in function.blocks.iter_mut().zip(reversed) {
+        stmts.reverse();
+        block.stmts = stmts;
+    }
+}
+
+/// For each block, the nearest dominator of some sort, itself included, or else the entry.
+struct Barriers {
+    loops: Vec<BlockId>,
+    /// Blocks where paths meet, or that follow a call. Sinking a computation past one of these
+    /// would keep its operands alive for longer.
+    joins: Vec<BlockId>,
+}
+
+impl Barriers {
+    fn of(function: &Function, dominators: &Dominators) -> Self {
+        let mut barriers = Self { loops: vec![BlockId(0)], joins: vec![BlockId(0)] };
+        let makes_call: Vec<bool> = function
+            .blocks
+            .iter()
+            .map(|block| block.stmts.iter().any(|stmt| stmt.op.runs_code()))
+            .collect();
+        for (id, sources) in function.block_ids().zip(function.predecessors()).skip(1) {
+            let parent = dominators.parent(id).index();
+            let is_header = sources.iter().any(|&source| source >= id);
+            let is_join =
+                makes_call[parent] || sources.iter().any(|source| source.index() != parent);
+            barriers.loops.push(if is_header { id } else { barriers.loops[parent] });
+            barriers.joins.push(if is_join { id } else { barriers.joins[parent] });
+        }
+        barriers
+    }
+}
+
+/// A copy of a construction at each return is free if nothing else uses it.
+fn build_at_returns(function: &mut Function) {
+    let definitions = Definitions::of(function);
+    let mut other_uses = function.use_counts();
+    let mut returns = Vec::new();
+    for id in function.block_ids() {
+        if let Exit::Return(results) = &function.blocks[id].exit
+            && let [Atom::Var(result)] = results[..]
+            && definitions.position(result.into()).is_some_and(|(home, _)| home != id)
+        {
+            other_uses[result.index()] -= 1;
+            returns.push((id, result));
+        }
+    }
+    for (id, result) in returns {
+        if other_uses[result.index()] == 0
+            && let Some(stmt @ Stmt { op: Op::Construct(_), .. }) =
+                definitions.stmt(function, result.into())
+        {
+            let Stmt { op, args, place, .. } = stmt.clone();
+            let copy = function.push(id, op, args, place);
+            function.blocks[id].exit.operands_mut()[0] = copy;
+        }
+    }
+}

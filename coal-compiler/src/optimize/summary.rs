@@ -1,0 +1,159 @@
+//! What callers need to know of an optimised function.
+
+use smallvec::SmallVec;
+
+use super::context::Context;
+use super::fuse;
+use crate::ir::{Atom, Exit, FuncId, Function, Op, Stmt};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Summary {
+    /// These three hold from the start. The rest hold once the function is finished.
+    pub(super) is_effectful: bool,
+    /// Inlining it costs nothing, since the original is then dropped.
+    pub(super) is_named_once: bool,
+    pub(super) breaks_cycle: bool,
+
+    pub(super) is_finished: bool,
+    pub(super) names_itself: bool,
+    pub(super) size: usize,
+    /// Some path returns a value that a caller could see through.
+    pub(super) builds_result: bool,
+    /// See [`fuse`].
+    pub(super) is_producer: bool,
+    pub(super) params: SmallVec<[Usage; 8]>,
+}
+
+/// What a function does with a value, itself or through its callees.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Usage(u8);
+
+impl Usage {
+    pub(super) const USED: Self = Self(1);
+    /// It, or a field of it, is applied or forced.
+    pub(super) const APPLIED: Self = Self(2);
+    /// It is a product whose fields are read.
+    pub(super) const PROJECTED: Self = Self(4);
+    /// It decides a branch.
+    pub(super) const TESTED: Self = Self(8);
+    /// It is data that the function walks once and does not keep; see [`fuse`].
+    pub(super) const CONSUMED: Self = Self(16);
+
+    pub(super) fn has(self, usage: Self) -> bool {
+        self.0 & usage.0 != 0
+    }
+
+    fn only(self, usage: Self) -> Self {
+        Self(self.0 & usage.0)
+    }
+}
+
+impl std::ops::BitOr for Usage {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Summary {
+    pub(super) fn of(function: &Function, id: FuncId, context: &Context<'_>) -> Self {
+        let names_itself = function.stmts().any(|stmt| stmt.op.function() == Some(id));
+        let mut params = param_usage(function, id, context);
+        if names_itself {
+            for position in fuse::consumed_params(function, id) {
+                params[position] = params[position] | Usage::CONSUMED;
+            }
+        }
+        let before = context.summary(id);
+        Self {
+            is_effectful: function
+                .stmts()
+                .any(|stmt| stmt.op != Op::Call(id) && context.has_effect(stmt.op)),
+            is_named_once: before.is_named_once,
+            breaks_cycle: before.breaks_cycle,
+            is_finished: true,
+            names_itself,
+            size: size(function),
+            builds_result: function.blocks.iter().any(|block| match &block.exit {
+                Exit::Return(results) => {
+                    results.iter().any(|result| result.as_var().is_none())
+                        || block.returned_stmt().is_some_and(|last| {
+                            matches!(last.op, Op::Construct(_) | Op::Closure(_))
+                        })
+                }
+                _ => false,
+            }),
+            is_producer: names_itself && fuse::is_producer(function, id),
+            params,
+        }
+    }
+
+    pub(super) fn is_recursive(&self) -> bool {
+        self.names_itself || self.breaks_cycle
+    }
+
+    /// An unfinished function is taken to apply whatever it is given.
+    pub(super) fn usage(&self, position: usize) -> Usage {
+        if self.is_finished { self.params[position] } else { Usage::USED | Usage::APPLIED }
+    }
+}
+
+/// Roughly the number of instructions, of which a long operand list makes several.
+pub(super) fn size(function: &Function) -> usize {
+    let exits = function.blocks.iter().map(|block| match &block.exit {
+        Exit::Switch { cases, .. } => cases.len(),
+        Exit::Match { arms, .. } => arms.len().max(2) - 1,
+        exit => exit.operands().len() / 8,
+    });
+    exits.chain(function.stmts().map(|stmt| 1 + stmt.args.len() / 8)).sum()
+}
+
+fn param_usage(function: &Function, id: FuncId, context: &Context<'_>) -> SmallVec<[Usage; 8]> {
+    let mut usages = vec![Usage::default(); function.var_count as usize];
+    let note = |usages: &mut [Usage], atom: Atom, usage: Usage| {
+        if let Atom::Var(var) = atom {
+            usages[var.index()] = usages[var.index()] | Usage::USED | usage;
+        }
+    };
+    for block in function.blocks.iter().rev() {
+        for (position, &operand) in block.exit.operands().iter().enumerate() {
+            let usage = match &block.exit {
+                Exit::Jump(target, _) => usages[function.blocks[*target].params[position].index()],
+                Exit::Return(_) => Usage::USED,
+                _ => Usage::TESTED,
+            };
+            note(&mut usages, operand, usage);
+        }
+        for stmt in block.stmts.iter().rev() {
+            for (position, &arg) in stmt.args.iter().enumerate() {
+                let usage = operand_usage(stmt, position, &usages, id, context);
+                note(&mut usages, arg, usage);
+            }
+        }
+    }
+    function.params().iter().map(|param| usages[param.index()]).collect()
+}
+
+fn operand_usage(
+    stmt: &Stmt,
+    position: usize,
+    usages: &[Usage],
+    id: FuncId,
+    context: &Context<'_>,
+) -> Usage {
+    match stmt.op {
+        Op::Apply | Op::Perform | Op::Force if position == 0 => Usage::APPLIED,
+        Op::Field { product, .. } => {
+            let own = if product { Usage::PROJECTED } else { Usage::USED };
+            own | usages[stmt.results[0].index()].only(Usage::APPLIED)
+        }
+        Op::Call(callee) if callee != id => {
+            context.summary(callee).usage(position).only(Usage::APPLIED | Usage::PROJECTED)
+        }
+        Op::Closure(callee) | Op::Delay(callee) if callee != id => {
+            context.summary(callee).usage(position).only(Usage::APPLIED)
+        }
+        _ => Usage::USED,
+    }
+}

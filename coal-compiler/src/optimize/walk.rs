@@ -1,0 +1,66 @@
+//! The order in which functions are optimised: each after those that it names.
+
+use crate::ir::{FuncId, Program, Reference};
+
+pub(super) struct Order {
+    pub(super) functions: Vec<FuncId>,
+    /// A function from each cycle that is longer than a function naming itself. It is the one by
+    /// which the cycle is entered, so that the others can be inlined into it.
+    pub(super) cycle_breakers: Vec<FuncId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    NotYet,
+    Open,
+    Done,
+}
+
+/// A reference on the search's path.
+struct Frame {
+    reference: Reference,
+    /// The nearest function on the path.
+    owner: FuncId,
+    unvisited: std::vec::IntoIter<Reference>,
+}
+
+pub(super) fn callees_first(program: &Program) -> Order {
+    let mut order = Order { functions: Vec::new(), cycle_breakers: Vec::new() };
+    let mut visits = vec![Visit::NotYet; program.functions.len() + program.constants.len()];
+    let slot = |reference| match reference {
+        Reference::Function(id) => id.index(),
+        Reference::Constant(id) => program.functions.len() + id.index(),
+    };
+    let open = |reference, owner| {
+        let (owner, named): (_, Vec<_>) = match reference {
+            Reference::Function(id) => (id, program.functions[id].references().collect()),
+            Reference::Constant(id) => (owner, program.constants[id].references().collect()),
+        };
+        Frame { reference, owner, unvisited: named.into_iter() }
+    };
+    let mut path = vec![open(Reference::Function(program.entry), program.entry)];
+    visits[program.entry.index()] = Visit::Open;
+    while let Some(frame) = path.last_mut() {
+        let (current, owner) = (frame.reference, frame.owner);
+        let Some(next) = frame.unvisited.next() else {
+            visits[slot(current)] = Visit::Done;
+            if let Reference::Function(id) = current {
+                order.functions.push(id);
+            }
+            path.pop();
+            continue;
+        };
+        match (visits[slot(next)], next) {
+            (Visit::NotYet, _) => {
+                visits[slot(next)] = Visit::Open;
+                path.push(open(next, owner));
+            }
+            (Visit::Open, Reference::Function(id)) if next != current => {
+                order.cycle_breakers.push(id)
+            }
+            (Visit::Open, Reference::Constant(_)) => order.cycle_breakers.push(owner),
+            _ => {}
+        }
+    }
+    order
+}
