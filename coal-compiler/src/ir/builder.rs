@@ -45,6 +45,11 @@ impl Builder {
         self.function.blocks[self.current].exit = exit;
     }
 
+    /// A variable that the caller will define.
+    pub(crate) fn fresh_var(&mut self) -> Var {
+        self.function.fresh_var()
+    }
+
     pub(crate) fn finish(mut self) -> Function {
         self.function.sort_blocks();
         self.function

@@ -1,1 +1,51 @@
-//! Translates typed programs into a small core language.
+//! Turns the typed tree of one definition into a [`template::Template`].
+//!
+//! Patterns become decision trees, folds recursive functions, `do` blocks calls of `bind`, and
+//! constructors their [`layout`]. What depends on type arguments is left to `specialize`.
+
+mod binding;
+mod builder;
+mod call;
+mod control;
+mod expr;
+mod fold;
+mod foreign;
+mod function;
+mod generics;
+pub(crate) mod layout;
+mod matching;
+pub(crate) mod template;
+
+use self::binding::Meaning;
+use self::builder::Builder;
+use self::fold::{ByNeed, Fold};
+pub(crate) use self::foreign::host_import;
+pub(crate) use self::generics::{Generics, Relevance};
+use self::layout::Shared;
+pub(crate) use self::matching::may_refuse;
+use self::template::Template;
+use crate::types::Program;
+use crate::types::tree::Body;
+
+struct Lowerer<'a> {
+    program: &'a mut Program,
+    shared: &'a mut Shared,
+    body: &'a Body,
+    out: Builder,
+    /// What each local stands for, once it is bound.
+    locals: Vec<Option<Meaning>>,
+    /// The innermost fold.
+    fold: Option<Fold>,
+    /// The `@` variables of the clauses that are being lowered.
+    results: Vec<ByNeed>,
+}
+
+/// Lowers a body that is free of errors.
+pub(crate) fn lower(program: &mut Program, shared: &mut Shared, body: &Body) -> Template {
+    let locals = vec![None; body.locals.len()];
+    let out = Builder::default();
+    let mut lowerer =
+        Lowerer { program, shared, body, out, locals, fold: None, results: Vec::new() };
+    lowerer.function(body.root, Generics::default());
+    lowerer.out.finish()
+}

@@ -1,1 +1,195 @@
-//! Copies each definition for the instances and record shapes that it is used at.
+//! Builds the whole program from its entry, with a copy of each definition for each choice of
+//! instances and record shapes that it is used at. No dictionary exists at run time.
+//!
+//! A type argument that no constraint mentions is erased first, so such code is shared. Naming a
+//! copy only reserves its function and queues it, so chains of calls take no native stack.
+
+mod callee;
+mod closures;
+mod copy;
+mod derive;
+mod problem;
+mod record;
+mod scope;
+mod statement;
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use self::callee::Callable;
+use self::derive::Derived;
+use self::problem::Problem;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{self, Atom, Builder, Exit, FuncId, Op, Place, PlaceId};
+use crate::lower::layout::Shared;
+use crate::lower::template::Template;
+use crate::lower::{self, Generics};
+use crate::source::Span;
+use crate::types::tree::Body;
+use crate::types::{DefId, DefKind, Program, Ty, TypeId, Tys};
+
+/// How deep the types that select a copy may nest.
+const DEPTH_LIMIT: u32 = 5000;
+/// The size of all copies together is limited to this, and [`GROWTH_LIMIT`] times the source's.
+const BASE_SIZE_LIMIT: usize = 500_000;
+const GROWTH_LIMIT: usize = 20;
+
+/// A definition, lowered once for all its copies.
+struct Definition {
+    id: DefId,
+    name: Rc<str>,
+    file: Rc<str>,
+    is_standard: bool,
+    body: Rc<Body>,
+    generics: Generics,
+    template: Template,
+}
+
+/// What a reserved function is to hold.
+enum Contents {
+    Copy(Rc<Definition>, Tys),
+    Derived(Derived, Ty),
+}
+
+struct Job {
+    id: FuncId,
+    contents: Contents,
+    /// What asked for it.
+    origin: Origin,
+}
+
+/// The statement at hand.
+#[derive(Clone, Copy)]
+struct Origin {
+    place: PlaceId,
+    /// The last place in the program's own source that led here.
+    span: Span,
+}
+
+struct Specializer<'a> {
+    program: &'a mut Program,
+    shared: Shared,
+    output: ir::Program,
+    definitions: HashMap<DefId, Rc<Definition>>,
+    /// What a definition or a method is at some types.
+    callables: HashMap<(DefId, Tys), Callable>,
+    derived: HashMap<(Derived, Ty), FuncId>,
+    /// The data types whose size the budget allows for.
+    declarations: HashSet<TypeId>,
+    places: HashMap<(DefId, u32), PlaceId>,
+    jobs: Vec<Job>,
+    origin: Origin,
+    /// How many more statements may be made.
+    budget: usize,
+}
+
+/// The program that runs the action of `entry`, a function from `unit`, at these type arguments.
+pub(crate) fn specialize(
+    program: &mut Program,
+    entry: DefId,
+    type_args: &[Ty],
+) -> Result<ir::Program, Diagnostic> {
+    let origin = Origin { place: PlaceId::default(), span: program.defs[entry].origin.span };
+    let (shared, output, definitions, callables, derived, declarations, places, jobs) =
+        Default::default();
+    let mut specializer = Specializer {
+        program,
+        shared,
+        output,
+        definitions,
+        callables,
+        derived,
+        declarations,
+        places,
+        jobs,
+        origin,
+        budget: BASE_SIZE_LIMIT,
+    };
+    match specializer.run(entry, type_args) {
+        Ok(()) => Ok(specializer.finish()),
+        Err(problem) => Err(problem.diagnose(specializer.program, specializer.origin.span)),
+    }
+}
+
+impl Specializer<'_> {
+    fn run(&mut self, entry: DefId, type_args: &[Ty]) -> Result<(), Problem> {
+        self.output.entry = self.reserve();
+        let definition = self.definition(entry);
+        self.origin.place = self.place(&definition, self.origin.span);
+        let mut out = Builder::new(definition.name.clone(), 0, self.origin.place);
+        let main = self.callable(entry, type_args.into())?;
+        let action = self.call(&mut out, main, &[Atom::UNIT]);
+        let result = out.push(Op::Perform, [action, Atom::UNIT]);
+        out.exit(Exit::Return(smallvec::smallvec![result]));
+        self.output.functions[self.output.entry] = out.finish();
+        while let Some(Job { id, contents, origin }) = self.jobs.pop() {
+            self.origin = origin;
+            match contents {
+                Contents::Copy(definition, args) => copy::copy(self, id, &definition, args)?,
+                Contents::Derived(derived, ty) => self.derive(id, derived, ty)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> ir::Program {
+        let Shared { constants, imports, has_escapes, .. } = self.shared;
+        let mut imports: Vec<_> = imports.into_iter().collect();
+        imports.sort_unstable_by_key(|import| import.1);
+        let imports = imports.into_iter().map(|import| import.0).collect();
+        ir::Program { constants, imports, has_escapes, ..self.output }
+    }
+
+    fn reserve(&mut self) -> FuncId {
+        self.output.functions.push(ir::Function::default());
+        FuncId::new(self.output.functions.len() - 1)
+    }
+
+    fn queue(&mut self, contents: Contents) -> FuncId {
+        let id = self.reserve();
+        self.jobs.push(Job { id, contents, origin: self.origin });
+        id
+    }
+
+    fn spend(&mut self, size: usize) -> Result<(), Problem> {
+        self.budget = self.budget.checked_sub(size).ok_or(Problem::TooLarge)?;
+        Ok(())
+    }
+
+    fn definition(&mut self, id: DefId) -> Rc<Definition> {
+        if let Some(definition) = self.definitions.get(&id) {
+            return definition.clone();
+        }
+        let body = self.program.body(id);
+        let template = lower::lower(self.program, &mut self.shared, &body);
+        self.budget += GROWTH_LIMIT * template.size;
+        let (program, def) = (&*self.program, &self.program.defs[id]);
+        let inherited = match def.kind {
+            DefKind::Implementation(instance, _) => &program.instances[instance].context[..],
+            _ => &[],
+        };
+        let context = def.context.iter().chain(inherited);
+        let module = &program.modules[def.origin.module];
+        let definition = Rc::new(Definition {
+            id,
+            name: [module.name.as_str(), ".", def.origin.name.as_str()].concat().into(),
+            file: (module.name.as_str().replace('.', "/") + ".coal").into(),
+            is_standard: module.is_standard,
+            generics: Generics::new(&program.types, 0, &def.scheme.params, context),
+            body,
+            template,
+        });
+        self.definitions.insert(id, definition.clone());
+        definition
+    }
+
+    fn place(&mut self, definition: &Definition, span: Span) -> PlaceId {
+        let line = self.program.sources[span.file].line(span.start);
+        *self.places.entry((definition.id, line)).or_insert_with(|| {
+            let (definition, file) = (definition.name.clone(), definition.file.clone());
+            self.output.places.push(Place { definition, file, line });
+            PlaceId::new(self.output.places.len() - 1)
+        })
+    }
+}

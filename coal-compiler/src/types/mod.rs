@@ -22,4 +22,5 @@ pub(crate) use items::{
 pub(crate) use kind::Kind;
 pub(crate) use known::Known;
 pub(crate) use program::{Module, ModuleId, ModuleItems, Program};
+pub(crate) use rewrite::{Replacement, Rewriter};
 pub(crate) use ty::{Fields, Traces, Ty, Type, Types, Tys, find_field};

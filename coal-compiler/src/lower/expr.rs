@@ -1,0 +1,112 @@
+//! Expressions that give a value without choosing a path.
+
+use coal_bytecode::Primitive;
+use rug::Integer;
+
+use super::Lowerer;
+use super::builder::Destination;
+use super::control::connective;
+use super::layout::{CONS, NIL};
+use super::template::{Callee, Op, TypedOp};
+use crate::ir::{self, Atom, Constant};
+use crate::stack::guarded;
+use crate::types::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
+use crate::types::{Ty, Type};
+
+impl Lowerer<'_> {
+    pub(super) fn value(&mut self, expr: ExprId) -> Atom {
+        guarded(|| self.unguarded_value(expr))
+    }
+
+    fn unguarded_value(&mut self, id: ExprId) -> Atom {
+        let expr = &self.body.exprs[id];
+        self.out.span = expr.span;
+        match &expr.kind {
+            ExprKind::Use(_)
+            | ExprKind::Constructor(_)
+            | ExprKind::Lambda(..)
+            | ExprKind::Clauses(_) => {
+                let head = self.head(id);
+                self.call(head, &[])
+            }
+            ExprKind::Integer(literal) => self.integer(literal),
+            ExprKind::Literal(literal) => self.literal(literal),
+            ExprKind::Tuple(items) => {
+                let items = self.values(items);
+                self.out.plain(ir::Op::Construct(0), items)
+            }
+            ExprKind::List(items) => {
+                let (items, empty) = (self.values(items), self.construct(NIL, &[]));
+                items.into_iter().rfold(empty, |rest, item| self.construct(CONS, &[item, rest]))
+            }
+            ExprKind::Record(fields, base) => self.record(fields, *base),
+            ExprKind::Suffixes(first, suffixes) => self.suffixes(*first, suffixes, None),
+            ExprKind::Negate(negate, operand) => {
+                let operand = self.value(*operand);
+                self.out.push(Op::Call(Callee::Global(*negate)), [operand])
+            }
+            ExprKind::Not(operand) => {
+                let operand = self.value(*operand);
+                self.out.primitive(Primitive::EqI32, [operand, Atom::Int(0)])
+            }
+            ExprKind::Operators(order, operands, operators) if connective(operators).is_none() => {
+                self.operators(*order, operands, operators)
+            }
+            ExprKind::Let(bindings, inner) => {
+                bindings.iter().for_each(|&binding| self.binding(binding));
+                self.value(*inner)
+            }
+            ExprKind::Fold(subject, extra, clauses) => self.fold(*subject, extra, clauses),
+            ExprKind::Foreign(foreign) => self.foreign(foreign),
+            ExprKind::Operators(..) | ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Do(..) => {
+                let join = self.out.new_block(1);
+                self.finish(id, Destination::Block(join));
+                self.out.switch_to(join);
+                self.out.params()[0]
+            }
+            ExprKind::FoldFunction(_) | ExprKind::Unfold(..) | ExprKind::Error => {
+                unreachable!("an accepted program has no such operand")
+            }
+        }
+    }
+
+    fn record(&mut self, fields: &[Field<ExprId>], base: Option<ExprId>) -> Atom {
+        let mut values: ir::Atoms = fields.iter().map(|field| self.value(field.value)).collect();
+        values.push(base.map_or(Atom::UNIT, |base| self.value(base)));
+        let ty = base.map_or(Ty::EMPTY_RECORD, |base| self.body.exprs[base].ty);
+        let labels = fields.iter().map(|field| field.label).collect();
+        self.out.push(Op::Typed(TypedOp::Extend(labels), ty), values)
+    }
+
+    pub(super) fn integer(&mut self, literal: &IntegerLiteral) -> Atom {
+        let source = match (literal.value.to_i32(), literal.value.to_i64()) {
+            (Some(small), _) => Atom::Int(small),
+            (_, Some(large)) => self.shared.constants.intern(Constant::I64(large)),
+            _ => self.shared.constants.intern(Constant::Big(literal.value.clone())),
+        };
+        self.out.push(Op::Call(Callee::Global(literal.convert)), [source])
+    }
+
+    /// The constant for an integer pattern, if its type is known to be a standard integer type.
+    pub(super) fn integer_key(&mut self, value: &Integer, ty: Ty) -> Option<Atom> {
+        let ty = match *self.program.types.get(ty) {
+            Type::Param(param) if self.body.open.contains(&param) => {
+                self.body.defaults[(param - self.body.open.start) as usize]
+            }
+            _ => self.program.types.unalias(ty),
+        };
+        let traits = [self.program.known.numeric, self.program.known.comparable];
+        let is_plain = matches!(ty, Ty::INT32 | Ty::INT64 | Ty::BIGNUM | Ty::NAT)
+            && traits.into_iter().all(|id| self.shared.is_standard(self.program, id, ty));
+        if is_plain { self.shared.number(ty, value) } else { None }
+    }
+
+    pub(super) fn literal(&mut self, literal: &Literal) -> Atom {
+        self.shared.constants.intern(match literal {
+            Literal::Char(char) => return Atom::Int(*char as i32),
+            Literal::Float(float) => Constant::F32(float.to_bits()),
+            Literal::Double(double) => Constant::F64(double.to_bits()),
+            Literal::String(text) => Constant::String(text.as_ref().into()),
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! Folds, and their results that are computed by need.
+//!
+//! Each use of `@r` starts out as a call of the fold. That is right if at most one use runs per
+//! visit of the clause, which the builder's marks on paths show. If two uses lie on one path, or
+//! one lies in another function, all of them are rewritten to force one thunk.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::binding::Meaning;
+use super::builder::{Destination, Position};
+use super::function::{arity, clauses_arity};
+use super::template::{Callee, GraphId, Op};
+use super::{Generics, Lowerer};
+use crate::ir::{self, Atom, Atoms};
+use crate::types::tree::{Clause, ExprId, LocalId, Target, UseId};
+
+#[derive(Clone, Copy)]
+pub(super) struct Fold {
+    pub(super) callee: Callee,
+    pub(super) arity: usize,
+}
+
+/// An `@` variable of a fold that takes no argument but its subject.
+pub(super) struct ByNeed {
+    fold: Callee,
+    subject: Atom,
+    graph: GraphId,
+    /// Its position among those of its clause.
+    mark: u32,
+    /// The statement that would make the thunk, and its result.
+    definition: (Position, Atom),
+    uses: SmallVec<[Position; 2]>,
+    is_shared: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn fold(
+        &mut self,
+        subject: ExprId,
+        extra: &[ExprId],
+        clauses: &'a [Clause],
+    ) -> Atom {
+        let span = self.out.span;
+        let mut args = self.values(&[subject]);
+        args.extend(self.values(extra));
+        self.out.span = span;
+        let fold =
+            self.graph(clauses_arity(self.body, clauses), Generics::default(), |this, args| {
+                this.apply_fold(clauses, args);
+            });
+        self.out.push(Op::Call(Callee::Local(fold, None)), args)
+    }
+
+    /// Binds `@local`, or `name(@local)`, to the fold of `subject`.
+    pub(super) fn define_result(&mut self, local: LocalId, name: Option<UseId>, subject: Atom) {
+        let Fold { callee, arity } = self.find_fold(name);
+        if arity > 1 {
+            self.locals[local.index()] = Some(Meaning::Partial(callee, subject));
+            return;
+        }
+        let graph = self.out.cursor.graph;
+        let sibling = self.results.last().filter(|result| result.graph == graph);
+        let mark = sibling.map_or(0, |sibling| sibling.mark + 1);
+        let is_shared = mark >= u64::BITS;
+        if !is_shared {
+            self.out.replace_mark(mark, false);
+        }
+        let definition = (self.out.position(), self.out.push(Op::Nothing, []));
+        self.locals[local.index()] = Some(Meaning::ByNeed(self.results.len()));
+        let uses = SmallVec::new();
+        self.results.push(ByNeed {
+            fold: callee,
+            subject,
+            graph,
+            mark,
+            definition,
+            uses,
+            is_shared,
+        });
+    }
+
+    /// The fold of `subject`, as something to force.
+    pub(super) fn suspend_result(&mut self, name: Option<UseId>, subject: Atom) -> Atom {
+        let fold = self.find_fold(name).callee;
+        let delay = self.delayed_call(fold, subject);
+        self.out.push(delay, [])
+    }
+
+    fn delayed_call(&mut self, fold: Callee, subject: Atom) -> Op {
+        self.thunk(|this, _| {
+            let value = this.out.push(Op::Call(fold), [subject]);
+            this.out.deliver(value, Destination::Return);
+        })
+    }
+
+    fn find_fold(&mut self, name: Option<UseId>) -> Fold {
+        let Some(name) = name else { return self.fold.expect("`@` occurs only in a fold") };
+        let Target::Def(def) = self.body.uses[name].target else {
+            unreachable!("only a top-level fold has a name")
+        };
+        let arity = *self.shared.fold_arities.entry(def).or_insert_with(|| {
+            let body = self.program.body(def);
+            arity(&body, body.root)
+        });
+        Fold { callee: Callee::Global(name), arity }
+    }
+
+    pub(super) fn demand_result(&mut self, index: usize) -> Atom {
+        let result = &mut self.results[index];
+        result.is_shared = result.is_shared
+            || result.graph != self.out.cursor.graph
+            || self.out.replace_mark(result.mark, true);
+        result.uses.push(self.out.position());
+        self.out.push(Op::Call(result.fold), [result.subject])
+    }
+
+    /// Gives a thunk to those results, from `first` on, that need one. All their uses are known.
+    pub(super) fn settle_results(&mut self, first: usize) {
+        for result in self.results.split_off(first) {
+            if !result.is_shared || result.uses.is_empty() {
+                continue;
+            }
+            let delay = self.delayed_call(result.fold, result.subject);
+            let (position, thunk) = result.definition;
+            self.out.rewrite(position, delay, Atoms::new());
+            for position in result.uses {
+                self.out.rewrite(position, Op::Plain(ir::Op::Force), smallvec![thunk]);
+            }
+        }
+    }
+}

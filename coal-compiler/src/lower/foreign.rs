@@ -1,0 +1,97 @@
+//! `#{name : type}(…)`: the library's primitives and intrinsics, and calls of the host.
+
+use coal_bytecode::{HostImport, HostType, Primitive};
+
+use super::binding::Meaning;
+use super::call::Head;
+use super::function::arity;
+use super::template::Callee;
+use super::{Generics, Lowerer};
+use crate::ir::{self, Atom};
+use crate::types::tree::{ExprId, ExprKind, Foreign, PatternKind};
+use crate::types::{Ty, Type, Types};
+
+/// What a host call asks of the host, or the type in it that cannot pass between the two.
+pub(crate) fn host_import(types: &Types, foreign: &Foreign) -> Result<HostImport, Ty> {
+    let host_type = |ty| match types.unalias(ty) {
+        Ty::UNIT => Ok(HostType::Unit),
+        Ty::BOOL => Ok(HostType::Bool),
+        Ty::CHAR => Ok(HostType::Char),
+        Ty::INT32 => Ok(HostType::Int32),
+        Ty::INT64 => Ok(HostType::Int64),
+        Ty::FLOAT => Ok(HostType::Float),
+        Ty::DOUBLE => Ok(HostType::Double),
+        Ty::BIGNUM => Ok(HostType::Bignum),
+        Ty::NAT => Ok(HostType::Nat),
+        Ty::STRING => Ok(HostType::String),
+        _ => Err(ty),
+    };
+    let (mut params, mut rest) = (Vec::new(), foreign.ty);
+    for _ in &foreign.args {
+        let Type::Function(param, result) = *types.get(rest) else { return Err(rest) };
+        params.push(host_type(param)?);
+        rest = result;
+    }
+    Ok(HostImport { name: foreign.name.to_string(), params, result: host_type(rest)? })
+}
+
+impl Lowerer<'_> {
+    pub(super) fn foreign(&mut self, foreign: &Foreign) -> Atom {
+        let span = self.out.span;
+        match (&*foreign.name, foreign.continuation) {
+            ("fix", None) => return self.fix(foreign.args[0]),
+            ("delay", None) => {
+                let delay = self.thunk(|this, thunk| this.apply(foreign.args[0], &[thunk]));
+                return self.out.push(delay, []);
+            }
+            _ => {}
+        }
+        let args = self.values(&foreign.args);
+        self.out.span = span;
+        if let Some(continuation) = foreign.continuation {
+            let result = self.call_host(foreign, args);
+            let continuation = self.head(continuation);
+            return self.call(continuation, &[result]);
+        }
+        match &*foreign.name {
+            "retype" => args[0],
+            "perform" => self.out.plain(ir::Op::Perform, [args[0], Atom::UNIT]),
+            "escape" => {
+                self.shared.has_escapes = true;
+                self.out.plain(ir::Op::Perform, [args[0], Atom::UNIT])
+            }
+            "force" => self.out.plain(ir::Op::Force, args),
+            name => {
+                let primitive =
+                    Primitive::from_mnemonic(name).expect("the library names primitives");
+                // One without parameters is given `()`.
+                let args = args.into_iter().take(primitive.params().len());
+                self.out.plain(ir::Op::Primitive(primitive), args)
+            }
+        }
+    }
+
+    fn call_host(&mut self, foreign: &Foreign, args: ir::Atoms) -> Atom {
+        let import = host_import(&self.program.types, foreign).expect("its types were checked");
+        let imports = &mut self.shared.imports;
+        let next = imports.len() as u32;
+        let index = *imports.entry(import).or_insert(next);
+        self.shared.has_escapes = true;
+        self.out.plain(ir::Op::Host(index), args)
+    }
+
+    /// The function of a lambda's other parameters, which its first parameter names.
+    fn fix(&mut self, lambda: ExprId) -> Atom {
+        let body = self.body;
+        let ExprKind::Lambda(params, inner) = &body.exprs[lambda].kind else {
+            unreachable!("the library gives `fix` a lambda")
+        };
+        let graph = self.graph(arity(body, lambda) - 1, Generics::default(), |this, args| {
+            if let PatternKind::Bind(itself) = body.patterns[params[0]].kind {
+                this.locals[itself.index()] = Some(Meaning::Function(this.out.cursor.graph, 0));
+            }
+            this.apply_lambda(&params[1..], *inner, args);
+        });
+        self.call(Head::Function(Callee::Local(graph, None), None), &[])
+    }
+}

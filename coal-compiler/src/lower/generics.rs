@@ -1,0 +1,51 @@
+//! Which type parameters call for a copy of the code.
+
+use smallvec::SmallVec;
+
+use crate::types::{Kind, Need, TypeParam, Types};
+
+/// How much code depends on a type argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relevance {
+    /// Not at all, so one copy serves every type.
+    None,
+    /// It is a row, whose labels decide where fields are.
+    Labels,
+    /// It may decide an instance.
+    Full,
+}
+
+/// Consecutive type parameters that are chosen together.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Generics {
+    pub(crate) first: u32,
+    pub(crate) relevance: SmallVec<[Relevance; 8]>,
+}
+
+impl Generics {
+    /// Judges `params`, which are numbered from `first`, by the constraints on them.
+    pub(crate) fn new<'n>(
+        types: &Types,
+        first: u32,
+        params: &[TypeParam],
+        context: impl IntoIterator<Item = &'n Need>,
+    ) -> Self {
+        let by_kind = |param: &TypeParam| match param.kind {
+            Kind::Row => Relevance::Labels,
+            _ => Relevance::None,
+        };
+        let mut relevance: SmallVec<_> = params.iter().map(by_kind).collect();
+        for param in context.into_iter().flat_map(|need| types.params_in(need.constraint.ty)) {
+            if let Some(own) =
+                param.checked_sub(first).and_then(|at| relevance.get_mut(at as usize))
+            {
+                *own = Relevance::Full;
+            }
+        }
+        Self { first, relevance }
+    }
+
+    pub(crate) fn matter(&self) -> bool {
+        self.relevance.iter().any(|&relevance| relevance != Relevance::None)
+    }
+}

@@ -1,0 +1,114 @@
+//! The core language: one definition as flow graphs that are still polymorphic.
+//!
+//! A template has the blocks and exits of [`crate::ir`], but its functions nest and may use the
+//! variables of those around them, and some operations wait for their types to be known.
+//! Variables are numbered across the whole template.
+
+use super::Generics;
+use crate::index::index_type;
+use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::Ty;
+use crate::types::tree::{BindingId, Comparison, UseId};
+
+index_type!(
+    /// A graph of one template.
+    GraphId for Graph
+);
+
+#[derive(Debug, Default)]
+pub(crate) struct Template {
+    pub(crate) graphs: Vec<Graph>,
+    /// The number of statements and blocks.
+    pub(crate) size: usize,
+}
+
+impl Template {
+    /// The graph of the definition itself. It has no parameters unless that is a function.
+    pub(crate) const ROOT: GraphId = GraphId(0);
+
+    pub(crate) fn arity(&self, graph: GraphId) -> usize {
+        self.graphs[graph].blocks[0].params.len()
+    }
+
+    /// The primitive that this definition merely hands its parameters to.
+    pub(crate) fn as_primitive(&self) -> Option<coal_bytecode::Primitive> {
+        let [Block { params, stmts, exit: Exit::Return(results) }] = &self.graphs[0].blocks[..]
+        else {
+            return None;
+        };
+        let [Stmt { result, op: Op::Plain(ir::Op::Primitive(primitive)), args, .. }] = &stmts[..]
+        else {
+            return None;
+        };
+        let forwards = args.iter().copied().eq(params.iter().copied().map(Atom::Var));
+        (forwards && !args.is_empty() && results[..] == [Atom::Var(*result)]).then_some(*primitive)
+    }
+}
+
+/// A function, or the value of a generic `let`.
+#[derive(Debug)]
+pub(crate) struct Graph {
+    /// The graph that this one is written in.
+    pub(crate) parent: GraphId,
+    /// The type parameters of a generic `let`, which is copied for each choice of them.
+    pub(crate) generics: Generics,
+    pub(crate) blocks: Vec<Block>,
+    /// The blocks in use, each after all that lead to it.
+    pub(crate) order: Vec<BlockId>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Block {
+    pub(crate) params: Vars,
+    pub(crate) stmts: Vec<Stmt>,
+    pub(crate) exit: Exit,
+}
+
+#[derive(Debug)]
+pub(crate) struct Stmt {
+    pub(crate) result: Var,
+    pub(crate) op: Op,
+    pub(crate) args: Atoms,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Op {
+    /// An operation that is the same at every type.
+    Plain(ir::Op),
+    /// Gives a function any number of arguments, or none.
+    Call(Callee),
+    /// A thunk of a function whose one parameter is that thunk.
+    Delay(GraphId),
+    Typed(TypedOp, Ty),
+    /// Where a generic `let` is evaluated, once for each choice of types. Its graph returns this
+    /// many variables. The statement has no result of its own.
+    Generic(GraphId, BindingId, u32),
+    /// A variable of a generic `let`, by position, at the types of this use.
+    Instance(GraphId, u32, UseId),
+    /// Does nothing and has no result: the place of a thunk that was not needed.
+    Nothing,
+}
+
+/// An operation that depends on the type of its last argument.
+#[derive(Debug)]
+pub(crate) enum TypedOp {
+    Compare(Comparison),
+    /// A field of a record.
+    Select(Symbol),
+    /// The record of the first arguments under these labels, and of the last one's fields.
+    Extend(Box<[Symbol]>),
+    /// A record without these fields.
+    Restrict(Box<[Symbol]>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Callee {
+    /// A top-level definition or a method.
+    Global(UseId),
+    /// A function of this template, with the use that gives its types if it is generic.
+    Local(GraphId, Option<UseId>),
+}

@@ -1,0 +1,89 @@
+//! Records: products in the order of their labels, where a newer field precedes one that it hides.
+//! A record of one field is that field, and one of none is `()`.
+
+use super::Specializer;
+use super::callee::are_constant;
+use super::problem::Problem;
+use crate::ir::{Atom, Atoms, Builder, Constant, Op};
+use crate::syntax::Symbol;
+use crate::types::{Fields, Ty, Type, find_field};
+
+/// Reads from a tuple, a record or the one constructor of a type.
+pub(super) fn read_product(out: &mut Builder, product: Atom, index: usize, count: usize) -> Atom {
+    if count == 1 {
+        return product;
+    }
+    out.push(Op::Field { index: index as u32, count: count as u32, product: true }, [product])
+}
+
+impl Specializer<'_> {
+    pub(super) fn construct(&mut self, out: &mut Builder, tag: u32, fields: &[Atom]) -> Atom {
+        if are_constant(fields) {
+            return self.shared.constants.intern(Constant::Block(tag, fields.into()));
+        }
+        out.push(Op::Construct(tag), fields.iter().copied())
+    }
+
+    pub(super) fn select(&self, out: &mut Builder, label: Symbol, ty: Ty, record: Atom) -> Atom {
+        let fields = self.fields(ty);
+        read_product(out, record, position(&fields, label), fields.len())
+    }
+
+    /// The record of these labels with all but the last argument, and of that one's fields.
+    pub(super) fn extend(
+        &mut self,
+        out: &mut Builder,
+        labels: &[Symbol],
+        ty: Ty,
+        args: &[Atom],
+    ) -> Result<Atom, Problem> {
+        let (older, base) = (self.fields(ty), args[labels.len()]);
+        self.spend(older.len())?;
+        let read = |(index, field): (usize, &(Symbol, Ty))| {
+            (field.0, read_product(out, base, index, older.len()))
+        };
+        let newer = labels.iter().copied().zip(args.iter().copied());
+        let mut fields: Vec<_> = newer.chain(older.iter().enumerate().map(read)).collect();
+        fields.sort_by_key(|field| field.0);
+        Ok(self.record(out, &fields.iter().map(|field| field.1).collect::<Atoms>()))
+    }
+
+    /// A record without the newest field of each of these labels.
+    pub(super) fn restrict(
+        &mut self,
+        out: &mut Builder,
+        labels: &[Symbol],
+        ty: Ty,
+        record: Atom,
+    ) -> Result<Atom, Problem> {
+        let fields = self.fields(ty);
+        self.spend(fields.len())?;
+        let mut is_kept = vec![true; fields.len()];
+        for &label in labels {
+            is_kept[position(&fields, label)] = false;
+        }
+        let kept = (0..fields.len()).filter(|&index| is_kept[index]);
+        let values: Atoms =
+            kept.map(|index| read_product(out, record, index, fields.len())).collect();
+        Ok(self.record(out, &values))
+    }
+
+    fn record(&mut self, out: &mut Builder, values: &[Atom]) -> Atom {
+        match values {
+            [] => Atom::UNIT,
+            [only] => *only,
+            _ => self.construct(out, 0, values),
+        }
+    }
+
+    fn fields(&self, record: Ty) -> Fields {
+        match &self.program.types[record] {
+            Type::Record(fields, _) => fields.clone(),
+            _ => unreachable!("the operand was checked to be a record"),
+        }
+    }
+}
+
+fn position(fields: &Fields, label: Symbol) -> usize {
+    find_field(fields, label).expect("the record was checked to have the field")
+}
