@@ -18,7 +18,12 @@
 
 mod api;
 pub mod command;
+mod heap;
+mod interpreter;
+mod machine;
+mod primitive;
 mod random;
+mod value;
 
 pub use api::{
     Ending, Engine, Fault, FaultKind, Frame, HostValue, LoadError, Options, Outcome, Program,

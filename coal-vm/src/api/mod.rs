@@ -10,12 +10,16 @@ mod world;
 pub(crate) use host::HostFunction;
 pub use host::HostValue;
 pub use options::{Engine, Options};
+pub(crate) use outcome::Printable;
 pub use outcome::{Ending, Fault, FaultKind, Frame, Outcome, Stats};
 pub use program::{LoadError, Program};
 pub use system::System;
 pub use world::World;
 
 use coal_bytecode::{HostImport, HostType};
+
+use crate::machine;
+use crate::primitive::Outside;
 
 /// Runs programs, under some [`Options`] and with some host functions.
 #[derive(Default)]
@@ -53,7 +57,10 @@ impl<'host> Vm<'host> {
     /// Nothing runs if the program needs a host function that is missing or has another type.
     pub fn run(&mut self, program: &Program, world: &mut dyn World) -> Result<Outcome, LoadError> {
         let imports = host::link(&program.verified().module().imports, &self.functions)?;
-        let _ = (imports, world, &self.options);
-        Ok(Outcome { ending: Ending::Interrupted, stats: Stats::default() })
+        let functions = &mut self.functions;
+        let mut host =
+            |import: u32, args: &[HostValue]| (functions[imports[import as usize]].call)(args);
+        let outside = Outside::new(world, &mut host, self.options.seed);
+        Ok(machine::run(program.verified(), &self.options, outside))
     }
 }

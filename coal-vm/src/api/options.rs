@@ -42,3 +42,19 @@ pub struct Options {
     /// Collects garbage at every allocation, which is slow and serves to test the VM.
     pub collect_always: bool,
 }
+
+/// Compiling a function costs about as much as interpreting it this many times.
+const HOT_THRESHOLD: u32 = 2000;
+
+impl Options {
+    /// How often the interpreter passes a function's entry or a loop's head before that is hot.
+    pub(crate) fn countdown(&self) -> Option<u32> {
+        match self.engine {
+            Engine::Auto if cfg!(feature = "native") => {
+                Some(self.hot_threshold.unwrap_or(HOT_THRESHOLD))
+            }
+            Engine::Native if cfg!(feature = "native") => Some(0),
+            _ => None,
+        }
+    }
+}

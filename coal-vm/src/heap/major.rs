@@ -1,0 +1,174 @@
+//! The major collection: marks the old generation and slides it together, in place.
+//!
+//! A bitmap has a bit for each word, set for every word of a live object. An object's new address
+//! is then the number of set bits before it, so that one pass updates and moves everything and no
+//! second space is needed. It follows a minor collection, whose survivors count as roots.
+
+use super::{Header, Heap, Roots, Scope, WORD, slots};
+use crate::value::{Value, Word};
+
+const BITS: usize = u64::BITS as usize;
+
+/// Unless `is_thorough`, a little garbage is left where it is, which saves the second pass.
+pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool) {
+    let words = (heap.old_top.get() - heap.old_start) / WORD;
+    let mut marks = Marks { start: heap.old_start, words, bits: vec![0; words / BITS + 1] };
+    let mut pending = Vec::new();
+    // SAFETY: roots hold current values.
+    visit_roots(heap, roots, &mut |root| unsafe { marks.mark_from(*root, &mut pending) });
+    let remembered = heap.remembered.get_mut();
+    remembered.retain(|&slot| marks.index(slot as usize).is_none_or(|word| marks.is_set(word)));
+
+    let plan = Plan::new(marks);
+    let garbage = words - plan.live_words;
+    if garbage == 0 || (!is_thorough && garbage < words / 8) {
+        return;
+    }
+    for slot in remembered {
+        *slot = plan.destination(*slot as usize) as *mut Value;
+    }
+    visit_roots(heap, roots, &mut |root| plan.update(root));
+    // SAFETY: the marks are those of the old generation as it is.
+    unsafe { plan.slide() };
+    heap.old_top.set(heap.old_start + plan.live_words * WORD);
+}
+
+fn visit_roots(heap: &mut Heap, roots: &mut impl Roots, visit: &mut impl FnMut(&mut Value)) {
+    roots.visit(Scope::Whole, visit);
+    heap.globals.iter().for_each(|global| {
+        let mut value = global.get();
+        visit(&mut value);
+        global.set(value);
+    });
+    let mut survivor = heap.survivors.start as *mut Word;
+    while (survivor as usize) < heap.survivors.end {
+        // SAFETY: the minor collection has just laid these objects in a row.
+        unsafe {
+            slots(survivor).iter_mut().for_each(&mut *visit);
+            survivor = survivor.add(1 + Header(*survivor).size());
+        }
+    }
+}
+
+struct Marks {
+    start: usize,
+    words: usize,
+    bits: Vec<u64>,
+}
+
+impl Marks {
+    /// The number of the word that holds an address, if that is in the old generation.
+    #[inline(always)]
+    fn index(&self, address: usize) -> Option<usize> {
+        let word = address.wrapping_sub(self.start) / WORD;
+        (word < self.words).then_some(word)
+    }
+
+    #[inline(always)]
+    fn is_set(&self, word: usize) -> bool {
+        self.bits[word / BITS] >> (word % BITS) & 1 != 0
+    }
+
+    #[inline(always)]
+    fn set(&mut self, mut word: usize, count: usize) {
+        let end = word + count;
+        while word < end {
+            let run = (end - word).min(BITS - word % BITS);
+            self.bits[word / BITS] |= (u64::MAX >> (BITS - run)) << (word % BITS);
+            word += run;
+        }
+    }
+
+    /// The first marked word from this one on.
+    #[inline(always)]
+    fn next_set(&self, word: usize) -> Option<usize> {
+        let here = self.bits[word / BITS] >> (word % BITS);
+        if here != 0 {
+            return Some(word + here.trailing_zeros() as usize);
+        }
+        let group = (word / BITS + 1..self.bits.len()).find(|&group| self.bits[group] != 0)?;
+        Some(group * BITS + self.bits[group].trailing_zeros() as usize)
+    }
+
+    /// Marks all that a current value reaches. `pending` is scratch space.
+    unsafe fn mark_from(&mut self, root: Value, pending: &mut Vec<Value>) {
+        let mut next = root.is_pointer().then_some(root);
+        while let Some(value) = next.take().or_else(|| pending.pop()) {
+            let Some(word) = self.index(value.0 as usize).filter(|&word| !self.is_set(word)) else {
+                continue;
+            };
+            // SAFETY: a live object's slots hold current values.
+            let (header, slots) = unsafe { (Header(*value.address()), slots(value.address())) };
+            self.set(word, 1 + header.size());
+            // The first field goes first, so that a list of objects leaves nothing pending.
+            for &field in slots.iter().rev().filter(|field| field.is_pointer()) {
+                if let Some(later) = next.replace(field) {
+                    pending.push(later);
+                }
+            }
+        }
+    }
+}
+
+/// Where the marked words go.
+struct Plan {
+    marks: Marks,
+    /// For each entry of the bitmap, the number of bits set in those before it.
+    before: Vec<usize>,
+    live_words: usize,
+    /// Nothing below this address moves.
+    dense_end: usize,
+}
+
+impl Plan {
+    fn new(marks: Marks) -> Self {
+        let mut live_words = 0;
+        let count = |bits: &u64| {
+            let before = live_words;
+            live_words += bits.count_ones() as usize;
+            before
+        };
+        let before = marks.bits.iter().map(count).collect();
+        let dense = marks.bits.iter().take_while(|&&bits| bits == u64::MAX).count();
+        Self { dense_end: marks.start + dense * BITS * WORD, marks, before, live_words }
+    }
+
+    /// Where the byte at an address goes, if it is in a live object or outside the old generation.
+    #[inline(always)]
+    fn destination(&self, address: usize) -> usize {
+        let Some(word) = self.marks.index(address).filter(|_| address >= self.dense_end) else {
+            return address;
+        };
+        let lower_bits = self.marks.bits[word / BITS] & ((1 << (word % BITS)) - 1);
+        let live_before = self.before[word / BITS] + lower_bits.count_ones() as usize;
+        address - (word - live_before) * WORD
+    }
+
+    #[inline(always)]
+    fn update(&self, slot: &mut Value) {
+        if slot.is_pointer() && slot.0 as usize >= self.dense_end {
+            slot.0 = self.destination(slot.0 as usize) as Word;
+        }
+    }
+
+    /// Updates the slots of the marked objects, and moves each run of them down.
+    unsafe fn slide(&self) {
+        let base = self.marks.start as *mut Word;
+        let (mut from, mut to) = (0, 0);
+        while let Some(run) = self.marks.next_set(from) {
+            from = run;
+            // SAFETY: a run of marked words is a row of whole objects, and what it moves over is
+            // garbage or has moved already.
+            unsafe {
+                while self.marks.is_set(from) {
+                    slots(base.add(from)).iter_mut().for_each(|slot| self.update(slot));
+                    from += 1 + Header(*base.add(from)).size();
+                }
+                if to != run {
+                    base.add(to).copy_from(base.add(run), from - run);
+                }
+            }
+            to += from - run;
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The minor collection: Cheney's copying, out of the young generation.
+//!
+//! What the roots reach first moves to a small survivor space, and is promoted only if it lives
+//! through the next collection too. The rest is promoted at once. The delay matters for a stream:
+//! were its current cell promoted, that cell would, dead or not, keep all later ones alive through
+//! the remembered set, and the whole stream would be copied.
+
+use std::mem;
+
+use super::{Header, Heap, Roots, Scope, Shape, WORD, slots};
+use crate::value::{Value, Word};
+
+pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots) {
+    let first_space = heap.region.start;
+    let is_in_first = heap.survivors.start == first_space;
+    let aged_start = first_space + if is_in_first { heap.survivor_capacity } else { 0 };
+    let aged_space = aged_start..aged_start + heap.survivor_capacity;
+    let mut copier = Copier {
+        young_end: heap.young_end as u64,
+        nursery_start: heap.nursery.start,
+        aged: Queue { scan: aged_start, next: aged_start },
+        aged_end: aged_space.end,
+        old: Queue { scan: heap.old_top.get(), next: heap.old_top.get() },
+        remembered: Vec::new(),
+    };
+    // SAFETY: roots, remembered slots and objects born old hold current values, and both spaces
+    // have room: the survivors' is checked, and the old generation's is reserved.
+    unsafe {
+        roots.visit(Scope::Young, &mut |root| copier.update(root));
+        copier.drain();
+        // What only old objects reach is likely to last as long as they do.
+        copier.aged_end = 0;
+        for object in heap.born_old.get_mut().drain(..) {
+            slots(object.address()).iter_mut().for_each(|slot| copier.update_old(slot));
+        }
+        for slot in mem::take(heap.remembered.get_mut()) {
+            // A slot can be in the set twice.
+            if !aged_space.contains(&((*slot).0 as usize)) {
+                copier.update_old(&mut *slot);
+            }
+        }
+        copier.drain();
+    }
+    heap.survivors = aged_start..copier.aged.next;
+    heap.old_top.set(copier.old.next);
+    *heap.remembered.get_mut() = copier.remembered;
+}
+
+/// The objects from `scan` up to `next` have been copied, but their slots are not yet updated.
+struct Queue {
+    scan: usize,
+    next: usize,
+}
+
+impl Queue {
+    #[inline(always)]
+    unsafe fn pop<'a>(&mut self) -> Option<&'a mut [Value]> {
+        let object = (self.scan < self.next).then_some(self.scan as *mut Word)?;
+        // SAFETY: the queue is a row of whole objects.
+        unsafe {
+            self.scan += (1 + Header(*object).size()) * WORD;
+            Some(slots(object))
+        }
+    }
+}
+
+struct Copier {
+    young_end: u64,
+    nursery_start: usize,
+    aged: Queue,
+    aged_end: usize,
+    old: Queue,
+    /// The old slots that point to survivors.
+    remembered: Vec<*mut Value>,
+}
+
+/// Every method requires that a young pointer which it is given points to an object in the spaces
+/// being emptied, or to the forwarding pointer that has replaced such an object's header.
+impl Copier {
+    #[inline(always)]
+    fn is_young(&self, value: Value) -> bool {
+        value.is_pointer() && value.0 < self.young_end
+    }
+
+    unsafe fn drain(&mut self) {
+        // SAFETY: a copy's slots still hold what the original's did.
+        unsafe {
+            while self.aged.scan < self.aged.next || self.old.scan < self.old.next {
+                while let Some(slots) = self.aged.pop() {
+                    slots.iter_mut().for_each(|slot| self.update(slot));
+                }
+                while let Some(slots) = self.old.pop() {
+                    slots.iter_mut().for_each(|slot| self.update_old(slot));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn update(&mut self, slot: &mut Value) {
+        if self.is_young(*slot) {
+            // SAFETY: as the caller promises.
+            *slot = unsafe { self.evacuate(*slot) };
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn update_old(&mut self, slot: &mut Value) {
+        if self.is_young(*slot) {
+            // SAFETY: as the caller promises.
+            *slot = unsafe { self.evacuate(*slot) };
+            if self.is_young(*slot) {
+                self.remembered.push(slot);
+            }
+        }
+    }
+
+    /// What stands for a young object after the collection.
+    #[inline(always)]
+    unsafe fn evacuate(&mut self, mut value: Value) -> Value {
+        // SAFETY: as the caller promises, and a forced thunk holds its result.
+        unsafe {
+            loop {
+                let object = value.address();
+                if Value(*object).is_pointer() {
+                    return Value(*object);
+                }
+                let header = Header(*object);
+                // A survivor must become old, which its result need not.
+                let is_skipped = header.is(Shape::Forced)
+                    && object as usize >= self.nursery_start
+                    && !is_thunk(Value(*object.add(1)));
+                if !is_skipped {
+                    return self.copy(object, 1 + header.size());
+                }
+                // Forcing the result gives the same as forcing the thunk.
+                value = Value(*object.add(1));
+                if !self.is_young(value) {
+                    return value;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy(&mut self, object: *mut Word, words: usize) -> Value {
+        let ages =
+            self.aged.next + words * WORD <= self.aged_end && object as usize >= self.nursery_start;
+        let copy;
+        if ages {
+            copy = self.aged.next as *mut Word;
+            self.aged.next += words * WORD;
+        } else {
+            copy = self.old.next as *mut Word;
+            self.old.next += words * WORD;
+        }
+        // SAFETY: the queue has room. A fixed size is much faster to copy, and the surplus words
+        // are read from within the region and written to free space.
+        unsafe {
+            if words <= 6 && !ages {
+                copy.cast::<[Word; 6]>().write(object.cast::<[Word; 6]>().read());
+            } else {
+                copy.copy_from_nonoverlapping(object, words);
+            }
+            *object = Value::pointer(copy).0;
+        }
+        Value::pointer(copy)
+    }
+}
+
+/// # Safety
+///
+/// A pointer points to an object or to its forwarding pointer.
+unsafe fn is_thunk(value: Value) -> bool {
+    if !value.is_pointer() {
+        return false;
+    }
+    // SAFETY: as the caller promises.
+    unsafe {
+        let first = Value(*value.address());
+        Header(if first.is_pointer() { *first.address() } else { first.0 }).is_thunk()
+    }
+}

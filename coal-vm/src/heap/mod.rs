@@ -1,0 +1,316 @@
+//! The heap: one reservation of addresses, with a young and an old generation.
+//!
+//! ```text
+//! | survivors | survivors | nursery ...  | constants | old ...                  |
+//!                                        ^ young_end
+//! ```
+//!
+//! Objects are made in the nursery by bumping a pointer. [`minor`] copies out those that live, and
+//! [`major`] slides the old generation together. Constants never move.
+//!
+//! Allocation takes `&self` and moves nothing; collection takes `&mut self`. So what is borrowed
+//! from the heap stays put. The one rule that types do not enforce is that a [`Value`] is stale
+//! after a collection unless it was a root, and only [`crate::machine`] collects.
+
+#![allow(unsafe_code)]
+
+mod big;
+pub(crate) mod header;
+mod major;
+mod minor;
+mod object;
+mod region;
+pub(crate) mod text;
+
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+use std::time::Instant;
+
+pub(crate) use header::{Header, Shape};
+pub(crate) use region::available_memory;
+use region::{PAGE, Region};
+pub(crate) use text::Text;
+
+use crate::Stats;
+use crate::machine::Stop;
+use crate::value::{Value, Word};
+
+/// The bytes in a word.
+pub(crate) const WORD: usize = size_of::<Word>();
+
+/// After a collection, this many words fit in the nursery as one piece.
+pub(crate) const SMALL_WORDS: usize = 512;
+
+/// A nursery of this size stays in the second-level cache.
+const USUAL_NURSERY: usize = 512 << 10;
+const LARGEST_NURSERY: usize = 16 << 20;
+const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
+
+/// The old generation grows by at least this much between major collections.
+const LEAST_GROWTH: usize = 8 << 20;
+
+/// A budget beyond this is cut down, so that sums of sizes cannot overflow.
+const LARGEST_BUDGET: u64 = 1 << 42;
+
+/// Which generations a collection covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Young,
+    Whole,
+}
+
+/// The values outside the heap that keep objects alive.
+pub(crate) trait Roots {
+    /// Shows `visit` each root exactly once. For [`Scope::Young`] it may leave out those that two
+    /// such visits have seen since they were written, because their objects are old by then.
+    fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value));
+}
+
+pub(crate) struct Heap {
+    /// The address of the nursery's first free word.
+    pub(crate) next: Cell<usize>,
+    /// How far `next` may go: the nursery's end, or zero to ask for a collection.
+    pub(crate) limit: Cell<usize>,
+    /// Young objects lie below this address, and all others above.
+    pub(crate) young_end: usize,
+    /// For each function, its result as a `global`, or [`Heap::UNSET`] or [`Heap::RUNNING`].
+    pub(crate) globals: Box<[Cell<Value>]>,
+    region: Region,
+    nursery: Range<usize>,
+    /// The objects that have lived through one collection.
+    survivors: Range<usize>,
+    survivor_capacity: usize,
+    old_start: usize,
+    old_top: Cell<usize>,
+    /// The value of `old_top` past which the next collection is a major one.
+    major_trigger: usize,
+    /// The slots outside the young generation that may point into it.
+    remembered: RefCell<Vec<*mut Value>>,
+    /// The objects that were made old since the last collection, and so may point to young ones.
+    born_old: RefCell<Vec<Value>>,
+    /// The memory limit.
+    budget: usize,
+    /// The bytes outside the heap that count toward the limit.
+    charged: usize,
+    collects_always: bool,
+    born_old_bytes: Cell<u64>,
+    stats: Stats,
+}
+
+impl Heap {
+    /// The mark of a global that has not been asked for. No value is this word.
+    pub(crate) const UNSET: Value = Value(0b1_0000);
+    /// The mark of a global whose function is running. No value is this word.
+    pub(crate) const RUNNING: Value = Value(0b1_1000);
+
+    /// An empty heap, in which objects are constants until [`Heap::freeze_constants`].
+    ///
+    /// Where the system will not reserve addresses for all of `budget`, the budget shrinks.
+    pub(crate) fn new(budget: u64, functions: usize, collects_always: bool) -> Result<Self, Stop> {
+        let mut budget = budget.min(LARGEST_BUDGET) as usize;
+        let (region, largest_nursery) = loop {
+            let largest = (budget / 8 / PAGE * PAGE).clamp(SMALLEST_NURSERY, LARGEST_NURSERY);
+            // A minor collection may promote all that is young before the budget is checked.
+            match Region::reserve(budget + 4 * largest) {
+                Some(region) => break (region, largest),
+                None if budget > LEAST_GROWTH => budget /= 2,
+                None => return Err(Stop::OutOfMemory),
+            }
+        };
+        let nursery_size = USUAL_NURSERY.min(largest_nursery);
+        let survivor_capacity = nursery_size / 4;
+        let nursery_start = region.start + 2 * survivor_capacity;
+        let young_end = nursery_start + largest_nursery;
+        Ok(Self {
+            next: Cell::new(nursery_start),
+            limit: Cell::new(0),
+            young_end,
+            globals: vec![Cell::new(Self::UNSET); functions].into(),
+            nursery: nursery_start..nursery_start,
+            survivors: region.start..region.start,
+            survivor_capacity,
+            old_start: young_end,
+            old_top: Cell::new(young_end),
+            major_trigger: 0,
+            remembered: RefCell::default(),
+            born_old: RefCell::default(),
+            budget,
+            charged: 0,
+            collects_always,
+            born_old_bytes: Cell::new(0),
+            stats: Stats::default(),
+            region,
+        })
+    }
+
+    /// Makes the objects so far permanent, and opens the nursery.
+    pub(crate) fn freeze_constants(&mut self) {
+        self.old_start = self.old_top.get();
+        self.born_old.get_mut().clear();
+        self.nursery.end = self.nursery.start + 4 * self.survivor_capacity;
+        self.plan_major();
+        self.open_nursery();
+    }
+
+    /// Room for `words` words, which the caller fills with objects before the next collection.
+    /// Room in the old generation must become one object.
+    #[inline]
+    pub(crate) fn allocate(&self, words: usize) -> Result<*mut Word, Stop> {
+        let (next, bytes) = (self.next.get(), words.saturating_mul(WORD));
+        if bytes <= self.nursery.end - next && bytes <= self.nursery.len() / 4 {
+            self.next.set(next + bytes);
+            return Ok(next as *mut Word);
+        }
+        self.allocate_old(bytes)
+    }
+
+    #[cold]
+    fn allocate_old(&self, bytes: usize) -> Result<*mut Word, Stop> {
+        self.require(bytes)?;
+        let object = self.old_top.replace(self.old_top.get() + bytes) as *mut Word;
+        self.born_old.borrow_mut().push(Value::pointer(object));
+        self.born_old_bytes.update(|total| total + bytes as u64);
+        let nursery_is_full = bytes <= self.nursery.len() / 4;
+        if nursery_is_full || self.old_top.get() > self.major_trigger {
+            self.limit.set(0);
+        }
+        Ok(object)
+    }
+
+    /// Fails unless `bytes` more would be within the limit.
+    pub(crate) fn require(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes <= self.room() { Ok(()) } else { Err(Stop::OutOfMemory) }
+    }
+
+    /// Counts memory outside the heap toward the limit.
+    pub(crate) fn charge(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.require(bytes)?;
+        self.charged += bytes;
+        Ok(())
+    }
+
+    /// Whether to collect before allocating a small object.
+    #[inline]
+    pub(crate) fn is_due(&self) -> bool {
+        self.next.get() + SMALL_WORDS * WORD > self.limit.get()
+    }
+
+    /// The write barrier, for a slot that has just been set. Only old slots need it.
+    #[inline]
+    pub(crate) fn remember(&self, slot: *mut Value) {
+        self.remembered.borrow_mut().push(slot);
+    }
+
+    pub(crate) fn set_global(&self, function: u32, value: Value) {
+        let cell = &self.globals[function as usize];
+        cell.set(value);
+        self.remember(cell.as_ptr());
+    }
+
+    /// Empties the nursery, and compacts the old generation if that is due or `scope` asks for it.
+    pub(crate) fn collect(&mut self, scope: Scope, roots: &mut impl Roots) -> Result<(), Stop> {
+        let start = Instant::now();
+        self.stats = self.stats();
+        self.born_old_bytes.set(0);
+        if self.stats.minor_collections == 1 && !self.collects_always {
+            self.region.prefer_huge_pages(self.nursery.end..self.young_end);
+            self.region.prefer_huge_pages(self.old_top.get()..usize::MAX);
+        }
+        let old_top = self.old_top.get();
+        minor::collect(self, roots);
+        let promoted = self.old_top.get() - old_top;
+        self.stats.minor_collections += 1;
+        self.stats.promoted_bytes += promoted as u64;
+        self.resize_nursery(promoted + self.survivors.len());
+        self.open_nursery();
+
+        let is_pressed = scope == Scope::Whole || self.room() < self.budget / 16;
+        let mut fits = true;
+        if is_pressed || self.old_top.get() > self.major_trigger {
+            self.collect_old(roots, is_pressed || self.collects_always);
+            // With less room than this, the program would do little but collect.
+            fits = self.room() > self.budget / 12;
+        }
+        let pause = start.elapsed();
+        self.stats.total_pause += pause;
+        self.stats.longest_pause = self.stats.longest_pause.max(pause);
+        if fits { Ok(()) } else { Err(Stop::OutOfMemory) }
+    }
+
+    fn collect_old(&mut self, roots: &mut impl Roots, is_thorough: bool) {
+        let old_top = self.old_top.get();
+        let is_thorough = is_thorough || self.room() < self.budget / 2;
+        major::collect(self, roots, is_thorough);
+        self.stats.major_collections += 1;
+        self.plan_major();
+        // Pages below the trigger would soon be needed again.
+        let kept = if is_thorough { self.old_top.get() } else { self.major_trigger };
+        // SAFETY: all old objects now lie below `old_top`.
+        unsafe { self.region.release(kept..old_top) };
+    }
+
+    /// Lets the old generation grow by as much as a major collection has to look at.
+    fn plan_major(&mut self) {
+        let live = self.old_top.get() - self.old_start;
+        let work = live + self.charged + self.globals.len() * WORD;
+        let growth = if self.collects_always { live / 8 } else { work.max(LEAST_GROWTH) };
+        self.major_trigger = self.old_top.get() + growth;
+    }
+
+    /// Grows the nursery while much survives it, so that more has the time to die, and shrinks it
+    /// back into the cache when next to nothing does.
+    fn resize_nursery(&mut self, survived: usize) {
+        let size = self.nursery.len();
+        let largest = self.young_end - self.nursery.start;
+        if survived > size / 32 && self.room() > self.budget / 2 {
+            self.nursery.end = self.nursery.start + largest.min(size * 2);
+        } else if survived < size / 1024 {
+            self.nursery.end = self.nursery.start + (size / 2).max(4 * self.survivor_capacity);
+        }
+    }
+
+    fn open_nursery(&mut self) {
+        self.next.set(self.nursery.start);
+        self.limit.set(if self.collects_always { 0 } else { self.nursery.end });
+    }
+
+    /// The bytes that count toward the limit.
+    fn used(&self) -> usize {
+        (self.nursery.end - self.region.start)
+            + (self.old_top.get() - self.young_end)
+            + self.charged
+    }
+
+    /// The bytes that are left within the limit.
+    pub(crate) fn room(&self) -> usize {
+        self.budget.saturating_sub(self.used())
+    }
+
+    pub(crate) fn budget(&self) -> usize {
+        self.budget
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        let in_nursery = (self.next.get() - self.nursery.start) as u64;
+        Stats {
+            allocated_bytes: self.stats.allocated_bytes + in_nursery + self.born_old_bytes.get(),
+            peak_bytes: self.stats.peak_bytes.max(self.used() as u64),
+            ..self.stats.clone()
+        }
+    }
+}
+
+/// The slots of an object, if it has any.
+///
+/// # Safety
+///
+/// `object` is the address of a header, and nothing else refers to the slots while they are in use.
+#[inline(always)]
+unsafe fn slots<'a>(object: *mut Word) -> &'a mut [Value] {
+    // SAFETY: a header tells how many words follow it.
+    unsafe {
+        let header = Header(*object);
+        let count = if header.holds_values() { header.size() } else { 0 };
+        std::slice::from_raw_parts_mut(object.add(1).cast(), count)
+    }
+}

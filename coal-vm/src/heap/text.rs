@@ -1,0 +1,268 @@
+//! Strings: always contiguous UTF-8, with their size and length at hand.
+//!
+//! ```text
+//! Text    | header | size | length | bytes ...
+//! View    | header | size | length | owner | offset of the bytes in the owner |
+//! Buffer  | header | low  | high   | room ... | bytes from low up to high | room ... |
+//! ```
+//!
+//! A short string is a `Text`. A long slice is a `View` of another string's bytes. A long result
+//! of appending is a `View` of a `Buffer` with room to spare: when a view that reaches the edge of
+//! the used bytes is extended on that side, the new bytes go into the room, which no older view
+//! can see. The room grows in proportion, so a loop that appends or prepends takes linear time.
+
+use std::ops::{Deref, Range};
+use std::{slice, str};
+
+use super::{Header, Heap, Shape, WORD};
+use crate::machine::Stop;
+use crate::value::{Value, Word};
+
+/// The positions of an object's words, counted from its header.
+pub(crate) const SIZE: usize = 1;
+pub(crate) const LENGTH: usize = 2;
+pub(crate) const BYTES: usize = 3;
+pub(crate) const OWNER: usize = 3;
+pub(crate) const OFFSET: usize = 4;
+const LOW: usize = 1;
+const HIGH: usize = 2;
+
+/// Sizes, lengths and offsets are stored shifted left, so that none looks like a pointer.
+pub(crate) const COUNT_SHIFT: u32 = 1;
+
+/// A slice of up to this many bytes is copied, and so keeps no larger string alive.
+const LONGEST_COPIED_SLICE: usize = 32;
+
+/// Appending copies both strings as long as they have at most this many bytes together.
+const LONGEST_COPIED_SUM: usize = 192;
+
+/// A string in the heap.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'heap> {
+    text: &'heap str,
+    /// The number of characters.
+    pub(crate) length: usize,
+    /// The `Text` or `Buffer` that holds the bytes.
+    owner: Value,
+}
+
+impl Deref for Text<'_> {
+    type Target = str;
+
+    #[inline(always)]
+    fn deref(&self) -> &str {
+        self.text
+    }
+}
+
+impl Text<'_> {
+    /// Whether each character is one byte.
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.length == self.len()
+    }
+
+    /// Where the bytes lie, counted from the owner's header.
+    fn span(&self) -> Range<usize> {
+        let start = self.as_ptr() as usize - self.owner.address() as usize;
+        start..start + self.len()
+    }
+}
+
+/// The words of a string or a buffer.
+#[derive(Clone, Copy)]
+struct Object(*mut Word);
+
+/// Every method requires that the object is current and has the words or bytes in question.
+impl Object {
+    #[inline(always)]
+    unsafe fn get(self, position: usize) -> usize {
+        // SAFETY: as the caller promises.
+        unsafe { *self.0.add(position) as usize >> COUNT_SHIFT }
+    }
+
+    #[inline(always)]
+    unsafe fn set(self, position: usize, count: usize) {
+        // SAFETY: as the caller promises.
+        unsafe { self.0.add(position).write((count << COUNT_SHIFT) as Word) }
+    }
+
+    /// Writes bytes that no string can see yet.
+    #[inline(always)]
+    unsafe fn write(self, offset: usize, text: &str) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            self.0.cast::<u8>().add(offset).copy_from_nonoverlapping(text.as_ptr(), text.len())
+        }
+    }
+}
+
+impl Heap {
+    #[inline(always)]
+    pub(crate) fn text(&self, value: Value) -> Result<Text<'_>, Stop> {
+        let header = self.header(value).ok_or(Stop::IllTyped)?;
+        let object = Object(value.address());
+        // SAFETY: the shape is checked, and this file gives strings only whole characters.
+        unsafe {
+            let (owner, offset) = if header.is(Shape::Text) {
+                (value, BYTES * WORD)
+            } else if header.is(Shape::View) {
+                (Value(*object.0.add(OWNER)), object.get(OFFSET))
+            } else {
+                return Err(Stop::IllTyped);
+            };
+            let start = owner.address().cast::<u8>().add(offset);
+            let text = str::from_utf8_unchecked(slice::from_raw_parts(start, object.get(SIZE)));
+            Ok(Text { text, length: object.get(LENGTH), owner })
+        }
+    }
+
+    pub(crate) fn string(&self, text: &str) -> Result<Value, Stop> {
+        let length = if text.is_ascii() { text.len() } else { text.chars().count() };
+        self.concatenate(text.len(), length, |push| push(text))
+    }
+
+    /// The string of the parts that `produce` pushes, which have `size` bytes and `length`
+    /// characters in all.
+    #[inline(always)]
+    pub(crate) fn concatenate(
+        &self,
+        size: usize,
+        length: usize,
+        produce: impl FnOnce(&mut dyn FnMut(&str)),
+    ) -> Result<Value, Stop> {
+        let object = self.bytes(Shape::Text, size)?;
+        let mut written = 0;
+        produce(&mut |part| {
+            assert!(part.len() <= size - written, "the parts have the promised size");
+            // SAFETY: the part fits in the new object.
+            unsafe { object.write(BYTES * WORD + written, part) };
+            written += part.len();
+        });
+        // SAFETY: a `Text` has these words.
+        unsafe {
+            object.set(SIZE, written);
+            object.set(LENGTH, length);
+        }
+        Ok(Value::pointer(object.0))
+    }
+
+    /// The bytes in `range`, and the number of bytes that had to be looked at.
+    pub(crate) fn slice(&self, whole: Text, range: Range<usize>) -> Result<(Value, usize), Stop> {
+        let part = whole.get(range.clone()).ok_or(Stop::OutOfRange)?;
+        let count = |text: &str| text.chars().count();
+        let (length, work) = if whole.is_ascii() {
+            (part.len(), 0)
+        } else if part.len() <= whole.len() / 2 {
+            (count(part), part.len())
+        } else {
+            let dropped = count(&whole[..range.start]) + count(&whole[range.end..]);
+            (whole.length - dropped, whole.len() - part.len())
+        };
+        let slice = if part.len() <= LONGEST_COPIED_SLICE {
+            self.concatenate(part.len(), length, |push| push(part))
+        } else {
+            self.view(whole.owner, whole.span().start + range.start, part.len(), length)
+        };
+        Ok((slice?, work))
+    }
+
+    /// One string after the other, and the number of bytes that had to be copied.
+    #[inline]
+    pub(crate) fn append(&self, left: Text, right: Text) -> Result<(Value, usize), Stop> {
+        let (size, length) = (left.len() + right.len(), left.length + right.length);
+        if size <= LONGEST_COPIED_SUM {
+            let produce = |push: &mut dyn FnMut(&str)| {
+                push(&left);
+                push(&right);
+            };
+            return Ok((self.concatenate(size, length, produce)?, size));
+        }
+        let grows_up = left.len() >= right.len();
+        let (base, addition) = if grows_up { (left, right) } else { (right, left) };
+        let (below, above) = self.room_around(base);
+        let span = base.span();
+        let (start, at) = match grows_up {
+            true => (span.start, span.end),
+            false => (span.start.wrapping_sub(left.len()), span.start.wrapping_sub(left.len())),
+        };
+        if addition.len() <= if grows_up { above } else { below } {
+            let view = self.view(base.owner, start, size, length)?;
+            let buffer = Object(base.owner.address());
+            // SAFETY: the owner is a buffer, with room for the addition next to the base.
+            unsafe {
+                buffer.write(at, &addition);
+                if grows_up { buffer.set(HIGH, start + size) } else { buffer.set(LOW, start) }
+            }
+            return Ok((view, addition.len()));
+        }
+        if self.is_written_beside(base, at, &addition) {
+            return Ok((self.view(base.owner, start, size, length)?, addition.len()));
+        }
+        // Room on the other side is kept, so that growing at both ends is linear too.
+        let spare = (size / 2).min(self.room().saturating_sub(size) / 4);
+        let room = if grows_up { (below.min(spare), spare) } else { (spare, above.min(spare)) };
+        Ok((self.buffered(left, right, room)?, size))
+    }
+
+    /// The free bytes that touch a string, below it and above it.
+    fn room_around(&self, text: Text) -> (usize, usize) {
+        let Ok(words) = self.contents(text.owner, Shape::Buffer).map(<[_]>::len) else {
+            return (0, 0);
+        };
+        let (span, used) = (text.span(), self.used_span(text));
+        let below = if span.start == used.start { used.start - BYTES * WORD } else { 0 };
+        let above = if span.end == used.end { (1 + words) * WORD - used.end } else { 0 };
+        (below, above)
+    }
+
+    /// Whether the owner has `addition` at this offset anyway, as when a slice is undone.
+    fn is_written_beside(&self, base: Text, offset: usize, addition: &str) -> bool {
+        let used = self.used_span(base);
+        (used.start..=used.end).contains(&offset) && addition.len() <= used.end - offset && {
+            let start = base.owner.address().cast::<u8>().wrapping_add(offset);
+            // SAFETY: these bytes are within the used ones.
+            addition.as_bytes() == unsafe { slice::from_raw_parts(start, addition.len()) }
+        }
+    }
+
+    /// Where the written bytes of a string's owner lie.
+    fn used_span(&self, text: Text) -> Range<usize> {
+        let owner = Object(text.owner.address());
+        // SAFETY: an owner is a `Buffer` or a `Text`.
+        unsafe {
+            match Header(*owner.0).is(Shape::Buffer) {
+                true => owner.get(LOW)..owner.get(HIGH),
+                false => BYTES * WORD..BYTES * WORD + owner.get(SIZE),
+            }
+        }
+    }
+
+    /// A view of a new buffer that holds two strings, with room below and above them.
+    fn buffered(&self, left: Text, right: Text, room: (usize, usize)) -> Result<Value, Stop> {
+        let (low, size) = (BYTES * WORD + room.0, left.len() + right.len());
+        let buffer = self.bytes(Shape::Buffer, room.0 + size + room.1)?;
+        // SAFETY: all this is within the new object.
+        unsafe {
+            buffer.set(LOW, low);
+            buffer.set(HIGH, low + size);
+            buffer.write(low, &left);
+            buffer.write(low + left.len(), &right);
+        }
+        self.view(Value::pointer(buffer.0), low, size, left.length + right.length)
+    }
+
+    /// A new object with two words and then `size` bytes, all yet to be written.
+    #[inline(always)]
+    fn bytes(&self, shape: Shape, size: usize) -> Result<Object, Stop> {
+        let words = BYTES + size.div_ceil(WORD);
+        let object = self.allocate(words)?;
+        // SAFETY: this is the first word just allocated.
+        unsafe { object.write(Header::new(shape, words - 1).0) };
+        Ok(Object(object))
+    }
+
+    fn view(&self, owner: Value, offset: usize, size: usize, length: usize) -> Result<Value, Stop> {
+        let count = |count: usize| Value((count << COUNT_SHIFT) as Word);
+        self.object(Header::new(Shape::View, 4), [count(size), count(length), owner, count(offset)])
+    }
+}

@@ -1,0 +1,189 @@
+//! Translated code: writing it, keeping it, and finding a function's.
+
+use std::any::TypeId;
+use std::cell::Cell;
+
+use coal_bytecode::Module;
+
+use super::dispatch::{HANDLER_UNITS, Handler, Opcode, Slot, Unit, opcode, read, units};
+use super::fuse;
+use super::ops::closure::{Applying, MOST_QUICK_PARAMETERS, TailApply};
+use super::ops::service::{Halt, Translate};
+use super::stack::{Link, Site, SiteId, Sites};
+
+/// Code that is being written.
+#[derive(Default)]
+pub(super) struct Writer {
+    units: Vec<Unit>,
+    /// Where each op starts, and what it is.
+    ops: Vec<(usize, TypeId)>,
+}
+
+impl Writer {
+    pub(super) fn position(&self) -> usize {
+        self.units.len()
+    }
+
+    /// Writes an op, and gives the position of its operands.
+    pub(super) fn op<T: Copy>(&mut self, opcode: Opcode<T>, operands: T) -> usize {
+        self.ops.push((self.position(), opcode.id));
+        self.push(opcode.handler);
+        self.push(operands)
+    }
+
+    /// Writes a value that has no padding, and gives its position.
+    pub(super) fn push<T: Copy>(&mut self, value: T) -> usize {
+        let position = self.position();
+        self.units.resize(position + units::<T>(), 0);
+        self.patch(position, value);
+        position
+    }
+
+    pub(super) fn patch<T: Copy>(&mut self, position: usize, value: T) {
+        const { assert!(size_of::<T>().is_multiple_of(size_of::<Unit>())) };
+        let place = &mut self.units[position..position + units::<T>()];
+        // SAFETY: the place is as large as the value.
+        unsafe { place.as_mut_ptr().cast::<T>().write_unaligned(value) };
+    }
+
+    /// Fuses the ops. The code stays where it is from now on, but parts of it may be rewritten.
+    pub(super) fn finish(mut self) -> Box<[Cell<Unit>]> {
+        let ops = std::mem::take(&mut self.ops);
+        for (index, &(position, _)) in ops.iter().enumerate() {
+            if let Some(handler) = fuse::longest(ops[index..].iter().map(|&(_, id)| id)) {
+                self.patch(position, handler);
+            }
+        }
+        self.units.into_iter().map(Cell::new).collect()
+    }
+}
+
+/// How to call a function whose index is known only at run time.
+pub(super) struct Callee {
+    /// The first op. The unit before it holds the function's index.
+    pub(super) entry: *const Unit,
+    /// The number of parameters, or zero if they are too many for a call without a service.
+    pub(super) quick_arity: usize,
+}
+
+/// A function that has been translated.
+pub(super) struct Body {
+    /// The function's index, and then its ops.
+    pub(super) units: Box<[Cell<Unit>]>,
+    /// Pairs of a position in `units` and the instruction whose ops start there, in order.
+    pub(super) origins: Vec<(u32, u32)>,
+    /// Pairs of a position in `units` and the function whose entry belongs there.
+    pub(super) calls: Vec<(usize, u32)>,
+}
+
+/// All the code of a run.
+pub(super) struct Code {
+    pub(super) callees: Box<[Callee]>,
+    pub(super) sites: Sites,
+    bodies: Vec<Body>,
+    /// For each function, an entry that translates it.
+    stubs: Box<[Cell<Unit>]>,
+    /// For each function that is not yet translated, the calls that hold its stub's address.
+    callers: Box<[Vec<*mut Unit>]>,
+    /// By the number of results, a link that leaves the interpreter.
+    exits: Vec<Box<[Cell<Unit>]>>,
+    /// A link that applies the result to the argument in the frame's only slot.
+    surplus: Box<[Cell<Unit>]>,
+}
+
+fn start(code: &[Cell<Unit>]) -> *const Unit {
+    code.as_ptr().cast()
+}
+
+/// The function whose first op this is.
+pub(super) fn function_at(entry: *const Unit) -> u32 {
+    read(entry.wrapping_sub(1))
+}
+
+impl Code {
+    pub(super) fn new(module: &Module) -> Self {
+        const STUB_UNITS: usize = 1 + HANDLER_UNITS;
+        let mut writer = Writer::default();
+        for function in 0..module.functions.len() as u32 {
+            writer.push(function);
+            writer.push::<Handler>(opcode::<Translate>().handler);
+        }
+        let stubs = writer.finish();
+        let callees = module.functions.iter().enumerate().map(|(index, function)| Callee {
+            entry: start(&stubs).wrapping_add(index * STUB_UNITS + 1),
+            quick_arity: Some(function.params.len())
+                .filter(|&n| n <= MOST_QUICK_PARAMETERS)
+                .unwrap_or(0),
+        });
+        let mut sites = Sites::new();
+        Self {
+            callees: callees.collect(),
+            surplus: surplus_code(&mut sites),
+            sites,
+            bodies: Vec::new(),
+            callers: vec![Vec::new(); module.functions.len()].into(),
+            stubs,
+            exits: Vec::new(),
+        }
+    }
+
+    /// Makes every call of a function go to its translation.
+    pub(super) fn install(&mut self, body: Body) {
+        let entry = start(&body.units).wrapping_add(1);
+        let function = function_at(entry) as usize;
+        self.callees[function].entry = entry;
+        // SAFETY: these places hold entries, in cells that stay where they are.
+        let connect = |place: *mut Unit, entry| unsafe {
+            place.cast::<*const Unit>().write_unaligned(entry);
+        };
+        for place in std::mem::take(&mut self.callers[function]) {
+            connect(place, entry);
+        }
+        for &(position, callee) in &body.calls {
+            let place = start(&body.units).wrapping_add(position).cast_mut();
+            let entry = self.callees[callee as usize].entry;
+            connect(place, entry);
+            if self.stubs.as_ptr_range().contains(&entry.cast()) {
+                self.callers[callee as usize].push(place);
+            }
+        }
+        self.bodies.push(body);
+    }
+
+    /// The function and the instruction that an op comes from. This is slow.
+    pub(super) fn origin(&self, ip: *const Unit) -> Option<(u32, u32)> {
+        let body =
+            self.bodies.iter().find(|body| body.units.as_ptr_range().contains(&ip.cast()))?;
+        let position = (ip as usize - start(&body.units) as usize) / size_of::<Unit>();
+        let earlier = body.origins.partition_point(|&(start, _)| start as usize <= position);
+        Some((body.units[0].get(), body.origins[..earlier].last().map_or(0, |&(_, pc)| pc)))
+    }
+
+    /// A link that puts `results` results in the first slots and leaves the interpreter.
+    pub(super) fn exit_link(&mut self, results: usize) -> *const Unit {
+        for count in self.exits.len() as u32..=results as u32 {
+            let mut writer = Writer::default();
+            writer.push(Link { site: SiteId::EMPTY, frame: count + 1 });
+            for result in 0..count {
+                writer.push(Slot(result));
+            }
+            writer.op(opcode::<Halt>(), ());
+            self.exits.push(writer.finish());
+        }
+        start(&self.exits[results])
+    }
+
+    pub(super) fn surplus_link(&self) -> *const Unit {
+        start(&self.surplus)
+    }
+}
+
+fn surplus_code(sites: &mut Sites) -> Box<[Cell<Unit>]> {
+    let (argument, result) = (Slot(0), Slot(1));
+    let mut writer = Writer::default();
+    writer.push(Link { site: sites.add(Site { locals: [1, 0], ..Site::default() }), frame: 2 });
+    writer.push(result);
+    writer.op(opcode::<TailApply<1>>(), Applying { closure: result, count: 1 });
+    writer.push(argument);
+    writer.finish()
+}

@@ -1,0 +1,173 @@
+//! The interpreter.
+//!
+//! On its first call, a function is [translated](translate) from stack code to [ops](ops) that name
+//! the slots of its frame, and common runs of ops are [fused](fuse). The functions here run ops
+//! until there is something for the driver to do.
+
+#![allow(unsafe_code)]
+
+mod code;
+mod dispatch;
+mod fuse;
+mod ops;
+mod stack;
+mod translate;
+
+use std::ptr;
+
+use coal_bytecode::Module;
+
+use crate::heap::{Scope, WORD};
+use crate::machine::{Machine, Stop};
+use crate::value::{Value, Word};
+use code::Code;
+use dispatch::{Registers, Slot, Unit, read};
+use stack::{Link, SiteId, Stack};
+
+/// Why the interpreter hands control to the driver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    /// The latest [`call`] has returned, and its results are the top frame's first [`slots`].
+    Returned,
+    /// The top frame's function is hot, at its entry or at the head of a loop. The fuel for that
+    /// point has not been taken.
+    Hot { function: u32, loop_head: Option<u32> },
+}
+
+/// The interpreter's part of a [`Machine`].
+pub(crate) struct Interpreter {
+    /// The op to go on with. It is null when the top frame is no longer a function's.
+    ip: *const Unit,
+    acc: Word,
+    float: f64,
+    exit: Option<Exit>,
+    stack: Stack,
+    code: Code,
+}
+
+impl Interpreter {
+    pub(crate) fn new(module: &Module) -> Self {
+        let (stack, code) = (Stack::new(), Code::new(module));
+        Self { ip: ptr::null(), acc: 0, float: 0.0, exit: None, stack, code }
+    }
+
+    /// Shows `visit` the live values on the stack, as [`crate::heap::Roots`] asks.
+    pub(crate) fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
+        self.stack.visit(&self.code.sites, scope, visit);
+    }
+
+    /// Ends the op at `ip` with a result, and goes on at `next`.
+    fn give(&mut self, slot: Slot, result: Word, next: *const Unit) {
+        *self.stack.slot(slot) = result;
+        (self.ip, self.acc, self.float) = (next, result, f64::from_bits(result));
+    }
+
+    /// Returns from the top frame.
+    fn leave(&mut self, results: &[Word]) {
+        let link = self.stack.pop().expect("a function's frame has a link");
+        let next = Link::result(link, results.len());
+        self.ip = next;
+        for (index, &result) in results.iter().enumerate().rev() {
+            self.give(read(Link::result(link, index)), result, next);
+        }
+    }
+
+    /// Makes the top frame one that holds nothing and belongs to no function.
+    fn abandon(&mut self) {
+        (self.ip, self.stack.site) = (ptr::null(), SiteId::EMPTY);
+    }
+}
+
+/// Goes on from where the interpreter stopped.
+pub(crate) fn resume(machine: &mut Machine) -> Result<Exit, Stop> {
+    loop {
+        Registers::load(machine).enter()?;
+        if let Some(exit) = machine.interpreter.exit.take() {
+            return Ok(exit);
+        }
+    }
+}
+
+/// Calls a function above the top frame, whose slots are given up.
+pub(crate) fn call(machine: &mut Machine, function: u32, args: &[Word]) -> Result<Exit, Stop> {
+    let results = machine.program.module().functions[function as usize].results.len();
+    let link = machine.interpreter.code.exit_link(results);
+    machine.interpreter.stack.push(link);
+    replace(machine, function, args)
+}
+
+/// Calls a function in place of the top frame's.
+pub(crate) fn replace(machine: &mut Machine, function: u32, args: &[Word]) -> Result<Exit, Stop> {
+    machine.interpreter.abandon();
+    enter(machine, function, &mut args.to_vec(), 0)?;
+    resume(machine)
+}
+
+/// Returns from the top frame with these results, and goes on with its caller.
+pub(crate) fn finish(machine: &mut Machine, results: &[Word]) -> Result<Exit, Stop> {
+    machine.interpreter.leave(results);
+    resume(machine)
+}
+
+/// Takes the top frame away from the interpreter, and gives its first slots. After [`Exit::Hot`]
+/// they are the function's locals, of which those that are not live hold anything.
+pub(crate) fn slots<'m>(machine: &'m mut Machine, count: usize) -> &'m [Word] {
+    machine.interpreter.abandon();
+    machine.interpreter.stack.slots(count)
+}
+
+/// After [`Exit::Hot`], sets how often that point is passed before it is hot again.
+pub(crate) fn set_countdown(machine: &mut Machine, count: u32) {
+    ops::service::set_countdown(machine.interpreter.ip, count);
+}
+
+/// After a [`Stop`], closes the frames of the latest [`call`] and adds them to the trace.
+pub(crate) fn unwind(machine: &mut Machine) {
+    let Machine { interpreter, trace, .. } = machine;
+    let mut origin = interpreter.code.origin(interpreter.ip);
+    loop {
+        if let Some((function, pc)) = origin {
+            trace.push(function, pc);
+        }
+        if interpreter.stack.pop().is_none() || interpreter.stack.site == SiteId::EMPTY {
+            return interpreter.abandon();
+        }
+        origin = interpreter.code.sites.origin(interpreter.stack.site);
+    }
+}
+
+/// Starts a function in the top frame, which holds nothing else, with room for `spare` more slots.
+fn enter(
+    machine: &mut Machine,
+    function: u32,
+    args: &mut [Word],
+    spare: usize,
+) -> Result<(), Stop> {
+    let (kinds, slots) =
+        (&machine.program.module().functions[function as usize].params, args.len());
+    if machine.interpreter.stack.shortfall(slots + spare) > 0 {
+        machine.interpreter.stack.site = SiteId::EMPTY;
+        machine.holding(kinds, args, |machine| reserve(machine, slots + spare))?;
+    }
+    let interpreter = &mut machine.interpreter;
+    interpreter.stack.slots(slots).copy_from_slice(args);
+    interpreter.ip = interpreter.code.callees[function as usize].entry;
+    Ok(())
+}
+
+/// Makes room for `slots` slots in the top frame. This may collect.
+fn reserve(machine: &mut Machine, slots: usize) -> Result<(), Stop> {
+    let stack = &machine.interpreter.stack;
+    let shortfall = stack.shortfall(slots);
+    if shortfall == 0 {
+        return Ok(());
+    }
+    // Grow by a share of the size, but leave the heap most of what remains.
+    let share = (stack.words() / 4).max(stack::SLACK * 16);
+    let words = shortfall + share.min(machine.heap.room() / WORD / 8);
+    machine.charge(words * WORD)?;
+    if machine.heap.room() < machine.heap.budget() / 16 {
+        machine.collect(Scope::Whole)?;
+    }
+    machine.interpreter.stack.grow(words)
+}

@@ -1,0 +1,103 @@
+//! Ops that jump. The distance is their first operand.
+
+use std::marker::PhantomData;
+
+use super::{Source, primitive};
+use crate::interpreter::dispatch::{Jump, Next, Op, Registers, Slot, Status, read};
+use crate::primitive::number;
+use crate::value::{Value, Word};
+
+pub(crate) struct Goto;
+
+impl Op for Goto {
+    type Operands = Jump;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, jump: &Jump) -> Status {
+        r.jump(*jump)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Comparing {
+    pub(crate) jump: Jump,
+    pub(crate) a: u64,
+    pub(crate) b: u64,
+}
+
+/// Jumps if the comparison whose opcode is `P` gives `WHEN`.
+pub(crate) struct Compare<const P: u8, const WHEN: bool, A, B>(PhantomData<(A, B)>);
+
+impl<const P: u8, const WHEN: bool, A: Source, B: Source> Op for Compare<P, WHEN, A, B> {
+    type Operands = Comparing;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Comparing) -> Status {
+        let truth = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
+        r.branch::<K, _>(o, (truth != 0) == WHEN, o.jump)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Ranging {
+    pub(crate) jump: Jump,
+    pub(crate) source: Slot,
+    pub(crate) first: Word,
+    pub(crate) span: Word,
+}
+
+/// Jumps if a word is at most `span` above `first`, counting round the end. Every comparison of an
+/// integer with a constant is such a test.
+pub(crate) struct InRange<A>(PhantomData<A>);
+
+impl<A: Source> Op for InRange<A> {
+    type Operands = Ranging;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Ranging) -> Status {
+        r.branch::<K, _>(o, A::slot(r, o.source).wrapping_sub(o.first) <= o.span, o.jump)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Testing {
+    pub(crate) jump: Jump,
+    pub(crate) source: Slot,
+}
+
+/// Jumps if whether a value is an atom equals `WHEN`.
+pub(crate) struct IfAtom<const WHEN: bool, A>(PhantomData<A>);
+
+impl<const WHEN: bool, A: Source> Op for IfAtom<WHEN, A> {
+    type Operands = Testing;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Testing) -> Status {
+        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_atom() == WHEN, o.jump)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Switching {
+    /// Leads to a row of jumps, each counted from the start of the row.
+    pub(crate) table: Jump,
+    pub(crate) source: Slot,
+    pub(crate) last: u32,
+}
+
+pub(crate) struct Switch<A>(PhantomData<A>);
+
+impl<A: Source> Op for Switch<A> {
+    type Operands = Switching;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Switching) -> Status {
+        let index = (A::slot(r, o.source) >> 32).min(o.last.into());
+        let table = r.ip.wrapping_offset(o.table.0 as isize);
+        Registers { ip: table, ..r }.jump(read(table.wrapping_add(index as usize)))
+    }
+}

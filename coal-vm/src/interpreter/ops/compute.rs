@@ -1,0 +1,267 @@
+//! Ops that move words and apply primitives.
+
+use std::marker::PhantomData;
+
+use coal_bytecode::{Kind, Primitive};
+
+use super::{Source, primitive};
+use crate::heap::{Heap, Shape};
+use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands};
+use crate::interpreter::stack::SiteId;
+use crate::machine::Machine;
+use crate::primitive::{self, big, number};
+use crate::value::{Value, Word, from_bool, from_i32, to_i32};
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Unary {
+    pub(crate) result: Slot,
+    pub(crate) source: Slot,
+}
+
+/// Copies a slot. The accumulator stays as it is.
+pub(crate) struct Move;
+
+impl Op for Move {
+    type Operands = Unary;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Unary) -> Status {
+        r.set(o.result, r.get(o.source));
+        r.next::<K, _>(o, 0)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Loading {
+    pub(crate) result: Slot,
+    pub(crate) word: Word,
+}
+
+/// Sets a slot to a constant. The accumulator stays as it is.
+pub(crate) struct Load;
+
+impl Op for Load {
+    type Operands = Loading;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Loading) -> Status {
+        r.set(o.result, o.word);
+        r.next::<K, _>(o, 0)
+    }
+}
+
+/// Unboxes an `i32` or an `f32`, which is only a check.
+pub(crate) struct Unbox<A>(PhantomData<A>);
+
+impl<A: Source> Op for Unbox<A> {
+    type Operands = Unary;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Unary) -> Status {
+        let word = A::slot(r, o.source);
+        if Value(word).is_atom() { r.give::<K, _>(o, o.result, word) } else { r.ill_typed() }
+    }
+}
+
+/// Writes a primitive's result to a slot and to the accumulator for its kind, and goes on.
+#[inline(always)]
+fn give<const P: u8, K: Next, T>(mut r: Registers, o: &T, slot: Slot, result: Word) -> Status {
+    if const { matches!(primitive(P).result(), Kind::F64) } {
+        r.float = f64::from_bits(result);
+        r.set(slot, result);
+        r.next::<K, T>(o, 0)
+    } else {
+        r.give::<K, T>(o, slot, result)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Binary {
+    pub(crate) result: Slot,
+    pub(crate) a: u64,
+    pub(crate) b: u64,
+}
+
+/// Applies the primitive on numbers whose opcode is `P`.
+pub(crate) struct Compute<const P: u8, A, B>(PhantomData<(A, B)>);
+
+impl<const P: u8, A: Source, B: Source> Op for Compute<P, A, B> {
+    type Operands = Binary;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Binary) -> Status {
+        let result = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
+        give::<P, K, _>(r, o, o.result, result)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Dividing {
+    result: Slot,
+    dividend: Slot,
+    /// Just over 2^63 divided by the divisor.
+    reciprocal: i64,
+    divisor: Word,
+}
+
+impl Dividing {
+    /// The divisor is at least 2.
+    pub(crate) fn new(result: Slot, dividend: Slot, divisor: i32) -> Self {
+        let reciprocal = ((1 << 63) / divisor as u64 + 1) as i64;
+        Self { result, dividend, reciprocal, divisor: from_i32(divisor) }
+    }
+}
+
+/// The quotient of an `i32` by a constant, or the remainder, through multiplication.
+pub(crate) struct Divide<const REMAINDER: bool, A>(PhantomData<A>);
+
+impl<const REMAINDER: bool, A: Source> Op for Divide<REMAINDER, A> {
+    type Operands = Dividing;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Dividing) -> Status {
+        let word = A::slot(r, o.dividend);
+        let twice = word as i64 >> 31;
+        // The product is a little too far from zero, so its floor is one too low if negative.
+        let floor = ((i128::from(twice) * i128::from(o.reciprocal)) >> 64) as i64;
+        let quotient = (floor - (twice >> 63)) as Word;
+        let result = match REMAINDER {
+            true => word.wrapping_sub(quotient.wrapping_mul(o.divisor)),
+            false => quotient << 32,
+        };
+        r.give::<K, _>(o, o.result, result)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct General {
+    pub(crate) result: Slot,
+    pub(crate) site: SiteId,
+    pub(crate) opcode: u32,
+    /// Slots, or [`General::IMMEDIATE`].
+    pub(crate) args: [Slot; 3],
+    pub(crate) immediate: Word,
+}
+
+impl General {
+    pub(crate) const IMMEDIATE: Slot = Slot(u32::MAX);
+
+    #[inline(always)]
+    fn arguments(&self, mut get: impl FnMut(Slot) -> Word) -> [Word; 3] {
+        self.args.map(|slot| if slot == Self::IMMEDIATE { self.immediate } else { get(slot) })
+    }
+}
+
+/// Applies any primitive.
+pub(crate) struct Perform;
+
+impl Op for Perform {
+    type Operands = General;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, _: &General) -> Status {
+        r.serve(perform)
+    }
+}
+
+#[inline(never)]
+fn perform(machine: &mut Machine) -> Status {
+    let ip = machine.interpreter.ip;
+    let (o, stack) = (operands::<General>(ip), &mut machine.interpreter.stack);
+    let args = o.arguments(|slot| *stack.slot(slot));
+    stack.site = o.site;
+    let result = machine.primitive(primitive(o.opcode as u8), args)?;
+    machine.interpreter.give(o.result, result, after::<General>(ip, 0));
+    Ok(())
+}
+
+/// Applies any primitive on numbers.
+pub(crate) struct Evaluate;
+
+impl Op for Evaluate {
+    type Operands = General;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &General) -> Status {
+        let [a, b, _] = o.arguments(|slot| r.get(slot));
+        let result = evaluate(o.opcode as u8, a, b);
+        Registers { float: f64::from_bits(result), ..r }.give::<K, _>(o, o.result, result)
+    }
+}
+
+#[inline(never)]
+fn evaluate(opcode: u8, a: Word, b: Word) -> Word {
+    number::evaluate(primitive(opcode), a, b)
+}
+
+/// Applies the primitive whose opcode is `P` in its common case, and otherwise as [`Perform`] does.
+pub(crate) struct Quick<const P: u8, A, B>(PhantomData<(A, B)>);
+
+impl<const P: u8, A: Source, B: Source> Op for Quick<P, A, B> {
+    type Operands = General;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &General) -> Status {
+        let second = if B::IS_IMMEDIATE { o.immediate } else { B::slot(r, o.args[1]) };
+        let (a, b) = (Value(A::slot(r, o.args[0])), Value(second));
+        match common_case(r.heap(), const { primitive(P) }, a, b, B::IS_IMMEDIATE) {
+            Some(result) => give::<P, K, _>(r, o, o.result, result),
+            None => r.fall_back(perform),
+        }
+    }
+}
+
+/// The result of a primitive, where that takes neither a call nor an allocation. An immediate
+/// argument of a primitive on big integers is a small integer.
+#[cfg_attr(sibling_calls, inline(always))]
+fn common_case(
+    heap: &Heap,
+    primitive: Primitive,
+    a: Value,
+    b: Value,
+    is_immediate: bool,
+) -> Option<Word> {
+    use Primitive as P;
+    // Small integers are ordered, added and subtracted as they are, but for the tag.
+    let tagged =
+        (a.is_small() && (is_immediate || b.is_small())).then_some((a.0 as i64, b.0 as i64));
+    const TAG: i64 = Value::SMALL_TAG as i64;
+    match primitive {
+        P::BoxI64 | P::I64ToBig => Value::small(a.0 as i64).map(|value| value.0),
+        P::I32ToBig => Value::small(to_i32(a.0).into()).map(|value| value.0),
+        P::UnboxI64 => heap.unbox_i64(a).ok().map(|number| number as Word),
+        P::BoxF64 => Value::double(f64::from_bits(a.0)).map(|value| value.0),
+        P::UnboxF64 => a.as_double().map(f64::to_bits),
+        P::BigToI32 => a.as_small().map(|number| from_i32(number as i32)),
+        P::BigToI64 => a.as_small().map(|number| number as Word),
+        P::Tag => primitive::tag(heap, a).ok(),
+        P::IsBlock => Some(from_bool(!a.is_atom())),
+        P::AddBig => tagged.and_then(|(a, b)| a.checked_add(b - TAG)).map(|sum| sum as Word),
+        P::SubBig => tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest as Word),
+        P::SubNat => {
+            tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest.max(TAG) as Word)
+        }
+        P::EqBig => (a.is_small() || b.is_small()).then_some(from_bool(a == b)),
+        P::LtBig => tagged.map(|(a, b)| from_bool(a < b)),
+        P::LeBig => tagged.map(|(a, b)| from_bool(a <= b)),
+        P::MulBig | P::DivBig | P::RemBig => {
+            big::small(primitive, a.as_small()?, b.as_small()?).map(|value| value.0)
+        }
+        P::StringSize => heap.text(a).ok().map(|text| text.len() as Word),
+        P::StringLength => heap.text(a).ok().map(|text| text.length as Word),
+        P::StringCharAt => {
+            let byte = *heap.text(a).ok()?.as_bytes().get(b.0 as usize)?;
+            byte.is_ascii().then_some(from_i32(byte.into()))
+        }
+        P::ArrayLength => {
+            heap.contents(a, Shape::Array).ok().map(|elements| elements.len() as Word)
+        }
+        P::ArrayGet => primitive::element(heap, a, b.0).ok(),
+        _ => None,
+    }
+}

@@ -1,0 +1,158 @@
+//! Ops for values that are computed on first use: thunks and globals.
+//!
+//! Each is a call that may be skipped. Its operands end with what the call returns to: a link, the
+//! slot for the result, and the handler of a second op, which keeps the result.
+
+use std::mem::offset_of;
+
+use super::closure::call_pinned;
+use crate::heap::{Heap, Shape};
+use crate::interpreter::dispatch::{
+    Handler, Next, Op, Registers, Slot, Status, Unit, after, opcode, operands, units,
+};
+use crate::interpreter::stack::Link;
+use crate::machine::{Machine, Stop};
+use crate::value::Value;
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Demanding {
+    result: Slot,
+    /// The thunk's slot, which is live during the call, or the global's function.
+    subject: u32,
+    link: Link,
+    returned: Slot,
+    keep: Handler,
+}
+
+impl Demanding {
+    pub(crate) fn thunk(result: Slot, thunk: Slot, link: Link) -> Self {
+        let keep = opcode::<KeepThunk>().handler;
+        Self { result, subject: thunk.0, link, returned: Slot(link.frame - 1), keep }
+    }
+
+    pub(crate) fn global(result: Slot, function: u32, link: Link) -> Self {
+        Self { keep: opcode::<KeepGlobal>().handler, ..Self::thunk(result, Slot(function), link) }
+    }
+
+    #[inline(always)]
+    fn link(ip: *const Unit) -> *const Unit {
+        after::<()>(ip, offset_of!(Self, link) / size_of::<Unit>())
+    }
+
+    /// The op whose `keep` handler is at `ip`.
+    #[inline(always)]
+    fn around(ip: *const Unit) -> *const Unit {
+        ip.wrapping_sub(units::<Self>())
+    }
+}
+
+pub(crate) struct Force;
+
+impl Op for Force {
+    type Operands = Demanding;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Demanding) -> Status {
+        let thunk = r.value(Slot(o.subject));
+        let Some(header) = r.heap().header(thunk).filter(|header| header.is_thunk()) else {
+            return r.give::<K, _>(o, o.result, thunk.0);
+        };
+        if header.is(Shape::Forced) {
+            // SAFETY: a forced thunk holds its result.
+            return r.give::<K, _>(o, o.result, unsafe { *thunk.address().add(1) });
+        }
+        let Some(entry) = header.is(Shape::Thunk).then(|| r.quick_entry(header, 1)).flatten()
+        else {
+            return r.fall_back(force);
+        };
+        let callee = r.push_frame(Demanding::link(r.ip));
+        callee.unpack(thunk, header.fields());
+        callee.spread(header.fields(), [thunk.0]);
+        // SAFETY: the shape is checked.
+        unsafe { Heap::start_thunk(thunk) };
+        callee.start(entry)
+    }
+}
+
+/// Forces a thunk that has no captures or very many, or that is running.
+#[inline(never)]
+fn force(machine: &mut Machine) -> Status {
+    let Machine { interpreter, heap, pinned, program, .. } = machine;
+    let ip = interpreter.ip;
+    let thunk = Value(*interpreter.stack.slot(Slot(operands::<Demanding>(ip).subject)));
+    let (Ok(captures), Some(header)) = (heap.contents(thunk, Shape::Thunk), heap.header(thunk))
+    else {
+        return Err(Stop::Cycle);
+    };
+    let base = pinned.len();
+    let count = program.module().functions[header.label() as usize].captures as usize;
+    pinned.extend(captures[..count].iter().chain([&thunk]));
+    // SAFETY: the shape is checked.
+    unsafe { Heap::start_thunk(thunk) };
+    interpreter.stack.push(Demanding::link(ip));
+    interpreter.abandon();
+    let status = call_pinned(machine, header.label(), base);
+    machine.pinned.truncate(base);
+    status
+}
+
+struct KeepThunk;
+
+impl Op for KeepThunk {
+    type Operands = ();
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, (): &()) -> Status {
+        let r = Registers { ip: Demanding::around(r.ip), ..r };
+        let o = r.operands::<Demanding>();
+        let (thunk, result) = (r.value(Slot(o.subject)), r.value(o.returned));
+        // SAFETY: `Force` started this thunk, and its slot has been live since.
+        unsafe { r.heap().settle_thunk(thunk, result) };
+        r.give::<K, _>(o, o.result, result.0)
+    }
+}
+
+pub(crate) struct Global;
+
+impl Op for Global {
+    type Operands = Demanding;
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, o: &Demanding) -> Status {
+        match r.heap().globals.get(o.subject as usize).map(|global| global.get()) {
+            Some(Heap::UNSET | Heap::RUNNING) | None => r.fall_back(start_global),
+            Some(value) => r.give::<K, _>(o, o.result, value.0),
+        }
+    }
+}
+
+#[inline(never)]
+fn start_global(machine: &mut Machine) -> Status {
+    let ip = machine.interpreter.ip;
+    let function = operands::<Demanding>(ip).subject;
+    if machine.heap.globals[function as usize].replace(Heap::RUNNING) == Heap::RUNNING {
+        return Err(Stop::Cycle);
+    }
+    machine.interpreter.stack.push(Demanding::link(ip));
+    machine.interpreter.abandon();
+    call_pinned(machine, function, machine.pinned.len())
+}
+
+struct KeepGlobal;
+
+impl Op for KeepGlobal {
+    type Operands = ();
+
+    #[inline(always)]
+    fn run<K: Next>(r: Registers, (): &()) -> Status {
+        r.serve(|Machine { interpreter, heap, .. }| {
+            let ip = Demanding::around(interpreter.ip);
+            let o = operands::<Demanding>(ip);
+            let result = *interpreter.stack.slot(o.returned);
+            heap.set_global(o.subject, Value(result));
+            interpreter.give(o.result, result, after::<Demanding>(ip, 0));
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,238 @@
+//! The stack of frames, and what the collector needs to know about it.
+//!
+//! ```text
+//! ... | caller's slots | link | parameters, other locals | temporaries | ...
+//!                             ^ fp
+//! ```
+//!
+//! A link is the address of a [`Link`] in the caller's code. Its two low bits count the minor
+//! collections that have seen the caller since the call. After two, neither that frame nor any
+//! below it holds a young pointer, so a deep stack is not scanned again.
+
+use std::alloc::{self, Layout};
+
+use super::dispatch::{Slot, Unit, read, units};
+use crate::heap::Scope;
+use crate::machine::Stop;
+use crate::value::{Value, Word};
+
+/// This many words above `limit` are allocated, so most functions need no check of their own.
+pub(super) const SLACK: usize = 512;
+
+const INITIAL_WORDS: usize = 4 * SLACK;
+const AGE_MASK: Word = 0b11;
+const SETTLED: Word = 2;
+
+/// What a call leaves in the code for its return. The slots for the results follow it, and then
+/// the next op.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Link {
+    pub(super) site: SiteId,
+    /// The distance from the caller's `fp` to the callee's.
+    pub(super) frame: u32,
+}
+
+impl Link {
+    /// The address of the link that the frame at `fp` returns to.
+    #[inline(always)]
+    pub(super) fn of(fp: *mut Word) -> *const Unit {
+        // SAFETY: the word below every frame is in the stack.
+        (unsafe { *fp.sub(1) } & !AGE_MASK) as *const Unit
+    }
+
+    /// The place of the slot for a result. Past the last result, it is the next op.
+    #[inline(always)]
+    pub(super) fn result(link: *const Unit, index: usize) -> *const Unit {
+        link.wrapping_add(units::<Self>() + index)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct SiteId(u32);
+
+impl SiteId {
+    /// A frame that is no function's and holds no values.
+    pub(super) const EMPTY: Self = Self(0);
+}
+
+/// A point at which the collector may meet a frame, with the slots that hold live values there.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Site {
+    /// A bit for each of the first locals.
+    pub(super) locals: [u64; 2],
+    /// A bit for each of the first temporaries.
+    pub(super) temporaries: u64,
+    pub(super) first_temporary: u32,
+    /// All further slots.
+    pub(super) others: Chain,
+    /// The function and the instruction, if the frame is a function's.
+    pub(super) origin: Option<(u32, u32)>,
+}
+
+/// A list of slots. Lists share their tails, so that a huge function's sites take linear space.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Chain(u32);
+
+pub(super) struct Sites {
+    sites: Vec<Site>,
+    links: Vec<(Slot, Chain)>,
+}
+
+impl Sites {
+    pub(super) fn new() -> Self {
+        Self { sites: vec![Site::default()], links: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, site: Site) -> SiteId {
+        self.sites.push(site);
+        SiteId(self.sites.len() as u32 - 1)
+    }
+
+    pub(super) fn extend(&mut self, rest: Chain, slot: Slot) -> Chain {
+        self.links.push((slot, rest));
+        Chain(self.links.len() as u32)
+    }
+
+    pub(super) fn origin(&self, id: SiteId) -> Option<(u32, u32)> {
+        self.sites[id.0 as usize].origin
+    }
+
+    #[inline(always)]
+    fn for_each_slot(&self, id: SiteId, mut visit: impl FnMut(u32)) {
+        let site = &self.sites[id.0 as usize];
+        let [low, high] = site.locals;
+        for (first, mut bits) in
+            [(0, low), (u64::BITS, high), (site.first_temporary, site.temporaries)]
+        {
+            while bits != 0 {
+                visit(first + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+        let mut chain = site.others;
+        while let Some(index) = chain.0.checked_sub(1) {
+            let (slot, rest) = self.links[index as usize];
+            visit(slot.0);
+            chain = rest;
+        }
+    }
+}
+
+pub(super) struct Stack {
+    /// The top frame, while handlers are not running.
+    pub(super) fp: *mut Word,
+    /// Where the top frame is, during a service that may collect.
+    pub(super) site: SiteId,
+    /// No function starts to run with its `fp` above this.
+    pub(super) limit: *mut Word,
+    base: *mut Word,
+    words: usize,
+}
+
+impl Stack {
+    /// A stack with one empty frame, whose link is null.
+    pub(super) fn new() -> Self {
+        let layout = Layout::new::<[Word; INITIAL_WORDS]>();
+        // SAFETY: the layout is not empty, and the first word is within it.
+        let base = unsafe {
+            let base = alloc::alloc(layout).cast::<Word>();
+            if base.is_null() {
+                alloc::handle_alloc_error(layout);
+            }
+            base.write(0);
+            base
+        };
+        let (fp, limit) = (base.wrapping_add(1), base.wrapping_add(INITIAL_WORDS - SLACK));
+        Self { fp, site: SiteId::EMPTY, limit, base, words: INITIAL_WORDS }
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.words
+    }
+
+    /// How many more words it takes for `fp` to be `slots` below the limit.
+    pub(super) fn shortfall(&self, slots: usize) -> usize {
+        (self.height() + slots + SLACK).saturating_sub(self.words)
+    }
+
+    fn height(&self) -> usize {
+        (self.fp as usize - self.base as usize) / size_of::<Word>()
+    }
+
+    /// Adds room, which may move the stack.
+    pub(super) fn grow(&mut self, words: usize) -> Result<(), Stop> {
+        let (height, words) = (self.height(), self.words + words);
+        // SAFETY: `base` has this layout. The memory limit keeps the new size far from overflow.
+        let base =
+            unsafe { alloc::realloc(self.base.cast(), self.layout(), words * size_of::<Word>()) };
+        if base.is_null() {
+            return Err(Stop::OutOfMemory);
+        }
+        (self.base, self.words) = (base.cast(), words);
+        self.fp = self.base.wrapping_add(height);
+        self.limit = self.base.wrapping_add(words - SLACK);
+        Ok(())
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::array::<Word>(self.words).expect("the stack was allocated with this layout")
+    }
+
+    /// The first slots of the top frame. Only those that have been written may be read.
+    pub(super) fn slots(&mut self, count: usize) -> &mut [Word] {
+        assert!(self.height() + count <= self.words, "the frame is within the stack");
+        // SAFETY: just checked.
+        unsafe { std::slice::from_raw_parts_mut(self.fp, count) }
+    }
+
+    pub(super) fn slot(&mut self, slot: Slot) -> &mut Word {
+        // SAFETY: the translator's slots are within the frame.
+        unsafe { &mut *self.fp.add(slot.0 as usize) }
+    }
+
+    /// Opens an empty frame that returns to a link.
+    pub(super) fn push(&mut self, link: *const Unit) {
+        let frame = read::<Link>(link).frame as usize;
+        *self.slot(Slot(frame as u32 - 1)) = link as Word;
+        (self.fp, self.site) = (self.fp.wrapping_add(frame), SiteId::EMPTY);
+    }
+
+    /// Closes the top frame, and gives the link that it returns to. The bottom frame has none.
+    pub(super) fn pop(&mut self) -> Option<*const Unit> {
+        let link = Some(Link::of(self.fp)).filter(|link| !link.is_null())?;
+        let Link { site, frame } = read(link);
+        (self.fp, self.site) = (self.fp.wrapping_sub(frame as usize), site);
+        Some(link)
+    }
+
+    pub(super) fn visit(
+        &mut self,
+        sites: &Sites,
+        scope: Scope,
+        visit: &mut impl FnMut(&mut Value),
+    ) {
+        let (mut fp, mut site) = (self.fp, self.site);
+        loop {
+            // SAFETY: a site lists slots of its frame that hold values, each once.
+            sites.for_each_slot(site, |slot| visit(unsafe { &mut *fp.add(slot as usize).cast() }));
+            let link = Link::of(fp);
+            // SAFETY: the word below every frame is in the stack.
+            let word = unsafe { &mut *fp.sub(1) };
+            if link.is_null() || (scope == Scope::Young && *word & AGE_MASK == SETTLED) {
+                return;
+            }
+            *word += Word::from(scope == Scope::Young);
+            let link: Link = read(link);
+            (fp, site) = (fp.wrapping_sub(link.frame as usize), link.site);
+        }
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        // SAFETY: `base` has this layout.
+        unsafe { alloc::dealloc(self.base.cast(), self.layout()) }
+    }
+}

@@ -1,0 +1,57 @@
+//! Counting work. Fuel is handed out in slices, and the interrupt flag is read between them.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Stop;
+use crate::Options;
+
+/// About a tenth of a millisecond's worth.
+const SLICE: u64 = 20_000;
+
+/// How many bytes a primitive may handle for one unit.
+const BYTES_PER_UNIT: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fuel<'a> {
+    /// What remains of the slice. Whoever takes it below zero calls [`Fuel::refill`].
+    pub(crate) left: i64,
+    /// What remains besides the slice.
+    reserve: u64,
+    limit: Option<u64>,
+    interrupt: Option<&'a AtomicBool>,
+}
+
+impl<'a> Fuel<'a> {
+    pub(super) fn new(options: &'a Options) -> Self {
+        let (limit, interrupt) = (options.fuel, options.interrupt.as_deref());
+        Self { left: 0, reserve: limit.unwrap_or(u64::MAX), limit, interrupt }
+    }
+
+    /// Whether code must take a unit on entering a function and on reaching a loop's head.
+    pub(crate) fn is_metered(&self) -> bool {
+        self.limit.is_some() || self.interrupt.is_some()
+    }
+
+    /// Pays the debt in `left` from the reserve, and starts a new slice.
+    #[cold]
+    pub(crate) fn refill(&mut self) -> Result<(), Stop> {
+        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Interrupted);
+        }
+        let remaining = self.reserve.checked_add_signed(self.left).ok_or(Stop::OutOfFuel)?;
+        let slice = remaining.min(SLICE);
+        (self.left, self.reserve) = (slice as i64, remaining - slice);
+        Ok(())
+    }
+
+    /// Pays for a primitive's work on some bytes.
+    #[inline]
+    pub(crate) fn spend(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.left -= (bytes / BYTES_PER_UNIT) as i64;
+        if self.left < 0 { self.refill() } else { Ok(()) }
+    }
+
+    pub(super) fn used(&self) -> Option<u64> {
+        self.limit.map(|limit| limit - self.reserve.saturating_add_signed(self.left))
+    }
+}

@@ -1,0 +1,210 @@
+//! The state of one run, and the services that both engines call.
+//!
+//! A method here that takes `&mut self` may collect garbage. Before calling one, an engine makes
+//! its frames visible as roots and stores its copy of [`Heap::next`].
+
+mod constants;
+mod driver;
+mod fuel;
+mod stop;
+mod trace;
+
+use coal_bytecode::{Effect, Kind, Primitive, Verified};
+use rug::Integer;
+
+pub(crate) use fuel::Fuel;
+pub(crate) use stop::{Stop, fault, stream_failure};
+use trace::Trace;
+
+use crate::heap::{self, Heap, Roots, Scope};
+use crate::interpreter::Interpreter;
+use crate::primitive::{self, Context, Outside};
+use crate::value::{Value, Word};
+use crate::{Ending, Options, Outcome, Stats};
+
+pub(crate) struct Machine<'a> {
+    pub(crate) heap: Heap,
+    pub(crate) fuel: Fuel<'a>,
+    pub(crate) interpreter: Interpreter,
+    pub(crate) program: &'a Verified,
+    pub(crate) options: &'a Options,
+    pub(crate) constants: Vec<Value>,
+    /// Roots for values that are in no frame, such as the arguments of a primitive.
+    pub(crate) pinned: Vec<Value>,
+    pub(crate) outside: Outside<'a>,
+    pub(crate) trace: Trace<'a>,
+    /// Where GMP puts a result before it is copied to the heap.
+    scratch: Integer,
+}
+
+/// Runs a program to its end.
+pub(crate) fn run<'a>(
+    program: &'a Verified,
+    options: &'a Options,
+    outside: Outside<'a>,
+) -> Outcome {
+    let budget = options.max_memory.unwrap_or_else(|| heap::available_memory() / 2);
+    match Machine::new(program, options, outside, budget) {
+        Ok(mut machine) => {
+            let result = driver::run(&mut machine);
+            let ending = machine.ending(result);
+            Outcome {
+                ending,
+                stats: Stats { fuel_used: machine.fuel.used(), ..machine.heap.stats() },
+            }
+        }
+        Err(stop) => Outcome { ending: stop.ending(budget), stats: Stats::default() },
+    }
+}
+
+impl<'a> Machine<'a> {
+    fn new(
+        program: &'a Verified,
+        options: &'a Options,
+        outside: Outside<'a>,
+        budget: u64,
+    ) -> Result<Self, Stop> {
+        let module = program.module();
+        let mut heap = Heap::new(budget, module.functions.len(), options.collect_always)?;
+        let constants = constants::build(&heap, &module.constants)?;
+        heap.freeze_constants();
+        Ok(Self {
+            heap,
+            fuel: Fuel::new(options),
+            interpreter: Interpreter::new(module),
+            program,
+            options,
+            constants,
+            pinned: Vec::new(),
+            outside,
+            trace: Trace::new(module),
+            scratch: Integer::new(),
+        })
+    }
+
+    /// Flushes the output, and tells how the run ended.
+    fn ending(&mut self, result: Result<(), Stop>) -> Ending {
+        let budget = self.heap.budget() as u64;
+        let stopped =
+            |stop: Stop| self.outside.ending.take().unwrap_or_else(|| stop.ending(budget));
+        let ending = result.map_or_else(stopped, |()| Ending::Finished);
+        match (ending, self.outside.world.flush()) {
+            (Ending::Fault(mut fault), _) => {
+                (fault.frames, fault.omitted_frames) = self.trace.frames();
+                Ending::Fault(fault)
+            }
+            (Ending::Finished, Err(error)) => stream_failure("write the output", &error),
+            (Ending::Exited(status), Err(error)) => {
+                match stream_failure("write the output", &error) {
+                    Ending::OutputClosed => Ending::Exited(status),
+                    failure => failure,
+                }
+            }
+            (ending, _) => ending,
+        }
+    }
+
+    pub(crate) fn collect(&mut self, scope: Scope) -> Result<(), Stop> {
+        let mut roots = AllRoots { interpreter: &mut self.interpreter, pinned: &mut self.pinned };
+        self.heap.collect(scope, &mut roots)
+    }
+
+    /// Room for `words` words. Up to [`heap::SMALL_WORDS`] may become several objects.
+    pub(crate) fn allocate(&mut self, words: usize) -> Result<*mut Word, Stop> {
+        self.with_memory(|machine| machine.heap.allocate(words))
+    }
+
+    /// Counts memory outside the heap, such as a stack, toward the limit.
+    pub(crate) fn charge(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.with_memory(|machine| machine.heap.charge(bytes))
+    }
+
+    /// Runs `attempt`, which allocates but does not collect. If it runs out of memory, it gets a
+    /// second try after a major collection. So it must take its values from roots.
+    pub(crate) fn with_memory<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        if self.heap.is_due() {
+            self.collect(Scope::Young)?;
+        }
+        let fuel = self.fuel;
+        match attempt(self) {
+            Err(Stop::OutOfMemory) => {
+                self.fuel = fuel;
+                self.collect(Scope::Whole)?;
+                attempt(self)
+            }
+            result => result,
+        }
+    }
+
+    /// Collects while `words`, of these kinds, are in no frame.
+    pub(crate) fn holding<T>(
+        &mut self,
+        kinds: &[Kind],
+        words: &mut [Word],
+        action: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let values = || (0..kinds.len()).filter(|&index| kinds[index] == Kind::Any);
+        let base = self.pinned.len();
+        self.pinned.extend(values().map(|index| Value(words[index])));
+        let result = action(self);
+        values().zip(self.pinned.drain(base..)).for_each(|(index, value)| words[index] = value.0);
+        result
+    }
+
+    /// Runs a primitive that is not one of [`primitive::number`]. Surplus arguments are ignored.
+    ///
+    /// This is [`Machine::with_memory`], but for pinning the arguments only when it collects.
+    #[inline]
+    pub(crate) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        mut args: [Word; 3],
+    ) -> Result<Word, Stop> {
+        if primitive.effect() == Effect::World {
+            return primitive::perform(self, primitive, args);
+        }
+        if self.heap.is_due() {
+            self.collect_holding(Scope::Young, primitive, &mut args)?;
+        }
+        let fuel = self.fuel;
+        match self.compute(primitive, &args) {
+            Err(Stop::OutOfMemory) => {
+                self.fuel = fuel;
+                self.collect_holding(Scope::Whole, primitive, &mut args)?;
+                self.compute(primitive, &args)
+            }
+            result => result,
+        }
+    }
+
+    #[cold]
+    fn collect_holding(
+        &mut self,
+        scope: Scope,
+        primitive: Primitive,
+        args: &mut [Word],
+    ) -> Result<(), Stop> {
+        self.holding(primitive.params(), args, |machine| machine.collect(scope))
+    }
+
+    #[inline]
+    fn compute(&mut self, primitive: Primitive, args: &[Word; 3]) -> Result<Word, Stop> {
+        let (heap, fuel, scratch) = (&self.heap, &mut self.fuel, &mut self.scratch);
+        Context { heap, fuel, scratch }.compute(primitive, args)
+    }
+}
+
+struct AllRoots<'m> {
+    interpreter: &'m mut Interpreter,
+    pinned: &'m mut [Value],
+}
+
+impl Roots for AllRoots<'_> {
+    fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
+        self.pinned.iter_mut().for_each(&mut *visit);
+        self.interpreter.visit(scope, visit);
+    }
+}

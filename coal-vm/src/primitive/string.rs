@@ -1,0 +1,135 @@
+//! The primitives on strings.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::{CELL_BYTES, Context, character};
+use crate::heap::Text;
+use crate::machine::Stop;
+use crate::value::{Value, Word};
+
+/// Comparing strings pays its fuel after each piece of this many bytes.
+const PIECE: usize = 512;
+
+impl Context<'_, '_> {
+    pub(super) fn append(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
+        let (left, right) = (self.heap.text(a)?, self.heap.text(b)?);
+        if left.is_empty() || right.is_empty() {
+            return Ok(if left.is_empty() { b } else { a });
+        }
+        let (result, work) = self.heap.append(left, right)?;
+        self.fuel.spend(work)?;
+        Ok(result)
+    }
+
+    pub(super) fn slice(&mut self, string: Value, range: Range<usize>) -> Result<Value, Stop> {
+        let text = self.heap.text(string)?;
+        if range == (0..text.len()) {
+            return Ok(string);
+        }
+        let (result, work) = self.heap.slice(text, range)?;
+        self.fuel.spend(work)?;
+        Ok(result)
+    }
+
+    /// The offset after `count` characters, found from the nearer end.
+    pub(super) fn offset(&mut self, string: Value, count: i64) -> Result<Word, Stop> {
+        let text = self.heap.text(string)?;
+        let count = (count.max(0) as usize).min(text.length);
+        if text.is_ascii() {
+            return Ok(count as Word);
+        }
+        let after = text.length - count;
+        self.fuel.spend(count.min(after))?;
+        let mut chars = text.chars();
+        let offset = if count <= after {
+            count.checked_sub(1).and_then(|skipped| chars.nth(skipped));
+            text.len() - chars.as_str().len()
+        } else {
+            after.checked_sub(1).and_then(|skipped| chars.nth_back(skipped));
+            chars.as_str().len()
+        };
+        Ok(offset as Word)
+    }
+
+    pub(super) fn find(&mut self, whole: Value, part: Value, from: usize) -> Result<Word, Stop> {
+        let (whole, part) = (self.heap.text(whole)?, self.heap.text(part)?);
+        let rest = whole.get(from..).ok_or(Stop::OutOfRange)?.as_bytes();
+        let found = match *part.as_bytes() {
+            [byte] => memchr::memchr(byte, rest),
+            _ => memchr::memmem::find(rest, part.as_bytes()),
+        };
+        self.fuel.spend(found.unwrap_or(rest.len()) + part.len())?;
+        Ok(found.map_or(-1, |distance| (from + distance) as i64) as Word)
+    }
+
+    pub(super) fn equal(&mut self, a: Value, b: Value) -> Result<bool, Stop> {
+        let (left, right) = (self.heap.text(a)?, self.heap.text(b)?);
+        Ok(left.len() == right.len() && self.compare_texts(left, right)?.is_eq())
+    }
+
+    pub(super) fn compare(&mut self, a: Value, b: Value) -> Result<Ordering, Stop> {
+        self.compare_texts(self.heap.text(a)?, self.heap.text(b)?)
+    }
+
+    /// UTF-8 orders bytes as it does code points.
+    #[inline(always)]
+    fn compare_texts(&mut self, left: Text, right: Text) -> Result<Ordering, Stop> {
+        let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
+        if left.first() != right.first() {
+            return Ok(left.first().cmp(&right.first()));
+        }
+        while left.len().min(right.len()) > PIECE && left[..PIECE] == right[..PIECE] {
+            self.fuel.spend(PIECE)?;
+            (left, right) = (&left[PIECE..], &right[PIECE..]);
+        }
+        Ok(left.cmp(right))
+    }
+
+    pub(super) fn string_of_chars(&mut self, list: Value) -> Result<Value, Stop> {
+        let elements = self.heap.list(list)?;
+        let length = elements.len();
+        self.fuel.spend(length * CELL_BYTES)?;
+        let mut text = String::with_capacity(length);
+        for element in elements {
+            element.as_atom().ok_or(Stop::IllTyped)?;
+            text.push(character(element.0));
+        }
+        self.heap.concatenate(text.len(), length, |push| push(&text))
+    }
+
+    pub(super) fn join(&mut self, separator: Value, list: Value) -> Result<Value, Stop> {
+        let heap = self.heap;
+        let (separator, parts) = (heap.text(separator)?, heap.list(list)?);
+        let gaps = parts.len().saturating_sub(1);
+        let mut size = separator.len().saturating_mul(gaps);
+        let mut length = separator.length.saturating_mul(gaps);
+        for part in parts.clone() {
+            let part = heap.text(part)?;
+            size = size.saturating_add(part.len());
+            length = length.saturating_add(part.length);
+        }
+        heap.require(size)?;
+        self.fuel.spend(size + parts.len() * CELL_BYTES)?;
+        heap.concatenate(size, length, |push| {
+            for (index, part) in parts.flat_map(|part| heap.text(part)).enumerate() {
+                if index > 0 && !separator.is_empty() {
+                    push(&separator);
+                }
+                push(&part);
+            }
+        })
+    }
+
+    pub(super) fn change_case(
+        &mut self,
+        string: Value,
+        change: fn(&str) -> String,
+    ) -> Result<Value, Stop> {
+        let text = self.heap.text(string)?;
+        // The result is made outside the heap, and then copied.
+        self.heap.require(2 * text.len())?;
+        self.fuel.spend(text.len())?;
+        self.heap.string(&change(&text))
+    }
+}

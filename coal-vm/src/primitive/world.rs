@@ -1,0 +1,196 @@
+//! The primitives that touch the world.
+
+use std::io;
+
+use coal_bytecode::Primitive;
+
+use crate::heap::{Header, Shape};
+use crate::machine::{Machine, Stop, fault, stream_failure};
+use crate::random::Generator;
+use crate::value::{Value, Word, from_i32, to_i32};
+use crate::{Ending, FaultKind, HostValue, World};
+
+/// Calls the host function for an import.
+type Host<'a> = dyn FnMut(u32, &[HostValue]) -> Result<HostValue, String> + 'a;
+
+/// What a request to the operating system counts as, for fuel.
+const SYSTEM_CALL_BYTES: usize = 4096;
+
+/// The world and the host of one run.
+pub(crate) struct Outside<'a> {
+    pub(crate) world: &'a mut dyn World,
+    pub(super) host: &'a mut Host<'a>,
+    /// Takes the place of the world's random numbers, if there is a seed.
+    generator: Option<Generator>,
+    /// What [`Stop::Outside`] stands for.
+    pub(crate) ending: Option<Ending>,
+}
+
+impl<'a> Outside<'a> {
+    pub(crate) fn new(world: &'a mut dyn World, host: &'a mut Host<'a>, seed: Option<u64>) -> Self {
+        Self { world, host, generator: seed.map(Generator::new), ending: None }
+    }
+
+    /// Ends the run in this way.
+    pub(crate) fn stop(&mut self, ending: Ending) -> Stop {
+        self.ending = Some(ending);
+        Stop::Outside
+    }
+
+    /// Does something with a standard stream, and ends the run if that fails.
+    pub(super) fn stream<T>(
+        &mut self,
+        action: &str,
+        attempt: impl FnOnce(&mut dyn World) -> io::Result<T>,
+    ) -> Result<T, Stop> {
+        attempt(self.world).map_err(|error| self.stop(stream_failure(action, &error)))
+    }
+}
+
+/// Runs a primitive that touches the world. It is done with its arguments before it allocates.
+pub(crate) fn perform(
+    machine: &mut Machine,
+    primitive: Primitive,
+    args: [Word; 3],
+) -> Result<Word, Stop> {
+    use Primitive as P;
+    let [a, b, _] = args.map(Value);
+    let outside = &mut machine.outside;
+    let value = match primitive {
+        P::IoWrite | P::IoWriteError => {
+            let text = machine.heap.text(a)?;
+            machine.fuel.spend(text.len())?;
+            outside.stream("write the output", |world| match primitive {
+                P::IoWrite => world.write(&text),
+                _ => world.write_error(&text),
+            })?;
+            Value::ZERO
+        }
+        P::IoReadLine => read_line(machine)?,
+        P::IoReadAll => {
+            let bytes = read_input(machine, |world, limit| world.read_all(limit))?;
+            let text = lossy_text(machine, bytes)?;
+            machine.with_memory(|machine| machine.heap.string(&text))?
+        }
+        P::IoReadFile => read_file(machine, a)?,
+        P::IoWriteFile | P::IoAppendFile => return write_file(machine, primitive, a, b),
+        P::IoRandom => {
+            let seeded = outside.generator.as_mut().map(Generator::next_fraction);
+            return Ok(seeded.unwrap_or_else(|| outside.world.random()).to_bits());
+        }
+        P::SystemArguments => arguments(machine)?,
+        P::SystemEnvironment => {
+            permit(machine, "reading the environment")?;
+            let name = machine.heap.text(a)?;
+            machine.fuel.spend(name.len())?;
+            let value = machine.outside.world.environment(&name);
+            optional_string(machine, value.as_deref())?
+        }
+        P::SystemTime => return Ok(outside.world.time().to_bits()),
+        P::SystemClock => return Ok(outside.world.clock().to_bits()),
+        P::SystemExit => return Err(outside.stop(Ending::Exited(to_i32(a.0)))),
+        _ => return Err(Stop::Unreachable),
+    };
+    Ok(value.0)
+}
+
+/// Fails in the sandbox.
+pub(super) fn permit(machine: &mut Machine, action: &str) -> Result<(), Stop> {
+    if machine.options.sandbox {
+        let denial = fault(FaultKind::Denied, format!("the sandbox denies {action}"));
+        return Err(machine.outside.stop(denial));
+    }
+    machine.fuel.spend(SYSTEM_CALL_BYTES)
+}
+
+/// The most bytes that one read may give. They are held twice while they are copied to the heap.
+fn read_limit(machine: &Machine) -> u64 {
+    machine.heap.budget() as u64 / 2
+}
+
+fn read_input(
+    machine: &mut Machine,
+    read: fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
+) -> Result<Vec<u8>, Stop> {
+    let limit = read_limit(machine);
+    let bytes = machine.outside.stream("read the input", |world| read(world, limit))?;
+    machine.fuel.spend(bytes.len())?;
+    if (bytes.len() as u64) < limit { Ok(bytes) } else { Err(Stop::OutOfMemory) }
+}
+
+fn read_line(machine: &mut Machine) -> Result<Value, Stop> {
+    let bytes = read_input(machine, |world, limit| world.read_line(limit))?;
+    let line = lossy_text(machine, bytes)?;
+    let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(&line);
+    optional_string(machine, (!line.is_empty()).then_some(content))
+}
+
+/// The text of some bytes, with U+FFFD for those that are not UTF-8.
+fn lossy_text(machine: &mut Machine, bytes: Vec<u8>) -> Result<String, Stop> {
+    String::from_utf8(bytes).or_else(|error| {
+        let bytes = error.as_bytes();
+        let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
+        let size: usize = bytes.utf8_chunks().map(size).sum();
+        machine.with_memory(|machine| machine.heap.require(2 * size))?;
+        Ok(String::from_utf8_lossy(bytes).into_owned())
+    })
+}
+
+fn optional_string(machine: &mut Machine, text: Option<&str>) -> Result<Value, Stop> {
+    machine.with_memory(|Machine { heap, .. }| {
+        heap.optional(text.map(|text| heap.string(text)).transpose()?)
+    })
+}
+
+fn arguments(machine: &mut Machine) -> Result<Value, Stop> {
+    let arguments = &machine.options.arguments;
+    machine.fuel.spend(arguments.iter().map(|word| word.len() + super::CELL_BYTES).sum())?;
+    machine.with_memory(|Machine { heap, .. }| {
+        arguments.iter().try_rfold(Value::ZERO, |rest, word| heap.cons(heap.string(word)?, rest))
+    })
+}
+
+fn read_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
+    permit(machine, "reading a file")?;
+    let (path, limit) = (machine.heap.text(path)?, read_limit(machine));
+    machine.fuel.spend(path.len())?;
+    let bytes = machine.outside.world.read_file(&path, limit);
+    machine.fuel.spend(bytes.as_ref().map_or(0, Vec::len))?;
+    let text = bytes.and_then(|bytes| match bytes.len() as u64 {
+        size if size >= limit => Err(io::ErrorKind::OutOfMemory.into()),
+        _ => String::from_utf8(bytes).map_err(|_| io::ErrorKind::InvalidData.into()),
+    });
+    machine.with_memory(|Machine { heap, .. }| {
+        let fields = [Value::atom(status(&text)), heap.string(text.as_deref().unwrap_or(""))?];
+        heap.object(Header::labelled(Shape::Block, 2, 0), fields)
+    })
+}
+
+fn write_file(
+    machine: &mut Machine,
+    primitive: Primitive,
+    path: Value,
+    text: Value,
+) -> Result<Word, Stop> {
+    permit(machine, "writing a file")?;
+    let (path, text) = (machine.heap.text(path)?, machine.heap.text(text)?);
+    machine.fuel.spend(path.len() + text.len())?;
+    let world = &mut machine.outside.world;
+    Ok(from_i32(status(&match primitive {
+        Primitive::IoAppendFile => world.append_file(&path, &text),
+        _ => world.write_file(&path, &text),
+    })))
+}
+
+/// The number that the bytecode has for the result of using a file.
+fn status<T>(result: &io::Result<T>) -> i32 {
+    use io::ErrorKind as E;
+    match result.as_ref().map_err(io::Error::kind) {
+        Ok(_) => 0,
+        Err(E::NotFound) => 1,
+        Err(E::InvalidInput | E::InvalidData | E::InvalidFilename) => 2,
+        Err(E::OutOfMemory) => 4,
+        Err(E::Other) => 5,
+        Err(_) => 3,
+    }
+}
