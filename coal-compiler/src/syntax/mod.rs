@@ -8,6 +8,7 @@ mod doc_comment;
 mod lexer;
 mod literal;
 mod operator;
+pub mod outline;
 mod parser;
 mod problem;
 mod symbol;

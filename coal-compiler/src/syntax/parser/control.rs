@@ -113,7 +113,7 @@ fn statements(mut input: Tokens<'_>) -> Parsed<'_, Vec<Statement>> {
     Ok((input, statements))
 }
 
-fn statement<'a>(input: Tokens<'a>, statements: &mut Vec<Statement>) -> Parsed<'a, ()> {
+pub(super) fn statement<'a>(input: Tokens<'a>, statements: &mut Vec<Statement>) -> Parsed<'a, ()> {
     let (rest, statement) = if input.is_at(Keyword::Let) {
         let mut bindings = Vec::new();
         let (rest, ()) = binding_group(input, &mut bindings)?;

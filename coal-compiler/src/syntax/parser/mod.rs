@@ -6,6 +6,7 @@
 mod combinator;
 mod control;
 mod definition;
+pub(super) mod entry;
 mod expression;
 mod header;
 mod input;
@@ -51,13 +52,13 @@ impl Reader {
         let opener = input.previous().map_or(start.peek().span, |brace| brace.span);
         self.module.imports_end = opener.after();
         while !matches!(input.kind(), Kind::CloseBrace | Kind::End) {
-            input = if input.is_at(Keyword::Import) {
-                self.import(input)
-            } else {
-                self.definition(input)
-            };
+            input = self.import_or_definition(input);
         }
         self.end(start, opener, input);
+    }
+
+    fn import_or_definition<'a>(&mut self, input: Tokens<'a>) -> Tokens<'a> {
+        if input.is_at(Keyword::Import) { self.import(input) } else { self.definition(input) }
     }
 
     fn header<'a>(&mut self, input: Tokens<'a>) -> Tokens<'a> {
@@ -135,14 +136,19 @@ impl Reader {
     }
 
     fn recover<'a>(&mut self, start: Tokens<'a>, error: nom::Err<Stop>) -> Damage<'a> {
-        let nom::Err::Failure(Stop::Problem(problem)) = error else {
-            unreachable!("only a token that may be absent gives a mismatch");
-        };
-        let problem = root_cause(start, *problem);
+        let problem = problem_of(start, error);
         let damage = Damage::new(start, &problem);
         self.problems.push(problem);
         damage
     }
+}
+
+/// The problem behind an error in what begins at `start`.
+fn problem_of(start: Tokens<'_>, error: nom::Err<Stop>) -> Problem {
+    let nom::Err::Failure(Stop::Problem(problem)) = error else {
+        unreachable!("only a token that may be absent gives a mismatch");
+    };
+    root_cause(start, *problem)
 }
 
 /// Checks that nothing trails the import or definition at `start`, which may have been cut short
@@ -155,6 +161,6 @@ fn finished<'a, T>(start: Tokens<'a>, parsed: Parsed<'a, T>) -> Parsed<'a, T> {
     {
         Ok((rest, value))
     } else {
-        unexpected(rest, Expected::EndOfDefinition)
+        unexpected(rest, Expected::EndOf("definition"))
     }
 }

@@ -24,7 +24,8 @@ pub(in crate::syntax) enum Expected {
     Type,
     Definition,
     ParametersOrClauses,
-    EndOfDefinition,
+    /// The end of a definition, or of an entry at a prompt.
+    EndOf(&'static str),
 }
 
 #[derive(Debug)]
@@ -65,7 +66,7 @@ impl Expected {
             Self::Type => "a type".to_owned(),
             Self::Definition => "a definition".to_owned(),
             Self::ParametersOrClauses => "parameters or clauses".to_owned(),
-            Self::EndOfDefinition => "the end of the definition".to_owned(),
+            Self::EndOf(whole) => format!("the end of the {whole}"),
         }
     }
 }
@@ -113,7 +114,7 @@ impl Unexpected {
     /// Where something is missing at the end of a line, that is the place to show first.
     fn label(&self, diagnostic: Diagnostic, expected: &str, found: &str) -> Diagnostic {
         let is_cut_short = (self.starts_line || self.found.kind == Kind::End)
-            && !matches!(self.expected, Expected::Definition | Expected::EndOfDefinition)
+            && !matches!(self.expected, Expected::Definition | Expected::EndOf(_))
             && (self.found.kind.is_reserved()
                 || matches!(self.found.kind, Kind::End | Kind::CloseBrace | Kind::Bar)
                 || matches!(self.expected, Expected::Closer { .. } | Expected::Token(_)));
@@ -222,9 +223,7 @@ impl Unexpected {
                 _,
             ) => replace(","),
             (Expected::Closer { separator: Some("|"), .. }, Kind::Comma | Kind::Semicolon, _)
-            | (Expected::EndOfDefinition, Kind::CloseParen | Kind::CloseBracket, _) => {
-                Advice::Remove
-            }
+            | (Expected::EndOf(_), Kind::CloseParen | Kind::CloseBracket, _) => Advice::Remove,
             (Expected::Token("then"), kind, _) if kind.is_atom() => {
                 Advice::InsertAfterPrevious(" then")
             }
@@ -262,12 +261,10 @@ impl Unexpected {
             (Expected::Definition, _, "use" | "open") => replace("import"),
             (Expected::Token("else"), _, "elif" | "elsif" | "elseif") => replace("else if"),
             (Expected::Expression, _, "fun") if self.next.kind == Kind::OpenParen => replace("fn"),
-            (
-                Expected::Token(_) | Expected::Closer { .. } | Expected::EndOfDefinition,
-                _,
-                "and",
-            ) => replace("&&"),
-            (Expected::Token(_) | Expected::Closer { .. } | Expected::EndOfDefinition, _, "or") => {
+            (Expected::Token(_) | Expected::Closer { .. } | Expected::EndOf(_), _, "and") => {
+                replace("&&")
+            }
+            (Expected::Token(_) | Expected::Closer { .. } | Expected::EndOf(_), _, "or") => {
                 replace("||")
             }
             _ => return None,
@@ -276,7 +273,7 @@ impl Unexpected {
 
     /// Something that Coal writes in another way, or only elsewhere.
     fn misplaced_construct(&self) -> Option<Advice> {
-        use Expected::{Closer, Definition, EndOfDefinition, Expression, Token};
+        use Expected::{Closer, Definition, EndOf, Expression, Token};
         Some(Advice::Help(match (self.expected, self.found.kind, self.construct()) {
             (Token("else"), ..) if !self.follows_phrase_on_its_line() => {
                 "every `if` has a value, so it needs an `else`"
@@ -323,13 +320,13 @@ impl Unexpected {
                  `cotype` or `unfold`"
             }
             (_, Kind::Keyword(Keyword::Where), _) => "Coal has no `where`: use `let ... in ...`",
-            (EndOfDefinition, Kind::Keyword(Keyword::In), _) => {
+            (EndOf(_), Kind::Keyword(Keyword::In), _) => {
                 "this `in` has no `let`; a top-level `let` takes none"
             }
-            (EndOfDefinition, ..) if self.previous?.kind == Kind::Semicolon => {
+            (EndOf(_), ..) if self.previous?.kind == Kind::Semicolon => {
                 "to run actions one after another, put them in `do { first; second; }`"
             }
-            (EndOfDefinition | Closer { .. }, Kind::Operator(_), _) => {
+            (EndOf(_) | Closer { .. }, Kind::Operator(_), _) => {
                 "an annotation `: type` ends its expression, so put parentheses around the two"
             }
             _ => return None,
@@ -369,7 +366,7 @@ impl Unexpected {
                 Advice::InsertAfterPrevious(",")
             }
             Expected::Closer { .. }
-            | Expected::EndOfDefinition
+            | Expected::EndOf(_)
             | Expected::Token("=>" | "=" | "in" | "else")
                 if after_name =>
             {
@@ -378,7 +375,7 @@ impl Unexpected {
                      `List<a>`",
                 )
             }
-            Expected::EndOfDefinition => Advice::Help(
+            Expected::EndOf(_) => Advice::Help(
                 "an operator may be missing; to run actions in turn, use `do { first; second; }`",
             ),
             _ => return None,
