@@ -3,6 +3,7 @@
 mod check;
 mod diagnostic;
 mod emit;
+mod graph;
 mod index;
 mod ir;
 mod lower;

@@ -10,8 +10,8 @@ use super::layout::{CONS, NIL};
 use super::template::{Callee, Op, TypedOp};
 use crate::ir::{self, Atom, Constant};
 use crate::stack::guarded;
+use crate::types::Ty;
 use crate::types::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
-use crate::types::{Ty, Type};
 
 impl Lowerer<'_> {
     pub(super) fn value(&mut self, expr: ExprId) -> Atom {
@@ -89,12 +89,7 @@ impl Lowerer<'_> {
 
     /// The constant for an integer pattern, if its type is known to be a standard integer type.
     pub(super) fn integer_key(&mut self, value: &Integer, ty: Ty) -> Option<Atom> {
-        let ty = match *self.program.types.get(ty) {
-            Type::Param(param) if self.body.open.contains(&param) => {
-                self.body.defaults[(param - self.body.open.start) as usize]
-            }
-            _ => self.program.types.unalias(ty),
-        };
+        let ty = self.body.settled(&self.program.types, ty);
         let traits = [self.program.known.numeric, self.program.known.comparable];
         let is_plain = matches!(ty, Ty::INT32 | Ty::INT64 | Ty::BIGNUM | Ty::NAT)
             && traits.into_iter().all(|id| self.shared.is_standard(self.program, id, ty));

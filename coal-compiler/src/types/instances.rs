@@ -104,7 +104,7 @@ impl Program {
     }
 
     /// Whether an instance that does not match now could, once the parameters are known.
-    pub(super) fn may_match_later(&mut self, constraint: Constraint) -> bool {
+    pub(crate) fn may_match_later(&mut self, constraint: Constraint) -> bool {
         let by_order = (constraint.trait_id == self.known.comparable)
             .then_some(Constraint { trait_id: self.known.ordered, ..constraint });
         std::iter::once(constraint).chain(by_order).any(|constraint| {

@@ -60,6 +60,18 @@ pub(crate) struct Body {
     pub(crate) has_errors: bool,
 }
 
+impl Body {
+    /// A type without its outer aliases, or its default if it is a parameter that was left open.
+    pub(crate) fn settled(&self, types: &super::Types, ty: Ty) -> Ty {
+        match *types.get(ty) {
+            super::Type::Param(param) if self.open.contains(&param) => {
+                self.defaults[(param - self.open.start) as usize]
+            }
+            _ => types.unalias(ty),
+        }
+    }
+}
+
 /// An occurrence of a name, or of an operator or literal that stands for one.
 #[derive(Clone, Debug)]
 pub(crate) struct Use {

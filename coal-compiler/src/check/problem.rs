@@ -1,0 +1,223 @@
+//! What the checks find, and how it is told.
+
+use super::coverage::Gaps;
+use super::patterns::Binder;
+use super::polarity::Polarity;
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::types::{DefId, DefKind, Program, TypeId};
+
+/// How many missing values, or calls of a cycle, a message shows.
+const MOST_SHOWN: usize = 6;
+/// How many characters of a missing value it shows.
+const LONGEST_VALUE: usize = 200;
+
+pub(super) enum Problem {
+    /// Clauses leave values out. New ones would go at `insertion`.
+    Missing {
+        span: Span,
+        gaps: Gaps,
+        has_guards: bool,
+        insertion: Span,
+        indent: String,
+    },
+    Refutable {
+        span: Span,
+        binder: Binder,
+        gaps: Gaps,
+    },
+    UnreachableClause(Span),
+    UnreachableGuard(Span),
+    PatternLimit(Span),
+    LiteralRange {
+        span: Span,
+        name: &'static str,
+        wrapped: i64,
+    },
+    HostType(Span),
+    Cycle(Vec<Link>),
+    CycleLimit(Span),
+    /// A constructor of `owner` holds `inner`, which is `owner` or holds it.
+    RecursiveType {
+        span: Span,
+        owner: TypeId,
+        inner: TypeId,
+        polarity: Polarity,
+    },
+    Escape {
+        span: Span,
+        what: String,
+        danger: &'static str,
+    },
+}
+
+/// One step of a cycle: `caller` uses `name`, which leads to the next step's caller.
+pub(super) struct Link {
+    pub(super) caller: DefId,
+    pub(super) name: DefId,
+    pub(super) span: Span,
+}
+
+impl Problem {
+    pub(super) fn diagnose(self, program: &Program) -> Diagnostic {
+        match self {
+            Self::Missing { span, gaps, has_guards, insertion, indent } => {
+                missing(span, &gaps, has_guards, insertion, &indent)
+            }
+            Self::Refutable { span, binder, gaps } => refutable(span, binder, &gaps),
+            Self::UnreachableClause(span) => {
+                Diagnostic::warning("W0501", "this clause is unreachable")
+                    .with_label(span, "the clauses before it take every value that this matches")
+                    .with_help("remove it, or move it up")
+            }
+            Self::UnreachableGuard(span) => {
+                Diagnostic::warning("W0501", "this alternative is unreachable")
+                    .with_label(span, "an earlier guard of the clause always holds")
+            }
+            Self::PatternLimit(span) => Diagnostic::error(
+                "E0712",
+                "checking these patterns takes more work than the limit",
+            )
+            .with_label(span, "too many combinations")
+            .with_help(
+                "end with a clause that takes any value, or match the parts in separate steps",
+            ),
+            Self::LiteralRange { span, name, wrapped } => {
+                let larger = if name == "int32" { "`int64` or `bignum`" } else { "`bignum`" };
+                Diagnostic::warning("W0502", format!("this number does not fit in `{name}`"))
+                    .with_label(span, format!("wraps round to {wrapped}"))
+                    .with_help(format!("use {larger} to keep its value"))
+            }
+            Self::HostType(span) => {
+                Diagnostic::error("E0390", "the host cannot take or give a value of this type")
+                    .with_label(span, "in this call")
+                    .with_note(
+                        "the arguments and the result must be `unit`, `bool`, `char`, `string` or \
+                     numbers, and the call must give all the arguments",
+                    )
+            }
+            Self::Cycle(links) => cycle(program, links),
+            Self::CycleLimit(span) => Diagnostic::error(
+                "E0713",
+                "following instances from here takes more work than the limit",
+            )
+            .with_label(span, "leads to instances at ever more types")
+            .with_help("look for a fold or a data type that refers to itself at a larger type"),
+            Self::RecursiveType { span, owner, inner, polarity } => {
+                recursive_type(program, span, [owner, inner], polarity)
+            }
+            Self::Escape { span, what, danger } => {
+                Diagnostic::error("E0622", format!("{what} is not allowed under `--total`"))
+                    .with_label(span, danger)
+            }
+        }
+    }
+}
+
+fn missing(span: Span, gaps: &Gaps, has_guards: bool, insertion: Span, indent: &str) -> Diagnostic {
+    let clauses: String = gaps
+        .patterns
+        .iter()
+        .flat_map(|pattern| ["\n", indent, "| ", pattern, " => todo"])
+        .collect();
+    let title =
+        if gaps.patterns.len() == 1 { "add the missing clause" } else { "add the missing clauses" };
+    let diagnostic = Diagnostic::error("E0510", "these clauses do not cover every value")
+        .with_label(span, format!("no clause for {}", list(gaps)))
+        .with_fix(title, insertion, clauses);
+    if has_guards {
+        return diagnostic
+            .with_note("a clause with guards covers nothing unless it ends with `otherwise`");
+    }
+    diagnostic
+}
+
+fn refutable(span: Span, binder: Binder, gaps: &Gaps) -> Diagnostic {
+    let (place, help) = match binder {
+        Binder::Parameter => ("a parameter", "give the parameter a name and `match` on it"),
+        Binder::Let => ("a `let`", "use `match`, with a clause for each case"),
+        Binder::Action => ("a `<-`", "give the result a name and `match` on it"),
+    };
+    Diagnostic::error("E0511", format!("the pattern of {place} must match every value"))
+        .with_label(span, format!("does not match {}", list(gaps)))
+        .with_help(help)
+}
+
+/// As in "`A`, `B` or `C`".
+fn list(gaps: &Gaps) -> String {
+    let quote = |value: &String| match value.char_indices().nth(LONGEST_VALUE) {
+        Some((end, _)) => format!("`{}…`", &value[..end]),
+        None => format!("`{value}`"),
+    };
+    let mut shown: Vec<_> = gaps.examples.iter().take(MOST_SHOWN).map(quote).collect();
+    if gaps.has_more || gaps.examples.len() > MOST_SHOWN {
+        shown.push("others".to_owned());
+    }
+    match shown.split_last() {
+        Some((last, earlier)) if !earlier.is_empty() => format!("{} or {last}", earlier.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
+fn cycle(program: &Program, mut links: Vec<Link>) -> Diagnostic {
+    let is_own =
+        |link: &Link| !program.modules[program.defs[link.caller].origin.module].is_standard;
+    let is_method =
+        |link: &Link| matches!(program.defs[link.caller].kind, DefKind::Implementation(..));
+    let first = links.iter().position(|link| is_own(link) && is_method(link));
+    links.rotate_left(first.unwrap_or(0));
+    let title = |def: DefId| match program.defs[def].kind {
+        DefKind::Implementation(instance, _) => {
+            let head = program.sources.text(program.instances[instance].span);
+            format!("`{}` of `{head}`", program.defs[def].origin.name)
+        }
+        _ => format!("`{}`", program.defs[def].origin.name),
+    };
+    let start = title(links[0].caller);
+    let mut diagnostic =
+        Diagnostic::error("E0620", format!("{start} reaches itself through an instance"));
+    let mut way = vec![start];
+    for (index, link) in links.iter().enumerate().take(MOST_SHOWN) {
+        let next = links[(index + 1) % links.len()].caller;
+        let is_between = link.name != next
+            && link.name != link.caller
+            && !matches!(program.defs[link.name].kind, DefKind::Method(..));
+        way.extend(is_between.then(|| title(link.name)).into_iter().chain([title(next)]));
+        if is_own(link) {
+            diagnostic = diagnostic.with_label(link.span, format!("this leads to {}", title(next)));
+        }
+    }
+    if links.len() > MOST_SHOWN {
+        way.extend(["…".to_owned(), title(links[0].caller)]);
+    }
+    diagnostic.with_note(format!("the cycle is {}", way.join(" → "))).with_help(
+        "no definition may call itself; take the value apart with `fold`, where a pattern `@part` \
+         gives the result for that part",
+    )
+}
+
+fn recursive_type(
+    program: &Program,
+    span: Span,
+    types: [TypeId; 2],
+    polarity: Polarity,
+) -> Diagnostic {
+    let [owner, inner] = types.map(|id| program.data_types[id].origin.name);
+    let (code, place, note) = if polarity == Polarity::Negative {
+        (
+            "E0621",
+            "left of an arrow",
+            "such a value could be applied to itself, and so loop for ever",
+        )
+    } else {
+        (
+            "E0622",
+            "under a type variable",
+            "`--total` refuses this, as the variable could put it left of an arrow",
+        )
+    };
+    let holder = if owner == inner { String::new() } else { format!(", which holds `{owner}`,") };
+    Diagnostic::error(code, format!("`{owner}` occurs {place} in its own definition"))
+        .with_label(span, format!("here `{inner}`{holder} ends up {place}"))
+        .with_note(note)
+}
