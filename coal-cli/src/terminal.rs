@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use clap::builder::styling::{AnsiColor, Style};
+use coal_compiler::{Diagnostic, Sources};
 
 use crate::error::{Error, Result};
 
@@ -30,6 +31,11 @@ pub(crate) fn error(error: impl Display) {
     message(BAD, "error:", error);
 }
 
+pub(crate) fn diagnostic(diagnostic: &Diagnostic, sources: &Sources) {
+    let mut stream = io::stderr();
+    let _ = writeln!(stream, "{}", diagnostic.render(sources, wants_colour(&stream)));
+}
+
 fn message(style: Style, label: &str, text: impl Display) {
     let mut stream = io::stderr();
     let line = format!("{} {}\n", paint(&stream, style, label), escape(&text.to_string()));
@@ -39,9 +45,11 @@ fn message(style: Style, label: &str, text: impl Display) {
 
 /// `text` in a style, if `stream` is a terminal whose user has not turned colour off.
 pub(crate) fn paint(stream: &impl IsTerminal, style: Style, text: &str) -> String {
-    let wanted =
-        stream.is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    if wanted { format!("{style}{text}{style:#}") } else { text.to_owned() }
+    if wants_colour(stream) { format!("{style}{text}{style:#}") } else { text.to_owned() }
+}
+
+fn wants_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// Spells out control characters, so that a name from a file cannot drive the terminal.

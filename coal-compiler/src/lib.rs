@@ -4,6 +4,7 @@ mod check;
 mod diagnostic;
 mod emit;
 mod graph;
+mod format;
 mod index;
 mod ir;
 mod lower;
@@ -14,3 +15,7 @@ mod specialize;
 mod stack;
 mod syntax;
 mod types;
+
+pub use diagnostic::{Diagnostic, Fix, Label, Severity};
+pub use format::format;
+pub use source::{FileId, Position, SourceFile, Sources, Span};

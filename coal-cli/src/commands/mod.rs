@@ -3,6 +3,7 @@
 mod add;
 mod clean;
 mod completions;
+mod fmt;
 mod init;
 mod install;
 
@@ -33,6 +34,7 @@ enum Command {
     Init(init::Init),
     Add(add::Add),
     Install(install::Install),
+    Fmt(fmt::Fmt),
     Clean(clean::Clean),
     Completions(completions::Completions),
 }
@@ -43,6 +45,7 @@ impl Coal {
             Command::Init(command) => command.run(),
             Command::Add(command) => command.run(),
             Command::Install(command) => command.run(),
+            Command::Fmt(command) => command.run(),
             Command::Clean(command) => command.run(),
             Command::Completions(command) => command.run(),
         }

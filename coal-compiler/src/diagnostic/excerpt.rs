@@ -99,7 +99,7 @@ pub(super) fn escaped(text: &str) -> String {
 fn push_escaped(text: &mut String, character: char) {
     let is_hidden = matches!(
         character,
-        '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}'
+        '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFF}'
     );
     if is_hidden || character.is_control() && character != '\t' {
         // Writing to a string cannot fail.

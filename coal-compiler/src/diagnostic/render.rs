@@ -1,14 +1,18 @@
 //! A diagnostic as text for people, and as JSON for tools.
 
-use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
 use super::excerpt::{Excerpt, escaped};
-use super::{Diagnostic, Severity};
-use crate::source::{FileId, Sources, Span};
+use super::{Diagnostic, Label, Severity};
+use crate::source::{FileId, Position, SourceFile, Sources, Span};
 
 /// Excerpts are already cut to size, and the renderer is not to cut them again.
 const UNLIMITED_WIDTH: usize = 1 << 16;
+
+/// The renderer adds a line and column to a file's name, but counts them in the excerpt, where
+/// text is cut and escaped. So the name holds the true ones, and what follows this mark is dropped.
+const END_OF_PLACE: char = '\u{FFFF}';
 
 impl Diagnostic {
     /// The message with its source excerpts, notes and help, ending in a line break.
@@ -17,10 +21,11 @@ impl Diagnostic {
         let mut group =
             Group::with_title(level.primary_title(escaped(&self.message)).id(self.code));
         let mut files: Vec<FileId> = Vec::new();
-        for label in &self.labels {
-            if !files.contains(&label.span.file) {
-                files.push(label.span.file);
-                group = group.elements(self.quote(sources, label.span));
+        for Label { span, .. } in &self.labels {
+            if !files.contains(&span.file) {
+                files.push(span.file);
+                let file = &sources[span.file];
+                group = group.element(self.quote(file).path(place(file, span.start)));
             }
         }
         let notes = self.notes.iter().map(|note| (Level::NOTE, note));
@@ -29,17 +34,14 @@ impl Diagnostic {
             level.message(text.lines().map(escaped).collect::<Vec<_>>().join("\n"))
         });
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(UNLIMITED_WIDTH).render(&[group.elements(footers)]) + "\n"
+        let text = renderer.term_width(UNLIMITED_WIDTH).render(&[group.elements(footers)]);
+        let lines = text.lines().map(|line| line.split(END_OF_PLACE).next().unwrap_or(line));
+        lines.flat_map(|line| [line, "\n"]).collect()
     }
 
-    /// The place of `first`, and the lines of its file that have labels.
-    fn quote(&self, sources: &Sources, first: Span) -> [Element<'static>; 2] {
-        let file = &sources[first.file];
-        let position = file.position(first.start);
-        let origin = Origin::path(escaped(file.name()))
-            .line(file.shown_line(position.line) as usize)
-            .char_column(position.column as usize);
-        let labels = || self.labels.iter().enumerate().filter(|(_, it)| it.span.file == first.file);
+    /// The lines of a file that have labels.
+    fn quote(&self, file: &SourceFile) -> Snippet<'static, Annotation<'static>> {
+        let labels = || self.labels.iter().enumerate().filter(|(_, it)| it.span.file == file.id());
         let excerpt = Excerpt::new(file, labels().map(|(_, label)| label.span));
         let annotations: Vec<_> = labels()
             .map(|(index, label)| {
@@ -50,8 +52,7 @@ impl Diagnostic {
             })
             .collect();
         let first_line = file.shown_line(excerpt.first_line) as usize;
-        let snippet = Snippet::source(excerpt.text).line_start(first_line).annotations(annotations);
-        [origin.into(), snippet.into()]
+        Snippet::source(excerpt.text).line_start(first_line).annotations(annotations)
     }
 
     /// One line of JSON, without a line break. Lines and columns count from 1, columns in code
@@ -84,6 +85,11 @@ impl Diagnostic {
         })
         .to_string()
     }
+}
+
+fn place(file: &SourceFile, offset: u32) -> String {
+    let Position { line, column } = file.position(offset);
+    format!("{}:{}:{column}{END_OF_PLACE}", escaped(file.name()), file.shown_line(line))
 }
 
 fn span_to_json(span: Span, sources: &Sources) -> Value {

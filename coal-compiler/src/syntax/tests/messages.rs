@@ -6,12 +6,13 @@ use insta::assert_snapshot;
 
 use super::{Outcome, parse_definitions, parse_file};
 
-/// Each source with its messages. A fix must leave a source that parses.
-fn report<S: AsRef<[u8]>>(sources: &[S], parse: impl Fn(&S) -> Outcome) -> String {
+/// Compares each source and its message with a snapshot. A fix must leave a source that parses.
+fn check<S: AsRef<[u8]>>(name: &str, sources: &[S], parse: impl Fn(&S) -> Outcome) {
     let mut report = String::new();
     for source in sources {
         let parsed = parse(source);
-        let shown = source.as_ref().escape_ascii().take(200).map(char::from).collect::<String>();
+        let shown = String::from_utf8_lossy(source.as_ref());
+        let shown = format!("{:?}", &shown[..shown.floor_char_boundary(80)]);
         assert_eq!(parsed.diagnostics.len(), 1, "{shown}\n{}", parsed.rendered());
         for fix in &parsed.diagnostics[0].fixes {
             let mut text = parsed.sources[fix.span.file].text().to_owned();
@@ -20,11 +21,7 @@ fn report<S: AsRef<[u8]>>(sources: &[S], parse: impl Fn(&S) -> Outcome) -> Strin
         }
         writeln!(report, "---- {shown}\n{}", parsed.rendered()).unwrap();
     }
-    report
-}
-
-fn in_module(sources: &[&str]) -> String {
-    report(sources, |source| parse_definitions(source))
+    assert_snapshot!(name, report, "");
 }
 
 #[test]
@@ -37,12 +34,12 @@ fn encodings() {
         b"\x7FELF\x02\x01\0\0\xFF",
         b"module Main { \0 }",
     ];
-    assert_snapshot!(report(&files, |file| parse_file(file)));
+    check("encodings", &files, |file| parse_file(file));
 }
 
 #[test]
 fn characters_and_literals() {
-    assert_snapshot!(in_module(&[
+    let sources = [
         "let a = “text”",
         "let a = ‘c’",
         "let a = \"text”",
@@ -53,19 +50,20 @@ fn characters_and_literals() {
         "let a = 1 # a note",
         "let a = f(\"one)\nlet b = \"two\"",
         "let a = 1 /* a note",
-        "/* a /* b */ c */",
+        "/* /* b */ */",
         r#"let a = "C:\users""#,
         r#"let a = "\xD800""#,
         "let a = 'ab'",
         "let a' = 1",
         "let a = 12px",
         "let a = 1 `max` 2",
-    ]));
+    ];
+    check("characters_and_literals", &sources, |source| parse_definitions(source));
 }
 
 #[test]
 fn expressions() {
-    assert_snapshot!(in_module(&[
+    let sources = [
         "let a = if b then c\nlet d = 1",
         "let a = if (b) c else d",
         "let a = if (b = 1) then c else d",
@@ -99,12 +97,13 @@ fn expressions() {
         "fun f() = g(); h()",
         "fun f() = let when = 1 in 2",
         "fun f(string) = 1",
-    ]));
+    ];
+    check("expressions", &sources, |source| parse_definitions(source));
 }
 
 #[test]
 fn definitions() {
-    assert_snapshot!(in_module(&[
+    let sources = [
         "def f() = 1",
         "f : int32",
         "fun f() { 1 }",
@@ -120,7 +119,8 @@ fn definitions() {
         "trait T<a> { fun m(x) = x }",
         "import List\nlet a = 1",
         "let a = 1\nimport List(map)",
-    ]));
+    ];
+    check("definitions", &sources, |source| parse_definitions(source));
 }
 
 #[test]
@@ -133,7 +133,7 @@ fn modules() {
         "module Main {\n  let a = match(b) {\n    | _ => 1\n}\n",
         "module Main {\n  let a = 1 }\n  let b = 2\n}\n",
     ];
-    assert_snapshot!(report(&files, |file| parse_file(file)));
+    check("modules", &files, |file| parse_file(file));
 }
 
 #[test]
@@ -142,10 +142,10 @@ fn excerpts() {
         "module Main {\r\n\tlet a = (\"漢字🦉\",\t?)\r\n}".to_owned(),
         "module Main {\r  let a = (1,\r    2]\r}".to_owned(),
         "module Main { let a = (\"\u{1b}[2J\u{202E}\", \u{7}) }".to_owned(),
-        format!("module Main {{ let a = [{0}{0}) let b = [{0}] }}", "\"é\", ".repeat(500)),
-        format!("module Main {{\n  let a = [\n{}  )\n}}", "    1,\n".repeat(500)),
+        format!("module Main {{ let a = [{0}{0}1) let b = [{0}] }}", "\"é\", ".repeat(500)),
+        format!("module Main {{\n  let a = [\n{}  1)\n}}", "    1,\n".repeat(500)),
     ];
-    assert_snapshot!(report(&files, |file| parse_file(file)));
+    check("excerpts", &files, |file| parse_file(file));
 }
 
 #[test]

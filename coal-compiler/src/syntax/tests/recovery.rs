@@ -44,7 +44,7 @@ fn each_broken_definition_gets_one_error_and_keeps_its_names() {
 
 #[test]
 fn local_lets_are_not_taken_for_definitions() {
-    check("fun a() = ) \n  let x = 1 in\n  let y = 2 in y\nlet b = 2", &["E0110"], "a? b ...");
+    check("fun a() = ) +\nlet x = 1 in\nlet y = 2 in y\nlet b = 2", &["E0110"], "a? b ...");
     check("fun a() =\n  let x = ] in\n  let y = 2 in y\nlet b = 2", &["E0110"], "a? b");
 }
 
