@@ -3,8 +3,8 @@
 mod check;
 mod diagnostic;
 mod emit;
-mod graph;
 mod format;
+mod graph;
 mod index;
 mod ir;
 mod lower;

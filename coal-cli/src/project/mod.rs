@@ -118,12 +118,18 @@ pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Creates or replaces a file in one step.
+/// Creates or replaces a file in one step. A link to it, and its permissions, stay.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let replace = || {
-        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        // Unlike a usual temporary file, this one gets the permissions of any new file.
+        let mut file = tempfile::Builder::new()
+            .make_in(target.parent().unwrap_or(&target), |name| fs::File::create_new(name))?;
+        if let Ok(old) = fs::metadata(&target) {
+            file.as_file().set_permissions(old.permissions())?;
+        }
         file.write_all(bytes)?;
-        file.persist(path)?;
+        file.persist(target)?;
         Ok(())
     };
     replace().map_err(Error::io("write", path))

@@ -60,8 +60,10 @@ impl Formatter<'_> {
         matches!(self.arena[id].kind, Do(_) | Fold { .. } | If { .. } | Let { .. } | Match { .. })
     }
 
-    /// Each `let … in` starts a line, and the body is indented under the last.
+    /// Each `let … in` starts a line, and the body is indented under the last. Only a single
+    /// binding may share a line with its body.
     pub(super) fn let_in(&mut self, mut bindings: &[Binding], body: ExprId) {
+        let is_single = bindings.len() == 1;
         self.group(|f| {
             loop {
                 f.group(|f| bindings = f.binding_group(bindings));
@@ -71,7 +73,11 @@ impl Formatter<'_> {
                 f.next_line();
             }
             f.indented(|f| {
-                f.next_line();
+                if is_single {
+                    f.line()
+                } else {
+                    f.next_line()
+                }
                 f.expr(body);
             });
         });

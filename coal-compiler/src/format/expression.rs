@@ -3,7 +3,7 @@
 use super::brackets::Spread;
 use super::cursor::Formatter;
 use crate::stack::guarded;
-use crate::syntax::ast::{ExprId, ExprKind, Field, Literal, Operation, Step};
+use crate::syntax::ast::{ExprId, ExprKind, Field, Literal, Operation, PatternId, Step};
 use crate::syntax::{Kind, Precedence, PrefixOp};
 
 /// A pipeline with this many steps has one on each line.
@@ -52,9 +52,8 @@ impl Formatter<'_> {
                 self.annotation(Some(*annotation));
             }
             ExprKind::Lambda { parameters, body } => {
-                self.copy();
-                self.group(|f| f.parameters(parameters));
-                self.body("=>", *body);
+                self.lambda_head(parameters);
+                self.group(|f| f.signed_body("=>", *body));
             }
             ExprKind::Let { bindings, body } => self.let_in(bindings, *body),
             ExprKind::If { branches, otherwise } => self.conditional(branches, *otherwise),
@@ -84,7 +83,7 @@ impl Formatter<'_> {
     }
 
     /// `=` or `=>`, and what it leads to: on the same line if it fits, and otherwise indented on
-    /// the next. A `do` block always starts on the same line.
+    /// the next. A function or a `do` block starts on the same line if it can.
     pub(super) fn body(&mut self, sign: &'static str, body: ExprId) {
         self.space();
         self.group(|f| f.signed_body(sign, body));
@@ -95,11 +94,27 @@ impl Formatter<'_> {
         self.indented(|f| {
             f.line();
             f.comments();
-            if matches!(f.arena[body].kind, ExprKind::Do(_)) {
-                f.out.hug();
+            match &f.arena[body].kind {
+                ExprKind::Lambda { parameters, body } => {
+                    f.lambda_head(parameters);
+                    f.out.hug();
+                    guarded(|| f.group(|f| f.signed_body("=>", *body)));
+                }
+                ExprKind::Do(_) | ExprKind::Match { subject: None, .. } => {
+                    f.out.hug();
+                    f.expr(body);
+                }
+                _ => f.expr(body),
             }
-            f.expr(body);
         });
+    }
+
+    /// An anonymous function up to its `=>`.
+    fn lambda_head(&mut self, parameters: &[PatternId]) {
+        self.copy();
+        self.group(|f| f.parameters(parameters));
+        self.space();
+        self.comments();
     }
 
     fn operators(&mut self, first: ExprId, rest: &[Operation]) {
@@ -132,10 +147,12 @@ impl Formatter<'_> {
     }
 
     /// Expressions in parentheses, as part of the open group. A last one that ends in a body may
-    /// start on the line of the call.
+    /// start on the line of the call, unless it is one function among several.
     pub(super) fn arguments(&mut self, arguments: &[ExprId]) {
+        let is_lambda = |&it: &ExprId| matches!(self.arena[it].kind, ExprKind::Lambda { .. });
+        let hugged = arguments.split_last().filter(|(_, others)| !others.iter().any(is_lambda));
         self.parenthesized(arguments, Spread::OnePerLine, |f, &argument| {
-            if Some(&argument) == arguments.last() {
+            if hugged.is_some_and(|(&last, _)| last == argument) {
                 f.last_argument(argument)
             } else {
                 f.expr(argument)
@@ -147,10 +164,7 @@ impl Formatter<'_> {
         self.comments();
         match &self.arena[argument].kind {
             ExprKind::Lambda { parameters, body } => {
-                self.copy();
-                self.group(|f| f.parameters(parameters));
-                self.space();
-                self.comments();
+                self.lambda_head(parameters);
                 self.out.hug();
                 guarded(|| self.hugged_body(*body));
             }
