@@ -1,4 +1,8 @@
 //! Compiles Coal source to bytecode.
+//!
+//! [`compile`] takes a program from its sources to bytecode in one call. A [`Session`] keeps a
+//! program between edits, and answers questions about it. Sources come in through a [`Loader`],
+//! and [`Diagnostic`]s go out as values: the library reads no files and prints nothing.
 
 mod check;
 mod diagnostic;
@@ -7,9 +11,12 @@ mod format;
 mod graph;
 mod index;
 mod ir;
+mod loader;
 mod lower;
 mod optimize;
+mod options;
 mod resolve;
+mod session;
 mod source;
 mod specialize;
 mod stack;
@@ -18,4 +25,7 @@ mod types;
 
 pub use diagnostic::{Diagnostic, Fix, Label, Severity};
 pub use format::format;
+pub use loader::{Loader, Memory, Roots, Source};
+pub use options::{Emit, Flags, Options};
+pub use session::{Compilation, Session, compile};
 pub use source::{FileId, Position, SourceFile, Sources, Span};

@@ -15,6 +15,7 @@
 //! | `W0xxx` | warnings |
 
 mod excerpt;
+pub(crate) mod phrase;
 mod render;
 
 use crate::source::Span;
@@ -113,6 +114,14 @@ impl Diagnostic {
     ) -> Self {
         self.fixes.push(Fix { title: title.into(), span, replacement: replacement.into() });
         self
+    }
+
+    /// Offers a name to put at `span`, if there is one.
+    pub(crate) fn with_similar(self, span: Span, similar: Option<impl std::fmt::Display>) -> Self {
+        match similar {
+            Some(name) => self.with_fix(format!("did you mean `{name}`?"), span, name.to_string()),
+            None => self,
+        }
     }
 
     /// Where the problem is, unless it concerns no place in particular.

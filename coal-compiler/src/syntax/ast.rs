@@ -23,6 +23,12 @@ pub(crate) struct Name {
     pub(crate) span: Span,
 }
 
+impl std::fmt::Display for Name {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.symbol.fmt(f)
+    }
+}
+
 /// A name that may be qualified, as in `Coal.Monad.join`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Path {

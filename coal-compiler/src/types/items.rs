@@ -89,6 +89,12 @@ pub(crate) struct DataType {
     pub(crate) members: Vec<Member>,
 }
 
+impl DataType {
+    pub(crate) fn kind(&self) -> Kind {
+        Kind::taking(self.params.iter().map(|param| param.kind.clone()))
+    }
+}
+
 /// A constructor, or a field of a cotype.
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
@@ -165,6 +171,13 @@ pub(crate) struct Def {
     pub(crate) syntax: (u32, u32),
     /// See [`super::Program::body`].
     pub(crate) body: Option<Rc<Body>>,
+}
+
+impl Def {
+    /// Whether it is a trait's method, and not an instance's version of one.
+    pub(crate) fn is_method(&self) -> bool {
+        matches!(self.kind, DefKind::Method(..))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

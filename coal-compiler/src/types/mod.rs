@@ -5,15 +5,20 @@
 //! [`constraints`] then looks at the whole program, whose instances are global: it finds what each
 //! definition needs, picks defaults for the types left open, and reports what no instance serves.
 
+mod constraints;
+mod infer;
 mod instances;
 mod items;
 mod kind;
 mod known;
 mod program;
 mod rewrite;
+mod show;
 pub(crate) mod tree;
 mod ty;
 
+pub(crate) use constraints::{check_constraints, entry_arguments};
+pub(crate) use infer::infer_group;
 pub(crate) use instances::{Evidence, NoEvidence};
 pub(crate) use items::{
     Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, DefKind, Instance, InstanceId,
@@ -23,4 +28,5 @@ pub(crate) use kind::Kind;
 pub(crate) use known::Known;
 pub(crate) use program::{Module, ModuleId, ModuleItems, Program};
 pub(crate) use rewrite::{Replacement, Rewriter};
-pub(crate) use ty::{Fields, Traces, Ty, Type, Types, Tys, find_field};
+pub(crate) use show::Printer;
+pub(crate) use ty::{Fields, SIZE_LIMIT, Traces, Ty, Type, Types, Tys, find_field};

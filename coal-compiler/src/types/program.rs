@@ -10,7 +10,8 @@ use super::{
 };
 use crate::index::index_type;
 use crate::source::{FileId, Sources};
-use crate::syntax::Symbol;
+use crate::resolve::{self, Scope};
+use crate::syntax::{Symbol, ast};
 
 index_type!(
     /// A module of the program.
@@ -41,6 +42,8 @@ pub(crate) struct Module {
     pub(crate) name: Symbol,
     pub(crate) file: FileId,
     pub(crate) is_standard: bool,
+    pub(crate) syntax: Rc<ast::Module>,
+    pub(crate) scope: Scope,
     pub(crate) items: ModuleItems,
 }
 
@@ -62,7 +65,14 @@ impl Program {
     /// The typed body of any definition but a trait's method. A standard one is checked when it
     /// is first asked for.
     pub(crate) fn body(&mut self, def: DefId) -> Rc<Body> {
-        self.defs[def].body.clone().expect("only a trait's method has no body")
+        if self.defs[def].body.is_none() {
+            // The library's own test shows that these are none.
+            let diagnostics = &mut Vec::new();
+            let resolved = resolve::body(self, def, diagnostics);
+            super::infer_group(self, vec![resolved], diagnostics);
+            super::constraints::settle_standard(self, def);
+        }
+        self.defs[def].body.clone().expect("it has just been checked")
     }
 
     pub(crate) fn constructor(&self, id: ConstructorId) -> &Member {

@@ -111,17 +111,19 @@ impl Types {
         if let Type::Param(index) = self[ty] {
             return smallvec::smallvec![index];
         }
-        let mut found = SmallVec::new();
+        let param = |part| if let Type::Param(index) = self[part] { Some(index) } else { None };
+        self.walk(ty, |part| self.has(part, Traces::PARAM)).filter_map(param).collect()
+    }
+
+    /// Each distinct part of a type, from the outside in and from left to right. Goes into only
+    /// those that are `wanted`.
+    pub(crate) fn walk(&self, ty: Ty, wanted: impl Fn(Ty) -> bool) -> impl Iterator<Item = Ty> {
         let mut seen = HashSet::new();
         let mut pending = Tys::from_slice(&[ty]);
-        while let Some(ty) = pending.pop() {
-            if self.has(ty, Traces::PARAM) && seen.insert(self.unalias(ty)) {
-                match self.get(ty) {
-                    Type::Param(index) => found.push(*index),
-                    layer => pending.extend(layer.parts().into_iter().rev()),
-                }
-            }
-        }
-        found
+        std::iter::from_fn(move || {
+            let next = std::iter::from_fn(|| pending.pop()).find(|&ty| wanted(ty) && seen.insert(ty))?;
+            pending.extend(self[next].parts().into_iter().rev());
+            Some(next)
+        })
     }
 }

@@ -8,6 +8,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use hashbrown::HashSet;
 use rug::Integer;
 use smallvec::SmallVec;
 
@@ -70,6 +71,15 @@ impl Body {
             _ => types.unalias(ty),
         }
     }
+
+    /// Where its record patterns have labels. A variable at such a place is short for `x = x`.
+    pub(crate) fn pattern_labels(&self) -> HashSet<Span> {
+        let fields = self.patterns.iter().flat_map(|pattern| match &pattern.kind {
+            PatternKind::Record(fields, _) => &fields[..],
+            _ => &[],
+        });
+        fields.map(|field| field.span).collect()
+    }
 }
 
 /// An occurrence of a name, or of an operator or literal that stands for one.
@@ -82,7 +92,7 @@ pub(crate) struct Use {
     pub(crate) span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     /// A top-level definition or a trait's method.
     Def(DefId),

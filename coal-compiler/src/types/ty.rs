@@ -13,6 +13,9 @@ use smallvec::SmallVec;
 use super::TypeId;
 use crate::syntax::Symbol;
 
+/// The most distinct parts that one type may have.
+pub(crate) const SIZE_LIMIT: usize = 200_000;
+
 /// A type. Two that mention no alias are equal exactly if their indices are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ty(pub(super) u32);

@@ -1,0 +1,108 @@
+//! What a compilation is asked to do, and the command-line flags that ask it.
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Sources;
+
+/// What to compile, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The function to run, as `Module.name`. By default it is `Main.main`, or the first module's
+    /// `main` in a program without `Main`.
+    pub entry_point: Option<String>,
+    /// Whether to optimise. On by default.
+    pub optimize: bool,
+    /// Whether to stop after the checks. The program then needs no entry point.
+    pub check_only: bool,
+    /// Whether to reject what can escape termination or purity.
+    pub total: bool,
+    /// Whether warnings are errors.
+    pub deny_warnings: bool,
+    /// Whether to check the standard modules that are used as thoroughly as the program's own.
+    pub check_library: bool,
+    /// A stage to show as text, in [`crate::Compilation::listing`].
+    pub emit: Option<Emit>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            entry_point: None,
+            optimize: true,
+            check_only: false,
+            total: false,
+            deny_warnings: false,
+            check_library: false,
+            emit: None,
+        }
+    }
+}
+
+/// A stage of the compiler that can be shown as text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Emit {
+    /// The type of each top-level definition.
+    Types,
+    /// The specialised program, after any optimisation.
+    Core,
+    /// The bytecode.
+    Asm,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+enum Level {
+    #[value(name = "0")]
+    Off,
+    #[default]
+    #[value(name = "1", aliases = ["2", "3"])]
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+enum MessageFormat {
+    #[default]
+    Human,
+    /// One object a line.
+    Json,
+}
+
+/// The flags of every command that compiles.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Flags {
+    /// Optimisation level: -O0 turns the optimiser off
+    #[arg(short = 'O', value_name = "LEVEL", value_enum, default_value_t)]
+    level: Level,
+    /// Reject whatever can escape termination or purity
+    #[arg(long)]
+    total: bool,
+    /// Treat warnings as errors
+    #[arg(long)]
+    deny_warnings: bool,
+    /// How to print errors and warnings
+    #[arg(long, value_name = "FORMAT", value_enum, default_value_t)]
+    message_format: MessageFormat,
+}
+
+impl Flags {
+    /// The options that the flags stand for.
+    pub fn options(&self) -> Options {
+        let Self { level, total, deny_warnings, .. } = *self;
+        Options { optimize: matches!(level, Level::Full), total, deny_warnings, ..Options::default() }
+    }
+
+    /// The text to print. It is in colour if it goes to a terminal and `NO_COLOR` is not set.
+    pub fn report(&self, diagnostics: &[Diagnostic], sources: &Sources, is_terminal: bool) -> String {
+        let colour = is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let show = |diagnostic: &Diagnostic| match self.message_format {
+            MessageFormat::Human => diagnostic.render(sources, colour),
+            MessageFormat::Json => diagnostic.to_json(sources),
+        };
+        let mut texts: Vec<_> = diagnostics.iter().map(show).collect();
+        if matches!(self.message_format, MessageFormat::Json) {
+            texts.push(String::new());
+        }
+        texts.join("\n")
+    }
+}

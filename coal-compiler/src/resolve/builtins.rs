@@ -1,0 +1,97 @@
+//! The types that are built into the compiler, and the prelude's items that it relies on.
+
+use std::rc::Rc;
+
+use super::{Item, Resolver, Space};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::{
+    ConstructorId, DataType, Kind, Known, Member, ModuleId, Origin, Ty, TypeId, TypeParam,
+};
+
+/// The path of the module whose exports are in scope everywhere.
+pub(crate) const PRELUDE: &str = "Coal.Prelude";
+
+/// It is always the first to be loaded.
+pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
+
+impl Resolver<'_> {
+    /// Declares the built-in types as the first of the prelude's, and exports them.
+    pub(super) fn declare_builtins(&mut self) {
+        let element = self.program.types.param(0);
+        let list = self.program.types.named(TypeId::LIST, &[element]);
+        let types: [(&str, &[(&str, &[Ty])]); 12] = [
+            ("unit", &[("()", &[])]),
+            ("bool", &[("false", &[]), ("true", &[])]),
+            ("char", &[]),
+            ("string", &[]),
+            ("int32", &[]),
+            ("int64", &[]),
+            ("bignum", &[]),
+            ("nat", &[("Zero", &[]), ("Succ", &[Ty::NAT])]),
+            ("float", &[]),
+            ("double", &[]),
+            ("void", &[]),
+            ("List", &[("[]", &[]), ("::", &[element, list])]),
+        ];
+        let origin = |name| Origin {
+            name: Symbol::new(name),
+            module: PRELUDE_ID,
+            span: Span::default(),
+            doc: None,
+        };
+        for (name, constructors) in types {
+            let members = (constructors.iter())
+                .map(|&(name, fields)| Member { origin: origin(name), fields: Rc::from(fields) })
+                .collect();
+            let id = TypeId::new(self.program.data_types.len());
+            let param = || TypeParam { name: Some(Symbol::new("a")), kind: Kind::Type };
+            let params = (id == TypeId::LIST).then(param).into_iter().collect();
+            let data = DataType { origin: origin(name), params, is_codata: false, members };
+            self.scope_mut().exports.insert((Space::Type, data.origin.name), Item::Type(id));
+            self.program.data_types.push(data);
+        }
+        for id in [ConstructorId::ZERO, ConstructorId::SUCC] {
+            let key = (Space::Constructor, self.program.constructor(id).origin.name);
+            self.scope_mut().exports.insert(key, Item::Member(id));
+        }
+    }
+
+    pub(super) fn find_known_items(&mut self) {
+        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
+        let data = |name| match find(Space::Type, name) {
+            Item::Type(id) => id,
+            _ => unreachable!("the prelude defines the type {name}"),
+        };
+        let trait_named = |name| match find(Space::Type, name) {
+            Item::Trait(id) => id,
+            _ => unreachable!("the prelude defines the trait {name}"),
+        };
+        let value = |name| self.prelude_value(name);
+        self.program.known = Known {
+            io: data("IO"),
+            ordering: data("Ordering"),
+            numeric: trait_named("Numeric"),
+            comparable: trait_named("Comparable"),
+            ordered: trait_named("Ordered"),
+            show: trait_named("Show"),
+            from_int32: value("from_int32"),
+            from_int64: value("from_int64"),
+            from_bignum: value("from_bignum"),
+            negate: value("negate"),
+            equal: value("=="),
+            not_equal: value("!="),
+            compare: value("compare"),
+            bind: value("bind"),
+        };
+    }
+
+    /// A function or method that the prelude defines, exported or not.
+    pub(super) fn prelude_value(&self, name: &str) -> crate::types::DefId {
+        let entries = &self.program.modules[PRELUDE_ID].scope.entries;
+        match entries[&(Space::Value, Symbol::new(name))].item {
+            Item::Value(id) => id,
+            _ => unreachable!("the prelude defines {name}"),
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Import and export lists.
+
+use super::problem::ImportProblem;
+use super::scope::Namespace;
+use super::{Item, Key, Resolver, Space, closest};
+use crate::source::Span;
+use crate::syntax::ast;
+use crate::types::ModuleId;
+
+fn key_of(listed: &ast::Item) -> Key {
+    (if listed.is_type { Space::Type } else { Space::Value }, listed.name.symbol)
+}
+
+impl Resolver<'_> {
+    /// `source` is `None` if the module could not be loaded.
+    pub(super) fn import(&mut self, import: &ast::Import, source: Option<ModuleId>) {
+        let path = import.module.symbol;
+        let Some(list) = &import.items else {
+            let namespace = Namespace { module: source, is_used: false };
+            self.scope_mut().namespaces.insert(path, namespace);
+            return;
+        };
+        for listed in list {
+            let key = key_of(listed);
+            let found = source.and_then(|source| {
+                let item = self.offered(source, key);
+                if item.is_none() {
+                    self.report_not_offered(source, key.0, listed.name);
+                }
+                Some((source, item?))
+            });
+            let item = found.map_or(Item::Broken, |found| found.1);
+            self.enter(key, item, listed.name.span, Some(path));
+            self.scope_mut().has_gaps |= listed.is_type && item == Item::Broken;
+            let Some((source, item)) = found else { continue };
+            self.refer(listed.name.span, item);
+            let mut members = item.members(self.program);
+            members.retain(|&(key, _)| self.offered(source, key).is_some());
+            for (key, member, span) in self.choose_members(listed, item, members) {
+                self.enter(key, member, span, Some(path));
+            }
+        }
+    }
+
+    /// The members that an entry of a list names, or all if it names none, and where it does.
+    fn choose_members(
+        &mut self,
+        listed: &ast::Item,
+        owner: Item,
+        members: Vec<(Key, Item)>,
+    ) -> Vec<(Key, Item, Span)> {
+        let Some(names) = &listed.members else {
+            return members.into_iter().map(|(key, item)| (key, item, listed.name.span)).collect();
+        };
+        let by_name: hashbrown::HashMap<_, _> =
+            members.iter().map(|member| (member.0.1, *member)).collect();
+        let mut chosen = Vec::new();
+        for &name in names {
+            if let Some(&(key, item)) = by_name.get(&name.symbol) {
+                self.refer(name.span, item);
+                chosen.push((key, item, name.span));
+            } else if owner != Item::Broken {
+                let similar = closest(name.symbol, by_name.keys().copied());
+                self.report(ImportProblem::NoSuchMember { owner: listed.name, name, similar });
+                self.scope_mut().has_gaps = true;
+            }
+        }
+        chosen
+    }
+
+    pub(super) fn export(&mut self) {
+        let Some(list) = &self.syntax.exports else {
+            let scope = self.scope_mut();
+            let own = scope.entries.iter().filter(|(_, entry)| entry.source.is_none());
+            scope.exports.extend(own.map(|(&key, entry)| (key, entry.item)));
+            return;
+        };
+        for listed in list {
+            let key = key_of(listed);
+            let item = self.find(key).unwrap_or_else(|| {
+                self.report_unknown_export(key.0, listed.name);
+                Item::Broken
+            });
+            self.scope_mut().exports.insert(key, item);
+            self.refer(listed.name.span, item);
+            // A member that this module cannot see is not its to pass on.
+            let mut members = item.members(self.program);
+            members.retain(|&(key, member)| self.find(key) == Some(member));
+            for (key, member, _) in self.choose_members(listed, item, members) {
+                self.scope_mut().exports.insert(key, member);
+            }
+        }
+    }
+
+    pub(super) fn report_unused_imports(&mut self) {
+        if self.scope().has_gaps || self.scope().has_lost_code || self.faults > 0 {
+            return;
+        }
+        let mut unused = Vec::new();
+        for import in &self.syntax.imports {
+            let Some(list) = &import.items else {
+                let namespace = self.scope().namespaces[&import.module.symbol];
+                if !namespace.is_used && namespace.module.is_some() {
+                    unused.push(ImportProblem::Unused { name: import.module, removal: import.span });
+                }
+                continue;
+            };
+            for (position, listed) in list.iter().enumerate() {
+                if !self.is_import_used(key_of(listed)) {
+                    let removal = match (list.get(position + 1), position.checked_sub(1)) {
+                        (Some(next), _) => listed.span.to(next.span.before()),
+                        (None, Some(previous)) => list[previous].span.after().to(listed.span),
+                        (None, None) => import.span,
+                    };
+                    unused.push(ImportProblem::Unused { name: listed.name, removal });
+                }
+            }
+        }
+        self.diagnostics.extend(unused.into_iter().map(Into::into));
+    }
+
+    fn is_import_used(&self, key: Key) -> bool {
+        let entries = &self.scope().entries;
+        let is_used = |key| entries.get(&key).is_some_and(|entry| entry.is_used);
+        let item = entries[&key].item;
+        is_used(key)
+            || item == Item::Broken
+            || item.members(self.program).into_iter().any(|member| is_used(member.0))
+    }
+}

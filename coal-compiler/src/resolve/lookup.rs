@@ -1,0 +1,113 @@
+//! Entering names in a module's scope, and finding them there.
+
+use hashbrown::hash_map::Entry as Slot;
+
+use super::problem::NameProblem;
+use super::scope::Entry;
+use super::{Item, Key, PRELUDE_ID, Resolver, Space};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{Name, Path};
+use crate::types::{ModuleId, TraitId};
+
+impl Resolver<'_> {
+    pub(super) fn define(&mut self, space: Space, name: Name, item: Item) {
+        self.enter((space, name.symbol), item, name.span, None);
+    }
+
+    /// Adds a name that the module defines, or imports from `source`.
+    pub(super) fn enter(&mut self, key: Key, item: Item, span: Span, source: Option<Symbol>) {
+        let entry = Entry { item, span, source, is_used: false };
+        let first = match self.scope_mut().entries.entry(key) {
+            Slot::Vacant(slot) => {
+                slot.insert(entry);
+                return;
+            }
+            Slot::Occupied(slot) if slot.get().item == item => return,
+            // Which of the two a use means is unknown, so no use is checked.
+            Slot::Occupied(mut slot) => slot.insert(Entry { item: Item::Broken, ..entry }),
+        };
+        if first.item != Item::Broken && item != Item::Broken {
+            self.report(NameProblem::Clash { name: key.1, first, second: entry });
+        }
+    }
+
+    /// What an unqualified name stands for, if anything.
+    pub(super) fn find(&mut self, key: Key) -> Option<Item> {
+        if let Some(entry) = self.scope_mut().entries.get_mut(&key) {
+            entry.is_used = true;
+            return Some(entry.item);
+        }
+        let exported = self.program.modules[PRELUDE_ID].scope.exports.get(&key).copied();
+        exported.or_else(|| self.find_field_in_namespaces(key))
+    }
+
+    /// A cotype's field cannot be qualified, so a namespace lends it bare.
+    fn find_field_in_namespaces(&mut self, key: Key) -> Option<Item> {
+        if key.0 != Space::Field {
+            return None;
+        }
+        let (name, item) = self.syntax.imports.iter().find_map(|import| {
+            let module = self.scope().namespaces.get(&import.module.symbol)?.module?;
+            Some((import.module.symbol, self.offered(module, key)?))
+        })?;
+        self.scope_mut().namespaces.get_mut(&name)?.is_used = true;
+        Some(item)
+    }
+
+    /// What `source` lets this module have under a name. Standard modules hide nothing from each
+    /// other.
+    pub(super) fn offered(&self, source: ModuleId, key: Key) -> Option<Item> {
+        let scope = &self.program.modules[source].scope;
+        let hidden = || scope.entries.get(&key).filter(|_| self.is_standard());
+        scope.exports.get(&key).copied().or_else(|| Some(hidden()?.item))
+    }
+
+    /// What a name stands for. If nothing, that has been reported.
+    pub(super) fn lookup(&mut self, space: Space, path: Path) -> Option<Item> {
+        let key = (space, path.name.symbol);
+        let item = match path.module {
+            Some(qualifier) => self.lookup_qualified(space, qualifier, path.name),
+            None => self.find(key).or_else(|| {
+                self.report_unknown(space, path.name, Vec::new);
+                None
+            }),
+        };
+        let Some(item) = item.filter(|&item| item != Item::Broken) else {
+            self.faults += 1;
+            return None;
+        };
+        self.refer(path.name.span, item);
+        Some(item)
+    }
+
+    pub(super) fn refer(&mut self, span: Span, item: Item) {
+        if !self.is_quiet {
+            self.scope_mut().references.push((span, item));
+        }
+    }
+
+    fn lookup_qualified(&mut self, space: Space, qualifier: Name, name: Name) -> Option<Item> {
+        let Some(namespace) = self.scope_mut().namespaces.get_mut(&qualifier.symbol) else {
+            self.report_unknown_namespace(qualifier);
+            return None;
+        };
+        namespace.is_used = true;
+        let source = namespace.module?;
+        let item = self.offered(source, (space, name.symbol));
+        if item.is_none() {
+            self.report_not_offered(source, space, name);
+        }
+        item
+    }
+
+    pub(super) fn lookup_trait(&mut self, path: Path) -> Option<TraitId> {
+        match self.lookup(Space::Type, path)? {
+            Item::Trait(id) => Some(id),
+            _ => {
+                self.report(NameProblem::NotATrait(path.name));
+                None
+            }
+        }
+    }
+}

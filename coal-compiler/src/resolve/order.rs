@@ -1,0 +1,79 @@
+//! The order in which definitions are inferred, and the ban on recursion by name.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Resolver;
+use super::body::Resolved;
+use super::problem::{Call, FoldProblem};
+use crate::graph;
+use crate::source::Span;
+use crate::types::DefKind;
+use crate::types::tree::{Body, PatternKind, Target, Use};
+
+/// One definition of the module naming another.
+#[derive(Clone, Copy)]
+struct Mention {
+    target: usize,
+    span: Span,
+    /// Whether it is `name(@r)`, which can only go down into the folded value.
+    is_structural: bool,
+}
+
+impl Resolver<'_> {
+    /// Groups the definitions that name each other. Each group comes after those that it names.
+    pub(super) fn order(&mut self, bodies: Vec<Resolved>) -> Vec<Vec<Resolved>> {
+        let positions: HashMap<_, _> = bodies.iter().map(|it| Target::Def(it.def)).zip(0..).collect();
+        let mentions: Vec<_> = bodies.iter().map(|it| mentions(&it.body, &positions)).collect();
+        let edges: Vec<Vec<_>> =
+            mentions.iter().map(|list| list.iter().map(|it| it.target).collect()).collect();
+        let defs: Vec<_> = bodies.iter().map(|it| it.def).collect();
+        let mut bodies: Vec<_> = bodies.into_iter().map(Some).collect();
+        let mut groups = Vec::new();
+        for component in graph::components(&edges) {
+            let mut group: Vec<_> = component.iter().filter_map(|&at| bodies[at].take()).collect();
+            if let Some(cycle) = forbidden_cycle(&component, &mentions, &edges) {
+                let call = |(caller, span): (usize, Span)| {
+let def = &self.program.defs[defs[caller]];
+Call { caller: def.origin.name, is_fold: def.kind == DefKind::Fold, span }
+};
+                let calls = cycle.into_iter().map(call).collect();
+self.report(FoldProblem::Cycle(calls));
+                group.iter_mut().for_each(|resolved| resolved.body.has_errors = true);
+            }
+            groups.push(group);
+        }
+        groups
+    }
+}
+
+fn mentions(body: &Body, positions: &HashMap<Target, usize>) -> Vec<Mention> {
+    let structural: HashSet<_> = (body.patterns.iter())
+        .filter_map(|pattern| match pattern.kind {
+            PatternKind::Recurse(_, fold) => Some(fold?.index()),
+            _ => None,
+        })
+        .collect();
+    let mention = |(index, used): (usize, &Use)| {
+        let target = *positions.get(&used.target)?;
+        Some(Mention { target, span: used.span, is_structural: structural.contains(&index) })
+    };
+    body.uses.iter().enumerate().filter_map(mention).collect()
+}
+
+/// A cycle with a step that is not structural: each definition, and where it names the next.
+fn forbidden_cycle(
+    component: &[usize],
+    mentions: &[Vec<Mention>],
+    edges: &[Vec<usize>],
+) -> Option<Vec<(usize, Span)>> {
+    let is_member = |node: &usize| component.binary_search(node).is_ok();
+    let (start, first) = component.iter().find_map(|&node| {
+        let is_forbidden = |it: &&Mention| !it.is_structural && is_member(&it.target);
+        Some((node, *mentions[node].iter().find(is_forbidden)?))
+    })?;
+    let way_back = graph::path(edges, component, first.target, start)?;
+    let steps = way_back.windows(2).filter_map(|step| {
+        Some((step[0], mentions[step[0]].iter().find(|it| it.target == step[1])?.span))
+    });
+    Some(std::iter::once((start, first.span)).chain(steps).collect())
+}

@@ -1,0 +1,229 @@
+//! Patterns, and the local variables that they bind.
+
+use hashbrown::HashMap;
+
+use super::Space;
+use super::body::{Annotation, BodyResolver};
+use super::expr::Constant;
+use super::problem::{FoldProblem, NameProblem, PatternProblem};
+use crate::source::Span;
+use crate::stack::guarded;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, Name, PatternKind as Syntax};
+use crate::types::tree::{Body, Local, LocalId, Pattern, PatternId, PatternKind, Target, UseId};
+use crate::types::{DefKind, Ty};
+
+/// Which `@` patterns a clause may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Recursion {
+    Forbidden,
+    /// `@r`, in a `fold` expression.
+    Plain,
+    /// Also `name(@r)`, in a top-level fold.
+    Named,
+}
+
+/// The state of patterns that bind their names together.
+pub(super) struct Binder {
+    recursion: Recursion,
+    /// The locals from this one on are theirs.
+    first_local: LocalId,
+    is_under_constructor: bool,
+    /// What the first sides of the enclosing `or` patterns bind, for the others to bind again.
+    rebindable: HashMap<Symbol, LocalId>,
+}
+
+impl Binder {
+    pub(super) fn new(recursion: Recursion, body: &Body) -> Self {
+        let first_local = LocalId::new(body.locals.len());
+        Self { recursion, first_local, is_under_constructor: false, rebindable: HashMap::new() }
+    }
+
+    pub(super) fn has_bound(&self, local: LocalId) -> bool {
+        local >= self.first_local
+    }
+}
+
+impl BodyResolver<'_, '_> {
+    /// Leaves the names that it binds in scope.
+    pub(super) fn pattern(&mut self, id: ast::PatternId, binder: &mut Binder) -> PatternId {
+        guarded(|| {
+            let ast::Pattern { kind, span } = &self.arena[id];
+            let (pattern, annotation) = match kind {
+                Syntax::Parenthesized(inner) => return self.pattern(*inner, binder),
+                Syntax::Annotated { pattern, annotation } => {
+                    (self.pattern(*pattern, binder), self.annotation(*annotation))
+                }
+                _ => match self.pattern_kind(kind, *span, binder) {
+                    Ok(kind) => return self.push_pattern(kind, *span),
+                    // The parts still bind their names, at types that fit anywhere.
+                    Err(kind) => {
+                        (self.push_pattern(kind, *span), Annotation { ty: Ty::ERROR, span: *span })
+                    }
+                },
+            };
+            self.out.pattern_annotations.entry(pattern).or_default().push(annotation);
+            pattern
+        })
+    }
+
+    fn push_pattern(&mut self, kind: PatternKind, span: Span) -> PatternId {
+        self.out.body.patterns.push(Pattern { kind, ty: Ty::ERROR, span });
+        PatternId::new(self.out.body.patterns.len() - 1)
+    }
+
+    fn patterns(&mut self, ids: &[ast::PatternId], binder: &mut Binder) -> Vec<PatternId> {
+        ids.iter().map(|&id| self.pattern(id, binder)).collect()
+    }
+
+    fn under_constructor<T>(
+        &mut self,
+        binder: &mut Binder,
+        work: impl FnOnce(&mut Self, &mut Binder) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut binder.is_under_constructor, true);
+        let result = work(self, binder);
+        binder.is_under_constructor = outer;
+        result
+    }
+
+    /// `Err` holds a stand-in for a pattern that was reported as wrong.
+    fn pattern_kind(
+        &mut self,
+        kind: &Syntax,
+        span: Span,
+        binder: &mut Binder,
+    ) -> Result<PatternKind, PatternKind> {
+        Ok(match kind {
+            Syntax::Wildcard => PatternKind::Wildcard,
+            Syntax::Variable(name) => PatternKind::Bind(self.bind(*name, binder)),
+            Syntax::Literal(literal) => match self.literal(literal, span) {
+                Constant::Constructor(id) => PatternKind::Constructor(id, Vec::new()),
+                Constant::Other(literal) => PatternKind::Literal(literal),
+                Constant::Integer(integer) => {
+                    PatternKind::Integer(integer, self.implied(self.module.program.known.equal, span))
+                }
+            },
+            Syntax::Constructor { name, arguments } => {
+                let fields = self.under_constructor(binder, |this, it| this.patterns(arguments, it));
+                return self.constructor_pattern(*name, fields, span);
+            }
+            Syntax::Tuple(items) => PatternKind::Tuple(self.patterns(items, binder)),
+            Syntax::List(items) => self.under_constructor(binder, |this, binder| {
+                PatternKind::List(this.patterns(items, binder), None)
+            }),
+            Syntax::Cons { heads, tail } => self.under_constructor(binder, |this, binder| {
+                PatternKind::List(this.patterns(heads, binder), Some(this.pattern(*tail, binder)))
+            }),
+            Syntax::Record { fields, rest } => {
+                let fields = self.fields(fields, |this, field| this.pattern(field, binder));
+                PatternKind::Record(fields, rest.map(|rest| self.pattern(rest, binder)))
+            }
+            Syntax::Or(sides) => PatternKind::Or(self.alternatives(sides, binder)),
+            Syntax::As { pattern, name } => {
+                PatternKind::As(self.pattern(*pattern, binder), self.bind(*name, binder))
+            }
+            Syntax::Recursive { fold, name } => {
+                let local = self.bind(*name, binder);
+                let fold = self.recursion(*fold, *name, span, binder);
+                PatternKind::Recurse(local, fold.ok_or(PatternKind::Bind(local))?)
+            }
+            Syntax::Parenthesized(_) | Syntax::Annotated { .. } => unreachable!("`pattern` takes these"),
+        })
+    }
+
+    fn constructor_pattern(
+        &mut self,
+        path: ast::Path,
+        fields: Vec<PatternId>,
+        span: Span,
+    ) -> Result<PatternKind, PatternKind> {
+        if let Some(id) = self.member(Space::Constructor, path) {
+            let (takes, given) = (self.module.program.constructor(id).fields.len(), fields.len());
+            if takes == given {
+                return Ok(PatternKind::Constructor(id, fields));
+            }
+            self.module.report(PatternProblem::FieldCount { span, name: path.name.symbol, takes, given });
+        }
+        Err(PatternKind::Tuple(fields))
+    }
+
+    /// Checks where an `@` stands, and finds the fold that it names if it names one.
+    fn recursion(
+        &mut self,
+        fold: Option<Name>,
+        name: Name,
+        span: Span,
+        binder: &Binder,
+    ) -> Option<Option<UseId>> {
+        let problem = match (binder.recursion, fold) {
+            (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, name: name.symbol },
+            (Recursion::Plain, Some(fold)) => FoldProblem::NamedInExpression { fold, name: name.symbol },
+            _ if !binder.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
+            (_, None) => return Some(None),
+            (_, Some(fold)) => {
+                let item = self.module.lookup(Space::Value, ast::Path { module: None, name: fold })?;
+                match item {
+                    super::Item::Value(def) if self.module.program.defs[def].kind == DefKind::Fold => {
+                        return Some(Some(self.use_of(Target::Def(def), fold.span)));
+                    }
+                    _ => FoldProblem::NotAFold(fold),
+                }
+            }
+        };
+        self.module.report(problem);
+        None
+    }
+
+    fn bind(&mut self, name: Name, binder: &Binder) -> LocalId {
+        let local = binder.rebindable.get(&name.symbol).copied().unwrap_or_else(|| {
+            let locals = &mut self.out.body.locals;
+            locals.push(Local { name: name.symbol, span: name.span, ty: Ty::ERROR, binding: None });
+            LocalId::new(locals.len() - 1)
+        });
+        let hidden = self.locals.insert(name.symbol, local);
+        self.bound.push((name.symbol, hidden));
+        if let Some(hidden) = hidden {
+            let first = self.out.body.locals[hidden].span;
+            self.module.report(match binder.has_bound(hidden) {
+                true => NameProblem::BoundTwice { name, first },
+                false => NameProblem::Shadowing { name, first },
+            });
+        }
+        local
+    }
+
+    /// The sides of an `or`. All bind the same locals.
+    fn alternatives(&mut self, sides: &[ast::PatternId], binder: &mut Binder) -> Vec<PatternId> {
+        let mut patterns = Vec::with_capacity(sides.len());
+        let mut bound_by_sides = Vec::with_capacity(sides.len());
+        let mut all = Vec::new();
+        for &side in sides {
+            let (pattern, mut bound) = self.scoped(|this| {
+                let outer = this.bound.len();
+                let pattern = this.pattern(side, binder);
+                (pattern, this.bound[outer..].iter().map(|it| this.locals[&it.0]).collect::<Vec<_>>())
+            });
+            bound.sort_unstable();
+            bound.dedup();
+            binder.rebindable.extend(bound.iter().map(|&it| (self.out.body.locals[it].name, it)));
+            all.extend_from_slice(&bound);
+            patterns.push(pattern);
+            bound_by_sides.push(bound);
+        }
+        all.sort_unstable();
+        all.dedup();
+        let lacking = bound_by_sides.iter().position(|bound| bound.len() < all.len());
+        if let Some(side) = lacking {
+            let is_missing = |local: &&LocalId| bound_by_sides[side].binary_search(local).is_err();
+            let local = &self.out.body.locals[*all.iter().find(is_missing).expect("it has fewer")];
+            let name = Name { symbol: local.name, span: local.span };
+            self.module.report(PatternProblem::UnevenOr { name, side: self.arena[sides[side]].span });
+        }
+        for local in all {
+            let name = self.out.body.locals[local].name;
+            self.bound.push((name, self.locals.insert(name, local)));
+        }
+        patterns
+    }
+}

@@ -1,0 +1,12 @@
+//! What can be wrong with modules, names and declarations, and the messages for it.
+
+mod declarations;
+mod modules;
+mod names;
+mod patterns;
+
+pub(super) use declarations::{TraitProblem, TypeProblem};
+pub(super) use modules::ImportProblem;
+pub(crate) use modules::LoadProblem;
+pub(super) use names::{Edit, NameProblem};
+pub(super) use patterns::{Call, FoldProblem, PatternProblem};

@@ -1,0 +1,103 @@
+//! Problems with names: those that are not there, and those that are there twice.
+
+use crate::diagnostic::Diagnostic;
+use crate::resolve::Space;
+use crate::resolve::scope::Entry;
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::Name;
+
+/// An import to add.
+pub(in crate::resolve) struct Edit {
+    pub(in crate::resolve) title: String,
+    pub(in crate::resolve) span: Span,
+    pub(in crate::resolve) text: String,
+}
+
+pub(in crate::resolve) enum NameProblem {
+    Clash { name: Symbol, first: Entry, second: Entry },
+    Unknown { space: Space, name: Name, similar: Option<Symbol>, imports: Vec<Edit> },
+    UnknownNamespace { name: Name, similar: Option<Symbol>, import: Edit },
+    NotAType(Name),
+    NotATrait(Name),
+    Shadowing { name: Name, first: Span },
+    ParameterAsFunction { owner: Name, parameter: Span },
+    BoundTwice { name: Name, first: Span },
+    LabelTwice { label: Name, first: Span },
+}
+
+impl From<NameProblem> for Diagnostic {
+    fn from(problem: NameProblem) -> Self {
+        let with_edit = |it: Self, edit: Edit| it.with_fix(edit.title, edit.span, edit.text);
+        match problem {
+            NameProblem::Clash { name, first, second } => clash(name, first, second),
+            NameProblem::Unknown { space, name, similar, imports } => {
+                let what = match space {
+                    Space::Value => "name",
+                    Space::Constructor => "constructor",
+                    Space::Field => "cotype field",
+                    Space::Type => "type or trait",
+                };
+                let start = Self::error("E0209", format!("unknown {what} `{name}`"))
+                    .with_label(name.span, "not defined or imported");
+                imports.into_iter().fold(start, with_edit).with_similar(name.span, similar)
+            }
+            NameProblem::UnknownNamespace { name, similar, import } => {
+                let diagnostic = Self::error("E0210", format!("`{name}` is not imported as a namespace"))
+                    .with_label(name.span, "");
+                match similar {
+                    Some(_) => diagnostic.with_similar(name.span, similar),
+                    None => with_edit(diagnostic, import),
+                }
+            }
+            NameProblem::NotAType(name) => Self::error("E0218", format!("`{name}` is a trait, not a type"))
+                .with_label(name.span, "")
+                .with_help(format!("use a type variable, and constrain it: `with ({name}<a>)`")),
+            NameProblem::NotATrait(name) => {
+                Self::error("E0218", format!("`{name}` is a type, not a trait")).with_label(name.span, "")
+            }
+            NameProblem::Shadowing { name, first } => {
+                Self::error("E0211", format!("`{name}` is already the name of a local variable"))
+                    .with_label(name.span, "this would hide it")
+                    .with_label(first, "it is bound here")
+                    .with_help(format!("choose another name, such as `new_{name}`; to compare with it, use a guard: `when (… == {name})`"))
+            }
+            NameProblem::ParameterAsFunction { owner, parameter } => {
+                Self::error("E0211", format!("the parameter `{owner}` has the name of its own function"))
+                    .with_label(parameter, "")
+                    .with_help("choose another name for it")
+            }
+            NameProblem::BoundTwice { name, first } => Self::error("E0212", format!("`{name}` is bound twice"))
+                .with_label(name.span, "again")
+                .with_label(first, "first")
+                .with_help("give each part its own name; to ask that they be equal, use a guard"),
+            NameProblem::LabelTwice { label, first } => {
+                Self::error("E0213", format!("the field `{label}` is given twice"))
+                    .with_label(label.span, "again")
+                    .with_label(first, "first")
+            }
+        }
+    }
+}
+
+fn clash(name: Symbol, first: Entry, second: Entry) -> Diagnostic {
+    let (diagnostic, help) = match (first.source, second.source) {
+        (Some(one), Some(other)) => (
+            Diagnostic::error("E0208", format!("`{name}` is imported from both `{one}` and `{other}`")),
+            format!("import only one, and reach the other as `{other}.{name}` after `import namespace {other}`"),
+        ),
+        (Some(module), None) | (None, Some(module)) => (
+            Diagnostic::error("E0208", format!("`{name}` is both defined here and imported from `{module}`")),
+            format!("rename yours, or reach the other as `{module}.{name}` after `import namespace {module}`"),
+        ),
+        (None, None) => (
+            Diagnostic::error("E0207", format!("`{name}` is defined twice")),
+            "rename or remove one of them".to_owned(),
+        ),
+    };
+    let how = |entry: Entry| if entry.source.is_some() { "imported" } else { "defined" };
+    diagnostic
+        .with_label(second.span, format!("{} here", how(second)))
+        .with_label(first.span, format!("first {} here", how(first)))
+        .with_help(help)
+}

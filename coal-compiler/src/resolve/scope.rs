@@ -1,0 +1,108 @@
+//! The names that a module can use, and what they stand for.
+
+use hashbrown::HashMap;
+
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::{AliasId, ConstructorId, DefId, ModuleId, Origin, Program, TraitId, TypeId};
+
+/// One name may stand for a different thing in each of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Space {
+    Value,
+    Constructor,
+    /// The fields of cotypes.
+    Field,
+    /// Types, aliases and traits.
+    Type,
+}
+
+pub(crate) type Key = (Space, Symbol);
+
+/// What a name that is not local stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Item {
+    Value(DefId),
+    /// A constructor, or a field of a cotype.
+    Member(ConstructorId),
+    Type(TypeId),
+    Alias(AliasId),
+    Trait(TraitId),
+    /// Something whose definition or import was reported as wrong.
+    Broken,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub(crate) item: Item,
+    /// The name in its definition or import.
+    pub(crate) span: Span,
+    /// The module that it was imported from.
+    pub(crate) source: Option<Symbol>,
+    pub(super) is_used: bool,
+}
+
+/// An `import namespace`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Namespace {
+    /// `None` if it could not be loaded.
+    pub(crate) module: Option<ModuleId>,
+    pub(super) is_used: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Scope {
+    /// What the module defines or imports.
+    pub(crate) entries: HashMap<Key, Entry>,
+    pub(crate) namespaces: HashMap<Symbol, Namespace>,
+    pub(crate) exports: HashMap<Key, Item>,
+    /// Each place where the module names an item, but for those that declare one.
+    pub(crate) references: Vec<(Span, Item)>,
+    /// Whether an earlier error may have hidden a name, so that one that is missing is no news.
+    pub(super) has_gaps: bool,
+    /// Whether a definition was dropped for an error. It may have been the instance that now
+    /// seems missing, or the user of an import that now seems unused.
+    pub(crate) has_lost_code: bool,
+}
+
+impl Item {
+    pub(crate) fn origin(self, program: &Program) -> Option<Origin> {
+        Some(match self {
+            Self::Value(id) => program.defs[id].origin,
+            Self::Member(id) => program.constructor(id).origin,
+            Self::Type(id) => program.data_types[id].origin,
+            Self::Alias(id) => program.aliases[id].origin,
+            Self::Trait(id) => program.traits[id].origin,
+            Self::Broken => return None,
+        })
+    }
+
+    /// A type's constructors or fields, or a trait's methods.
+    pub(crate) fn members(self, program: &Program) -> Vec<(Key, Item)> {
+        match self {
+            Self::Type(owner) => {
+                let data = &program.data_types[owner];
+                let space = if data.is_codata { Space::Field } else { Space::Constructor };
+                let item = |index| Self::Member(ConstructorId { owner, index });
+                let keys = data.members.iter().map(|member| (space, member.origin.name));
+                keys.zip((0..).map(item)).collect()
+            }
+            Self::Trait(id) => (program.traits[id].methods.iter())
+                .map(|&def| ((Space::Value, program.defs[def].origin.name), Self::Value(def)))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The type or trait that this is a member of.
+    pub(crate) fn owner(self, program: &Program) -> Option<Self> {
+        match self {
+            Self::Member(id) => Some(Self::Type(id.owner)),
+            Self::Value(id) => match program.defs[id].kind {
+                crate::types::DefKind::Method(owner, _) => Some(Self::Trait(owner)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Finding the function that a program starts with.
+
+use super::Session;
+use crate::diagnostic::Diagnostic;
+use crate::options::Options;
+use crate::resolve::{Item, LoadProblem, Space, closest};
+use crate::syntax::Symbol;
+use crate::types::{self, DefId};
+
+impl Session {
+    pub(super) fn entry_point(&self, options: &Options) -> Result<DefId, Diagnostic> {
+        let (path, name) = match &options.entry_point {
+            Some(text) => {
+                text.rsplit_once('.').ok_or_else(|| LoadProblem::MalformedEntryPoint(text.clone()))?
+            }
+            None => ("Main", "main"),
+        };
+        let fallback = self.inputs.first().copied().filter(|_| options.entry_point.is_none());
+        let Some(id) = self.module_named(path).or(fallback) else {
+            return Err(LoadProblem::NotFound { module: Symbol::new(path), span: None, similar: None }.into());
+        };
+        let (module, name) = (&self.program.modules[id], Symbol::new(name));
+        if let Some(Item::Value(def)) = module.scope.entries.get(&(Space::Value, name)).map(|it| it.item) {
+            return Ok(def);
+        }
+        let values = module.scope.entries.keys().filter(|key| key.0 == Space::Value);
+        let (span, similar) = (module.syntax.name.map(|it| it.span), closest(name, values.map(|key| key.1)));
+        Err(LoadProblem::NoEntryPoint { module: module.name, name, span, similar }.into())
+    }
+
+    /// A program that is only checked may be a library: it need not have a `main`, and only
+    /// `Main.main` must be fit to run.
+    pub(super) fn check_entry(&mut self, options: &Options) -> Option<Diagnostic> {
+        let is_optional = options.check_only && options.entry_point.is_none();
+        if is_optional && self.module_named("Main").is_none() {
+            return None;
+        }
+        match self.entry_point(options) {
+            Ok(entry) => types::entry_arguments(&mut self.program, entry).err(),
+            Err(missing) => (!is_optional).then_some(missing),
+        }
+    }
+}

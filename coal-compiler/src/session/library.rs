@@ -1,0 +1,23 @@
+//! An index of the standard library, for advice on what to import.
+
+use std::sync::LazyLock;
+
+use super::Session;
+use crate::loader::Memory;
+use crate::resolve::{Export, PRELUDE_ID, exports_of};
+
+/// What the standard modules but the prelude export. It is found on first use.
+pub(crate) fn library_exports() -> &'static [Export] {
+    static EXPORTS: LazyLock<Vec<Export>> = LazyLock::new(|| {
+        let mut session = Session::default();
+        session.load(&Memory::default(), coal_stdlib::MODULES.iter().map(|module| module.0));
+        let mut exports = Vec::new();
+        for id in session.program.order.clone() {
+            session.check_module(id, false);
+            exports.extend(exports_of(&session.program, id).filter(|_| id != PRELUDE_ID));
+        }
+        exports.sort_unstable();
+        exports
+    });
+    &EXPORTS
+}

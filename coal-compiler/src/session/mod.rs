@@ -1,0 +1,235 @@
+//! The driver: a program from its sources through every stage.
+
+mod entry;
+mod fingerprint;
+mod library;
+mod load;
+
+use coal_bytecode::Module as Bytecode;
+use hashbrown::HashMap;
+
+use self::fingerprint::Fingerprint;
+pub(crate) use self::library::library_exports;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::loader::{Loader, Source};
+use crate::options::{Emit, Options};
+use crate::source::Sources;
+use crate::syntax::Symbol;
+use crate::types::{self, ModuleId, Program};
+use crate::{check, emit, ir, optimize, resolve, specialize};
+
+/// Edits leave types behind that nothing uses. A session with this many starts afresh.
+const MOST_TYPES_KEPT: usize = 4_000_000;
+
+/// What [`compile`] gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// The files that the diagnostics point into.
+    pub sources: Sources,
+    /// The errors, or if there are none the warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The bytecode, unless the program is rejected or only checked.
+    pub module: Option<Bytecode>,
+    /// The text that [`Options::emit`] asks for, unless the program is rejected.
+    pub listing: Option<String>,
+}
+
+impl Compilation {
+    /// Whether the program is rejected.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// Compiles the program that has these modules and all that they import.
+///
+/// ```
+/// use coal_compiler::{Memory, Options, compile};
+///
+/// let text = "module Main { import IO(println)  fun main() = println(6 * 7) }";
+/// let compilation = compile(&Memory::default().with("Main", text), &["Main"], &Options::default());
+/// assert!(compilation.module.is_some());
+/// ```
+pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Options) -> Compilation {
+    let mut session = Session::default();
+    let diagnostics = session.check(loader, modules, options);
+    let sources = session.sources().clone();
+    let mut result = Compilation { sources, diagnostics, module: None, listing: None };
+    if !result.has_errors() && options.emit == Some(Emit::Types) {
+        result.listing = Some(session.list_types());
+    }
+    if !result.has_errors() && !options.check_only {
+        match session.flow_graph(options) {
+            Ok(graph) => {
+                let core = (options.emit == Some(Emit::Core)).then(|| graph.to_string());
+                let module = emit::emit(graph);
+                let asm = (options.emit == Some(Emit::Asm)).then(|| coal_bytecode::disassemble(&module));
+                (result.listing, result.module) = (result.listing.or(core).or(asm), Some(module));
+            }
+            Err(diagnostic) => (result.diagnostics, result.listing) = (vec![diagnostic], None),
+        }
+    }
+    if result.has_errors() {
+        result.diagnostics.retain(Diagnostic::is_error);
+    }
+    result
+}
+
+/// A program that is checked again and again as it changes, and can be asked about.
+///
+/// A check parses only the files that have changed, and infers types only in those and where an
+/// import has come to mean something else.
+#[derive(Debug, Default)]
+pub struct Session {
+    pub(crate) program: Program,
+    states: Vec<State>,
+    /// Each module by its path, and by whether it is a standard one.
+    ids: HashMap<(Symbol, bool), ModuleId>,
+    /// The modules that the last check was given.
+    inputs: Vec<ModuleId>,
+    /// The first error of the last check.
+    rejection: Option<Diagnostic>,
+}
+
+/// What is kept of a module from one check to the next.
+#[derive(Debug, Default)]
+struct State {
+    /// `None` for a standard module.
+    source: Option<Source>,
+    syntax_diagnostics: Vec<Diagnostic>,
+    /// The module of each import, where there is one.
+    imports: Vec<Option<ModuleId>>,
+    checked: Option<Checked>,
+}
+
+#[derive(Debug)]
+struct Checked {
+    diagnostics: Vec<Diagnostic>,
+    /// What the imports offered at the time.
+    imports: Vec<Option<(ModuleId, Fingerprint)>>,
+    fingerprint: Fingerprint,
+    has_all_bodies: bool,
+}
+
+impl Session {
+    /// The path of the module whose exports are in scope everywhere.
+    pub const PRELUDE: &str = resolve::PRELUDE;
+
+    /// Checks the program that has these modules and all that they import. Returns its errors and
+    /// warnings, module by module and in the order of the text.
+    pub fn check(&mut self, loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Options) -> Vec<Diagnostic> {
+        if self.program.types.len() > MOST_TYPES_KEPT {
+            *self = Self::default();
+        }
+        let entry_module = options.entry_point.as_deref().and_then(|it| Some(it.rsplit_once('.')?.0));
+        let mut diagnostics = self.load(loader, modules.iter().map(AsRef::as_ref).chain(entry_module));
+        let order = self.program.order.clone();
+        let is_thorough = |program: &Program, id| options.check_library || !program.modules[id].is_standard;
+        for &id in &order {
+            self.check_module(id, is_thorough(&self.program, id));
+            let State { syntax_diagnostics, checked, .. } = &self.states[id.index()];
+            diagnostics.extend_from_slice(syntax_diagnostics);
+            diagnostics.extend(checked.iter().flat_map(|it| &it.diagnostics).cloned());
+        }
+        diagnostics.extend(types::check_constraints(&mut self.program, options.check_library));
+        for &id in &order {
+            if is_thorough(&self.program, id) {
+                diagnostics.extend(check::module(&mut self.program, id));
+            }
+        }
+        if !diagnostics.iter().any(Diagnostic::is_error) {
+            diagnostics.extend(check::program(&mut self.program, options.total));
+            diagnostics.extend(self.check_entry(options));
+        }
+        self.arrange(&mut diagnostics, options);
+        self.rejection = diagnostics.iter().find(|it| it.is_error()).cloned();
+        diagnostics
+    }
+
+    /// The bytecode of the program as it was last checked.
+    ///
+    /// # Errors
+    /// If that check rejected it, if it has no fit entry point, or if it exceeds a limit.
+    pub fn generate(&mut self, options: &Options) -> Result<Bytecode, Diagnostic> {
+        self.flow_graph(options).map(emit::emit)
+    }
+
+    /// The files that diagnostics and spans point into.
+    pub fn sources(&self) -> &Sources {
+        &self.program.sources
+    }
+
+    /// The module with this path in the program as it was last checked.
+    pub(crate) fn module_named(&self, path: &str) -> Option<ModuleId> {
+        let ids = [false, true].map(|is_standard| self.ids.get(&(Symbol::new(path), is_standard)));
+        ids.into_iter().flatten().copied().find(|id| self.program.order.contains(id))
+    }
+
+    fn flow_graph(&mut self, options: &Options) -> Result<ir::Program, Diagnostic> {
+        if let Some(error) = &self.rejection {
+            return Err(error.clone());
+        }
+        let entry = self.entry_point(options)?;
+        let type_args = types::entry_arguments(&mut self.program, entry)?;
+        let mut graph = specialize::specialize(&mut self.program, entry, &type_args)?;
+        ir::validate(&graph);
+        if options.optimize {
+            optimize::optimize(&mut graph);
+        }
+        Ok(graph)
+    }
+
+    /// Resolves a module and infers its types, unless what was found last time still holds.
+    fn check_module(&mut self, id: ModuleId, with_all_bodies: bool) {
+        let state = &self.states[id.index()];
+        let offered = |import: ModuleId| Some((import, self.states[import.index()].checked.as_ref()?.fingerprint));
+        let imports: Vec<_> = state.imports.iter().map(|import| import.and_then(offered)).collect();
+        // An error's advice and labels may depend on any other module.
+        let still_holds = |checked: &Checked| {
+            checked.imports == imports
+                && (checked.has_all_bodies || !with_all_bodies)
+                && !checked.diagnostics.iter().any(Diagnostic::is_error)
+        };
+        if state.checked.as_ref().is_some_and(still_holds) {
+            return;
+        }
+        let (program, mut diagnostics) = (&mut self.program, Vec::new());
+        if id != resolve::PRELUDE_ID || state.checked.is_none() {
+            resolve::declare(program, id, &state.imports, &mut diagnostics);
+        }
+        let groups = resolve::bodies(program, id, with_all_bodies, &mut diagnostics);
+        program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();
+        for group in groups {
+            types::infer_group(program, group, &mut diagnostics);
+        }
+        let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
+        let checked = Checked { diagnostics, imports, fingerprint, has_all_bodies: with_all_bodies };
+        self.states[id.index()].checked = Some(checked);
+    }
+
+    fn arrange(&self, diagnostics: &mut Vec<Diagnostic>, options: &Options) {
+        let files = self.program.order.iter().map(|&id| self.program.modules[id].file);
+        let ranks: HashMap<_, _> = files.zip(0..).collect();
+        diagnostics.sort_by_key(|it| it.span().map(|span| (ranks.get(&span.file), span.start)));
+        diagnostics.dedup();
+        if options.deny_warnings && !diagnostics.iter().any(Diagnostic::is_error) {
+            diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
+        }
+    }
+
+    /// The type of each top-level value in the program's own modules.
+    fn list_types(&self) -> String {
+        let program = &self.program;
+        let mut lines = Vec::new();
+        for module in program.order.iter().map(|&id| &program.modules[id]).filter(|it| !it.is_standard) {
+            lines.push(format!("module {}\n", module.name));
+            for &id in &module.items.defs {
+                if !matches!(program.defs[id].kind, types::DefKind::Implementation(..)) {
+                    lines.push(format!("  {} : {}\n", program.defs[id].origin.name, program.show_scheme_of(id)));
+                }
+            }
+        }
+        lines.concat()
+    }
+}

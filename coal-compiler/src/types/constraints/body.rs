@@ -1,0 +1,245 @@
+//! The constraints of one body: whose each one is, and the defaults of the types left open.
+
+use hashbrown::HashSet;
+
+use super::problem::{Demand, Problem, Unmet};
+use super::reduce::Failure;
+use super::{Owner, Solver};
+use crate::source::Span;
+use crate::types::tree::{BindingId, Body, Target, Use};
+use crate::types::{Constraint, Kind, Need, NoEvidence, Printer, Traces, Ty, Type, TypeId, TypeParam};
+
+/// A type left open becomes the first of these that meets its constraints.
+const DEFAULTS: [Ty; 6] = [Ty::INT32, Ty::INT64, Ty::BIGNUM, Ty::DOUBLE, Ty::NAT, Ty::UNIT];
+
+/// The needs of one body, by the type parameters that they wait for.
+struct Waiting {
+    seen: HashSet<Constraint>,
+    /// The `let` of each parameter that follows the open ones.
+    owners: Vec<BindingId>,
+    of_lets: Vec<Vec<Need>>,
+    /// Under the first open parameter that they mention.
+    of_open: Vec<Vec<Need>>,
+    of_scheme: Vec<Need>,
+}
+
+/// A need that no instance meets.
+struct Fault {
+    /// The position of the use.
+    user: usize,
+    /// The need as the use's target has it, and at the use's type arguments.
+    need: Need,
+    failure: Failure,
+}
+
+impl Solver<'_> {
+    /// Sets the defaults and the contexts of the `let`s, and returns the needs of the scheme's
+    /// parameters. `granted` is what holds besides the `with` clauses.
+    pub(super) fn check_body(&mut self, body: &mut Body, granted: &[Constraint]) -> Vec<Need> {
+        let owners = body.bindings.iter().enumerate();
+        let mut waiting = Waiting {
+            seen: HashSet::new(),
+            owners: owners.flat_map(|(id, it)| it.params.clone().map(move |_| BindingId::new(id))).collect(),
+            of_lets: vec![Vec::new(); body.bindings.len()],
+            of_open: vec![Vec::new(); body.open.len()],
+            of_scheme: Vec::new(),
+        };
+        let mut given = granted.to_vec();
+        let root = std::iter::once((&body.given, body.exprs[body.root].span));
+        let lets = body.bindings.iter().map(|it| (&it.given, body.patterns[it.pattern].span));
+        for (constraints, span) in root.chain(lets) {
+            for constraint in constraints {
+                let constraint = constraint.substitute(&mut self.program.types, &[]);
+                given.push(constraint);
+                self.file(body, &mut waiting, Need { constraint, span });
+            }
+        }
+        let mut faults = Vec::new();
+        for user in 0..body.uses.len() {
+            self.check_use(body, user, &mut waiting, &mut faults);
+        }
+        self.report_faults(body, faults);
+        body.defaults = body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
+        self.warn_of_omissions(body, &given, waiting.of_lets.iter().flatten());
+        for (binding, context) in body.bindings.iter_mut().zip(waiting.of_lets) {
+            binding.context = context;
+        }
+        waiting.of_scheme
+    }
+
+    fn check_use(&mut self, body: &Body, user: usize, waiting: &mut Waiting, faults: &mut Vec<Fault>) {
+        let Use { target, ref type_args, span } = body.uses[user];
+        if type_args.is_empty() {
+            return;
+        }
+        let (context, first) = match target {
+            Target::Def(def) => {
+                if !self.program.defs[def].is_method() {
+                    self.read.insert(Owner::Def(def));
+                }
+                (&self.program.defs[def].context, 0)
+            }
+            Target::Local(local) => {
+                let Some(binding) = body.locals[local].binding else { return };
+                (&waiting.of_lets[binding.index()], body.bindings[binding].params.start)
+            }
+        };
+        let context: smallvec::SmallVec<[Need; 2]> = context.iter().copied().collect();
+        let types = &mut self.program.types;
+        let args: crate::types::Tys = type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
+        for mut need in context {
+            need.constraint.ty = self.program.types.replace_params(Traces::PARAM, need.constraint.ty, first, &args);
+            match self.reduce(need.constraint) {
+                Ok(rest) => rest.into_iter().for_each(|constraint| self.file(body, waiting, Need { constraint, span })),
+                Err(failure) => faults.push(Fault { user, need, failure }),
+            }
+        }
+    }
+
+    /// Puts a need with the innermost owner of a parameter in it.
+    fn file(&self, body: &Body, waiting: &mut Waiting, need: Need) {
+        if self.program.types.has(need.constraint.ty, Traces::ERROR) || !waiting.seen.insert(need.constraint) {
+            return;
+        }
+        let params = self.program.types.params_in(need.constraint.ty);
+        let first_from = |start| params.iter().filter_map(|param: &u32| param.checked_sub(start)).min();
+        match (first_from(body.open.end), first_from(body.open.start)) {
+            (Some(local), _) => waiting.of_lets[waiting.owners[local as usize].index()].push(need),
+            (None, Some(open)) => waiting.of_open[open as usize].push(need),
+            (None, None) => waiting.of_scheme.push(need),
+        }
+    }
+
+    fn pick_default(&mut self, body: &Body, param: u32, waiting: &mut Waiting) -> Ty {
+        let needs = std::mem::take(&mut waiting.of_open[(param - body.open.start) as usize]);
+        let candidates: &[Ty] = match body.params[param as usize].kind {
+            Kind::Row => &[Ty::EMPTY_RECORD],
+            // Nothing can tell which type constructor it is, so any will do.
+            Kind::Constructor(_) if needs.is_empty() => &[Ty::VOID],
+            Kind::Constructor(_) => &[],
+            Kind::Type | Kind::Var(_) => &DEFAULTS,
+        };
+        for &candidate in candidates {
+            if let Some(rest) = self.reduce_at(&needs, param, candidate) {
+                rest.into_iter().for_each(|need| self.file(body, waiting, need));
+                return candidate;
+            }
+        }
+        if !body.has_errors && !self.program.has_lost_code() {
+            let mut printer = Printer::new(self.program, &body.params, &[]);
+            let needs = needs.iter().map(|need| (need.span, printer.constraint(need.constraint))).collect();
+            self.diagnostics.push(Problem::Ambiguous(needs).into());
+        }
+        Ty::ERROR
+    }
+
+    /// What is left of the needs if the parameter is `ty`, unless one of them then fails.
+    fn reduce_at(&mut self, needs: &[Need], param: u32, ty: Ty) -> Option<Vec<Need>> {
+        let mut rest = Vec::new();
+        for &Need { constraint, span } in needs {
+            let ty = self.program.types.replace_params(Traces::PARAM, constraint.ty, param, &[ty]);
+            let waiting = self.reduce(Constraint { ty, ..constraint }).ok()?;
+            rest.extend(waiting.into_iter().map(|constraint| Need { constraint, span }));
+        }
+        Some(rest)
+    }
+
+    /// Warns of the needs on annotations' variables that no `with` clause provides for.
+    pub(super) fn warn_of_omissions<'n>(
+        &mut self,
+        body: &Body,
+        given: &[Constraint],
+        needs: impl IntoIterator<Item = &'n Need>,
+    ) {
+        if !body.has_errors && body.params.iter().any(|param| param.name.is_some()) {
+            let given: Vec<_> = given.iter().map(|it| it.substitute(&mut self.program.types, &[])).collect();
+            self.warn_unless_implied(&body.params, &self.program.with_ancestors(given), needs);
+        }
+    }
+
+    pub(super) fn warn_unless_implied<'n>(
+        &mut self,
+        params: &[TypeParam],
+        given: &HashSet<Constraint>,
+        needs: impl IntoIterator<Item = &'n Need>,
+    ) {
+        let mut omitted = Vec::new();
+        for need in needs {
+            for constraint in self.not_implied(need.constraint, given) {
+                let mentioned = self.program.types.params_in(constraint.ty);
+                if mentioned.iter().all(|&param| params[param as usize].name.is_some()) {
+                    omitted.push(Need { constraint, ..*need });
+                }
+            }
+        }
+        let parents = omitted.iter().flat_map(|need| self.program.parents_of(need.constraint));
+        let mut implied = self.program.with_ancestors(parents);
+        for need in omitted.into_iter().filter(|need| implied.insert(need.constraint)) {
+            let constraint = self.show(params, need.constraint);
+            self.diagnostics.push(Problem::Omitted { span: need.span, constraint }.into());
+        }
+    }
+
+    /// One failure often shows at an operator and at the literals beside it. A line gets one
+    /// report of it, at the operator if there is one.
+    fn report_faults(&mut self, body: &Body, mut faults: Vec<Fault>) {
+        faults.sort_by_cached_key(|fault| self.demand(&body.uses[fault.user]) == Demand::Literal);
+        for Fault { user, need, failure } in faults {
+            let used = &body.uses[user];
+            let span = used.span;
+            let line = self.program.sources[span.file].line(span.start);
+            if !self.reported.insert((failure.constraint, span.file, line)) {
+                continue;
+            }
+            let problem = match failure.cause {
+                None => Problem::Endless(span),
+                Some(NoEvidence::Overlap(one, other)) => Problem::Overlap {
+                    span,
+                    constraint: self.show(&body.params, failure.constraint),
+                    instances: [one, other].map(|id| self.program.instances[id].span),
+                },
+                Some(NoEvidence::Missing) if self.program.has_lost_code() => continue,
+                Some(NoEvidence::Missing) => self.unmet(body, used, need, failure.constraint),
+            };
+            self.diagnostics.push(problem.into());
+        }
+    }
+
+    fn unmet(&self, body: &Body, used: &Use, need: Need, missing: Constraint) -> Problem {
+        let program = &*self.program;
+        let mut printer = Printer::new(program, &body.params, &[need.constraint.ty, missing.ty]);
+        let is_own = |span: &Span| {
+            program.modules.iter().any(|module| module.file == span.file && !module.is_standard)
+        };
+        let is_method = matches!(used.target, Target::Def(def) if program.defs[def].is_method());
+        Problem::Unmet(Box::new(Unmet {
+            span: used.span,
+            demand: self.demand(used),
+            trait_name: program.traits[missing.trait_id].origin.name,
+            needed: (need.constraint != missing).then(|| printer.constraint(need.constraint)),
+            ty: printer.ty(missing.ty),
+            is_function: matches!(program.types[missing.ty], Type::Function(..)),
+            is_list: matches!(program.types[missing.ty], Type::Named(TypeId::LIST, _)),
+            is_own: program.is_own_trait_or_type(missing),
+            source: Some(need.span).filter(|span| !is_method && is_own(span)),
+        }))
+    }
+
+    /// What sort of syntax a use is.
+    fn demand(&self, used: &Use) -> Demand {
+        let (known, text) = (self.program.known, self.program.sources.text(used.span));
+        let name = match used.target {
+            Target::Def(def) => self.program.defs[def].origin.name.as_str(),
+            Target::Local(_) => text,
+        };
+        match used.target {
+            _ if text.trim_end_matches('`').ends_with(name) && text.len() < 100 && !text.contains('(') => {
+                Demand::Name(text.trim_matches('`').to_owned())
+            }
+            Target::Def(def) if def == known.bind => Demand::Statement,
+            Target::Def(def) if def == known.negate => Demand::Name("-".to_owned()),
+            Target::Def(def) if def == known.compare => Demand::Name(text.to_owned()),
+            _ => Demand::Literal,
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Constraints: what each definition needs of its type parameters, and whether instances meet it.
+//!
+//! A use of a definition needs that definition's context at the use's type arguments. Instances
+//! reduce such a need until only constraints on type parameters are left, and those join the
+//! context of the `let` or definition that the parameters belong to. Contexts of instances and of
+//! folds can depend on each other, so the whole program is gone over again for as long as a context
+//! grows after it was read. That is usually once, and hardly ever more than three times.
+
+mod body;
+mod problem;
+mod reduce;
+
+use std::rc::Rc;
+
+use hashbrown::HashSet;
+
+use self::problem::Problem;
+use super::infer::infer_entry;
+use super::{Constraint, DefId, DefKind, InstanceId, ModuleId, Need, Printer, Program, Ty};
+use crate::diagnostic::Diagnostic;
+
+/// How many constraints a context may have, besides a few for each type parameter.
+const CONTEXT_LIMIT: usize = 1000;
+
+/// Infers all contexts and defaults. Standard modules are trusted unless `is_library_checked`.
+pub(crate) fn check_constraints(program: &mut Program, is_library_checked: bool) -> Vec<Diagnostic> {
+    let duplicates = program.index_instances();
+    let order = program.order.clone();
+    for &module in &order {
+        reset_contexts(program, module);
+    }
+    loop {
+        let mut solver = Solver::new(program);
+        for &module in &order {
+            solver.check_module(module, is_library_checked);
+        }
+        if !solver.is_stale || solver.is_over_limit {
+            for (first, second) in duplicates {
+                let head = solver.show_head(second);
+                let (first, second) = (solver.program.instances[first].span, solver.program.instances[second].span);
+                solver.diagnostics.push(Problem::DuplicateInstance { head, first, second }.into());
+            }
+            return solver.diagnostics;
+        }
+    }
+}
+
+/// The ground type arguments at which the entry point is run.
+pub(crate) fn entry_arguments(program: &mut Program, entry: DefId) -> Result<Vec<Ty>, Diagnostic> {
+    let mut diagnostics = Vec::new();
+    let mut body = infer_entry(program, entry, &mut diagnostics);
+    let mut solver = Solver { diagnostics, ..Solver::new(program) };
+    solver.check_body(&mut body, &[]);
+    if let Some(problem) = solver.diagnostics.into_iter().next() {
+        return Err(problem);
+    }
+    let args = body.uses[0].type_args.iter();
+    Ok(args.map(|&arg| program.types.substitute(arg, &body.defaults)).collect())
+}
+
+/// Picks the defaults in a standard definition, whose context is as it declares.
+pub(super) fn settle_standard(program: &mut Program, def: DefId) {
+    Solver::new(program).check_def(def);
+}
+
+fn reset_contexts(program: &mut Program, module: ModuleId) {
+    let module = &program.modules[module];
+    if module.is_standard {
+        return;
+    }
+    for &def in &module.items.checked {
+        program.defs[def].context.clear();
+    }
+    for &id in &module.items.instances {
+        program.instances[id].context = program.instances[id].given.clone();
+    }
+}
+
+/// What has a context that may grow.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Owner {
+    Def(DefId),
+    Instance(InstanceId),
+}
+
+/// One pass over the program.
+struct Solver<'a> {
+    program: &'a mut Program,
+    diagnostics: Vec<Diagnostic>,
+    /// Ground constraints that are known to hold.
+    proven: HashSet<Constraint>,
+    /// The failures that have been reported, each with its file and line.
+    reported: HashSet<(Constraint, crate::source::FileId, u32)>,
+    read: HashSet<Owner>,
+    /// Whether a context has grown since it was read.
+    is_stale: bool,
+    is_over_limit: bool,
+}
+
+impl<'a> Solver<'a> {
+    fn new(program: &'a mut Program) -> Self {
+        let (diagnostics, proven, reported, read) = Default::default();
+        Self { program, diagnostics, proven, reported, read, is_stale: false, is_over_limit: false }
+    }
+
+    fn check_module(&mut self, module: ModuleId, is_library_checked: bool) {
+        for def in self.program.modules[module].items.checked.clone() {
+            self.check_def(def);
+        }
+        if is_library_checked || !self.program.modules[module].is_standard {
+            for instance in self.program.modules[module].items.instances.clone() {
+                self.check_parents(instance);
+            }
+        }
+    }
+
+    fn check_def(&mut self, id: DefId) {
+        let Some(mut body) = self.program.defs[id].body.take() else { return };
+        let def = &self.program.defs[id];
+        let is_fixed = def.is_declared && self.program.modules[def.origin.module].is_standard;
+        if let DefKind::Implementation(instance, index) = def.kind {
+            self.check_method(id, Rc::make_mut(&mut body), instance, index);
+        } else {
+            let needs = self.check_body(Rc::make_mut(&mut body), &[]);
+            self.warn_of_omissions(&body, &body.given, &needs);
+            if !is_fixed {
+                self.grow(Owner::Def(id), needs);
+            }
+        }
+        self.program.defs[id].body = Some(body);
+    }
+
+    /// What a method needs of the instance's parameters joins the instance's context. Of its own
+    /// parameters, it may need only what the trait declares.
+    fn check_method(&mut self, id: DefId, body: &mut super::tree::Body, instance: InstanceId, index: u32) {
+        let super::Instance { head, ref params, .. } = self.program.instances[instance];
+        let shared = params.len() as u32;
+        let declared = self.program.traits[head.trait_id].methods[index as usize];
+        let types = &mut self.program.types;
+        let args: Vec<_> =
+            std::iter::once(head.ty).chain((shared..body.open.start).map(|it| types.param(it))).collect();
+        let mut granted: Vec<_> = (self.program.defs[declared].context[1..].iter())
+            .map(|need| need.constraint.substitute(types, &args))
+            .collect();
+        granted.extend(self.program.instances[instance].given.iter().map(|need| need.constraint));
+        let needs = self.check_body(body, &granted);
+        let (of_instance, own): (Vec<_>, Vec<_>) = needs.into_iter().partition(|need| {
+            self.program.types.params_in(need.constraint.ty).iter().all(|&param| param < shared)
+        });
+        let granted = self.program.with_ancestors(granted);
+        let mut of_instance = of_instance;
+        for need in &own {
+            for constraint in self.not_implied(need.constraint, &granted) {
+                let params = self.program.types.params_in(constraint.ty);
+                if params.iter().all(|&param| param < shared) {
+                    of_instance.push(Need { constraint, ..*need });
+                } else if !body.has_errors {
+                    let constraint = self.show(&body.params, constraint);
+                    let method = self.program.defs[id].origin.name;
+                    self.diagnostics.push(Problem::MethodNeedsMore { span: need.span, method, constraint }.into());
+                }
+            }
+        }
+        self.program.defs[id].context = own;
+        self.grow_instance(instance, of_instance);
+    }
+
+    fn check_parents(&mut self, id: InstanceId) {
+        let super::Instance { head, span, ref params, .. } = self.program.instances[id];
+        let (params, mut needs) = (params.clone(), Vec::new());
+        for parent in self.program.parents_of(head).collect::<Vec<_>>() {
+            match self.reduce(parent) {
+                Ok(rest) => needs.extend(rest.into_iter().map(|constraint| Need { constraint, span })),
+                Err(_) if self.program.has_lost_code() => {}
+                Err(failure) => {
+                    let (head, missing) = (self.show_head(id), self.show(&params, failure.constraint));
+                    self.diagnostics.push(Problem::MissingParent { span, head, missing }.into());
+                }
+            }
+        }
+        self.grow_instance(id, needs);
+    }
+
+    /// A standard instance's context is taken as declared, so it must be complete.
+    fn grow_instance(&mut self, id: InstanceId, needs: Vec<Need>) {
+        let instance = &self.program.instances[id];
+        if !self.program.modules[instance.module].is_standard {
+            return self.grow(Owner::Instance(id), needs);
+        }
+        let (params, given) = (instance.params.clone(), instance.given.iter().map(|it| it.constraint));
+        let given = self.program.with_ancestors(given);
+        self.warn_unless_implied(&params, &given, &needs);
+    }
+
+    fn grow(&mut self, owner: Owner, needs: Vec<Need>) {
+        let Some(&Need { span, .. }) = needs.last() else { return };
+        let (context, params) = match owner {
+            Owner::Def(id) => {
+                let def = &mut self.program.defs[id];
+                (&mut def.context, def.scheme.params.len())
+            }
+            Owner::Instance(id) => {
+                let instance = &mut self.program.instances[id];
+                (&mut instance.context, instance.params.len())
+            }
+        };
+        let mut known: HashSet<_> = context.iter().map(|need| need.constraint).collect();
+        let before = context.len();
+        context.extend(needs.into_iter().filter(|need| known.insert(need.constraint)));
+        self.is_stale |= context.len() > before && self.read.contains(&owner);
+        if context.len() > CONTEXT_LIMIT + 16 * params {
+            context.clear();
+            self.is_over_limit = true;
+            self.diagnostics.push(Problem::Endless(span).into());
+        }
+    }
+
+    fn show(&self, params: &[super::TypeParam], constraint: Constraint) -> String {
+        Printer::new(self.program, params, &[constraint.ty]).constraint(constraint)
+    }
+
+    fn show_head(&self, id: InstanceId) -> String {
+        self.show(&self.program.instances[id].params, self.program.instances[id].head)
+    }
+}

@@ -1,0 +1,141 @@
+//! What can be wrong with constraints, and its messages.
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::syntax::Symbol;
+
+/// The syntax that asks for an instance.
+#[derive(PartialEq, Eq)]
+pub(super) enum Demand {
+    /// An integer literal.
+    Literal,
+    /// A statement of a `do` block.
+    Statement,
+    /// A name or an operator.
+    Name(String),
+}
+
+/// A constraint that no instance meets.
+pub(super) struct Unmet {
+    pub(super) span: Span,
+    pub(super) demand: Demand,
+    pub(super) trait_name: Symbol,
+    pub(super) ty: String,
+    /// The constraint that led to this one, if another did.
+    pub(super) needed: Option<String>,
+    pub(super) is_function: bool,
+    pub(super) is_list: bool,
+    /// Whether the trait or the type is the program's own, so that an instance is natural.
+    pub(super) is_own: bool,
+    /// Where the definition that is used comes to need it.
+    pub(super) source: Option<Span>,
+}
+
+pub(super) enum Problem {
+    Unmet(Box<Unmet>),
+    /// Each constraint on the open type, and where it arises.
+    Ambiguous(Vec<(Span, String)>),
+    DuplicateInstance { head: String, first: Span, second: Span },
+    Overlap { span: Span, constraint: String, instances: [Span; 2] },
+    MissingParent { span: Span, head: String, missing: String },
+    MethodNeedsMore { span: Span, method: Symbol, constraint: String },
+    Endless(Span),
+    Omitted { span: Span, constraint: String },
+}
+
+impl From<Problem> for Diagnostic {
+    fn from(problem: Problem) -> Self {
+        match problem {
+            Problem::Unmet(unmet) => unmet.diagnostic(),
+            Problem::Ambiguous(needs) => {
+                let start = Self::error("E0402", "the type here is ambiguous");
+                (needs.into_iter().take(4))
+                    .fold(start, |it, (span, need)| it.with_label(span, format!("this needs `{need}`")))
+                    .with_note("nothing says which type is meant, and none of `int32`, `int64`, `bignum`, `double`, `nat` and `unit` will do")
+                    .with_help("say which with an annotation, as in `(value : Type)`")
+            }
+            Problem::DuplicateInstance { head, first, second } => {
+                Self::error("E0405", format!("there are two instances `{head}`"))
+                    .with_label(second, "the second")
+                    .with_label(first, "the first")
+                    .with_note("instances hold in the whole program, whichever module has them")
+            }
+            Problem::Overlap { span, constraint, instances: [one, other] } => {
+                Self::error("E0406", format!("two instances fit `{constraint}` equally well"))
+                    .with_label(span, "needed here")
+                    .with_label(one, "this one fits")
+                    .with_label(other, "and so does this")
+                    .with_help(format!("add `instance {constraint}`: the most specific instance wins"))
+            }
+            Problem::MissingParent { span, head, missing } => {
+                Self::error("E0407", format!("the instance `{head}` needs an instance `{missing}`"))
+                    .with_label(span, "")
+                    .with_note("a type has an instance of a trait only if it has those of the trait's parents")
+                    .with_help(format!("add `instance {missing} {{ … }}`"))
+            }
+            Problem::MethodNeedsMore { span, method, constraint } => {
+                Self::error("E0408", format!("`{method}` is less general than its trait declares"))
+                    .with_label(span, format!("this needs `{constraint}`"))
+                    .with_note("the trait promises the method for every such type, with no constraint")
+            }
+            Problem::Endless(span) => Self::error("E0703", "the constraints here exceed the size limit")
+                .with_label(span, "")
+                .with_note("each instance that is tried asks for one of a larger type"),
+            Problem::Omitted { span, constraint } => {
+                Self::warning("W0401", format!("the `with` clause omits `{constraint}`"))
+                    .with_label(span, format!("this needs `{constraint}`"))
+                    .with_help(format!("it has been inferred; to say so, add `with ({constraint})` after the type"))
+            }
+        }
+    }
+}
+
+impl Unmet {
+    fn diagnostic(&self) -> Diagnostic {
+        let Self { span, trait_name, ty, .. } = self;
+        let missing = format!("{trait_name}<{ty}>");
+        let headline = format!("`{ty}` has no instance of `{trait_name}`");
+        let needed = self.needed.as_ref().unwrap_or(&missing);
+        let mut diagnostic = match &self.demand {
+            Demand::Literal if self.needed.is_none() && trait_name.as_str() == "Numeric" => {
+                Diagnostic::error("E0401", format!("expected `{ty}`, found a number"))
+                    .with_label(*span, format!("this is used as `{ty}`"))
+                    .with_note(format!("a number can be any type that is `Numeric`, but {headline}"))
+            }
+            Demand::Literal => Diagnostic::error("E0401", headline).with_label(*span, format!("this needs `{needed}`")),
+            Demand::Statement => Diagnostic::error("E0401", headline)
+                .with_label(*span, format!("as a statement of `do`, this needs `{needed}`")),
+            Demand::Name(name) => Diagnostic::error("E0401", headline)
+                .with_label(*span, format!("`{name}` needs `{needed}` here")),
+        };
+        if let Some(source) = self.source {
+            diagnostic = diagnostic.with_label(source, "because of this");
+        }
+        if self.needed.is_some() {
+            diagnostic = diagnostic.with_note(format!("`{needed}` needs `{missing}`"));
+        }
+        diagnostic.help.extend(self.help(&missing));
+        diagnostic
+    }
+
+    fn help(&self, missing: &str) -> Option<String> {
+        let is_plus = self.demand == Demand::Name("+".to_owned());
+        let help = match (self.trait_name.as_str(), self.ty.as_str()) {
+            ("Numeric", "string") if is_plus => "strings are joined with `+++`",
+            ("Numeric", _) if is_plus && self.is_list => "lists are joined with `++`",
+            ("Numeric", "string") => "`show` from `Coal.Show` turns a number into a `string`",
+            ("Numeric", "bool") => "a number is not a truth value: compare it, as in `n != 0`",
+            ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",
+            ("Modulo", "float" | "double") => "`%` is for whole numbers",
+            ("Comparable" | "Ordered", _) if self.is_function && self.needed.is_some() => {
+                "functions cannot be compared, nor can values that hold them"
+            }
+            _ if self.is_function => "this is a function: is an argument missing?",
+            _ if self.is_own && self.demand != Demand::Literal => {
+                return Some(format!("define one: `instance {missing} {{ … }}`"));
+            }
+            _ => return None,
+        };
+        Some(help.to_owned())
+    }
+}

@@ -1,0 +1,158 @@
+//! Reducing a constraint by instances.
+//!
+//! A constraint that comes up again while it is being reduced is taken to hold, which is what a
+//! recursive data type needs.
+
+use hashbrown::HashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Owner, Solver};
+use crate::types::{Constraint, Evidence, NoEvidence, Origin, Program, Traces, Type, Types, Tys};
+
+/// How much deeper than its start a reduction may make a type.
+const GROWTH_LIMIT: u32 = 2000;
+
+pub(super) type Constraints = SmallVec<[Constraint; 2]>;
+
+/// The constraint at which a reduction stopped.
+#[derive(Clone, Copy)]
+pub(super) struct Failure {
+    pub(super) constraint: Constraint,
+    /// `None` if the reduction does not end.
+    pub(super) cause: Option<NoEvidence>,
+}
+
+impl Constraint {
+    pub(super) fn substitute(self, types: &mut Types, args: &[crate::types::Ty]) -> Self {
+        Self { ty: types.substitute(self.ty, args), ..self }
+    }
+}
+
+impl Program {
+    pub(crate) fn parents_of(&self, constraint: Constraint) -> impl Iterator<Item = Constraint> {
+        let parents = self.traits[constraint.trait_id].parents.iter();
+        parents.map(move |&trait_id| Constraint { trait_id, ..constraint })
+    }
+
+    /// The constraints, and those of their traits' parents at any remove.
+    pub(crate) fn with_ancestors(&self, start: impl IntoIterator<Item = Constraint>) -> HashSet<Constraint> {
+        let mut all = HashSet::new();
+        let mut pending: Vec<_> = start.into_iter().collect();
+        while let Some(constraint) = pending.pop() {
+            if all.insert(constraint) {
+                pending.extend(self.parents_of(constraint));
+            }
+        }
+        all
+    }
+
+    pub(super) fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
+        let is_own = |origin: Origin| !self.modules[origin.module].is_standard;
+        is_own(self.traits[constraint.trait_id].origin)
+            || matches!(self.types[constraint.ty], Type::Named(id, _) if is_own(self.data_types[id].origin))
+    }
+
+    /// Whether an instance may have been dropped for an error.
+    pub(super) fn has_lost_code(&self) -> bool {
+        self.order.iter().any(|&module| self.modules[module].scope.has_lost_code)
+    }
+}
+
+impl Solver<'_> {
+    /// The constraints that must wait until type parameters are known.
+    pub(super) fn reduce(&mut self, start: Constraint) -> Result<Constraints, Failure> {
+        if self.proven.contains(&start) {
+            return Ok(Constraints::new());
+        }
+        if matches!(self.program.types[start.ty], Type::Param(_)) {
+            return Ok(smallvec![start]);
+        }
+        let mut waiting = Constraints::new();
+        let visited = self.search(start, |solver, constraint| {
+            if solver.must_wait(constraint) {
+                waiting.push(constraint);
+                return Ok(Constraints::new());
+            }
+            solver.premises(constraint)
+        })?;
+        let types = &self.program.types;
+        self.proven.extend(visited.into_iter().filter(|it| !types.has(it.ty, Traces::PARAM)));
+        Ok(waiting)
+    }
+
+    /// What must be added to `given` for a constraint to follow by the general instances.
+    pub(super) fn not_implied(&mut self, start: Constraint, given: &HashSet<Constraint>) -> Constraints {
+        let known = self.program.known;
+        let mut missing = Constraints::new();
+        let search = self.search(start, |solver, constraint| {
+            // Whatever is `Ordered` has `==` too, by one means or another.
+            let by_order = constraint.trait_id == known.comparable
+                && given.contains(&Constraint { trait_id: known.ordered, ..constraint });
+            if by_order || given.contains(&constraint) {
+                return Ok(Constraints::new());
+            }
+            Ok(solver.premises(constraint).unwrap_or_else(|_| {
+                missing.push(constraint);
+                Constraints::new()
+            }))
+        });
+        if search.is_ok() { missing } else { Constraints::new() }
+    }
+
+    /// Visits each constraint that `start` leads to once, depth first, and returns them all.
+    fn search(
+        &mut self,
+        start: Constraint,
+        mut step: impl FnMut(&mut Self, Constraint) -> Result<Constraints, NoEvidence>,
+    ) -> Result<HashSet<Constraint>, Failure> {
+        let deepest = self.program.types.depth(start.ty) + GROWTH_LIMIT;
+        let mut visited = HashSet::new();
+        let mut pending: Constraints = smallvec![start];
+        while let Some(constraint) = pending.pop() {
+            if self.program.types.has(constraint.ty, Traces::ERROR)
+                || self.proven.contains(&constraint)
+                || !visited.insert(constraint)
+            {
+                continue;
+            }
+            if self.program.types.depth(constraint.ty) > deepest {
+                return Err(Failure { constraint, cause: None });
+            }
+            let premises = step(self, constraint).map_err(|cause| Failure { constraint, cause: Some(cause) })?;
+            pending.extend(premises.into_iter().rev());
+        }
+        Ok(visited)
+    }
+
+    /// Whether the instance depends on what type parameters turn out to be.
+    fn must_wait(&mut self, constraint: Constraint) -> bool {
+        match self.program.types[constraint.ty] {
+            Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_)) => true,
+            _ => self.program.types.has(constraint.ty, Traces::PARAM) && self.program.may_match_later(constraint),
+        }
+    }
+
+    /// What the instance that serves a constraint needs in turn.
+    fn premises(&mut self, constraint: Constraint) -> Result<Constraints, NoEvidence> {
+        let evidence = self.program.evidence(constraint)?;
+        let Program { types, instances, data_types, known, .. } = &mut *self.program;
+        let parts: Tys = match evidence {
+            Evidence::Declared(id, args) => {
+                self.read.insert(Owner::Instance(id));
+                let context = instances[id].context.iter();
+                return Ok(context.map(|need| need.constraint.substitute(types, &args)).collect());
+            }
+            Evidence::EqualityByOrder => {
+                return Ok(smallvec![Constraint { trait_id: known.ordered, ..constraint }]);
+            }
+            Evidence::Derived => match types[constraint.ty].clone() {
+                Type::Named(id, args) => (data_types[id].members.iter())
+                    .flat_map(|member| member.fields.iter())
+                    .map(|&field| types.substitute(field, &args))
+                    .collect(),
+                layer => layer.parts(),
+            },
+        };
+        Ok(parts.into_iter().map(|ty| Constraint { ty, ..constraint }).collect())
+    }
+}

@@ -1,0 +1,286 @@
+//! The types of expressions, but for calls and operators.
+
+use super::{Expected, Inference, Reason};
+use crate::source::Span;
+use crate::stack::guarded;
+use crate::types::tree::{
+    Clause, ExprId, ExprKind, Foreign, IntegerLiteral, Literal, PatternId, Statement, UnfoldField,
+};
+use crate::types::{ConstructorId, Kind, Ty, Type, TypeId, Tys};
+
+/// What several results or items must all be. If nothing else says, the first of them does.
+struct Common {
+    expected: Expected,
+    set_by_first: Option<fn(Span) -> Reason>,
+}
+
+pub(super) fn literal_type(literal: &Literal) -> Ty {
+    match literal {
+        Literal::Float(_) => Ty::FLOAT,
+        Literal::Double(_) => Ty::DOUBLE,
+        Literal::Char(_) => Ty::CHAR,
+        Literal::String(_) => Ty::STRING,
+    }
+}
+
+impl Inference<'_> {
+    pub(super) fn infer(&mut self, id: ExprId) -> Ty {
+        let ty = self.fresh();
+        self.check(id, ty.into());
+        ty
+    }
+
+    pub(super) fn span(&self, id: ExprId) -> Span {
+        self.current.body.exprs[id].span
+    }
+
+    pub(super) fn check(&mut self, id: ExprId, mut expected: Expected) {
+        let span = self.span(id);
+        let annotations = self.current.expr_annotations.get(&id).cloned().unwrap_or_default();
+        for annotation in annotations.into_iter().rev() {
+            let written = self.annotated(annotation);
+            self.expect(written.ty, expected, annotation.span);
+            expected = written;
+        }
+        // The node leaves the tree while its parts are checked.
+        let mut kind = std::mem::replace(&mut self.current.body.exprs[id].kind, ExprKind::Error);
+        guarded(|| self.check_kind(&mut kind, expected, span));
+        let expr = &mut self.current.body.exprs[id];
+        (expr.kind, expr.ty) = (kind, expected.ty);
+    }
+
+    fn check_kind(&mut self, kind: &mut ExprKind, expected: Expected, span: Span) {
+        let found = match kind {
+            ExprKind::Use(used) => self.instantiate(*used),
+            ExprKind::Constructor(id) => {
+                let (result, args) = self.instantiate_data(id.owner);
+                let fields = self.field_types(*id, &args);
+                self.program.types.function(&fields, result)
+            }
+            ExprKind::Integer(integer) => self.integer(integer),
+            ExprKind::Literal(literal) => literal_type(literal),
+            ExprKind::Tuple(items) => self.tuple(items, expected),
+            ExprKind::List(items) => self.list(items, expected),
+            ExprKind::Record(fields, base) => return self.check_record(fields, *base, expected, span),
+            ExprKind::Suffixes(head, suffixes) => return self.check_suffixes(*head, suffixes, expected),
+            ExprKind::Negate(negate, operand) => {
+                let function = self.instantiate(*negate);
+                let (param, result) = self.split_function(function).unwrap_or_default();
+                self.check(*operand, param.into());
+                result
+            }
+            ExprKind::Not(operand) => {
+                let operator = Span { end: span.start + 1, ..span };
+                self.check(*operand, Expected { ty: Ty::BOOL, reason: Reason::Operand(operator) });
+                Ty::BOOL
+            }
+            ExprKind::Operators(associativity, operands, operators) => {
+                return self.check_operators(*associativity, operands, operators, expected);
+            }
+            ExprKind::If(branches, otherwise) => return self.check_if(branches, *otherwise, expected),
+            ExprKind::Let(bindings, body) => {
+                bindings.iter().for_each(|&binding| self.check_binding(binding));
+                return self.check(*body, expected);
+            }
+            ExprKind::Lambda(params, body) => self.function(params.len(), expected, |this, types, result| {
+                this.check_patterns(params, types, expected.reason);
+                this.check(*body, result);
+            }),
+            ExprKind::Match(subject, clauses) => {
+                let (ty, reason) = (self.infer(*subject), Reason::Subject(self.span(*subject)));
+                return self.check_clauses(clauses, &[ty], reason, expected);
+            }
+            ExprKind::Clauses(clauses) | ExprKind::FoldFunction(clauses) => {
+                self.function(clauses[0].patterns.len(), expected, |this, types, result| {
+                    this.check_clauses(clauses, types, expected.reason, result);
+                })
+            }
+            ExprKind::Fold(subject, extra, clauses) => {
+                return self.check_fold(*subject, extra, clauses, expected);
+            }
+            ExprKind::Unfold(params, cotype, fields) => self.unfold(params, *cotype, fields),
+            ExprKind::Do(statements, last) => return self.check_do(statements, *last, expected, span),
+            ExprKind::Foreign(foreign) => self.foreign(foreign, span),
+            ExprKind::Error => Ty::ERROR,
+        };
+        self.expect(found, expected, span);
+    }
+
+    pub(super) fn integer(&mut self, integer: &IntegerLiteral) -> Ty {
+        let ty = self.fresh();
+        self.variables.last_mut().expect("one was just made").is_number = true;
+        self.current.body.uses[integer.convert].type_args = smallvec::smallvec![ty];
+        ty
+    }
+
+    fn tuple(&mut self, items: &[ExprId], expected: Expected) -> Ty {
+        match self.layer(expected.ty) {
+            Type::Tuple(types) if types.len() == items.len() => {
+                items.iter().zip(types).for_each(|(&item, ty)| self.check(item, expected.part(ty)));
+                expected.ty
+            }
+            _ => {
+                let types = items.iter().map(|&item| self.infer(item)).collect();
+                self.program.types.intern(Type::Tuple(types))
+            }
+        }
+    }
+
+    fn list(&mut self, items: &[ExprId], expected: Expected) -> Ty {
+        let element = match self.layer(expected.ty) {
+            Type::Named(TypeId::LIST, args) if args.len() == 1 => args[0],
+            _ => self.fresh(),
+        };
+        let mut common = self.common(expected.part(element), Reason::Item);
+        items.iter().for_each(|&item| self.check_common(item, &mut common));
+        self.program.types.named(TypeId::LIST, &[element])
+    }
+
+    fn common(&mut self, expected: Expected, reason: fn(Span) -> Reason) -> Common {
+        Common { expected, set_by_first: self.is_unknown(expected.ty).then_some(reason) }
+    }
+
+    fn check_common(&mut self, id: ExprId, common: &mut Common) {
+        self.check(id, common.expected);
+        if let Some(reason) = common.set_by_first.take() {
+            common.expected.reason = reason(self.span(id));
+        }
+    }
+
+    fn check_condition(&mut self, id: ExprId) {
+        self.check(id, Expected { ty: Ty::BOOL, reason: Reason::Condition });
+    }
+
+    fn check_if(&mut self, branches: &[(ExprId, ExprId)], otherwise: ExprId, expected: Expected) {
+        let mut common = self.common(expected, Reason::Branch);
+        for &(condition, value) in branches {
+            self.check_condition(condition);
+            self.check_common(value, &mut common);
+        }
+        self.check_common(otherwise, &mut common);
+    }
+
+    /// The type of a function, whose parameters and result `check` is given.
+    fn function(
+        &mut self,
+        arity: usize,
+        expected: Expected,
+        check: impl FnOnce(&mut Self, &[Ty], Expected),
+    ) -> Ty {
+        let (mut params, mut result) = (Tys::new(), expected);
+        for _ in 0..arity {
+            let (param, rest) = self.split_function(result.ty).unwrap_or_else(|| {
+                result.reason = Reason::None;
+                (self.fresh(), self.fresh())
+            });
+            params.push(param);
+            result.ty = rest;
+        }
+        check(self, &params, result);
+        self.program.types.function(&params, result.ty)
+    }
+
+    fn check_patterns(&mut self, patterns: &[PatternId], types: &[Ty], reason: Reason) {
+        for (&pattern, &ty) in patterns.iter().zip(types) {
+            self.check_pattern(pattern, Expected { ty, reason });
+        }
+    }
+
+    fn check_clauses(&mut self, clauses: &[Clause], subjects: &[Ty], why: Reason, result: Expected) {
+        let mut common = self.common(result, Reason::Branch);
+        for clause in clauses {
+            // An `@` lies in no pattern but those of a fold's own clauses.
+            self.fold = (subjects[0], result.ty);
+            self.check_patterns(&clause.patterns, subjects, why);
+            for branch in &clause.branches {
+                branch.guard.into_iter().for_each(|guard| self.check_condition(guard));
+                self.check_common(branch.value, &mut common);
+            }
+        }
+    }
+
+    fn check_fold(&mut self, subject: ExprId, extra: &[ExprId], clauses: &[Clause], expected: Expected) {
+        let ty = self.infer(subject);
+        let params: Tys = extra.iter().map(|&arg| self.infer(arg)).collect();
+        let mut result = expected.part(self.program.types.function(&params, expected.ty));
+        if let (Some(&first), Some(&last)) = (extra.first(), extra.last()) {
+            result.reason = Reason::FoldArguments(self.span(first).to(self.span(last)));
+        }
+        self.check_clauses(clauses, &[ty], Reason::Subject(self.span(subject)), result);
+    }
+
+    fn unfold(&mut self, patterns: &[PatternId], owner: TypeId, fields: &[UnfoldField]) -> Ty {
+        let params: Tys = patterns.iter().map(|_| self.fresh()).collect();
+        self.check_patterns(patterns, &params, Reason::None);
+        let (mut result, args) = self.instantiate_data(owner);
+        if let Some(annotation) = self.current.unfold_result {
+            let written = self.annotated(annotation);
+            self.expect(result, written, annotation.span);
+            result = written.ty;
+        }
+        let seed = match params[..] {
+            [only] => only,
+            _ => self.program.types.intern(Type::Tuple(params.clone())),
+        };
+        for (field, index) in fields.iter().zip(0..) {
+            let member = ConstructorId { owner, index };
+            let declaration = self.program.constructor(member).origin.span;
+            let ty = self.field_types(member, &args)[0];
+            let declared = Expected { ty, reason: Reason::Annotation(declaration) };
+            if field.is_seed {
+                self.expect(result, declared, self.span(field.value));
+                self.check(field.value, Expected { ty: seed, reason: Reason::Seed });
+            } else {
+                self.check(field.value, declared);
+            }
+        }
+        self.program.types.function(&params, result)
+    }
+
+    fn check_do(&mut self, statements: &[Statement], last: ExprId, expected: Expected, span: Span) {
+        let monad = self.fresh_of(Kind::taking([Kind::Type]));
+        let mut block = None;
+        for statement in statements {
+            let (bind, pattern, action) = match *statement {
+                Statement::Bind(bind, pattern, action) => (bind, pattern, action),
+                Statement::Let(binding) => {
+                    self.check_binding(binding);
+                    continue;
+                }
+            };
+            let (result, _) = *block.get_or_insert_with(|| self.open_block(monad, expected));
+            let value = self.fresh();
+            let ty = self.program.types.apply(monad, &[value]);
+            self.check(action, Expected { ty, reason: Reason::Statement });
+            self.current.body.uses[bind].type_args = smallvec::smallvec![monad, value, result];
+            if let Some(pattern) = pattern {
+                self.check_pattern(pattern, Expected { ty: value, reason: Reason::Subject(self.span(action)) });
+            }
+        }
+        match block {
+            Some((result, false)) => {
+                let ty = self.program.types.apply(monad, &[result]);
+                self.check(last, Expected { ty, reason: Reason::Statement });
+                self.expect(ty, expected, span);
+            }
+            Some((_, true)) | None => self.check(last, expected),
+        }
+    }
+
+    /// The type that a `do` block yields, and whether its context already says so.
+    fn open_block(&mut self, monad: Ty, expected: Expected) -> (Ty, bool) {
+        let result = self.fresh();
+        let ty = self.program.types.apply(monad, &[result]);
+        (result, !self.is_unknown(expected.ty) && self.unify(ty, expected.ty).is_ok())
+    }
+
+    fn foreign(&mut self, foreign: &mut Foreign, span: Span) -> Ty {
+        foreign.ty = self.written(foreign.ty);
+        let result = self.apply_now(foreign.ty, span, &foreign.args);
+        let Some(continuation) = foreign.continuation else { return result };
+        let ty = self.fresh();
+        let function = self.program.types.function(&[result], ty);
+        self.check(continuation, function.into());
+        ty
+    }
+}

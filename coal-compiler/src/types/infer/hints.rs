@@ -1,0 +1,168 @@
+//! Advice for the mismatches that people often run into.
+
+use super::problem::Mismatch;
+use super::unify::Conflict;
+use super::{Expected, Inference, Reason};
+use crate::diagnostic::phrase::{count, quoted_list};
+use crate::resolve::{Space, closest};
+use crate::session::library_exports;
+use crate::syntax::Symbol;
+use crate::types::{Ty, Type, TypeId};
+
+impl Inference<'_> {
+    pub(super) fn add_hints(
+        &mut self,
+        found: Ty,
+        expected: Expected,
+        conflict: &Conflict,
+        mismatch: &mut Mismatch,
+    ) {
+        match conflict {
+            Conflict::Labels { missing, extra } => label_hints(missing, extra, mismatch),
+            Conflict::Parts { found: inner_found, expected: inner_expected } => {
+                let inner = [self.head(*inner_found), self.head(*inner_expected)];
+                mismatch.notes.extend(inner.iter().find_map(|&ty| self.rigid_note(ty)));
+                if !mismatch.is_pattern {
+                    let (found, wanted) = (self.head(found), self.head(expected.ty));
+                    mismatch.help = (self.operator_hint(found, expected.reason))
+                        .or_else(|| self.conversion_hint(found, wanted))
+                        .or_else(|| self.function_hint(found, wanted))
+                        .or_else(|| self.wrapper_hint(found, wanted, expected.reason));
+                }
+            }
+            Conflict::Infinite { .. } => {}
+        }
+    }
+
+    fn rigid_note(&self, ty: Ty) -> Option<String> {
+        let Type::Var(var) = self.program.types[ty] else { return None };
+        let name = self.variables[var as usize].rigid?;
+        Some(format!("`{name}` stands for any type that a user of this definition may choose"))
+    }
+
+    fn operator_hint(&self, found: Ty, reason: Reason) -> Option<String> {
+        let Reason::Operand(operator) = reason else { return None };
+        let is_list = matches!(self.program.types[found], Type::Named(TypeId::LIST, _));
+        let hint = match self.text(operator) {
+            "++" | "::" if found == Ty::STRING => "strings are joined with `+++`",
+            "+++" if is_list => "lists are joined with `++`",
+            "++" => "`++` joins two lists; to add one item, write `item :: list` or `list ++ [item]`",
+            "::" if !is_list => "`::` takes an item on its left and a list on its right",
+            "^" => "the exponent of `^` is a `nat`: `Nat.pack` makes one, and `Math.pow` takes a `double`",
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+
+    fn conversion_hint(&self, found: Ty, expected: Ty) -> Option<String> {
+        let name = |ty| match &self.program.types[ty] {
+            Type::Named(id, _) if *id < TypeId::LIST => Some(self.program.data_types[*id].origin.name),
+            _ => None,
+        };
+        let (from, to) = (name(found)?, name(expected)?);
+        let function = match (found, expected) {
+            (Ty::INT32, Ty::NAT) => "pack".to_owned(),
+            (Ty::NAT, Ty::INT32) => "unpack".to_owned(),
+            (Ty::STRING, Ty::CHAR) => return Some("a `char` is written in single quotes: `'a'`".into()),
+            (Ty::DOUBLE, Ty::FLOAT) => {
+                return Some("a `float` literal ends in `f`, as in `1.5f`; `double_to_float` from `Number` converts".into());
+            }
+            (Ty::STRING, _) => format!("parse_{to}"),
+            _ => format!("{from}_to_{to}"),
+        };
+        let key = (Space::Value, Symbol::new(&function));
+        let is_standard = self.program.modules[self.program.defs[self.current.def].origin.module].is_standard;
+        let library = if is_standard { &[] } else { library_exports() };
+        match library.iter().find(|export| export.key == key) {
+            Some(export) => Some(format!("convert it with `{function}` from `{}`", export.module)),
+            None => (expected == Ty::STRING).then(|| "convert it with `show` from `Coal.Show`".into()),
+        }
+    }
+
+    fn arity(&mut self, mut ty: Ty) -> usize {
+        let mut arity = 0;
+        while let Type::Function(_, result) = self.layer(ty) {
+            (ty, arity) = (result, arity + 1);
+        }
+        arity
+    }
+
+    fn function_hint(&mut self, found: Ty, expected: Ty) -> Option<String> {
+        let (has, wants) = (self.arity(found), self.arity(expected));
+        let is_tuple = |this: &mut Self, ty| matches!(this.layer(ty), Type::Tuple(_));
+        Some(match (self.layer(found), self.layer(expected)) {
+            (Type::Function(one, _), Type::Function(other, _))
+                if has != wants && is_tuple(self, one) != is_tuple(self, other) =>
+            {
+                "`fn(a, b)` takes two arguments, and `fn((a, b))` takes one pair".to_owned()
+            }
+            (Type::Function(param, _), _) if (has, wants) == (1, 0) && self.head(param) == Ty::UNIT => {
+                "this is a function: call it with `()`".to_owned()
+            }
+            _ if has > wants => {
+                format!("this is a function that waits for {}", count(has - wants, "more argument"))
+            }
+            _ => return None,
+        })
+    }
+
+    /// For a value that is in an `IO`, `Option` or `List` where it should not be, or the reverse.
+    fn wrapper_hint(&mut self, found: Ty, expected: Ty, reason: Reason) -> Option<String> {
+        let wrapper = |this: &mut Self, outer, inner| {
+            let Type::Named(id, args) = this.layer(outer) else { return None };
+            let content = this.head(*args.first()?);
+            let name = this.program.data_types[id].origin;
+            let is_standard = this.program.modules[name.module].is_standard;
+            let fits = this.flexible(content).is_some() || this.looks_like(content, inner);
+            (is_standard && fits).then_some(name.name.as_str())
+        };
+        let hint = match (wrapper(self, found, expected), wrapper(self, expected, found)) {
+            (Some("IO"), _) => "this is an action: get its result in a `do` block, with `x <- action;`",
+            (Some("Option"), _) => {
+                "an `Option` may be `None`: take it apart with `match`, or use `with_default` from `Option`"
+            }
+            (Some("Result"), _) => "a `Result` may be an `Err`: take it apart with `match`",
+            _ if matches!(reason, Reason::Statement) => {
+                "name a plain value with `let x = …;`, or make an action of it with `pure(…)`"
+            }
+            (_, Some("IO")) => "make an action of a plain value with `pure(…)`",
+            (_, Some("Option")) => "wrap it in `Some(…)`",
+            (_, Some("Result")) => "wrap it in `Ok(…)`",
+            (_, Some("List")) if found == Ty::STRING => {
+                "a `string` is not a list: `to_list` from `String` gives its characters, and `[…]` a list of one"
+            }
+            (_, Some("List")) => "make a list of one item with `[…]`",
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+
+    fn looks_like(&self, one: Ty, other: Ty) -> bool {
+        crate::types::instances::same_layer(&self.program.types[one], &self.program.types[other])
+    }
+}
+
+fn label_hints(missing: &[Symbol], extra: &[Symbol], mismatch: &mut Mismatch) {
+    let fields = |labels: &[Symbol]| {
+        format!("{} {}", if labels.len() == 1 { "the field" } else { "the fields" }, quoted_list(labels))
+    };
+    let subject = if mismatch.is_pattern { "the pattern" } else { "the record" };
+    if !missing.is_empty() {
+        mismatch.notes.push(format!("{subject} lacks {}", fields(missing)));
+    }
+    if !extra.is_empty() {
+        mismatch.notes.push(format!("{subject} has {}, which the expected type does not", fields(extra)));
+    }
+    let slip = extra.first().and_then(|&label| Some((label, closest(label, missing.iter().copied())?)));
+    mismatch.help = match slip {
+        Some((written, meant)) => Some(format!("is `{written}` a slip for `{meant}`?")),
+        None if mismatch.is_pattern && extra.is_empty() => {
+            Some("end the pattern with `| _` to allow other fields".to_owned())
+        }
+        None if missing.is_empty() && !mismatch.is_pattern => Some(
+            "a record type allows other fields if it ends in `| rest`, and a pattern if it ends in `| _`"
+                .to_owned(),
+        ),
+        None => None,
+    };
+}

@@ -1,0 +1,263 @@
+//! Hindley-Milner inference, by union-find with levels.
+//!
+//! Each unknown has the level of the innermost `let` that it may be generalised at. Solving an
+//! unknown lowers the levels in its solution, so a `let` generalises just the unknowns of its type
+//! that are still deeper than it is. A type variable of an annotation is an unknown that cannot be
+//! solved. What is expected of a node flows down to it with the reason, so that a mismatch is found
+//! at the smallest node and can say why.
+
+mod call;
+mod expr;
+mod finish;
+mod generalize;
+mod hints;
+mod mismatch;
+mod pattern;
+mod problem;
+mod records;
+mod unify;
+
+use hashbrown::HashMap;
+
+use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
+use super::{DefId, DefKind, Kind, Program, Ty, Type, Tys};
+use crate::diagnostic::Diagnostic;
+use crate::resolve::{Annotation, Resolved};
+use crate::source::Span;
+use crate::syntax::Symbol;
+
+/// Infers a group from [`crate::resolve::bodies`], and stores its schemes and bodies.
+pub(crate) fn infer_group(program: &mut Program, group: Vec<Resolved>, out: &mut Vec<Diagnostic>) {
+    let (declared, inferred): (Vec<_>, Vec<_>) =
+        group.into_iter().partition(|resolved| program.defs[resolved.def].is_declared);
+    if !inferred.is_empty() {
+        Inference::new(program, out).together(inferred);
+    }
+    for resolved in declared {
+        Inference::new(program, out).against_scheme(resolved);
+    }
+}
+
+/// A body whose one use is of the entry point, at the type `unit -> IO<a>`.
+pub(crate) fn infer_entry(program: &mut Program, entry: DefId, out: &mut Vec<Diagnostic>) -> Body {
+    let span = program.defs[entry].origin.span;
+    let mut inference = Inference::new(program, out);
+    let body = &mut inference.current.body;
+    body.uses.push(Use { target: Target::Def(entry), type_args: Default::default(), span });
+    body.exprs.push(Expr { kind: ExprKind::Use(UseId(0)), ty: Ty::ERROR, span });
+    let result = inference.fresh();
+    let action = inference.program.types.named(inference.program.known.io, &[result]);
+    let ty = inference.program.types.function(&[Ty::UNIT], action);
+    inference.check(ExprId(0), Expected { ty, reason: Reason::EntryPoint });
+    let mut body = std::mem::take(&mut inference.current.body);
+    inference.number(&[]).apply(inference.program, &mut body, &[]);
+    body
+}
+
+/// An unknown, which a [`Type::Var`] refers to.
+#[derive(Clone, Debug)]
+struct Variable {
+    solution: Option<Ty>,
+    level: u32,
+    kind: Kind,
+    /// The name of an annotation's variable, which stands for any type and so cannot be solved.
+    rigid: Option<Symbol>,
+    /// Its position among the parameters of the `let` that has generalised it.
+    generic: Option<u32>,
+    /// Whether it is the type of an integer literal. Only messages care.
+    is_number: bool,
+}
+
+/// The type that a node must have.
+#[derive(Clone, Copy, Debug)]
+struct Expected {
+    ty: Ty,
+    reason: Reason,
+}
+
+impl Expected {
+    /// What is expected of a part, for the same reason.
+    fn part(self, ty: Ty) -> Self {
+        Self { ty, ..self }
+    }
+}
+
+impl From<Ty> for Expected {
+    fn from(ty: Ty) -> Self {
+        Self { ty, reason: Reason::None }
+    }
+}
+
+/// Why a type is expected.
+#[derive(Clone, Copy, Debug)]
+enum Reason {
+    None,
+    Annotation(Span),
+    Argument { callee: Span, position: usize },
+    Operand(Span),
+    /// The function after `|.` must take the value before it.
+    Piped(Span),
+    /// The same, seen from the value: the function.
+    Receiver(Span),
+    Condition,
+    /// The first result of an `if` or of clauses.
+    Branch(Span),
+    /// The first item of a list.
+    Item(Span),
+    /// The value that a pattern is matched against.
+    Subject(Span),
+    /// The same variable on an earlier side of `or`.
+    Alternative(Span),
+    /// What `@` folds has the type of the fold's subject.
+    Recursion,
+    /// The arguments after a fold's subject.
+    FoldArguments(Span),
+    Statement,
+    /// The `@` field of an `unfold`.
+    Seed,
+    /// The type that a trait declares for this method.
+    Method(DefId),
+    EntryPoint,
+}
+
+struct Inference<'a> {
+    program: &'a mut Program,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    variables: Vec<Variable>,
+    level: u32,
+    /// The definitions that are inferred together, and their types so far.
+    group: HashMap<DefId, Ty>,
+    current: Resolved,
+    /// What stands for each of the current definition's annotation variables, once it is met.
+    rigid: Vec<Option<Ty>>,
+    /// The variables that each of its `let`s is generalised over.
+    generics: Vec<Vec<u32>>,
+    /// The types of the subject and of the result of the innermost fold.
+    fold: (Ty, Ty),
+    /// Whether the type being compared is a pattern's. Only messages care.
+    is_in_pattern: bool,
+    /// How many types the program had at the start.
+    types_before: usize,
+}
+
+impl<'a> Inference<'a> {
+    fn new(program: &'a mut Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        let (variables, group, current, rigid, generics, fold) = Default::default();
+        let types_before = program.types.len();
+        Self { program, diagnostics, variables, level: 0, group, current, rigid, generics, fold, is_in_pattern: false, types_before }
+    }
+
+    fn start(&mut self, resolved: Resolved) {
+        self.rigid = vec![None; resolved.variables.len()];
+        self.generics = vec![Vec::new(); resolved.body.bindings.len()];
+        self.current = resolved;
+        for index in 0..self.current.body.given.len() {
+            self.current.body.given[index].ty = self.written(self.current.body.given[index].ty);
+        }
+    }
+
+    /// Infers definitions whose types are not declared. They share their type parameters.
+    fn together(mut self, group: Vec<Resolved>) {
+        let types: Vec<_> = group.iter().map(|_| self.fresh()).collect();
+        self.group = group.iter().map(|resolved| resolved.def).zip(types.iter().copied()).collect();
+        let mut members = Vec::with_capacity(group.len());
+        for (resolved, ty) in group.into_iter().zip(types) {
+            self.start(resolved);
+            self.check(self.current.body.root, ty.into());
+            let ty = self.within_limit(ty, self.program.defs[self.current.def].origin.span);
+            members.push(self.take_member(ty));
+        }
+        self.finish_inferred(members);
+    }
+
+    fn against_scheme(mut self, resolved: Resolved) {
+        let (def, root) = (resolved.def, resolved.body.root);
+        let scheme = self.program.defs[def].scheme.clone();
+        let (shared, reason) = match self.program.defs[def].kind {
+            DefKind::Implementation(instance, _) => {
+                (self.program.instances[instance].params.len(), Reason::Method(def))
+            }
+            _ => (scheme.params.len(), Reason::None),
+        };
+        self.start(resolved);
+        let params: Tys = (scheme.params.iter().enumerate())
+            .map(|(index, param)| match index < shared {
+                true => self.annotation_variable(index),
+                false => self.fresh_rigid(param),
+            })
+            .collect();
+        let expected = Expected { ty: self.program.types.instantiate(scheme.ty, &params), reason };
+        if matches!(reason, Reason::Method(_)) && self.rigid.len() > shared {
+            // The method names type variables of its own, which may then stand for the trait's.
+            let found = self.infer(root);
+            for ty in self.rigid.split_off(shared).into_iter().flatten() {
+                let var = self.variable_of(ty);
+                self.variables[var as usize].rigid = None;
+            }
+            self.expect(found, expected, self.program.defs[def].origin.span);
+        } else {
+            self.check(root, expected);
+        }
+        let member = self.take_member(expected.ty);
+        self.finish_declared(member, &params);
+    }
+
+    fn report(&mut self, problem: impl Into<Diagnostic>) {
+        self.current.body.has_errors = true;
+        self.diagnostics.push(problem.into());
+    }
+
+    fn text(&self, span: Span) -> &str {
+        self.program.sources.text(span)
+    }
+
+    fn fresh(&mut self) -> Ty {
+        self.fresh_of(Kind::Type)
+    }
+
+    fn fresh_of(&mut self, kind: Kind) -> Ty {
+        let level = self.level;
+        let (solution, rigid, generic) = (None, None, None);
+        self.variables.push(Variable { solution, level, kind, rigid, generic, is_number: false });
+        self.program.types.intern(Type::Var(self.variables.len() as u32 - 1))
+    }
+
+    fn fresh_rigid(&mut self, param: &super::TypeParam) -> Ty {
+        let ty = self.fresh_of(param.kind.clone());
+        self.variables.last_mut().expect("one was just made").rigid = param.name;
+        ty
+    }
+
+    fn variable_of(&self, ty: Ty) -> u32 {
+        match self.program.types[ty] {
+            Type::Var(var) => var,
+            _ => unreachable!("only a variable is asked for its number"),
+        }
+    }
+
+    /// A variable lasts until a `let` generalises it. After that, its name is free again.
+    fn annotation_variable(&mut self, index: usize) -> Ty {
+        let is_live = |ty: &Ty| self.variables[self.variable_of(*ty) as usize].generic.is_none();
+        let ty = match self.rigid[index].filter(is_live) {
+            Some(ty) => ty,
+            None => self.fresh_rigid(&self.current.variables[index].clone()),
+        };
+        *self.rigid[index].insert(ty)
+    }
+
+    /// The type that an annotation stands for.
+    fn written(&mut self, ty: Ty) -> Ty {
+        let mut rewriter = super::Rewriter::new(super::Traces::PARAM);
+        for index in self.program.types.params_in(ty) {
+            self.annotation_variable(index as usize);
+        }
+        rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| match leaf {
+            Type::Param(index) => super::Replacement::With(self.rigid[*index as usize].unwrap_or_default()),
+            _ => super::Replacement::Keep,
+        })
+    }
+
+    fn annotated(&mut self, annotation: Annotation) -> Expected {
+        Expected { ty: self.written(annotation.ty), reason: Reason::Annotation(annotation.span) }
+    }
+}

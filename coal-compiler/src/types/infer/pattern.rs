@@ -1,0 +1,95 @@
+//! The types of patterns, and of the variables that they bind.
+
+use super::expr::literal_type;
+use super::{Expected, Inference, Reason};
+use crate::source::Span;
+use crate::stack::guarded;
+use crate::types::tree::{LocalId, PatternId, PatternKind};
+use crate::types::{Ty, Type, TypeId, Tys};
+
+impl Inference<'_> {
+    pub(super) fn check_pattern(&mut self, id: PatternId, mut expected: Expected) {
+        let span = self.current.body.patterns[id].span;
+        let annotations = self.current.pattern_annotations.get(&id).cloned().unwrap_or_default();
+        for annotation in annotations.into_iter().rev() {
+            let written = self.annotated(annotation);
+            self.expect_of_pattern(written.ty, expected, annotation.span);
+            expected = written;
+        }
+        // The node leaves the tree while its parts are checked.
+        let kind = std::mem::replace(&mut self.current.body.patterns[id].kind, PatternKind::Wildcard);
+        guarded(|| self.check_pattern_kind(&kind, expected, span));
+        let pattern = &mut self.current.body.patterns[id];
+        (pattern.kind, pattern.ty) = (kind, expected.ty);
+    }
+
+    pub(super) fn expect_of_pattern(&mut self, found: Ty, expected: Expected, span: Span) {
+        self.is_in_pattern = true;
+        self.expect(found, expected, span);
+        self.is_in_pattern = false;
+    }
+
+    fn check_pattern_kind(&mut self, kind: &PatternKind, expected: Expected, span: Span) {
+        match kind {
+            PatternKind::Wildcard => {}
+            PatternKind::Bind(local) => self.bind(*local, expected.ty, span),
+            PatternKind::As(inner, local) => {
+                self.check_pattern(*inner, expected);
+                self.bind(*local, expected.ty, span);
+            }
+            PatternKind::Recurse(local, named) => {
+                let (subject, result) = named.map_or(self.fold, |named| {
+                    let function = self.instantiate(named);
+                    self.split_function(function).unwrap_or_default()
+                });
+                self.expect(expected.ty, Expected { ty: subject, reason: Reason::Recursion }, span);
+                self.bind(*local, result, span);
+            }
+            PatternKind::Constructor(id, parts) => {
+                let (found, args) = self.instantiate_data(id.owner);
+                self.expect_of_pattern(found, expected, span);
+                let fields = self.field_types(*id, &args);
+                self.check_parts(parts, fields, expected);
+            }
+            PatternKind::Integer(integer, equal) => {
+                let found = self.integer(integer);
+                self.current.body.uses[*equal].type_args = smallvec::smallvec![found];
+                self.expect_of_pattern(found, expected, span);
+            }
+            PatternKind::Literal(literal) => self.expect_of_pattern(literal_type(literal), expected, span),
+            PatternKind::Tuple(parts) => {
+                let types: Tys = parts.iter().map(|_| self.fresh()).collect();
+                let found = self.program.types.intern(Type::Tuple(types.clone()));
+                self.expect_of_pattern(found, expected, span);
+                self.check_parts(parts, types, expected);
+            }
+            PatternKind::List(items, tail) => {
+                let (found, args) = self.instantiate_data(TypeId::LIST);
+                self.expect_of_pattern(found, expected, span);
+                self.check_parts(items, std::iter::repeat(args[0]), expected);
+                self.check_parts(tail.as_slice(), [found], expected);
+            }
+            PatternKind::Record(fields, others) => {
+                self.check_record_pattern(fields, *others, expected, span);
+            }
+            PatternKind::Or(sides) => self.check_parts(sides, std::iter::repeat(expected.ty), expected),
+        }
+    }
+
+    fn check_parts(&mut self, parts: &[PatternId], types: impl IntoIterator<Item = Ty>, whole: Expected) {
+        for (&part, ty) in parts.iter().zip(types) {
+            self.check_pattern(part, whole.part(ty));
+        }
+    }
+
+    /// A local that has a type already was bound by an earlier side of `or`.
+    fn bind(&mut self, id: LocalId, ty: Ty, span: Span) {
+        let local = &mut self.current.body.locals[id];
+        if local.ty == Ty::ERROR {
+            local.ty = ty;
+        } else {
+            let earlier = Expected { ty: local.ty, reason: Reason::Alternative(local.span) };
+            self.expect(ty, earlier, span);
+        }
+    }
+}

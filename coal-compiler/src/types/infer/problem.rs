@@ -1,0 +1,115 @@
+//! What inference can find wrong, and its messages.
+
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::phrase::count;
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::SIZE_LIMIT;
+
+/// Two types whose texts are longer than this together go on lines of their own.
+const LONGEST_INLINE: usize = 60;
+
+/// A type that is not the expected one.
+#[derive(Default)]
+pub(super) struct Mismatch {
+    pub(super) span: Span,
+    pub(super) is_pattern: bool,
+    pub(super) found: String,
+    pub(super) expected: String,
+    pub(super) because: Option<(Span, String)>,
+    pub(super) notes: Vec<String>,
+    pub(super) help: Option<String>,
+}
+
+impl From<Mismatch> for Diagnostic {
+    fn from(mismatch: Mismatch) -> Self {
+        let Mismatch { span, is_pattern, found, expected, because, notes, help } = mismatch;
+        let subject = if is_pattern { "this pattern is for" } else { "this is" };
+        let mut diagnostic = if found.len() + expected.len() <= LONGEST_INLINE {
+            Self::error("E0301", format!("expected `{expected}`, found `{found}`"))
+                .with_label(span, format!("{subject} `{found}`"))
+        } else {
+            Self::error("E0301", "this does not have the expected type")
+                .with_label(span, "")
+                .with_note(format!("expected `{expected}`\n   found `{found}`"))
+        };
+        if let Some((span, text)) = because {
+            diagnostic = diagnostic.with_label(span, text);
+        }
+        diagnostic.notes.extend(notes);
+        diagnostic.help.extend(help);
+        diagnostic
+    }
+}
+
+pub(super) enum Problem {
+    InfiniteType { span: Span, variable: String, whole: String },
+    TooManyArguments { callee: Span, name: Option<String>, ty: String, takes: usize, given: usize, surplus: Span },
+    PipedIntoValue { span: Span, ty: String },
+    NoSuchField { span: Span, subject: Span, label: Symbol, ty: String, is_record: bool, similar: Option<Symbol> },
+    EntryType { span: Span, name: String, found: String },
+    TooLarge(Span),
+    UnusedLocal { name: Symbol, span: Span, is_shorthand: bool },
+    UnusedAction { name: Option<Symbol>, span: Span },
+}
+
+impl From<Problem> for Diagnostic {
+    fn from(problem: Problem) -> Self {
+        match problem {
+            Problem::InfiniteType { span, variable, whole } => {
+                Self::error("E0302", "this would need a type that contains itself")
+                    .with_label(span, format!("`{variable}` would have to be `{whole}`"))
+                    .with_help("look for a missing argument, or a list where one item is meant; a type that really nests needs a `type` definition")
+            }
+            Problem::TooManyArguments { callee, name, ty, takes, given, surplus } => {
+                let name = name.map_or("this".to_owned(), |name| format!("`{name}`"));
+                if takes == 0 {
+                    return Self::error("E0303", format!("{name} is not a function"))
+                        .with_label(callee, format!("this is `{ty}`, and takes no arguments"));
+                }
+                Self::error("E0303", format!("{name} takes {}, but is given {given}", count(takes, "argument")))
+                    .with_label(surplus, "too many")
+                    .with_label(callee, format!("this is `{ty}`"))
+            }
+            Problem::PipedIntoValue { span, ty } => {
+                Self::error("E0303", "what follows `|.` is not a function")
+                    .with_label(span, format!("this is `{ty}`"))
+                    .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
+            }
+            Problem::NoSuchField { span, subject, label, ty, is_record, similar } => {
+                let what = if is_record { "this record has" } else { "this is not a record, so it has" };
+                let diagnostic = Self::error("E0304", format!("{what} no field `{label}`"))
+                    .with_label(span, "")
+                    .with_label(subject, format!("this is `{ty}`"));
+                match is_record {
+                    true => diagnostic.with_similar(span, similar),
+                    false => diagnostic.with_help(format!(
+                        "to call a function on it, write `{label}(x)` or `x |. {label}`; to look inside a data type, use `match`"
+                    )),
+                }
+            }
+            Problem::EntryType { span, name, found } => {
+                Self::error("E0306", format!("`{name}` must have the type `unit -> IO<a>`"))
+                    .with_label(span, format!("this is `{found}`"))
+                    .with_help(format!("a program is an action, as in `fun {name}() = println(6 * 7)`, with `import IO(println)`"))
+            }
+            Problem::TooLarge(span) => Self::error("E0702", "the types here exceed the size limit")
+                .with_label(span, "")
+                .with_note(format!("a type may have {SIZE_LIMIT} distinct parts; this usually comes of a type that doubles at each step"))
+                .with_help("annotations with fixed types keep them small"),
+            Problem::UnusedLocal { name, span, is_shorthand } => {
+                let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };
+                Self::warning("W0202", format!("`{name}` is never used"))
+                    .with_label(span, "")
+                    .with_fix(format!("if that is meant, write `{ignored}`"), span, ignored)
+            }
+            Problem::UnusedAction { name, span } => {
+                let what = name.map_or("this action".to_owned(), |name| format!("the action `{name}`"));
+                Self::warning("W0301", format!("{what} is unused, so it never runs"))
+                    .with_label(span, "")
+                    .with_note("an `IO` value only describes what to do: just what `main` returns is run")
+                    .with_help("make it a statement of a `do` block")
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Records: rows with scoped labels.
+//!
+//! A row is a chain of segments, each a sorted list of fields whose rest is a solved variable. A
+//! label may repeat; the first in the chain is the newest, and hides the others.
+
+use std::cmp::Ordering;
+
+use super::problem::Problem;
+use super::unify::{Conflict, Pending};
+use super::{Expected, Inference};
+use crate::resolve::closest;
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::tree::{ExprId, Field, PatternId};
+use crate::types::{Kind, Ty, Type, find_field};
+
+/// All the fields of a record in order, and what is left of its row.
+#[derive(Default)]
+struct Row {
+    fields: Vec<(Symbol, Ty)>,
+    rest: Option<Ty>,
+}
+
+impl Row {
+    fn labels(&self) -> Vec<Symbol> {
+        self.fields.iter().map(|field| field.0).collect()
+    }
+}
+
+impl Inference<'_> {
+    fn row(&mut self, record: Ty) -> Row {
+        let mut row = Row { fields: Vec::new(), rest: Some(record) };
+        while let Some(rest) = row.rest {
+            let head = self.head(rest);
+            row.rest = Some(head);
+            let Type::Record(fields, further) = &self.program.types[head] else { break };
+            row.fields.extend_from_slice(fields);
+            row.rest = *further;
+        }
+        row.fields.sort_by_key(|field| field.0);
+        row
+    }
+
+    pub(super) fn unify_records(
+        &mut self,
+        found: Ty,
+        expected: Ty,
+        pending: &mut Pending,
+    ) -> Result<(), Conflict> {
+        let (mut extra, mut missing) = (self.row(found), self.row(expected));
+        let shared = take_shared(&mut extra, &mut missing);
+        pending.extend(shared.into_iter().rev());
+        let can_grow = |row: &Row| {
+            row.rest.is_some_and(|rest| rest == Ty::ERROR || self.flexible(rest).is_some())
+                && extra.rest != missing.rest
+        };
+        let lacks = if can_grow(&extra) { Vec::new() } else { missing.labels() };
+        let has_too = if can_grow(&missing) { Vec::new() } else { extra.labels() };
+        if !lacks.is_empty() || !has_too.is_empty() {
+            return Err(Conflict::Labels { missing: lacks, extra: has_too });
+        }
+        let common = match (extra.fields.is_empty(), missing.fields.is_empty()) {
+            (true, _) => missing.rest,
+            (false, true) => extra.rest,
+            (false, false) => Some(self.fresh_of(Kind::Row)),
+        };
+        let found_rest = self.row_type(missing.fields, common);
+        let expected_rest = self.row_type(extra.fields, common);
+        pending.push((extra.rest.unwrap_or(Ty::EMPTY_RECORD), found_rest));
+        pending.push((expected_rest, missing.rest.unwrap_or(Ty::EMPTY_RECORD)));
+        Ok(())
+    }
+
+    fn row_type(&mut self, fields: Vec<(Symbol, Ty)>, rest: Option<Ty>) -> Ty {
+        match rest {
+            Some(rest) if fields.is_empty() => rest,
+            _ => self.program.types.record(fields, rest),
+        }
+    }
+
+    /// The type of `record.label`.
+    pub(super) fn select(&mut self, record: Ty, label: Symbol, subject: Span, span: Span) -> Ty {
+        let mut segment = record;
+        let last = loop {
+            let head = self.merge_segments(segment);
+            let Type::Record(fields, rest) = &self.program.types[head] else { break head };
+            match (find_field(fields, label), rest) {
+                (Some(position), _) => return fields[position].1,
+                (None, Some(rest)) => segment = *rest,
+                (None, None) => break head,
+            }
+        };
+        if let Some(var) = self.flexible(last) {
+            let (field, rest) = (self.fresh(), self.fresh_of(Kind::Row));
+            let grown = self.program.types.record(vec![(label, field)], Some(rest));
+            return self.solve(var, grown).map_or(Ty::ERROR, |()| field);
+        }
+        if last != Ty::ERROR {
+            let is_record = matches!(self.layer(record), Type::Record(..));
+            let similar = closest(label, self.row(record).labels().into_iter());
+            let [ty] = self.show([record]);
+            self.report(Problem::NoSuchField { span, subject, label, ty, is_record, similar });
+        }
+        Ty::ERROR
+    }
+
+    /// The first segment of a row, joined with the next while that is as long. A row that grows a
+    /// field at a time so has logarithmically many segments.
+    fn merge_segments(&mut self, row: Ty) -> Ty {
+        loop {
+            let head = self.head(row);
+            let (Type::Var(var), Type::Record(fields, Some(rest))) =
+                (self.program.types[row].clone(), self.program.types[head].clone())
+            else {
+                return head;
+            };
+            let next = self.head(rest);
+            if !matches!(&self.program.types[next], Type::Record(more, _) if more.len() >= fields.len()) {
+                return head;
+            }
+            let merged = self.program.types.record(fields.to_vec(), Some(next));
+            self.variables[var as usize].solution = Some(merged);
+        }
+    }
+
+    pub(super) fn check_record(
+        &mut self,
+        fields: &[Field<ExprId>],
+        base: Option<ExprId>,
+        expected: Expected,
+        span: Span,
+    ) {
+        let wanted = self.row(expected.ty).fields;
+        let mut types = Vec::with_capacity(fields.len());
+        for field in fields {
+            let ty = match find_field(&wanted, field.label) {
+                Some(position) => {
+                    self.check(field.value, expected.part(wanted[position].1));
+                    wanted[position].1
+                }
+                None => self.infer(field.value),
+            };
+            types.push((field.label, ty));
+        }
+        let rest = base.map(|base| {
+            let (row, record) = self.any_record();
+            self.check(base, record.into());
+            row
+        });
+        let found = self.program.types.record(types, rest);
+        self.expect(found, expected, span);
+    }
+
+    /// A new row, and the record of it.
+    fn any_record(&mut self) -> (Ty, Ty) {
+        let row = self.fresh_of(Kind::Row);
+        (row, self.program.types.record(Vec::new(), Some(row)))
+    }
+
+    pub(super) fn check_record_pattern(
+        &mut self,
+        fields: &[Field<PatternId>],
+        others: Option<PatternId>,
+        expected: Expected,
+        span: Span,
+    ) {
+        let types: Vec<_> = fields.iter().map(|field| (field.label, self.fresh())).collect();
+        let rest = others.map(|pattern| (pattern, self.any_record()));
+        let found = self.program.types.record(types.clone(), rest.map(|(_, (row, _))| row));
+        self.expect_of_pattern(found, expected, span);
+        for (field, (_, ty)) in fields.iter().zip(types) {
+            self.check_pattern(field.value, expected.part(ty));
+        }
+        if let Some((pattern, (_, record))) = rest {
+            self.check_pattern(pattern, expected.part(record));
+        }
+    }
+}
+
+/// Removes the fields that both rows have, and returns their types in pairs.
+fn take_shared(one: &mut Row, other: &mut Row) -> Vec<(Ty, Ty)> {
+    let mut shared = Vec::new();
+    let mut left = std::mem::take(&mut one.fields).into_iter().peekable();
+    let mut right = std::mem::take(&mut other.fields).into_iter().peekable();
+    while let (Some(x), Some(y)) = (left.peek(), right.peek()) {
+        match x.0.cmp(&y.0) {
+            Ordering::Less => one.fields.extend(left.next()),
+            Ordering::Greater => other.fields.extend(right.next()),
+            Ordering::Equal => shared.extend(left.next().zip(right.next()).map(|(x, y)| (x.1, y.1))),
+        }
+    }
+    one.fields.extend(left);
+    other.fields.extend(right);
+    shared
+}

@@ -1,0 +1,238 @@
+//! Making two types equal.
+
+use hashbrown::HashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Expected, Inference};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::types::instances::same_layer;
+use crate::types::{Kind, Replacement, Rewriter, Traces, Ty, Type, Tys};
+
+/// A walk this short is cheaper without a record of where it has been.
+const SHORT_WALK: usize = 32;
+
+/// The innermost place where two types differ.
+#[derive(Clone, Debug)]
+pub(super) enum Conflict {
+    Parts { found: Ty, expected: Ty },
+    /// The variable would have to hold itself.
+    Infinite { variable: Ty, whole: Ty },
+    /// The labels that the found record lacks, and those that it should not have.
+    Labels { missing: Vec<Symbol>, extra: Vec<Symbol> },
+}
+
+/// Pairs of a found and an expected type that are still to be made equal.
+pub(super) type Pending = SmallVec<[(Ty, Ty); 8]>;
+
+impl Inference<'_> {
+    /// Makes the type found at `span` the expected one, or reports why it is not.
+    pub(super) fn expect(&mut self, found: Ty, expected: Expected, span: Span) {
+        if let Err(conflict) = self.unify(found, expected.ty) {
+            self.report_mismatch(found, expected, &conflict, span);
+            self.poison(found);
+            self.poison(expected.ty);
+        }
+    }
+
+    /// Follows solved variables, but keeps an alias.
+    pub(super) fn shallow(&mut self, start: Ty) -> Ty {
+        let mut end = start;
+        while let Some(next) = self.solution(end) {
+            end = next;
+        }
+        let mut ty = start;
+        while let Type::Var(var) = self.program.types[ty]
+            && ty != end
+        {
+            ty = self.variables[var as usize].solution.replace(end).unwrap_or(end);
+        }
+        end
+    }
+
+    fn solution(&self, ty: Ty) -> Option<Ty> {
+        match self.program.types[ty] {
+            Type::Var(var) => self.variables[var as usize].solution,
+            _ => None,
+        }
+    }
+
+    /// The same type, with an outermost layer that is no alias and starts with no solved variable.
+    pub(super) fn head(&mut self, mut ty: Ty) -> Ty {
+        loop {
+            ty = self.shallow(ty);
+            ty = match &self.program.types[ty] {
+                Type::Alias(_, _, meaning) => *meaning,
+                Type::Apply(head, args) if self.solution(*head).is_some() => {
+                    let (head, args) = (*head, args.clone());
+                    let head = self.shallow(head);
+                    self.program.types.apply(head, &args)
+                }
+                _ => return ty,
+            };
+        }
+    }
+
+    pub(super) fn layer(&mut self, ty: Ty) -> Type {
+        let head = self.head(ty);
+        self.program.types[head].clone()
+    }
+
+    /// The variable that `head` is, if it may still be solved.
+    pub(super) fn flexible(&self, head: Ty) -> Option<u32> {
+        match self.program.types[head] {
+            Type::Var(var) if self.variables[var as usize].rigid.is_none() => Some(var),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_unknown(&mut self, ty: Ty) -> bool {
+        let head = self.head(ty);
+        self.flexible(head).is_some()
+    }
+
+    /// The type with every solved variable replaced.
+    pub(super) fn resolve(&mut self, rewriter: &mut Rewriter, ty: Ty) -> Ty {
+        rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| match leaf {
+            Type::Var(var) => {
+                self.variables[*var as usize].solution.map_or(Replacement::Keep, Replacement::Rewritten)
+            }
+            _ => Replacement::Keep,
+        })
+    }
+
+    pub(super) fn unify(&mut self, found: Ty, expected: Ty) -> Result<(), Conflict> {
+        let mut pending: Pending = smallvec![(found, expected)];
+        let mut seen = HashSet::new();
+        let mut steps = 0;
+        while let Some(pair) = pending.pop() {
+            steps += 1;
+            let heads = (self.head(pair.0), self.head(pair.1));
+            if heads.0 != heads.1 && (steps < SHORT_WALK || seen.insert(heads)) {
+                self.unify_layers(pair, heads, &mut pending)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn unify_layers(
+        &mut self,
+        (found, expected): (Ty, Ty),
+        heads: (Ty, Ty),
+        pending: &mut Pending,
+    ) -> Result<(), Conflict> {
+        match (self.flexible(heads.0), self.flexible(heads.1)) {
+            // The newer points to the older, which keeps chains of variables short.
+            (Some(one), Some(other)) if one < other => return self.solve(other, heads.0),
+            (Some(var), _) => return self.solve(var, expected),
+            (None, Some(var)) => return self.solve(var, found),
+            (None, None) => {}
+        }
+        let conflict = Conflict::Parts { found, expected };
+        let types = &mut self.program.types;
+        match (&types[heads.0], &types[heads.1]) {
+            (Type::Error, _) => self.poison(expected),
+            (_, Type::Error) => self.poison(found),
+            (Type::Record(..), Type::Record(..)) => self.unify_records(heads.0, heads.1, pending)?,
+            (Type::Apply(..), _) | (_, Type::Apply(..)) => {
+                let (Some(one), Some(other)) = (types.split_last(heads.0), types.split_last(heads.1))
+                else {
+                    return Err(conflict);
+                };
+                if self.constructor_kind(one.0) != self.constructor_kind(other.0) {
+                    return Err(conflict);
+                }
+                pending.extend([(one.1, other.1), (one.0, other.0)]);
+            }
+            (one, other) if same_layer(one, other) => {
+                pending.extend(one.parts().into_iter().zip(other.parts()).rev());
+            }
+            _ => return Err(conflict),
+        }
+        Ok(())
+    }
+
+    /// The kind of a type constructor that lacks some of its arguments.
+    fn constructor_kind(&self, ty: Ty) -> Kind {
+        let (whole, given) = match &self.program.types[ty] {
+            Type::Named(id, args) => (self.program.data_types[*id].kind(), args.len()),
+            Type::Apply(head, args) => (self.constructor_kind(*head), args.len()),
+            Type::Var(var) => return self.variables[*var as usize].kind.clone(),
+            _ => return Kind::Type,
+        };
+        Kind::taking(whole.args().iter().skip(given).cloned())
+    }
+
+    pub(super) fn solve(&mut self, var: u32, whole: Ty) -> Result<(), Conflict> {
+        let mut solution = self.shallow(whole);
+        if let Type::Var(other) = self.program.types[solution] {
+            self.variables[other as usize].is_number |= self.variables[var as usize].is_number;
+        }
+        if self.lower_levels(var, solution) {
+            // An alias may drop the argument that holds the variable.
+            solution = self.resolve(&mut Rewriter::new(Traces::VAR.or(Traces::ALIAS)), solution);
+            if self.lower_levels(var, solution) {
+                let variable = self.program.types.intern(Type::Var(var));
+                return Err(Conflict::Infinite { variable, whole });
+            }
+        }
+        self.variables[var as usize].solution = Some(solution);
+        Ok(())
+    }
+
+    /// Lowers the levels in a type to that of `var`, and tells whether `var` is in it.
+    fn lower_levels(&mut self, var: u32, ty: Ty) -> bool {
+        let level = self.variables[var as usize].level;
+        let mut occurs = false;
+        self.for_each_unsolved(ty, |other, variable| {
+            occurs |= other == var;
+            variable.level = variable.level.min(level);
+        });
+        occurs
+    }
+
+    /// Gives up on what is unknown in a type that was reported, so that no more is said of it.
+    pub(super) fn poison(&mut self, ty: Ty) {
+        self.for_each_unsolved(ty, |_, variable| {
+            if variable.rigid.is_none() {
+                variable.solution = Some(Ty::ERROR);
+            }
+        });
+    }
+
+    /// Visits the unsolved variables of a type from left to right, some perhaps more than once.
+    pub(super) fn for_each_unsolved(&mut self, ty: Ty, mut visit: impl FnMut(u32, &mut super::Variable)) {
+        let types = &self.program.types;
+        let mut pending: Tys = smallvec![ty];
+        let mut seen = HashSet::new();
+        let mut steps = 0;
+        while let Some(ty) = pending.pop() {
+            steps += 1;
+            if !types.has(ty, Traces::VAR) || (steps >= SHORT_WALK && !seen.insert(ty)) {
+                continue;
+            }
+            match &types[ty] {
+                Type::Var(var) => match self.variables[*var as usize].solution {
+                    Some(solution) => pending.push(solution),
+                    None => visit(*var, &mut self.variables[*var as usize]),
+                },
+                layer => pending.extend(layer.parts().into_iter().rev()),
+            }
+        }
+    }
+
+    /// The parameter and the result of a function type. An unknown type becomes one.
+    pub(super) fn split_function(&mut self, ty: Ty) -> Option<(Ty, Ty)> {
+        let head = self.head(ty);
+        match self.program.types[head] {
+            Type::Function(param, result) => return Some((param, result)),
+            Type::Error => return Some((Ty::ERROR, Ty::ERROR)),
+            _ => {}
+        }
+        let var = self.flexible(head)?;
+        let (param, result) = (self.fresh(), self.fresh());
+        let function = self.program.types.function(&[param], result);
+        self.solve(var, function).ok()?;
+        Some((param, result))
+    }
+}
