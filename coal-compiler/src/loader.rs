@@ -50,7 +50,10 @@ impl Memory {
 
 impl Loader for Memory {
     fn load(&self, module: &str) -> Result<Option<Source>, String> {
-        Ok(self.0.get(module).map(|bytes| Source { name: relative_path(module), bytes: bytes.clone() }))
+        Ok(self
+            .0
+            .get(module)
+            .map(|bytes| Source { name: relative_path(module), bytes: bytes.clone() }))
     }
 }
 
@@ -84,16 +87,18 @@ impl<Read: Fn(&Path) -> io::Result<Vec<u8>>> Roots<Read> {
         let file = sources.add("", &bytes);
         let declared = syntax::module_name(&sources[file]).map(|name| name.as_str());
         // Under any other name than its file's, the module is reported when it is checked.
-        let (module, root) = (declared.and_then(|name| Some((name.to_owned(), implied_root(path, name)?))))
-            .unwrap_or_else(|| misplaced(path, declared));
+        let (module, root) = (declared
+            .and_then(|name| Some((name.to_owned(), implied_root(path, name)?))))
+        .unwrap_or_else(|| misplaced(path, declared));
         if self.files.is_empty() {
             self.folders.push(root);
         }
         let source = Source { name: path.display().to_string(), bytes };
         match self.files.get(&module) {
-            Some(other) if other.bytes != source.bytes => {
-                Err(format!("{:?} and {:?} are both the module `{module}`", other.name, source.name))
-            }
+            Some(other) if other.bytes != source.bytes => Err(format!(
+                "{:?} and {:?} are both the module `{module}`",
+                other.name, source.name
+            )),
             _ => {
                 self.files.insert(module.clone(), source);
                 Ok(module)
@@ -119,7 +124,10 @@ impl<Read: Fn(&Path) -> io::Result<Vec<u8>>> Loader for Roots<Read> {
 }
 
 fn is_absent(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename)
+    matches!(
+        error.kind(),
+        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename
+    )
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> String {

@@ -89,12 +89,23 @@ impl Flags {
     /// The options that the flags stand for.
     pub fn options(&self) -> Options {
         let Self { level, total, deny_warnings, .. } = *self;
-        Options { optimize: matches!(level, Level::Full), total, deny_warnings, ..Options::default() }
+        Options {
+            optimize: matches!(level, Level::Full),
+            total,
+            deny_warnings,
+            ..Options::default()
+        }
     }
 
     /// The text to print. It is in colour if it goes to a terminal and `NO_COLOR` is not set.
-    pub fn report(&self, diagnostics: &[Diagnostic], sources: &Sources, is_terminal: bool) -> String {
-        let colour = is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    pub fn report(
+        &self,
+        diagnostics: &[Diagnostic],
+        sources: &Sources,
+        is_terminal: bool,
+    ) -> String {
+        let colour =
+            is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let show = |diagnostic: &Diagnostic| match self.message_format {
             MessageFormat::Human => diagnostic.render(sources, colour),
             MessageFormat::Json => diagnostic.to_json(sources),

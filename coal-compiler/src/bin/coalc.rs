@@ -1,6 +1,9 @@
 //! The `coalc` command: source files in, one `.coalb` file out.
 
-#![expect(clippy::disallowed_methods, reason = "the command does the library's reading and writing")]
+#![expect(
+    clippy::disallowed_methods,
+    reason = "the command does the library's reading and writing"
+)]
 
 use std::fs;
 use std::io::{self, IsTerminal, Write};
@@ -54,14 +57,19 @@ fn report(text: &str) {
 impl Arguments {
     fn run(self) -> Result<ExitCode, String> {
         let mut roots = Roots::new(self.include.clone(), |path: &Path| fs::read(path));
-        let modules: Vec<_> = self.files.iter().map(|file| roots.add_file(file)).collect::<Result<_, _>>()?;
+        let modules: Vec<_> =
+            self.files.iter().map(|file| roots.add_file(file)).collect::<Result<_, _>>()?;
         roots.add_folder("src");
         let output = self.output_path()?;
         let mut options = self.flags.options();
         options.check_only = output.is_none() && matches!(self.emit, None | Some(Emit::Types));
         (options.entry_point, options.emit) = (self.entry_point, self.emit);
         let compilation = compile(&roots, &modules, &options);
-        report(&self.flags.report(&compilation.diagnostics, &compilation.sources, io::stderr().is_terminal()));
+        report(&self.flags.report(
+            &compilation.diagnostics,
+            &compilation.sources,
+            io::stderr().is_terminal(),
+        ));
         if compilation.has_errors() {
             return Ok(ExitCode::FAILURE);
         }
@@ -72,7 +80,8 @@ impl Arguments {
             return Err(format!("cannot write to standard output: {error}"));
         }
         if let (Some(path), Some(module)) = (output, &compilation.module) {
-            write_whole(&path, &coal_bytecode::encode(module)).map_err(|error| unwritable(&path, &error))?;
+            write_whole(&path, &coal_bytecode::encode(module))
+                .map_err(|error| unwritable(&path, &error))?;
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -82,10 +91,13 @@ impl Arguments {
         if self.check || (self.emit.is_some() && self.output.is_none()) {
             return Ok(None);
         }
-        let default = || Path::new(self.files[0].file_name().unwrap_or_default()).with_extension("coalb");
+        let default =
+            || Path::new(self.files[0].file_name().unwrap_or_default()).with_extension("coalb");
         let path = self.output.clone().unwrap_or_else(default);
         if path.extension().is_some_and(|extension| extension == "coal") {
-            return Err(format!("will not write bytecode to {path:?}, which is named as a source file"));
+            return Err(format!(
+                "will not write bytecode to {path:?}, which is named as a source file"
+            ));
         }
         Ok(Some(path))
     }

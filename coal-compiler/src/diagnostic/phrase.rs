@@ -28,7 +28,8 @@ pub(crate) fn ordinal(number: usize) -> String {
 
 /// "`a`", "`a` and `b`", "`a`, `b` and `c`". A long list ends in "and 5 more".
 pub(crate) fn quoted_list(items: &[impl Display]) -> String {
-    let mut shown: Vec<_> = items.iter().take(LONGEST_LIST).map(|item| format!("`{item}`")).collect();
+    let mut shown: Vec<_> =
+        items.iter().take(LONGEST_LIST).map(|item| format!("`{item}`")).collect();
     if items.len() > LONGEST_LIST {
         shown.push(format!("{} more", items.len() - LONGEST_LIST));
     }

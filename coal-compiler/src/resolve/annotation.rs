@@ -65,7 +65,12 @@ impl Resolver<'_> {
         Some(Need { constraint: Constraint { trait_id, ty }, span: constraint.span })
     }
 
-    pub(super) fn convert(&mut self, id: ast::TypeId, wanted: &Kind, variables: &mut Variables) -> Ty {
+    pub(super) fn convert(
+        &mut self,
+        id: ast::TypeId,
+        wanted: &Kind,
+        variables: &mut Variables,
+    ) -> Ty {
         guarded(|| self.convert_layer(id, wanted, variables)).unwrap_or(Ty::ERROR)
     }
 
@@ -248,7 +253,12 @@ impl Resolver<'_> {
                     meaning = rest;
                 }
                 _ => {
-                    self.report(TypeProblem::ArgumentCount { span, name, takes, given: args.len() });
+                    self.report(TypeProblem::ArgumentCount {
+                        span,
+                        name,
+                        takes,
+                        given: args.len(),
+                    });
                     return None;
                 }
             }

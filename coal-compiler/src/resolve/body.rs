@@ -87,9 +87,17 @@ impl BodyResolver<'_, '_> {
     fn value(&mut self, value: &ast::Value) -> ExprId {
         let root = match &value.body {
             ast::Body::Function { parameters, body } => {
-                return self.function(Some(value.name), parameters, value.annotation, *body, value.span);
+                return self.function(
+                    Some(value.name),
+                    parameters,
+                    value.annotation,
+                    *body,
+                    value.span,
+                );
             }
-            ast::Body::Unfold { parameters, fields } => return self.unfold(value, parameters, fields),
+            ast::Body::Unfold { parameters, fields } => {
+                return self.unfold(value, parameters, fields);
+            }
             ast::Body::Constant(constant) => self.expr(*constant),
             ast::Body::Clauses(clauses) => {
                 let clauses = self.clauses(clauses, Recursion::Forbidden);
@@ -115,7 +123,10 @@ impl BodyResolver<'_, '_> {
     }
 
     pub(super) fn annotation(&mut self, id: ast::TypeId) -> Annotation {
-        Annotation { ty: self.module.value_type(id, &mut self.variables), span: self.arena[id].span }
+        Annotation {
+            ty: self.module.value_type(id, &mut self.variables),
+            span: self.arena[id].span,
+        }
     }
 
     pub(super) fn annotate(&mut self, expr: ExprId, annotation: Option<ast::TypeId>) {
@@ -151,7 +162,9 @@ impl BodyResolver<'_, '_> {
             }
             if self.module.find((Space::Value, name.symbol)).is_none() {
                 match self.defining.iter().rfind(|defined| defined.symbol == name.symbol) {
-                    Some(&defined) => self.module.report(FoldProblem::LocalRecursion { defined, name }),
+                    Some(&defined) => {
+                        self.module.report(FoldProblem::LocalRecursion { defined, name })
+                    }
                     None => {
                         let locals = || self.locals.keys().copied().collect();
                         self.module.report_unknown(Space::Value, name, locals);
@@ -207,7 +220,8 @@ impl BodyResolver<'_, '_> {
         };
         self.defining.truncate(self.defining.len() - usize::from(name.is_some()));
         let first_local = self.out.body.locals.len();
-        let pattern = self.pattern(binding.pattern, &mut Binder::new(Recursion::Forbidden, &self.out.body));
+        let pattern =
+            self.pattern(binding.pattern, &mut Binder::new(Recursion::Forbidden, &self.out.body));
         let given = self.given(&binding.constraints);
         let body = &mut self.out.body;
         let id = BindingId::new(body.bindings.len());
@@ -218,7 +232,14 @@ impl BodyResolver<'_, '_> {
             self.out.nameless.insert(id);
         }
         let uses = first_use..body.uses.len() as u32;
-        body.bindings.push(Binding { pattern, value, params: 0..0, uses, given, context: Vec::new() });
+        body.bindings.push(Binding {
+            pattern,
+            value,
+            params: 0..0,
+            uses,
+            given,
+            context: Vec::new(),
+        });
         id
     }
 
@@ -259,7 +280,11 @@ impl BodyResolver<'_, '_> {
                 ordered[position] = Some(value);
             } else {
                 let similar = closest(field.label.symbol, positions.keys().copied());
-                self.module.report(TypeProblem::UnknownField { owner, label: field.label, similar });
+                self.module.report(TypeProblem::UnknownField {
+                    owner,
+                    label: field.label,
+                    similar,
+                });
             }
         }
         let missing: Vec<_> =

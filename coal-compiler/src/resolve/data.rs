@@ -43,7 +43,12 @@ impl<'a> Resolver<'a> {
         (owner, pending)
     }
 
-    pub(super) fn add_alias(&mut self, name: Name, doc: Option<Span>, parameters: &[Name]) -> AliasId {
+    pub(super) fn add_alias(
+        &mut self,
+        name: Name,
+        doc: Option<Span>,
+        parameters: &[Name],
+    ) -> AliasId {
         let (origin, params) = (self.origin(name, doc), self.type_params(parameters));
         let alias = Alias { origin, params, meaning: Ty::ERROR, kind: Kind::Type };
         let ids = &mut self.program.modules[self.module].items.aliases;

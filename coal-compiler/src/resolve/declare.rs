@@ -20,7 +20,8 @@ pub(super) fn store<T>(table: &mut Vec<T>, former: Option<usize>, item: T) -> us
 impl Resolver<'_> {
     /// All names come first, since a declaration may use a later one.
     pub(super) fn declare_items(&mut self) {
-        let (mut data_types, mut aliases, mut traits, mut values) = <(Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
+        let (mut data_types, mut aliases, mut traits, mut values) =
+            <(Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
         for (definition, position) in self.syntax.definitions.iter().zip(0..) {
             let doc = definition.doc;
             match &definition.kind {
@@ -36,7 +37,8 @@ impl Resolver<'_> {
                     data_types.push(self.add_data_type(*name, doc, parameters, false, members));
                 }
                 DefinitionKind::Cotype { name, parameters, fields } => {
-                    let members = fields.iter().map(|it| (it.label, None, std::slice::from_ref(&it.value)));
+                    let members =
+                        fields.iter().map(|it| (it.label, None, std::slice::from_ref(&it.value)));
                     data_types.push(self.add_data_type(*name, doc, parameters, true, members));
                 }
                 DefinitionKind::Alias { name, parameters, body } => {
@@ -128,7 +130,9 @@ impl Resolver<'_> {
     fn parameter_type(&mut self, mut id: ast::PatternId, variables: &mut Variables) -> Option<Ty> {
         loop {
             match self.syntax.arena[id].kind {
-                PatternKind::Parenthesized(inner) | PatternKind::As { pattern: inner, .. } => id = inner,
+                PatternKind::Parenthesized(inner) | PatternKind::As { pattern: inner, .. } => {
+                    id = inner
+                }
                 PatternKind::Literal(ast::Literal::Unit) => return Some(Ty::UNIT),
                 PatternKind::Annotated { annotation, .. } => {
                     return Some(self.value_type(annotation, variables));

@@ -63,7 +63,9 @@ impl BodyResolver<'_, '_> {
                 let target = self.variable(*path)?;
                 ExprKind::Use(self.use_of(target, span))
             }
-            Syntax::Constructor(path) => ExprKind::Constructor(self.member(Space::Constructor, *path)?),
+            Syntax::Constructor(path) => {
+                ExprKind::Constructor(self.member(Space::Constructor, *path)?)
+            }
             Syntax::Host { .. } => {
                 self.module.report(TypeProblem::IncompleteHostCall(span));
                 return None;
@@ -127,7 +129,9 @@ impl BodyResolver<'_, '_> {
             ast::Literal::Float(value) => return Constant::Other(Literal::Float(*value)),
             ast::Literal::Double(value) => return Constant::Other(Literal::Double(*value)),
             ast::Literal::Char(value) => return Constant::Other(Literal::Char(*value)),
-            ast::Literal::String(text) => return Constant::Other(Literal::String(Rc::from(&**text))),
+            ast::Literal::String(text) => {
+                return Constant::Other(Literal::String(Rc::from(&**text)));
+            }
             ast::Literal::Integer(value) if i32::try_from(*value).is_ok() => {
                 (Integer::from(*value), known.from_int32)
             }
@@ -152,11 +156,14 @@ impl BodyResolver<'_, '_> {
     }
 
     fn postfix(&mut self, head: ast::ExprId, steps: &[ast::Step], span: Span) -> ExprId {
-        let (mut head, steps) = self.foreign(head, steps).unwrap_or_else(|| (self.expr(head), steps));
+        let (mut head, steps) =
+            self.foreign(head, steps).unwrap_or_else(|| (self.expr(head), steps));
         let mut suffixes = Vec::with_capacity(steps.len());
         for step in steps {
             let (kind, span) = match step {
-                ast::Step::Call { arguments, span } => (SuffixKind::Call(self.exprs(arguments)), *span),
+                ast::Step::Call { arguments, span } => {
+                    (SuffixKind::Call(self.exprs(arguments)), *span)
+                }
                 ast::Step::Field(name) => (SuffixKind::Select(name.symbol), name.span),
                 ast::Step::Observe(name) => {
                     let path = ast::Path { module: None, name: *name };
@@ -186,7 +193,9 @@ impl BodyResolver<'_, '_> {
             [Call { arguments, span }, rest @ ..] if self.module.is_standard() => {
                 (arguments, None, span, rest)
             }
-            [Call { arguments, .. }, Call { arguments: next, span }, rest @ ..] if next.len() == 1 => {
+            [Call { arguments, .. }, Call { arguments: next, span }, rest @ ..]
+                if next.len() == 1 =>
+            {
                 (arguments, Some(next[0]), span, rest)
             }
             _ => return None,
@@ -225,7 +234,9 @@ impl BodyResolver<'_, '_> {
             BinaryOp::LessOrEqual => Comparison::LessOrEqual,
             BinaryOp::Greater => Comparison::Greater,
             BinaryOp::GreaterOrEqual => Comparison::GreaterOrEqual,
-            _ => return OperatorKind::Call(self.implied(self.module.prelude_value(op.text()), span)),
+            _ => {
+                return OperatorKind::Call(self.implied(self.module.prelude_value(op.text()), span));
+            }
         };
         OperatorKind::Compare(comparison, self.implied(self.module.program.known.compare, span))
     }
@@ -234,7 +245,8 @@ impl BodyResolver<'_, '_> {
         let clause = |clause: &ast::Clause| {
             self.scoped(|this| {
                 let mut binder = Binder::new(recursion, &this.out.body);
-                let patterns = clause.patterns.iter().map(|&it| this.pattern(it, &mut binder)).collect();
+                let patterns =
+                    clause.patterns.iter().map(|&it| this.pattern(it, &mut binder)).collect();
                 let branches = clause.outcomes.iter().map(|&it| this.branch(it)).collect();
                 Clause { patterns, branches, span: clause.span }
             })

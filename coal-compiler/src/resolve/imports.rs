@@ -101,7 +101,8 @@ impl Resolver<'_> {
             let Some(list) = &import.items else {
                 let namespace = self.scope().namespaces[&import.module.symbol];
                 if !namespace.is_used && namespace.module.is_some() {
-                    unused.push(ImportProblem::Unused { name: import.module, removal: import.span });
+                    unused
+                        .push(ImportProblem::Unused { name: import.module, removal: import.span });
                 }
                 continue;
             };

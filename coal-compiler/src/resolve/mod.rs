@@ -84,7 +84,11 @@ pub(crate) fn bodies(
 }
 
 /// Resolves the body of one definition that [`bodies`] left out.
-pub(crate) fn body(program: &mut Program, def: DefId, diagnostics: &mut Vec<Diagnostic>) -> Resolved {
+pub(crate) fn body(
+    program: &mut Program,
+    def: DefId,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Resolved {
     let module = program.defs[def].origin.module;
     let syntax = Rc::clone(&program.modules[module].syntax);
     Resolver::new(program, module, &syntax, diagnostics).body(def)
@@ -115,7 +119,17 @@ impl<'a> Resolver<'a> {
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (kinds, former, unknown) = Default::default();
-        Self { program, module, syntax, diagnostics, kinds, former, unknown, faults: 0, is_quiet: false }
+        Self {
+            program,
+            module,
+            syntax,
+            diagnostics,
+            kinds,
+            former,
+            unknown,
+            faults: 0,
+            is_quiet: false,
+        }
     }
 
     fn report(&mut self, problem: impl Into<Diagnostic>) {

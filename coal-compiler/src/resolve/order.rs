@@ -22,7 +22,8 @@ struct Mention {
 impl Resolver<'_> {
     /// Groups the definitions that name each other. Each group comes after those that it names.
     pub(super) fn order(&mut self, bodies: Vec<Resolved>) -> Vec<Vec<Resolved>> {
-        let positions: HashMap<_, _> = bodies.iter().map(|it| Target::Def(it.def)).zip(0..).collect();
+        let positions: HashMap<_, _> =
+            bodies.iter().map(|it| Target::Def(it.def)).zip(0..).collect();
         let mentions: Vec<_> = bodies.iter().map(|it| mentions(&it.body, &positions)).collect();
         let edges: Vec<Vec<_>> =
             mentions.iter().map(|list| list.iter().map(|it| it.target).collect()).collect();
@@ -33,11 +34,11 @@ impl Resolver<'_> {
             let mut group: Vec<_> = component.iter().filter_map(|&at| bodies[at].take()).collect();
             if let Some(cycle) = forbidden_cycle(&component, &mentions, &edges) {
                 let call = |(caller, span): (usize, Span)| {
-let def = &self.program.defs[defs[caller]];
-Call { caller: def.origin.name, is_fold: def.kind == DefKind::Fold, span }
-};
+                    let def = &self.program.defs[defs[caller]];
+                    Call { caller: def.origin.name, is_fold: def.kind == DefKind::Fold, span }
+                };
                 let calls = cycle.into_iter().map(call).collect();
-self.report(FoldProblem::Cycle(calls));
+                self.report(FoldProblem::Cycle(calls));
                 group.iter_mut().for_each(|resolved| resolved.body.has_errors = true);
             }
             groups.push(group);

@@ -100,12 +100,14 @@ impl BodyResolver<'_, '_> {
             Syntax::Literal(literal) => match self.literal(literal, span) {
                 Constant::Constructor(id) => PatternKind::Constructor(id, Vec::new()),
                 Constant::Other(literal) => PatternKind::Literal(literal),
-                Constant::Integer(integer) => {
-                    PatternKind::Integer(integer, self.implied(self.module.program.known.equal, span))
-                }
+                Constant::Integer(integer) => PatternKind::Integer(
+                    integer,
+                    self.implied(self.module.program.known.equal, span),
+                ),
             },
             Syntax::Constructor { name, arguments } => {
-                let fields = self.under_constructor(binder, |this, it| this.patterns(arguments, it));
+                let fields =
+                    self.under_constructor(binder, |this, it| this.patterns(arguments, it));
                 return self.constructor_pattern(*name, fields, span);
             }
             Syntax::Tuple(items) => PatternKind::Tuple(self.patterns(items, binder)),
@@ -128,7 +130,9 @@ impl BodyResolver<'_, '_> {
                 let fold = self.recursion(*fold, *name, span, binder);
                 PatternKind::Recurse(local, fold.ok_or(PatternKind::Bind(local))?)
             }
-            Syntax::Parenthesized(_) | Syntax::Annotated { .. } => unreachable!("`pattern` takes these"),
+            Syntax::Parenthesized(_) | Syntax::Annotated { .. } => {
+                unreachable!("`pattern` takes these")
+            }
         })
     }
 
@@ -143,7 +147,12 @@ impl BodyResolver<'_, '_> {
             if takes == given {
                 return Ok(PatternKind::Constructor(id, fields));
             }
-            self.module.report(PatternProblem::FieldCount { span, name: path.name.symbol, takes, given });
+            self.module.report(PatternProblem::FieldCount {
+                span,
+                name: path.name.symbol,
+                takes,
+                given,
+            });
         }
         Err(PatternKind::Tuple(fields))
     }
@@ -158,13 +167,18 @@ impl BodyResolver<'_, '_> {
     ) -> Option<Option<UseId>> {
         let problem = match (binder.recursion, fold) {
             (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, name: name.symbol },
-            (Recursion::Plain, Some(fold)) => FoldProblem::NamedInExpression { fold, name: name.symbol },
+            (Recursion::Plain, Some(fold)) => {
+                FoldProblem::NamedInExpression { fold, name: name.symbol }
+            }
             _ if !binder.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
             (_, None) => return Some(None),
             (_, Some(fold)) => {
-                let item = self.module.lookup(Space::Value, ast::Path { module: None, name: fold })?;
+                let item =
+                    self.module.lookup(Space::Value, ast::Path { module: None, name: fold })?;
                 match item {
-                    super::Item::Value(def) if self.module.program.defs[def].kind == DefKind::Fold => {
+                    super::Item::Value(def)
+                        if self.module.program.defs[def].kind == DefKind::Fold =>
+                    {
                         return Some(Some(self.use_of(Target::Def(def), fold.span)));
                     }
                     _ => FoldProblem::NotAFold(fold),
@@ -202,7 +216,10 @@ impl BodyResolver<'_, '_> {
             let (pattern, mut bound) = self.scoped(|this| {
                 let outer = this.bound.len();
                 let pattern = this.pattern(side, binder);
-                (pattern, this.bound[outer..].iter().map(|it| this.locals[&it.0]).collect::<Vec<_>>())
+                (
+                    pattern,
+                    this.bound[outer..].iter().map(|it| this.locals[&it.0]).collect::<Vec<_>>(),
+                )
             });
             bound.sort_unstable();
             bound.dedup();
@@ -218,7 +235,8 @@ impl BodyResolver<'_, '_> {
             let is_missing = |local: &&LocalId| bound_by_sides[side].binary_search(local).is_err();
             let local = &self.out.body.locals[*all.iter().find(is_missing).expect("it has fewer")];
             let name = Name { symbol: local.name, span: local.span };
-            self.module.report(PatternProblem::UnevenOr { name, side: self.arena[sides[side]].span });
+            self.module
+                .report(PatternProblem::UnevenOr { name, side: self.arena[sides[side]].span });
         }
         for local in all {
             let name = self.out.body.locals[local].name;

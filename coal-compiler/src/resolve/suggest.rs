@@ -78,7 +78,12 @@ impl Resolver<'_> {
 
     fn names_in_scope(&self, space: Space) -> impl Iterator<Item = Symbol> {
         let prelude = self.program.modules[PRELUDE_ID].scope.exports.keys();
-        self.scope().entries.keys().chain(prelude).filter(move |key| key.0 == space).map(|key| key.1)
+        self.scope()
+            .entries
+            .keys()
+            .chain(prelude)
+            .filter(move |key| key.0 == space)
+            .map(|key| key.1)
     }
 
     pub(super) fn report_unknown(
@@ -113,7 +118,11 @@ impl Resolver<'_> {
             .chain(standard.filter(|export| !is_hidden(export.module)))
             .collect();
         exports.sort_by_key(|export| (export.is_foreign, export.module.as_str().len(), *export));
-        exports.into_iter().take(MOST_IMPORTS_OFFERED).map(|export| self.import_edit(export)).collect()
+        exports
+            .into_iter()
+            .take(MOST_IMPORTS_OFFERED)
+            .map(|export| self.import_edit(export))
+            .collect()
     }
 
     fn import_edit(&self, Export { module, listed, .. }: Export) -> Edit {

@@ -33,7 +33,8 @@ impl Resolver<'_> {
         ids.push(id);
         self.define(Space::Type, syntax.name, Item::Trait(id));
         for (method, index) in syntax.methods.iter().zip(0..) {
-            let def = self.add_def(method.name, method.doc, DefKind::Method(id, index), (at, index));
+            let def =
+                self.add_def(method.name, method.doc, DefKind::Method(id, index), (at, index));
             self.define(Space::Value, method.name, Item::Value(def));
             self.program.traits[id].methods.push(def);
         }
@@ -46,7 +47,9 @@ impl Resolver<'_> {
         let mut schemes = Vec::new();
         for &(trait_id, syntax) in traits {
             let Trait { param, methods, .. } = self.program.traits[trait_id].clone();
-            for parent in self.constraints(&syntax.parents, &mut Variables::closed(vec![param.clone()])) {
+            for parent in
+                self.constraints(&syntax.parents, &mut Variables::closed(vec![param.clone()]))
+            {
                 if parent.constraint.ty == own_type {
                     self.program.traits[trait_id].parents.push(parent.constraint.trait_id);
                 } else if !self.program.types.has(parent.constraint.ty, Traces::ERROR) {
@@ -83,7 +86,8 @@ impl Resolver<'_> {
         let edges: Vec<Vec<usize>> = traits.iter().map(parents).collect();
         for component in graph::components(&edges) {
             let Some(cycle) = graph::cycle(&edges, &component) else { continue };
-            let cycle = cycle.into_iter().map(|at| self.program.traits[traits[at]].origin).collect();
+            let cycle =
+                cycle.into_iter().map(|at| self.program.traits[traits[at]].origin).collect();
             self.report(TraitProblem::ParentCycle(cycle));
             for position in component {
                 self.program.traits[traits[position]].parents.clear();
@@ -128,9 +132,15 @@ impl Resolver<'_> {
         Some((params, Constraint { trait_id, ty }))
     }
 
-    fn add_methods(&mut self, id: InstanceId, syntax: &ast::Instance, at: u32) -> Vec<Option<DefId>> {
+    fn add_methods(
+        &mut self,
+        id: InstanceId,
+        syntax: &ast::Instance,
+        at: u32,
+    ) -> Vec<Option<DefId>> {
         let owner = self.program.traits[self.program.instances[id].head.trait_id].clone();
-        let names: Vec<_> = owner.methods.iter().map(|&it| self.program.defs[it].origin.name).collect();
+        let names: Vec<_> =
+            owner.methods.iter().map(|&it| self.program.defs[it].origin.name).collect();
         let positions: HashMap<_, _> = names.iter().copied().zip(0..).collect();
         let mut methods: Vec<Option<DefId>> = vec![None; names.len()];
         let mut misspelt = HashSet::new();
@@ -139,16 +149,23 @@ impl Resolver<'_> {
             let Some(&index) = positions.get(&name.symbol) else {
                 let similar = closest(name.symbol, names.iter().copied());
                 misspelt.extend(similar);
-                self.report(TraitProblem::UnknownMethod { name, owner: owner.origin.name, similar });
+                self.report(TraitProblem::UnknownMethod {
+                    name,
+                    owner: owner.origin.name,
+                    similar,
+                });
                 continue;
             };
-            let def = self.add_def(name, None, DefKind::Implementation(id, index as u32), (at, position));
+            let def =
+                self.add_def(name, None, DefKind::Implementation(id, index as u32), (at, position));
             self.refer(name.span, Item::Value(owner.methods[index]));
             let scheme = self.method_scheme(id, owner.methods[index]);
             self.declare_scheme(def, scheme);
             if let Some(first) = methods[index].replace(def) {
-                let entry = |span| Entry { item: Item::Value(def), span, source: None, is_used: false };
-                let (first, second) = (entry(self.program.defs[first].origin.span), entry(name.span));
+                let entry =
+                    |span| Entry { item: Item::Value(def), span, source: None, is_used: false };
+                let (first, second) =
+                    (entry(self.program.defs[first].origin.span), entry(name.span));
                 self.report(NameProblem::Clash { name: name.symbol, first, second });
             }
         }

@@ -10,21 +10,29 @@ use crate::types::{self, DefId};
 impl Session {
     pub(super) fn entry_point(&self, options: &Options) -> Result<DefId, Diagnostic> {
         let (path, name) = match &options.entry_point {
-            Some(text) => {
-                text.rsplit_once('.').ok_or_else(|| LoadProblem::MalformedEntryPoint(text.clone()))?
-            }
+            Some(text) => text
+                .rsplit_once('.')
+                .ok_or_else(|| LoadProblem::MalformedEntryPoint(text.clone()))?,
             None => ("Main", "main"),
         };
         let fallback = self.inputs.first().copied().filter(|_| options.entry_point.is_none());
         let Some(id) = self.module_named(path).or(fallback) else {
-            return Err(LoadProblem::NotFound { module: Symbol::new(path), span: None, similar: None }.into());
+            return Err(LoadProblem::NotFound {
+                module: Symbol::new(path),
+                span: None,
+                similar: None,
+            }
+            .into());
         };
         let (module, name) = (&self.program.modules[id], Symbol::new(name));
-        if let Some(Item::Value(def)) = module.scope.entries.get(&(Space::Value, name)).map(|it| it.item) {
+        if let Some(Item::Value(def)) =
+            module.scope.entries.get(&(Space::Value, name)).map(|it| it.item)
+        {
             return Ok(def);
         }
         let values = module.scope.entries.keys().filter(|key| key.0 == Space::Value);
-        let (span, similar) = (module.syntax.name.map(|it| it.span), closest(name, values.map(|key| key.1)));
+        let (span, similar) =
+            (module.syntax.name.map(|it| it.span), closest(name, values.map(|key| key.1)));
         Err(LoadProblem::NoEntryPoint { module: module.name, name, span, similar }.into())
     }
 

@@ -33,7 +33,9 @@ impl Fingerprint {
         for &id in &module.items.data_types {
             let data = &program.data_types[id];
             (id, data.origin.name, &data.params, data.is_codata, data.members.len()).hash(hasher);
-            data.members.iter().for_each(|member| (member.origin.name, &member.fields).hash(hasher));
+            data.members
+                .iter()
+                .for_each(|member| (member.origin.name, &member.fields).hash(hasher));
         }
         for &id in &module.items.aliases {
             let alias = &program.aliases[id];

@@ -25,12 +25,17 @@ struct Walk<'a> {
 
 impl Session {
     /// Brings the modules and their imports up to date, and sets the program's order.
-    pub(super) fn load<'p>(&mut self, loader: &dyn Loader, paths: impl Iterator<Item = &'p str>) -> Vec<Diagnostic> {
+    pub(super) fn load<'p>(
+        &mut self,
+        loader: &dyn Loader,
+        paths: impl Iterator<Item = &'p str>,
+    ) -> Vec<Diagnostic> {
         self.program.order.clear();
         self.inputs.clear();
         let (diagnostics, found, is_finished) = Default::default();
         let mut walk = Walk { session: self, loader, diagnostics, found, is_finished };
-        let prelude = walk.session.standard(Symbol::new(PRELUDE)).expect("the library has a prelude");
+        let prelude =
+            walk.session.standard(Symbol::new(PRELUDE)).expect("the library has a prelude");
         walk.visit(prelude);
         for path in paths {
             if let Some(id) = walk.find(Symbol::new(path), None) {
@@ -92,13 +97,16 @@ impl Walk<'_> {
     /// The program's own module with this path, or else the standard one.
     fn find(&mut self, path: Symbol, span: Option<Span>) -> Option<ModuleId> {
         let session = &mut *self.session;
-        let found = self.found.entry(path).or_insert_with(|| match self.loader.load(path.as_str())? {
-            Some(source) => Ok(Some(session.own(path, source))),
-            None => Ok(session.standard(path)),
-        });
+        let found =
+            self.found.entry(path).or_insert_with(|| match self.loader.load(path.as_str())? {
+                Some(source) => Ok(Some(session.own(path, source))),
+                None => Ok(session.standard(path)),
+            });
         let problem = match found {
             Ok(Some(id)) => return Some(*id),
-            Ok(None) => LoadProblem::NotFound { module: path, span, similar: similar_module(session, path) },
+            Ok(None) => {
+                LoadProblem::NotFound { module: path, span, similar: similar_module(session, path) }
+            }
             Err(reason) => LoadProblem::Unreadable { reason: reason.clone(), span },
         };
         self.diagnostics.push(problem.into());
@@ -111,7 +119,9 @@ impl Walk<'_> {
         self.enter(start, &mut trail);
         while let Some(&id) = trail.last() {
             let module = &self.session.program.modules[id];
-            let Some(import) = module.syntax.imports.get(self.session.states[id.index()].imports.len()) else {
+            let Some(import) =
+                module.syntax.imports.get(self.session.states[id.index()].imports.len())
+            else {
                 trail.pop();
                 self.is_finished.insert(id, true);
                 self.session.program.order.push(id);
@@ -122,7 +132,9 @@ impl Walk<'_> {
                 true => self.session.standard(name.symbol),
                 false => self.find(name.symbol, Some(name.span)),
             };
-            if let Some(open) = target.take_if(|target| self.is_finished.get(target) == Some(&false)) {
+            if let Some(open) =
+                target.take_if(|target| self.is_finished.get(target) == Some(&false))
+            {
                 self.report_cycle(name, &trail[..trail.len() - 1], open);
             }
             self.session.states[id.index()].imports.push(target);

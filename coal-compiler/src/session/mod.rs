@@ -64,7 +64,8 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
             Ok(graph) => {
                 let core = (options.emit == Some(Emit::Core)).then(|| graph.to_string());
                 let module = emit::emit(graph);
-                let asm = (options.emit == Some(Emit::Asm)).then(|| coal_bytecode::disassemble(&module));
+                let asm =
+                    (options.emit == Some(Emit::Asm)).then(|| coal_bytecode::disassemble(&module));
                 (result.listing, result.module) = (result.listing.or(core).or(asm), Some(module));
             }
             Err(diagnostic) => (result.diagnostics, result.listing) = (vec![diagnostic], None),
@@ -118,14 +119,23 @@ impl Session {
 
     /// Checks the program that has these modules and all that they import. Returns its errors and
     /// warnings, module by module and in the order of the text.
-    pub fn check(&mut self, loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Options) -> Vec<Diagnostic> {
+    pub fn check(
+        &mut self,
+        loader: &dyn Loader,
+        modules: &[impl AsRef<str>],
+        options: &Options,
+    ) -> Vec<Diagnostic> {
         if self.program.types.len() > MOST_TYPES_KEPT {
             *self = Self::default();
         }
-        let entry_module = options.entry_point.as_deref().and_then(|it| Some(it.rsplit_once('.')?.0));
-        let mut diagnostics = self.load(loader, modules.iter().map(AsRef::as_ref).chain(entry_module));
+        let entry_module =
+            options.entry_point.as_deref().and_then(|it| Some(it.rsplit_once('.')?.0));
+        let mut diagnostics =
+            self.load(loader, modules.iter().map(AsRef::as_ref).chain(entry_module));
         let order = self.program.order.clone();
-        let is_thorough = |program: &Program, id| options.check_library || !program.modules[id].is_standard;
+        let is_thorough = |program: &Program, id: ModuleId| {
+            options.check_library || !program.modules[id].is_standard
+        };
         for &id in &order {
             self.check_module(id, is_thorough(&self.program, id));
             let State { syntax_diagnostics, checked, .. } = &self.states[id.index()];
@@ -183,7 +193,9 @@ impl Session {
     /// Resolves a module and infers its types, unless what was found last time still holds.
     fn check_module(&mut self, id: ModuleId, with_all_bodies: bool) {
         let state = &self.states[id.index()];
-        let offered = |import: ModuleId| Some((import, self.states[import.index()].checked.as_ref()?.fingerprint));
+        let offered = |import: ModuleId| {
+            Some((import, self.states[import.index()].checked.as_ref()?.fingerprint))
+        };
         let imports: Vec<_> = state.imports.iter().map(|import| import.and_then(offered)).collect();
         // An error's advice and labels may depend on any other module.
         let still_holds = |checked: &Checked| {
@@ -204,7 +216,8 @@ impl Session {
             types::infer_group(program, group, &mut diagnostics);
         }
         let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
-        let checked = Checked { diagnostics, imports, fingerprint, has_all_bodies: with_all_bodies };
+        let checked =
+            Checked { diagnostics, imports, fingerprint, has_all_bodies: with_all_bodies };
         self.states[id.index()].checked = Some(checked);
     }
 
@@ -222,11 +235,17 @@ impl Session {
     fn list_types(&self) -> String {
         let program = &self.program;
         let mut lines = Vec::new();
-        for module in program.order.iter().map(|&id| &program.modules[id]).filter(|it| !it.is_standard) {
+        for module in
+            program.order.iter().map(|&id| &program.modules[id]).filter(|it| !it.is_standard)
+        {
             lines.push(format!("module {}\n", module.name));
             for &id in &module.items.defs {
                 if !matches!(program.defs[id].kind, types::DefKind::Implementation(..)) {
-                    lines.push(format!("  {} : {}\n", program.defs[id].origin.name, program.show_scheme_of(id)));
+                    lines.push(format!(
+                        "  {} : {}\n",
+                        program.defs[id].origin.name,
+                        program.show_scheme_of(id)
+                    ));
                 }
             }
         }

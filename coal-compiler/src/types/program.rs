@@ -9,8 +9,8 @@ use super::{
     Trait, TraitId, TypeId, Types,
 };
 use crate::index::index_type;
-use crate::source::{FileId, Sources};
 use crate::resolve::{self, Scope};
+use crate::source::{FileId, Sources};
 use crate::syntax::{Symbol, ast};
 
 index_type!(

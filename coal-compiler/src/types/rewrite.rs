@@ -121,7 +121,8 @@ impl Types {
         let mut seen = HashSet::new();
         let mut pending = Tys::from_slice(&[ty]);
         std::iter::from_fn(move || {
-            let next = std::iter::from_fn(|| pending.pop()).find(|&ty| wanted(ty) && seen.insert(ty))?;
+            let next =
+                std::iter::from_fn(|| pending.pop()).find(|&ty| wanted(ty) && seen.insert(ty))?;
             pending.extend(self[next].parts().into_iter().rev());
             Some(next)
         })

@@ -49,7 +49,11 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn constraint(&mut self, constraint: Constraint) -> String {
-        format!("{}<{}>", self.program.traits[constraint.trait_id].origin.name, self.ty(constraint.ty))
+        format!(
+            "{}<{}>",
+            self.program.traits[constraint.trait_id].origin.name,
+            self.ty(constraint.ty)
+        )
     }
 
     /// The type, and a `with` clause of the constraints that no other one implies.

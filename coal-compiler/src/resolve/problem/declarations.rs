@@ -93,10 +93,21 @@ impl From<TypeProblem> for Diagnostic {
 
 pub(in crate::resolve) enum TraitProblem {
     /// Each method with its type.
-    MissingMethods { span: Span, owner: Symbol, missing: Vec<(Symbol, String)> },
-    UnknownMethod { name: Name, owner: Symbol, similar: Option<Symbol> },
+    MissingMethods {
+        span: Span,
+        owner: Symbol,
+        missing: Vec<(Symbol, String)>,
+    },
+    UnknownMethod {
+        name: Name,
+        owner: Symbol,
+        similar: Option<Symbol>,
+    },
     ParentCycle(Vec<Origin>),
-    ParentOfOtherType { span: Span, param: Symbol },
+    ParentOfOtherType {
+        span: Span,
+        param: Symbol,
+    },
     OpenRecordHead(Span),
 }
 
@@ -111,20 +122,28 @@ impl From<TraitProblem> for Diagnostic {
                     .with_note(format!("`{owner}` also declares{}", lines.collect::<String>()))
             }
             TraitProblem::UnknownMethod { name, owner, similar } => {
-                let diagnostic = Self::error("E0404", format!("`{name}` is not a method of `{owner}`"))
-                    .with_label(name.span, "");
+                let diagnostic =
+                    Self::error("E0404", format!("`{name}` is not a method of `{owner}`"))
+                        .with_label(name.span, "");
                 match similar {
                     Some(_) => diagnostic.with_similar(name.span, similar),
-                    None => diagnostic.with_help("an instance has exactly its trait's methods: define this outside it"),
+                    None => diagnostic.with_help(
+                        "an instance has exactly its trait's methods: define this outside it",
+                    ),
                 }
             }
-            TraitProblem::ParentCycle(traits) => cycle_of("E0409", "a trait is its own parent", &traits),
-            TraitProblem::ParentOfOtherType { span, param } => {
-                Self::error("E0409", format!("a parent must be a trait of `{param}` itself")).with_label(span, "")
+            TraitProblem::ParentCycle(traits) => {
+                cycle_of("E0409", "a trait is its own parent", &traits)
             }
-            TraitProblem::OpenRecordHead(span) => Self::error("E0410", "an instance cannot be for an open record")
-                .with_label(span, "")
-                .with_help("list all the fields, or wrap the record in a type of its own"),
+            TraitProblem::ParentOfOtherType { span, param } => {
+                Self::error("E0409", format!("a parent must be a trait of `{param}` itself"))
+                    .with_label(span, "")
+            }
+            TraitProblem::OpenRecordHead(span) => {
+                Self::error("E0410", "an instance cannot be for an open record")
+                    .with_label(span, "")
+                    .with_help("list all the fields, or wrap the record in a type of its own")
+            }
         }
     }
 }

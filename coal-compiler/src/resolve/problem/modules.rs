@@ -7,12 +7,27 @@ use crate::syntax::ast::Name;
 
 pub(crate) enum LoadProblem {
     /// The span is that of the import, if one asks for the module.
-    NotFound { module: Symbol, span: Option<Span>, similar: Option<Symbol> },
-    Unreadable { reason: String, span: Option<Span> },
-    WrongName { declared: Name, expected: Symbol },
+    NotFound {
+        module: Symbol,
+        span: Option<Span>,
+        similar: Option<Symbol>,
+    },
+    Unreadable {
+        reason: String,
+        span: Option<Span>,
+    },
+    WrongName {
+        declared: Name,
+        expected: Symbol,
+    },
     /// Each import on the cycle, starting with the one that closes it.
     Cycle(Vec<Name>),
-    NoEntryPoint { module: Symbol, name: Symbol, span: Option<Span>, similar: Option<Symbol> },
+    NoEntryPoint {
+        module: Symbol,
+        name: Symbol,
+        span: Option<Span>,
+        similar: Option<Symbol>,
+    },
     MalformedEntryPoint(String),
 }
 
@@ -22,65 +37,114 @@ fn file_of(module: Symbol) -> String {
 
 impl From<LoadProblem> for Diagnostic {
     fn from(problem: LoadProblem) -> Self {
-        let at = |diagnostic: Self, span: Option<Span>| span.into_iter().fold(diagnostic, |it, span| it.with_label(span, ""));
+        let at = |diagnostic: Self, span: Option<Span>| {
+            span.into_iter().fold(diagnostic, |it, span| it.with_label(span, ""))
+        };
         match problem {
             LoadProblem::NotFound { module, span, similar } => {
-                let diagnostic = at(Self::error("E0201", format!("there is no module `{module}`")), span)
-                    .with_note(format!("it is not a standard module, and no source root has `{}`", file_of(module)));
+                let diagnostic =
+                    at(Self::error("E0201", format!("there is no module `{module}`")), span)
+                        .with_note(format!(
+                            "it is not a standard module, and no source root has `{}`",
+                            file_of(module)
+                        ));
                 span.into_iter().fold(diagnostic, |it, span| it.with_similar(span, similar))
             }
             LoadProblem::Unreadable { reason, span } => at(Self::error("E0202", reason), span),
             LoadProblem::WrongName { declared: Name { symbol, span }, expected } => {
-                let diagnostic = Self::error("E0203", format!("the module `{symbol}` must be in a file `{}`", file_of(symbol)))
-                    .with_label(span, "")
-                    .with_help("rename or move the file: a module's path and its file's must match");
-                let is_path = |part: &str| part.starts_with(char::is_uppercase) && part.chars().all(|c| c.is_alphanumeric() || c == '_');
+                let diagnostic = Self::error(
+                    "E0203",
+                    format!("the module `{symbol}` must be in a file `{}`", file_of(symbol)),
+                )
+                .with_label(span, "")
+                .with_help("rename or move the file: a module's path and its file's must match");
+                let is_path = |part: &str| {
+                    part.starts_with(char::is_uppercase)
+                        && part.chars().all(|c| c.is_alphanumeric() || c == '_')
+                };
                 match expected.as_str().split('.').all(is_path) {
-                    true => diagnostic.with_fix(format!("or call the module `{expected}`"), span, expected.as_str()),
+                    true => diagnostic.with_fix(
+                        format!("or call the module `{expected}`"),
+                        span,
+                        expected.as_str(),
+                    ),
                     false => diagnostic,
                 }
             }
             LoadProblem::Cycle(imports) => {
                 let names: Vec<_> = imports.iter().map(|import| import.symbol).collect();
-                let start = Self::error("E0204", format!("the imports form a cycle: {}", phrase::cycle(&names)));
+                let start = Self::error(
+                    "E0204",
+                    format!("the imports form a cycle: {}", phrase::cycle(&names)),
+                );
                 (imports.iter().take(8))
                     .fold(start, |it, import| it.with_label(import.span, ""))
                     .with_help("move what they share into a module that imports none of them")
             }
             LoadProblem::NoEntryPoint { module, name, span, similar } => {
-                let diagnostic = at(Self::error("E0217", format!("the module `{module}` has no `{name}` to run")), span);
+                let diagnostic = at(
+                    Self::error("E0217", format!("the module `{module}` has no `{name}` to run")),
+                    span,
+                );
                 diagnostic.with_help(match similar {
                     Some(similar) => format!("is `{similar}` meant to be it?"),
                     None => format!("define `fun {name}() = …`, which gives an `IO` action"),
                 })
             }
-            LoadProblem::MalformedEntryPoint(text) => {
-                Self::error("E0217", format!("the entry point `{text}` is not of the form `Module.name`"))
-            }
+            LoadProblem::MalformedEntryPoint(text) => Self::error(
+                "E0217",
+                format!("the entry point `{text}` is not of the form `Module.name`"),
+            ),
         }
     }
 }
 
 pub(in crate::resolve) enum ImportProblem {
     /// `homes` are the standard modules that do have the name.
-    Missing { module: Symbol, name: Name, similar: Option<Symbol>, homes: Vec<Symbol> },
-    Private { module: Symbol, name: Name, definition: Span },
-    BareConstructor { name: Name, owner: Symbol },
-    NoSuchMember { owner: Name, name: Name, similar: Option<Symbol> },
-    UnknownExport { name: Name, similar: Option<Symbol> },
-    Unused { name: Name, removal: Span },
+    Missing {
+        module: Symbol,
+        name: Name,
+        similar: Option<Symbol>,
+        homes: Vec<Symbol>,
+    },
+    Private {
+        module: Symbol,
+        name: Name,
+        definition: Span,
+    },
+    BareConstructor {
+        name: Name,
+        owner: Symbol,
+    },
+    NoSuchMember {
+        owner: Name,
+        name: Name,
+        similar: Option<Symbol>,
+    },
+    UnknownExport {
+        name: Name,
+        similar: Option<Symbol>,
+    },
+    Unused {
+        name: Name,
+        removal: Span,
+    },
 }
 
 impl From<ImportProblem> for Diagnostic {
     fn from(problem: ImportProblem) -> Self {
         match problem {
             ImportProblem::Missing { module, name, similar, homes } => {
-                let diagnostic = Self::error("E0205", format!("the module `{module}` has no `{name}`"))
-                    .with_label(name.span, "")
-                    .with_similar(name.span, similar);
+                let diagnostic =
+                    Self::error("E0205", format!("the module `{module}` has no `{name}`"))
+                        .with_label(name.span, "")
+                        .with_similar(name.span, similar);
                 match homes.is_empty() {
                     true => diagnostic,
-                    false => diagnostic.with_help(format!("there is a `{name}` in {}", phrase::quoted_list(&homes))),
+                    false => diagnostic.with_help(format!(
+                        "there is a `{name}` in {}",
+                        phrase::quoted_list(&homes)
+                    )),
                 }
             }
             ImportProblem::Private { module, name, definition } => {
@@ -89,11 +153,16 @@ impl From<ImportProblem> for Diagnostic {
                     .with_label(definition, "it is defined here")
                     .with_help(format!("add it to the list after `module {module}`"))
             }
-            ImportProblem::BareConstructor { name, owner } => {
-                Self::error("E0205", format!("`{name}` is a constructor, and is listed with its type"))
-                    .with_label(name.span, "")
-                    .with_fix(format!("write `{owner}({name})`, or `{owner}` for all its constructors"), name.span, format!("{owner}({name})"))
-            }
+            ImportProblem::BareConstructor { name, owner } => Self::error(
+                "E0205",
+                format!("`{name}` is a constructor, and is listed with its type"),
+            )
+            .with_label(name.span, "")
+            .with_fix(
+                format!("write `{owner}({name})`, or `{owner}` for all its constructors"),
+                name.span,
+                format!("{owner}({name})"),
+            ),
             ImportProblem::NoSuchMember { owner, name, similar } => {
                 Self::error("E0205", format!("`{owner}` comes with no `{name}`"))
                     .with_label(name.span, "")

@@ -83,12 +83,22 @@ impl From<NameProblem> for Diagnostic {
 fn clash(name: Symbol, first: Entry, second: Entry) -> Diagnostic {
     let (diagnostic, help) = match (first.source, second.source) {
         (Some(one), Some(other)) => (
-            Diagnostic::error("E0208", format!("`{name}` is imported from both `{one}` and `{other}`")),
-            format!("import only one, and reach the other as `{other}.{name}` after `import namespace {other}`"),
+            Diagnostic::error(
+                "E0208",
+                format!("`{name}` is imported from both `{one}` and `{other}`"),
+            ),
+            format!(
+                "import only one, and reach the other as `{other}.{name}` after `import namespace {other}`"
+            ),
         ),
         (Some(module), None) | (None, Some(module)) => (
-            Diagnostic::error("E0208", format!("`{name}` is both defined here and imported from `{module}`")),
-            format!("rename yours, or reach the other as `{module}.{name}` after `import namespace {module}`"),
+            Diagnostic::error(
+                "E0208",
+                format!("`{name}` is both defined here and imported from `{module}`"),
+            ),
+            format!(
+                "rename yours, or reach the other as `{module}.{name}` after `import namespace {module}`"
+            ),
         ),
         (None, None) => (
             Diagnostic::error("E0207", format!("`{name}` is defined twice")),

@@ -16,7 +16,8 @@ impl From<PatternProblem> for Diagnostic {
         match problem {
             PatternProblem::FieldCount { span, name, takes, given } => {
                 let fields = vec!["_"; takes.min(8)].join(", ");
-                let example = if takes == 0 { name.to_string() } else { format!("{name}({fields})") };
+                let example =
+                    if takes == 0 { name.to_string() } else { format!("{name}({fields})") };
                 Self::error("E0501", format!("`{name}` has {}", count(takes, "field")))
                     .with_label(span, format!("this pattern has {}", count(given, "field")))
                     .with_help(format!("a pattern names every field, as in `{example}`"))
@@ -96,14 +97,24 @@ fn cycle(calls: &[Call]) -> Diagnostic {
     let names: Vec<_> = calls.iter().map(|call| call.caller).collect();
     let mut diagnostic = match names[..] {
         [only] => Diagnostic::error("E0601", format!("`{only}` is used in its own definition")),
-        _ => Diagnostic::error("E0601", format!("these definitions use each other: {}", phrase::cycle(&names))),
+        _ => Diagnostic::error(
+            "E0601",
+            format!("these definitions use each other: {}", phrase::cycle(&names)),
+        ),
     };
     for (call, callee) in calls.iter().zip(names.iter().cycle().skip(1)).take(8) {
-        let label = if calls.len() == 1 { String::new() } else { format!("`{}` uses `{callee}`", call.caller) };
+        let label = if calls.len() == 1 {
+            String::new()
+        } else {
+            format!("`{}` uses `{callee}`", call.caller)
+        };
         diagnostic = diagnostic.with_label(call.span, label);
     }
     diagnostic.with_note(WHY_NO_RECURSION).with_help(match calls.iter().all(|call| call.is_fold) {
-        true => format!("a fold calls a fold only from a pattern, as in `_ :: {}(@rest)`", names[1 % names.len()]),
+        true => format!(
+            "a fold calls a fold only from a pattern, as in `_ :: {}(@rest)`",
+            names[1 % names.len()]
+        ),
         false => fold_example(names[0]),
     })
 }

@@ -7,7 +7,9 @@ use super::reduce::Failure;
 use super::{Owner, Solver};
 use crate::source::Span;
 use crate::types::tree::{BindingId, Body, Target, Use};
-use crate::types::{Constraint, Kind, Need, NoEvidence, Printer, Traces, Ty, Type, TypeId, TypeParam};
+use crate::types::{
+    Constraint, Kind, Need, NoEvidence, Printer, Traces, Ty, Type, TypeId, TypeParam,
+};
 
 /// A type left open becomes the first of these that meets its constraints.
 const DEFAULTS: [Ty; 6] = [Ty::INT32, Ty::INT64, Ty::BIGNUM, Ty::DOUBLE, Ty::NAT, Ty::UNIT];
@@ -39,7 +41,9 @@ impl Solver<'_> {
         let owners = body.bindings.iter().enumerate();
         let mut waiting = Waiting {
             seen: HashSet::new(),
-            owners: owners.flat_map(|(id, it)| it.params.clone().map(move |_| BindingId::new(id))).collect(),
+            owners: owners
+                .flat_map(|(id, it)| it.params.clone().map(move |_| BindingId::new(id)))
+                .collect(),
             of_lets: vec![Vec::new(); body.bindings.len()],
             of_open: vec![Vec::new(); body.open.len()],
             of_scheme: Vec::new(),
@@ -59,7 +63,8 @@ impl Solver<'_> {
             self.check_use(body, user, &mut waiting, &mut faults);
         }
         self.report_faults(body, faults);
-        body.defaults = body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
+        body.defaults =
+            body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
         self.warn_of_omissions(body, &given, waiting.of_lets.iter().flatten());
         for (binding, context) in body.bindings.iter_mut().zip(waiting.of_lets) {
             binding.context = context;
@@ -67,7 +72,13 @@ impl Solver<'_> {
         waiting.of_scheme
     }
 
-    fn check_use(&mut self, body: &Body, user: usize, waiting: &mut Waiting, faults: &mut Vec<Fault>) {
+    fn check_use(
+        &mut self,
+        body: &Body,
+        user: usize,
+        waiting: &mut Waiting,
+        faults: &mut Vec<Fault>,
+    ) {
         let Use { target, ref type_args, span } = body.uses[user];
         if type_args.is_empty() {
             return;
@@ -86,11 +97,15 @@ impl Solver<'_> {
         };
         let context: smallvec::SmallVec<[Need; 2]> = context.iter().copied().collect();
         let types = &mut self.program.types;
-        let args: crate::types::Tys = type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
+        let args: crate::types::Tys =
+            type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
         for mut need in context {
-            need.constraint.ty = self.program.types.replace_params(Traces::PARAM, need.constraint.ty, first, &args);
+            need.constraint.ty =
+                self.program.types.replace_params(Traces::PARAM, need.constraint.ty, first, &args);
             match self.reduce(need.constraint) {
-                Ok(rest) => rest.into_iter().for_each(|constraint| self.file(body, waiting, Need { constraint, span })),
+                Ok(rest) => rest
+                    .into_iter()
+                    .for_each(|constraint| self.file(body, waiting, Need { constraint, span })),
                 Err(failure) => faults.push(Fault { user, need, failure }),
             }
         }
@@ -98,11 +113,14 @@ impl Solver<'_> {
 
     /// Puts a need with the innermost owner of a parameter in it.
     fn file(&self, body: &Body, waiting: &mut Waiting, need: Need) {
-        if self.program.types.has(need.constraint.ty, Traces::ERROR) || !waiting.seen.insert(need.constraint) {
+        if self.program.types.has(need.constraint.ty, Traces::ERROR)
+            || !waiting.seen.insert(need.constraint)
+        {
             return;
         }
         let params = self.program.types.params_in(need.constraint.ty);
-        let first_from = |start| params.iter().filter_map(|param: &u32| param.checked_sub(start)).min();
+        let first_from =
+            |start| params.iter().filter_map(|param: &u32| param.checked_sub(start)).min();
         match (first_from(body.open.end), first_from(body.open.start)) {
             (Some(local), _) => waiting.of_lets[waiting.owners[local as usize].index()].push(need),
             (None, Some(open)) => waiting.of_open[open as usize].push(need),
@@ -127,7 +145,8 @@ impl Solver<'_> {
         }
         if !body.has_errors && !self.program.has_lost_code() {
             let mut printer = Printer::new(self.program, &body.params, &[]);
-            let needs = needs.iter().map(|need| (need.span, printer.constraint(need.constraint))).collect();
+            let needs =
+                needs.iter().map(|need| (need.span, printer.constraint(need.constraint))).collect();
             self.diagnostics.push(Problem::Ambiguous(needs).into());
         }
         Ty::ERROR
@@ -152,7 +171,8 @@ impl Solver<'_> {
         needs: impl IntoIterator<Item = &'n Need>,
     ) {
         if !body.has_errors && body.params.iter().any(|param| param.name.is_some()) {
-            let given: Vec<_> = given.iter().map(|it| it.substitute(&mut self.program.types, &[])).collect();
+            let given: Vec<_> =
+                given.iter().map(|it| it.substitute(&mut self.program.types, &[])).collect();
             self.warn_unless_implied(&body.params, &self.program.with_ancestors(given), needs);
         }
     }
@@ -233,7 +253,10 @@ impl Solver<'_> {
             Target::Local(_) => text,
         };
         match used.target {
-            _ if text.trim_end_matches('`').ends_with(name) && text.len() < 100 && !text.contains('(') => {
+            _ if text.trim_end_matches('`').ends_with(name)
+                && text.len() < 100
+                && !text.contains('(') =>
+            {
                 Demand::Name(text.trim_matches('`').to_owned())
             }
             Target::Def(def) if def == known.bind => Demand::Statement,

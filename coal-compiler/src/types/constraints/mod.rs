@@ -23,7 +23,10 @@ use crate::diagnostic::Diagnostic;
 const CONTEXT_LIMIT: usize = 1000;
 
 /// Infers all contexts and defaults. Standard modules are trusted unless `is_library_checked`.
-pub(crate) fn check_constraints(program: &mut Program, is_library_checked: bool) -> Vec<Diagnostic> {
+pub(crate) fn check_constraints(
+    program: &mut Program,
+    is_library_checked: bool,
+) -> Vec<Diagnostic> {
     let duplicates = program.index_instances();
     let order = program.order.clone();
     for &module in &order {
@@ -37,7 +40,8 @@ pub(crate) fn check_constraints(program: &mut Program, is_library_checked: bool)
         if !solver.is_stale || solver.is_over_limit {
             for (first, second) in duplicates {
                 let head = solver.show_head(second);
-                let (first, second) = (solver.program.instances[first].span, solver.program.instances[second].span);
+                let (first, second) =
+                    (solver.program.instances[first].span, solver.program.instances[second].span);
                 solver.diagnostics.push(Problem::DuplicateInstance { head, first, second }.into());
             }
             return solver.diagnostics;
@@ -132,13 +136,20 @@ impl<'a> Solver<'a> {
 
     /// What a method needs of the instance's parameters joins the instance's context. Of its own
     /// parameters, it may need only what the trait declares.
-    fn check_method(&mut self, id: DefId, body: &mut super::tree::Body, instance: InstanceId, index: u32) {
+    fn check_method(
+        &mut self,
+        id: DefId,
+        body: &mut super::tree::Body,
+        instance: InstanceId,
+        index: u32,
+    ) {
         let super::Instance { head, ref params, .. } = self.program.instances[instance];
         let shared = params.len() as u32;
         let declared = self.program.traits[head.trait_id].methods[index as usize];
         let types = &mut self.program.types;
-        let args: Vec<_> =
-            std::iter::once(head.ty).chain((shared..body.open.start).map(|it| types.param(it))).collect();
+        let args: Vec<_> = std::iter::once(head.ty)
+            .chain((shared..body.open.start).map(|it| types.param(it)))
+            .collect();
         let mut granted: Vec<_> = (self.program.defs[declared].context[1..].iter())
             .map(|need| need.constraint.substitute(types, &args))
             .collect();
@@ -157,7 +168,9 @@ impl<'a> Solver<'a> {
                 } else if !body.has_errors {
                     let constraint = self.show(&body.params, constraint);
                     let method = self.program.defs[id].origin.name;
-                    self.diagnostics.push(Problem::MethodNeedsMore { span: need.span, method, constraint }.into());
+                    self.diagnostics.push(
+                        Problem::MethodNeedsMore { span: need.span, method, constraint }.into(),
+                    );
                 }
             }
         }
@@ -170,10 +183,13 @@ impl<'a> Solver<'a> {
         let (params, mut needs) = (params.clone(), Vec::new());
         for parent in self.program.parents_of(head).collect::<Vec<_>>() {
             match self.reduce(parent) {
-                Ok(rest) => needs.extend(rest.into_iter().map(|constraint| Need { constraint, span })),
+                Ok(rest) => {
+                    needs.extend(rest.into_iter().map(|constraint| Need { constraint, span }))
+                }
                 Err(_) if self.program.has_lost_code() => {}
                 Err(failure) => {
-                    let (head, missing) = (self.show_head(id), self.show(&params, failure.constraint));
+                    let (head, missing) =
+                        (self.show_head(id), self.show(&params, failure.constraint));
                     self.diagnostics.push(Problem::MissingParent { span, head, missing }.into());
                 }
             }
@@ -187,7 +203,8 @@ impl<'a> Solver<'a> {
         if !self.program.modules[instance.module].is_standard {
             return self.grow(Owner::Instance(id), needs);
         }
-        let (params, given) = (instance.params.clone(), instance.given.iter().map(|it| it.constraint));
+        let (params, given) =
+            (instance.params.clone(), instance.given.iter().map(|it| it.constraint));
         let given = self.program.with_ancestors(given);
         self.warn_unless_implied(&params, &given, &needs);
     }

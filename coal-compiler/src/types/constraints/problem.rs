@@ -35,12 +35,31 @@ pub(super) enum Problem {
     Unmet(Box<Unmet>),
     /// Each constraint on the open type, and where it arises.
     Ambiguous(Vec<(Span, String)>),
-    DuplicateInstance { head: String, first: Span, second: Span },
-    Overlap { span: Span, constraint: String, instances: [Span; 2] },
-    MissingParent { span: Span, head: String, missing: String },
-    MethodNeedsMore { span: Span, method: Symbol, constraint: String },
+    DuplicateInstance {
+        head: String,
+        first: Span,
+        second: Span,
+    },
+    Overlap {
+        span: Span,
+        constraint: String,
+        instances: [Span; 2],
+    },
+    MissingParent {
+        span: Span,
+        head: String,
+        missing: String,
+    },
+    MethodNeedsMore {
+        span: Span,
+        method: Symbol,
+        constraint: String,
+    },
     Endless(Span),
-    Omitted { span: Span, constraint: String },
+    Omitted {
+        span: Span,
+        constraint: String,
+    },
 }
 
 impl From<Problem> for Diagnostic {
@@ -65,26 +84,37 @@ impl From<Problem> for Diagnostic {
                     .with_label(span, "needed here")
                     .with_label(one, "this one fits")
                     .with_label(other, "and so does this")
-                    .with_help(format!("add `instance {constraint}`: the most specific instance wins"))
+                    .with_help(format!(
+                        "add `instance {constraint}`: the most specific instance wins"
+                    ))
             }
-            Problem::MissingParent { span, head, missing } => {
-                Self::error("E0407", format!("the instance `{head}` needs an instance `{missing}`"))
-                    .with_label(span, "")
-                    .with_note("a type has an instance of a trait only if it has those of the trait's parents")
-                    .with_help(format!("add `instance {missing} {{ … }}`"))
-            }
+            Problem::MissingParent { span, head, missing } => Self::error(
+                "E0407",
+                format!("the instance `{head}` needs an instance `{missing}`"),
+            )
+            .with_label(span, "")
+            .with_note(
+                "a type has an instance of a trait only if it has those of the trait's parents",
+            )
+            .with_help(format!("add `instance {missing} {{ … }}`")),
             Problem::MethodNeedsMore { span, method, constraint } => {
                 Self::error("E0408", format!("`{method}` is less general than its trait declares"))
                     .with_label(span, format!("this needs `{constraint}`"))
-                    .with_note("the trait promises the method for every such type, with no constraint")
+                    .with_note(
+                        "the trait promises the method for every such type, with no constraint",
+                    )
             }
-            Problem::Endless(span) => Self::error("E0703", "the constraints here exceed the size limit")
-                .with_label(span, "")
-                .with_note("each instance that is tried asks for one of a larger type"),
+            Problem::Endless(span) => {
+                Self::error("E0703", "the constraints here exceed the size limit")
+                    .with_label(span, "")
+                    .with_note("each instance that is tried asks for one of a larger type")
+            }
             Problem::Omitted { span, constraint } => {
                 Self::warning("W0401", format!("the `with` clause omits `{constraint}`"))
                     .with_label(span, format!("this needs `{constraint}`"))
-                    .with_help(format!("it has been inferred; to say so, add `with ({constraint})` after the type"))
+                    .with_help(format!(
+                        "it has been inferred; to say so, add `with ({constraint})` after the type"
+                    ))
             }
         }
     }
@@ -100,9 +130,12 @@ impl Unmet {
             Demand::Literal if self.needed.is_none() && trait_name.as_str() == "Numeric" => {
                 Diagnostic::error("E0401", format!("expected `{ty}`, found a number"))
                     .with_label(*span, format!("this is used as `{ty}`"))
-                    .with_note(format!("a number can be any type that is `Numeric`, but {headline}"))
+                    .with_note(format!(
+                        "a number can be any type that is `Numeric`, but {headline}"
+                    ))
             }
-            Demand::Literal => Diagnostic::error("E0401", headline).with_label(*span, format!("this needs `{needed}`")),
+            Demand::Literal => Diagnostic::error("E0401", headline)
+                .with_label(*span, format!("this needs `{needed}`")),
             Demand::Statement => Diagnostic::error("E0401", headline)
                 .with_label(*span, format!("as a statement of `do`, this needs `{needed}`")),
             Demand::Name(name) => Diagnostic::error("E0401", headline)

@@ -35,7 +35,10 @@ impl Program {
     }
 
     /// The constraints, and those of their traits' parents at any remove.
-    pub(crate) fn with_ancestors(&self, start: impl IntoIterator<Item = Constraint>) -> HashSet<Constraint> {
+    pub(crate) fn with_ancestors(
+        &self,
+        start: impl IntoIterator<Item = Constraint>,
+    ) -> HashSet<Constraint> {
         let mut all = HashSet::new();
         let mut pending: Vec<_> = start.into_iter().collect();
         while let Some(constraint) = pending.pop() {
@@ -81,7 +84,11 @@ impl Solver<'_> {
     }
 
     /// What must be added to `given` for a constraint to follow by the general instances.
-    pub(super) fn not_implied(&mut self, start: Constraint, given: &HashSet<Constraint>) -> Constraints {
+    pub(super) fn not_implied(
+        &mut self,
+        start: Constraint,
+        given: &HashSet<Constraint>,
+    ) -> Constraints {
         let known = self.program.known;
         let mut missing = Constraints::new();
         let search = self.search(start, |solver, constraint| {
@@ -118,7 +125,8 @@ impl Solver<'_> {
             if self.program.types.depth(constraint.ty) > deepest {
                 return Err(Failure { constraint, cause: None });
             }
-            let premises = step(self, constraint).map_err(|cause| Failure { constraint, cause: Some(cause) })?;
+            let premises = step(self, constraint)
+                .map_err(|cause| Failure { constraint, cause: Some(cause) })?;
             pending.extend(premises.into_iter().rev());
         }
         Ok(visited)
@@ -128,7 +136,10 @@ impl Solver<'_> {
     fn must_wait(&mut self, constraint: Constraint) -> bool {
         match self.program.types[constraint.ty] {
             Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_)) => true,
-            _ => self.program.types.has(constraint.ty, Traces::PARAM) && self.program.may_match_later(constraint),
+            _ => {
+                self.program.types.has(constraint.ty, Traces::PARAM)
+                    && self.program.may_match_later(constraint)
+            }
         }
     }
 

@@ -5,14 +5,21 @@ use smallvec::SmallVec;
 use super::problem::Problem;
 use super::{Expected, Inference, Reason};
 use crate::source::Span;
-use crate::types::tree::{Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind};
+use crate::types::tree::{
+    Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind,
+};
 use crate::types::{ConstructorId, Ty, TypeId};
 
 /// Arguments that are functions. They are checked last, when most is known of their parameters.
 type Postponed = SmallVec<[(ExprId, Expected); 2]>;
 
 impl Inference<'_> {
-    pub(super) fn check_suffixes(&mut self, head: ExprId, suffixes: &mut [Suffix], expected: Expected) {
+    pub(super) fn check_suffixes(
+        &mut self,
+        head: ExprId,
+        suffixes: &mut [Suffix],
+        expected: Expected,
+    ) {
         let mut ty = self.infer(head);
         let mut span = self.span(head);
         let mut postponed = Postponed::new();
@@ -23,7 +30,11 @@ impl Inference<'_> {
                 SuffixKind::Select(label) => self.select(ty, label, span, suffix.span),
                 SuffixKind::Observe(owner, index) => {
                     let (cotype, args) = self.instantiate_data(owner);
-                    self.expect(ty, Expected { ty: cotype, reason: Reason::Operand(suffix.span) }, span);
+                    self.expect(
+                        ty,
+                        Expected { ty: cotype, reason: Reason::Operand(suffix.span) },
+                        span,
+                    );
                     self.field_types(ConstructorId { owner, index }, &args)[0]
                 }
             };
@@ -50,14 +61,27 @@ impl Inference<'_> {
         result
     }
 
-    fn apply(&mut self, function: Ty, callee: Span, args: &[ExprId], postponed: &mut Postponed) -> Ty {
+    fn apply(
+        &mut self,
+        function: Ty,
+        callee: Span,
+        args: &[ExprId],
+        postponed: &mut Postponed,
+    ) -> Ty {
         let mut rest = function;
         for (position, &arg) in args.iter().enumerate() {
             let (param, result) = self.split_function(rest).unwrap_or_else(|| {
                 let [ty] = self.show([function]);
                 let surplus = self.span(arg).to(self.span(args[args.len() - 1]));
                 let (name, given) = (self.short_text(callee), args.len());
-                self.report(Problem::TooManyArguments { callee, name, ty, takes: position, given, surplus });
+                self.report(Problem::TooManyArguments {
+                    callee,
+                    name,
+                    ty,
+                    takes: position,
+                    given,
+                    surplus,
+                });
                 (Ty::ERROR, Ty::ERROR)
             });
             let expected = Expected { ty: param, reason: Reason::Argument { callee, position } };

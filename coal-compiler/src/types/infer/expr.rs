@@ -61,8 +61,12 @@ impl Inference<'_> {
             ExprKind::Literal(literal) => literal_type(literal),
             ExprKind::Tuple(items) => self.tuple(items, expected),
             ExprKind::List(items) => self.list(items, expected),
-            ExprKind::Record(fields, base) => return self.check_record(fields, *base, expected, span),
-            ExprKind::Suffixes(head, suffixes) => return self.check_suffixes(*head, suffixes, expected),
+            ExprKind::Record(fields, base) => {
+                return self.check_record(fields, *base, expected, span);
+            }
+            ExprKind::Suffixes(head, suffixes) => {
+                return self.check_suffixes(*head, suffixes, expected);
+            }
             ExprKind::Negate(negate, operand) => {
                 let function = self.instantiate(*negate);
                 let (param, result) = self.split_function(function).unwrap_or_default();
@@ -77,15 +81,19 @@ impl Inference<'_> {
             ExprKind::Operators(associativity, operands, operators) => {
                 return self.check_operators(*associativity, operands, operators, expected);
             }
-            ExprKind::If(branches, otherwise) => return self.check_if(branches, *otherwise, expected),
+            ExprKind::If(branches, otherwise) => {
+                return self.check_if(branches, *otherwise, expected);
+            }
             ExprKind::Let(bindings, body) => {
                 bindings.iter().for_each(|&binding| self.check_binding(binding));
                 return self.check(*body, expected);
             }
-            ExprKind::Lambda(params, body) => self.function(params.len(), expected, |this, types, result| {
-                this.check_patterns(params, types, expected.reason);
-                this.check(*body, result);
-            }),
+            ExprKind::Lambda(params, body) => {
+                self.function(params.len(), expected, |this, types, result| {
+                    this.check_patterns(params, types, expected.reason);
+                    this.check(*body, result);
+                })
+            }
             ExprKind::Match(subject, clauses) => {
                 let (ty, reason) = (self.infer(*subject), Reason::Subject(self.span(*subject)));
                 return self.check_clauses(clauses, &[ty], reason, expected);
@@ -99,7 +107,9 @@ impl Inference<'_> {
                 return self.check_fold(*subject, extra, clauses, expected);
             }
             ExprKind::Unfold(params, cotype, fields) => self.unfold(params, *cotype, fields),
-            ExprKind::Do(statements, last) => return self.check_do(statements, *last, expected, span),
+            ExprKind::Do(statements, last) => {
+                return self.check_do(statements, *last, expected, span);
+            }
             ExprKind::Foreign(foreign) => self.foreign(foreign, span),
             ExprKind::Error => Ty::ERROR,
         };
@@ -186,7 +196,13 @@ impl Inference<'_> {
         }
     }
 
-    fn check_clauses(&mut self, clauses: &[Clause], subjects: &[Ty], why: Reason, result: Expected) {
+    fn check_clauses(
+        &mut self,
+        clauses: &[Clause],
+        subjects: &[Ty],
+        why: Reason,
+        result: Expected,
+    ) {
         let mut common = self.common(result, Reason::Branch);
         for clause in clauses {
             // An `@` lies in no pattern but those of a fold's own clauses.
@@ -199,7 +215,13 @@ impl Inference<'_> {
         }
     }
 
-    fn check_fold(&mut self, subject: ExprId, extra: &[ExprId], clauses: &[Clause], expected: Expected) {
+    fn check_fold(
+        &mut self,
+        subject: ExprId,
+        extra: &[ExprId],
+        clauses: &[Clause],
+        expected: Expected,
+    ) {
         let ty = self.infer(subject);
         let params: Tys = extra.iter().map(|&arg| self.infer(arg)).collect();
         let mut result = expected.part(self.program.types.function(&params, expected.ty));
@@ -254,7 +276,10 @@ impl Inference<'_> {
             self.check(action, Expected { ty, reason: Reason::Statement });
             self.current.body.uses[bind].type_args = smallvec::smallvec![monad, value, result];
             if let Some(pattern) = pattern {
-                self.check_pattern(pattern, Expected { ty: value, reason: Reason::Subject(self.span(action)) });
+                self.check_pattern(
+                    pattern,
+                    Expected { ty: value, reason: Reason::Subject(self.span(action)) },
+                );
             }
         }
         match block {

@@ -31,7 +31,8 @@ pub(super) struct Numbering {
 
 impl Inference<'_> {
     pub(super) fn take_member(&mut self, ty: Ty) -> Member {
-        let (body, generics) = (std::mem::take(&mut self.current.body), std::mem::take(&mut self.generics));
+        let (body, generics) =
+            (std::mem::take(&mut self.current.body), std::mem::take(&mut self.generics));
         Member { def: self.current.def, body, generics, ty }
     }
 
@@ -48,7 +49,8 @@ impl Inference<'_> {
         }
         let mut numbering = self.number(&params);
         let params = numbering.params[..numbering.open.start as usize].to_vec();
-        let own: Vec<_> = (0..numbering.open.start).map(|it| self.program.types.param(it)).collect();
+        let own: Vec<_> =
+            (0..numbering.open.start).map(|it| self.program.types.param(it)).collect();
         for mut member in members {
             let ty = numbering.rewrite(&mut self.program.types, member.ty);
             self.program.defs[member.def].scheme = Rc::new(Scheme { params: params.clone(), ty });
@@ -110,7 +112,8 @@ impl Inference<'_> {
         }
         for pattern in body.bindings.iter().map(|binding| &body.patterns[binding.pattern]) {
             if matches!(pattern.kind, PatternKind::Wildcard) && is_action(pattern.ty) {
-                self.diagnostics.push(Problem::UnusedAction { name: None, span: pattern.span }.into());
+                self.diagnostics
+                    .push(Problem::UnusedAction { name: None, span: pattern.span }.into());
             }
         }
     }
@@ -152,7 +155,9 @@ impl Numbering {
         for expr in &mut body.exprs {
             settle(&mut expr.ty);
             match &mut expr.kind {
-                ExprKind::Suffixes(_, suffixes) => suffixes.iter_mut().for_each(|it| settle(&mut it.ty)),
+                ExprKind::Suffixes(_, suffixes) => {
+                    suffixes.iter_mut().for_each(|it| settle(&mut it.ty))
+                }
                 ExprKind::Foreign(foreign) => settle(&mut foreign.ty),
                 _ => {}
             }

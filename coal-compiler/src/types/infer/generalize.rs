@@ -4,7 +4,9 @@ use super::problem::Problem;
 use super::{Expected, Inference, Reason};
 use crate::source::Span;
 use crate::types::tree::{BindingId, LocalId, Target, UseId};
-use crate::types::{ConstructorId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys};
+use crate::types::{
+    ConstructorId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
+};
 
 /// How many types and variables one definition may make, besides some for each of its nodes.
 const WORK_LIMIT: usize = 16 * SIZE_LIMIT;
@@ -80,7 +82,8 @@ impl Inference<'_> {
                     return ty;
                 }
                 let scheme = self.program.defs[def].scheme.clone();
-                let args: Tys = scheme.params.iter().map(|it| self.fresh_of(it.kind.clone())).collect();
+                let args: Tys =
+                    scheme.params.iter().map(|it| self.fresh_of(it.kind.clone())).collect();
                 (self.program.types.instantiate(scheme.ty, &args), args)
             }
         };

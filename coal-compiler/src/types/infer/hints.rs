@@ -46,9 +46,13 @@ impl Inference<'_> {
         let hint = match self.text(operator) {
             "++" | "::" if found == Ty::STRING => "strings are joined with `+++`",
             "+++" if is_list => "lists are joined with `++`",
-            "++" => "`++` joins two lists; to add one item, write `item :: list` or `list ++ [item]`",
+            "++" => {
+                "`++` joins two lists; to add one item, write `item :: list` or `list ++ [item]`"
+            }
             "::" if !is_list => "`::` takes an item on its left and a list on its right",
-            "^" => "the exponent of `^` is a `nat`: `Nat.pack` makes one, and `Math.pow` takes a `double`",
+            "^" => {
+                "the exponent of `^` is a `nat`: `Nat.pack` makes one, and `Math.pow` takes a `double`"
+            }
             _ => return None,
         };
         Some(hint.to_owned())
@@ -56,14 +60,18 @@ impl Inference<'_> {
 
     fn conversion_hint(&self, found: Ty, expected: Ty) -> Option<String> {
         let name = |ty| match &self.program.types[ty] {
-            Type::Named(id, _) if *id < TypeId::LIST => Some(self.program.data_types[*id].origin.name),
+            Type::Named(id, _) if *id < TypeId::LIST => {
+                Some(self.program.data_types[*id].origin.name)
+            }
             _ => None,
         };
         let (from, to) = (name(found)?, name(expected)?);
         let function = match (found, expected) {
             (Ty::INT32, Ty::NAT) => "pack".to_owned(),
             (Ty::NAT, Ty::INT32) => "unpack".to_owned(),
-            (Ty::STRING, Ty::CHAR) => return Some("a `char` is written in single quotes: `'a'`".into()),
+            (Ty::STRING, Ty::CHAR) => {
+                return Some("a `char` is written in single quotes: `'a'`".into());
+            }
             (Ty::DOUBLE, Ty::FLOAT) => {
                 return Some("a `float` literal ends in `f`, as in `1.5f`; `double_to_float` from `Number` converts".into());
             }
@@ -71,11 +79,14 @@ impl Inference<'_> {
             _ => format!("{from}_to_{to}"),
         };
         let key = (Space::Value, Symbol::new(&function));
-        let is_standard = self.program.modules[self.program.defs[self.current.def].origin.module].is_standard;
+        let is_standard =
+            self.program.modules[self.program.defs[self.current.def].origin.module].is_standard;
         let library = if is_standard { &[] } else { library_exports() };
         match library.iter().find(|export| export.key == key) {
             Some(export) => Some(format!("convert it with `{function}` from `{}`", export.module)),
-            None => (expected == Ty::STRING).then(|| "convert it with `show` from `Coal.Show`".into()),
+            None => {
+                (expected == Ty::STRING).then(|| "convert it with `show` from `Coal.Show`".into())
+            }
         }
     }
 
@@ -96,7 +107,9 @@ impl Inference<'_> {
             {
                 "`fn(a, b)` takes two arguments, and `fn((a, b))` takes one pair".to_owned()
             }
-            (Type::Function(param, _), _) if (has, wants) == (1, 0) && self.head(param) == Ty::UNIT => {
+            (Type::Function(param, _), _)
+                if (has, wants) == (1, 0) && self.head(param) == Ty::UNIT =>
+            {
                 "this is a function: call it with `()`".to_owned()
             }
             _ if has > wants => {
@@ -117,7 +130,9 @@ impl Inference<'_> {
             (is_standard && fits).then_some(name.name.as_str())
         };
         let hint = match (wrapper(self, found, expected), wrapper(self, expected, found)) {
-            (Some("IO"), _) => "this is an action: get its result in a `do` block, with `x <- action;`",
+            (Some("IO"), _) => {
+                "this is an action: get its result in a `do` block, with `x <- action;`"
+            }
             (Some("Option"), _) => {
                 "an `Option` may be `None`: take it apart with `match`, or use `with_default` from `Option`"
             }
@@ -144,16 +159,23 @@ impl Inference<'_> {
 
 fn label_hints(missing: &[Symbol], extra: &[Symbol], mismatch: &mut Mismatch) {
     let fields = |labels: &[Symbol]| {
-        format!("{} {}", if labels.len() == 1 { "the field" } else { "the fields" }, quoted_list(labels))
+        format!(
+            "{} {}",
+            if labels.len() == 1 { "the field" } else { "the fields" },
+            quoted_list(labels)
+        )
     };
     let subject = if mismatch.is_pattern { "the pattern" } else { "the record" };
     if !missing.is_empty() {
         mismatch.notes.push(format!("{subject} lacks {}", fields(missing)));
     }
     if !extra.is_empty() {
-        mismatch.notes.push(format!("{subject} has {}, which the expected type does not", fields(extra)));
+        mismatch
+            .notes
+            .push(format!("{subject} has {}, which the expected type does not", fields(extra)));
     }
-    let slip = extra.first().and_then(|&label| Some((label, closest(label, missing.iter().copied())?)));
+    let slip =
+        extra.first().and_then(|&label| Some((label, closest(label, missing.iter().copied())?)));
     mismatch.help = match slip {
         Some((written, meant)) => Some(format!("is `{written}` a slip for `{meant}`?")),
         None if mismatch.is_pattern && extra.is_empty() => {

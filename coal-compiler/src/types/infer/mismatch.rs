@@ -78,7 +78,9 @@ impl Inference<'_> {
             ..Mismatch::default()
         };
         if inner_found != mismatch.found && inner_expected != mismatch.expected {
-            mismatch.notes.push(format!("the difference: `{inner_found}` is not `{inner_expected}`"));
+            mismatch
+                .notes
+                .push(format!("the difference: `{inner_found}` is not `{inner_expected}`"));
         }
         self.explain(expected.reason, &mut mismatch);
         self.add_hints(found, expected, conflict, &mut mismatch);
@@ -86,7 +88,14 @@ impl Inference<'_> {
     }
 
     /// After `|.` it is the value that is blamed, as the last argument that it is.
-    fn report_piped(&mut self, found: Ty, expected: Ty, conflict: &Conflict, callee: Span, value: Span) {
+    fn report_piped(
+        &mut self,
+        found: Ty,
+        expected: Ty,
+        conflict: &Conflict,
+        callee: Span,
+        value: Span,
+    ) {
         let (Type::Function(param, _), Type::Function(argument, _)) =
             (self.layer(found), self.layer(expected))
         else {
@@ -94,7 +103,9 @@ impl Inference<'_> {
             return self.report(Problem::PipedIntoValue { span: callee, ty });
         };
         let conflict = match conflict {
-            Conflict::Parts { found, expected } => Conflict::Parts { found: *expected, expected: *found },
+            Conflict::Parts { found, expected } => {
+                Conflict::Parts { found: *expected, expected: *found }
+            }
             Conflict::Labels { missing, extra } => {
                 Conflict::Labels { missing: extra.clone(), extra: missing.clone() }
             }

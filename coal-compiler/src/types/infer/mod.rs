@@ -93,7 +93,10 @@ impl From<Ty> for Expected {
 enum Reason {
     None,
     Annotation(Span),
-    Argument { callee: Span, position: usize },
+    Argument {
+        callee: Span,
+        position: usize,
+    },
     Operand(Span),
     /// The function after `|.` must take the value before it.
     Piped(Span),
@@ -144,7 +147,19 @@ impl<'a> Inference<'a> {
     fn new(program: &'a mut Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
         let types_before = program.types.len();
-        Self { program, diagnostics, variables, level: 0, group, current, rigid, generics, fold, is_in_pattern: false, types_before }
+        Self {
+            program,
+            diagnostics,
+            variables,
+            level: 0,
+            group,
+            current,
+            rigid,
+            generics,
+            fold,
+            is_in_pattern: false,
+            types_before,
+        }
     }
 
     fn start(&mut self, resolved: Resolved) {
@@ -252,7 +267,9 @@ impl<'a> Inference<'a> {
             self.annotation_variable(index as usize);
         }
         rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| match leaf {
-            Type::Param(index) => super::Replacement::With(self.rigid[*index as usize].unwrap_or_default()),
+            Type::Param(index) => {
+                super::Replacement::With(self.rigid[*index as usize].unwrap_or_default())
+            }
             _ => super::Replacement::Keep,
         })
     }

@@ -17,7 +17,8 @@ impl Inference<'_> {
             expected = written;
         }
         // The node leaves the tree while its parts are checked.
-        let kind = std::mem::replace(&mut self.current.body.patterns[id].kind, PatternKind::Wildcard);
+        let kind =
+            std::mem::replace(&mut self.current.body.patterns[id].kind, PatternKind::Wildcard);
         guarded(|| self.check_pattern_kind(&kind, expected, span));
         let pattern = &mut self.current.body.patterns[id];
         (pattern.kind, pattern.ty) = (kind, expected.ty);
@@ -56,7 +57,9 @@ impl Inference<'_> {
                 self.current.body.uses[*equal].type_args = smallvec::smallvec![found];
                 self.expect_of_pattern(found, expected, span);
             }
-            PatternKind::Literal(literal) => self.expect_of_pattern(literal_type(literal), expected, span),
+            PatternKind::Literal(literal) => {
+                self.expect_of_pattern(literal_type(literal), expected, span)
+            }
             PatternKind::Tuple(parts) => {
                 let types: Tys = parts.iter().map(|_| self.fresh()).collect();
                 let found = self.program.types.intern(Type::Tuple(types.clone()));
@@ -72,11 +75,18 @@ impl Inference<'_> {
             PatternKind::Record(fields, others) => {
                 self.check_record_pattern(fields, *others, expected, span);
             }
-            PatternKind::Or(sides) => self.check_parts(sides, std::iter::repeat(expected.ty), expected),
+            PatternKind::Or(sides) => {
+                self.check_parts(sides, std::iter::repeat(expected.ty), expected)
+            }
         }
     }
 
-    fn check_parts(&mut self, parts: &[PatternId], types: impl IntoIterator<Item = Ty>, whole: Expected) {
+    fn check_parts(
+        &mut self,
+        parts: &[PatternId],
+        types: impl IntoIterator<Item = Ty>,
+        whole: Expected,
+    ) {
         for (&part, ty) in parts.iter().zip(types) {
             self.check_pattern(part, whole.part(ty));
         }

@@ -43,14 +43,46 @@ impl From<Mismatch> for Diagnostic {
 }
 
 pub(super) enum Problem {
-    InfiniteType { span: Span, variable: String, whole: String },
-    TooManyArguments { callee: Span, name: Option<String>, ty: String, takes: usize, given: usize, surplus: Span },
-    PipedIntoValue { span: Span, ty: String },
-    NoSuchField { span: Span, subject: Span, label: Symbol, ty: String, is_record: bool, similar: Option<Symbol> },
-    EntryType { span: Span, name: String, found: String },
+    InfiniteType {
+        span: Span,
+        variable: String,
+        whole: String,
+    },
+    TooManyArguments {
+        callee: Span,
+        name: Option<String>,
+        ty: String,
+        takes: usize,
+        given: usize,
+        surplus: Span,
+    },
+    PipedIntoValue {
+        span: Span,
+        ty: String,
+    },
+    NoSuchField {
+        span: Span,
+        subject: Span,
+        label: Symbol,
+        ty: String,
+        is_record: bool,
+        similar: Option<Symbol>,
+    },
+    EntryType {
+        span: Span,
+        name: String,
+        found: String,
+    },
     TooLarge(Span),
-    UnusedLocal { name: Symbol, span: Span, is_shorthand: bool },
-    UnusedAction { name: Option<Symbol>, span: Span },
+    UnusedLocal {
+        name: Symbol,
+        span: Span,
+        is_shorthand: bool,
+    },
+    UnusedAction {
+        name: Option<Symbol>,
+        span: Span,
+    },
 }
 
 impl From<Problem> for Diagnostic {

@@ -115,7 +115,8 @@ impl Inference<'_> {
                 return head;
             };
             let next = self.head(rest);
-            if !matches!(&self.program.types[next], Type::Record(more, _) if more.len() >= fields.len()) {
+            if !matches!(&self.program.types[next], Type::Record(more, _) if more.len() >= fields.len())
+            {
                 return head;
             }
             let merged = self.program.types.record(fields.to_vec(), Some(next));
@@ -186,7 +187,9 @@ fn take_shared(one: &mut Row, other: &mut Row) -> Vec<(Ty, Ty)> {
         match x.0.cmp(&y.0) {
             Ordering::Less => one.fields.extend(left.next()),
             Ordering::Greater => other.fields.extend(right.next()),
-            Ordering::Equal => shared.extend(left.next().zip(right.next()).map(|(x, y)| (x.1, y.1))),
+            Ordering::Equal => {
+                shared.extend(left.next().zip(right.next()).map(|(x, y)| (x.1, y.1)))
+            }
         }
     }
     one.fields.extend(left);

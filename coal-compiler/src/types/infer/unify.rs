@@ -15,11 +15,20 @@ const SHORT_WALK: usize = 32;
 /// The innermost place where two types differ.
 #[derive(Clone, Debug)]
 pub(super) enum Conflict {
-    Parts { found: Ty, expected: Ty },
+    Parts {
+        found: Ty,
+        expected: Ty,
+    },
     /// The variable would have to hold itself.
-    Infinite { variable: Ty, whole: Ty },
+    Infinite {
+        variable: Ty,
+        whole: Ty,
+    },
     /// The labels that the found record lacks, and those that it should not have.
-    Labels { missing: Vec<Symbol>, extra: Vec<Symbol> },
+    Labels {
+        missing: Vec<Symbol>,
+        extra: Vec<Symbol>,
+    },
 }
 
 /// Pairs of a found and an expected type that are still to be made equal.
@@ -94,9 +103,9 @@ impl Inference<'_> {
     /// The type with every solved variable replaced.
     pub(super) fn resolve(&mut self, rewriter: &mut Rewriter, ty: Ty) -> Ty {
         rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| match leaf {
-            Type::Var(var) => {
-                self.variables[*var as usize].solution.map_or(Replacement::Keep, Replacement::Rewritten)
-            }
+            Type::Var(var) => self.variables[*var as usize]
+                .solution
+                .map_or(Replacement::Keep, Replacement::Rewritten),
             _ => Replacement::Keep,
         })
     }
@@ -133,9 +142,12 @@ impl Inference<'_> {
         match (&types[heads.0], &types[heads.1]) {
             (Type::Error, _) => self.poison(expected),
             (_, Type::Error) => self.poison(found),
-            (Type::Record(..), Type::Record(..)) => self.unify_records(heads.0, heads.1, pending)?,
+            (Type::Record(..), Type::Record(..)) => {
+                self.unify_records(heads.0, heads.1, pending)?
+            }
             (Type::Apply(..), _) | (_, Type::Apply(..)) => {
-                let (Some(one), Some(other)) = (types.split_last(heads.0), types.split_last(heads.1))
+                let (Some(one), Some(other)) =
+                    (types.split_last(heads.0), types.split_last(heads.1))
                 else {
                     return Err(conflict);
                 };
@@ -201,7 +213,11 @@ impl Inference<'_> {
     }
 
     /// Visits the unsolved variables of a type from left to right, some perhaps more than once.
-    pub(super) fn for_each_unsolved(&mut self, ty: Ty, mut visit: impl FnMut(u32, &mut super::Variable)) {
+    pub(super) fn for_each_unsolved(
+        &mut self,
+        ty: Ty,
+        mut visit: impl FnMut(u32, &mut super::Variable),
+    ) {
         let types = &self.program.types;
         let mut pending: Tys = smallvec![ty];
         let mut seen = HashSet::new();
