@@ -147,6 +147,7 @@ impl Heap {
     pub(crate) fn freeze_constants(&mut self) {
         self.old_start = self.old_top.get();
         self.born_old.get_mut().clear();
+        self.born_old_bytes.set(0);
         self.nursery.end = self.nursery.start + 4 * self.survivor_capacity;
         self.plan_major();
         self.open_nursery();

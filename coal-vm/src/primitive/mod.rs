@@ -39,7 +39,7 @@ impl Context<'_, '_> {
             P::BoxF64 => heap.box_f64(double)?,
             P::UnboxF64 => return Ok(heap.unbox_f64(a)?.to_bits()),
             P::Tag => return tag(heap, a),
-            P::IsBlock => return Ok(from_bool(!a.is_atom())),
+            P::IsBlock => return Ok(from_bool(a.is_pointer())),
 
             P::AddBig
             | P::SubBig

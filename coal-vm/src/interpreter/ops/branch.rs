@@ -68,15 +68,15 @@ pub(crate) struct Testing {
     pub(crate) source: Slot,
 }
 
-/// Jumps if whether a value is an atom equals `WHEN`.
-pub(crate) struct IfAtom<const WHEN: bool, A>(PhantomData<A>);
+/// Jumps if whether a value is an object equals `WHEN`.
+pub(crate) struct IfObject<const WHEN: bool, A>(PhantomData<A>);
 
-impl<const WHEN: bool, A: Source> Op for IfAtom<WHEN, A> {
+impl<const WHEN: bool, A: Source> Op for IfObject<WHEN, A> {
     type Operands = Testing;
 
     #[inline(always)]
     fn run<K: Next>(r: Registers, o: &Testing) -> Status {
-        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_atom() == WHEN, o.jump)
+        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_pointer() == WHEN, o.jump)
     }
 }
 

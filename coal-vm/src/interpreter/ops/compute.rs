@@ -240,7 +240,7 @@ fn common_case(
         P::BigToI32 => a.as_small().map(|number| from_i32(number as i32)),
         P::BigToI64 => a.as_small().map(|number| number as Word),
         P::Tag => primitive::tag(heap, a).ok(),
-        P::IsBlock => Some(from_bool(!a.is_atom())),
+        P::IsBlock => Some(from_bool(a.is_pointer())),
         P::AddBig => tagged.and_then(|(a, b)| a.checked_add(b - TAG)).map(|sum| sum as Word),
         P::SubBig => tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest as Word),
         P::SubNat => {

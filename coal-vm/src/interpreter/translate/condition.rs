@@ -6,7 +6,7 @@ use super::Translator;
 use super::frame::Argument;
 use crate::interpreter::dispatch::{Jump, Opcode, opcode};
 use crate::interpreter::ops::branch::{
-    Compare, Comparing, Goto, IfAtom, InRange, Ranging, Testing,
+    Compare, Comparing, Goto, IfObject, InRange, Ranging, Testing,
 };
 use crate::interpreter::ops::{Acc, Float, Imm, Mem};
 use crate::value::{Value, Word};
@@ -46,7 +46,7 @@ impl Translator<'_> {
         let is_small =
             |below_top| self.constant(below_top).is_some_and(|word| Value(word).is_small());
         match primitive {
-            P::IsBlock => self.jump_if_atom(branch.negated()),
+            P::IsBlock => self.jump_if_object(branch),
             P::EqBig if is_small(0) || is_small(1) => self.jump_if_equal(branch),
             P::EqI32 | P::EqI64 => self.jump_if_equal(branch),
             P::NeI32 | P::NeI64 => self.jump_if_equal(branch.negated()),
@@ -61,13 +61,13 @@ impl Translator<'_> {
         true
     }
 
-    fn jump_if_atom(&mut self, branch: Branch) {
+    fn jump_if_object(&mut self, branch: Branch) {
         let (source, is_in_acc) = self.pop_slot(Kind::Any);
         let op = match (branch.when, is_in_acc) {
-            (true, true) => opcode::<IfAtom<true, Acc>>(),
-            (true, false) => opcode::<IfAtom<true, Mem>>(),
-            (false, true) => opcode::<IfAtom<false, Acc>>(),
-            (false, false) => opcode::<IfAtom<false, Mem>>(),
+            (true, true) => opcode::<IfObject<true, Acc>>(),
+            (true, false) => opcode::<IfObject<true, Mem>>(),
+            (false, true) => opcode::<IfObject<false, Acc>>(),
+            (false, false) => opcode::<IfObject<false, Mem>>(),
         };
         self.emit_jump(op, Testing { jump: Jump(0), source }, branch.target);
     }
