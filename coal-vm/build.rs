@@ -1,10 +1,11 @@
-//! Decides how the interpreter passes from one instruction to the next.
+//! Decides how the interpreter passes from one instruction to the next, and whether there is a
+//! native tier.
 
 use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(sibling_calls)");
+    println!("cargo::rustc-check-cfg=cfg(sibling_calls, native_tier)");
     let setting = |name| env::var(name).unwrap_or_default();
     // Only the optimiser turns a call in tail position into a jump, and instrumentation can stop it.
     let is_optimised = matches!(setting("OPT_LEVEL").as_str(), "2" | "3");
@@ -16,5 +17,9 @@ fn main() {
             .any(|flag| flags.contains(flag));
     if is_optimised && is_known && !is_instrumented {
         println!("cargo::rustc-cfg=sibling_calls");
+    }
+    if env::var_os("CARGO_FEATURE_NATIVE").is_some() && setting("CARGO_CFG_TARGET_ARCH") == "x86_64"
+    {
+        println!("cargo::rustc-cfg=native_tier");
     }
 }

@@ -21,6 +21,8 @@ pub mod command;
 mod heap;
 mod interpreter;
 mod machine;
+#[cfg_attr(not(native_tier), path = "native/absent.rs")]
+mod native;
 mod primitive;
 mod random;
 mod value;

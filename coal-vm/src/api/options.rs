@@ -50,10 +50,8 @@ impl Options {
     /// How often the interpreter passes a function's entry or a loop's head before that is hot.
     pub(crate) fn countdown(&self) -> Option<u32> {
         match self.engine {
-            Engine::Auto if cfg!(feature = "native") => {
-                Some(self.hot_threshold.unwrap_or(HOT_THRESHOLD))
-            }
-            Engine::Native if cfg!(feature = "native") => Some(0),
+            Engine::Auto if cfg!(native_tier) => Some(self.hot_threshold.unwrap_or(HOT_THRESHOLD)),
+            Engine::Native if cfg!(native_tier) => Some(0),
             _ => None,
         }
     }

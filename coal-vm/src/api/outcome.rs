@@ -97,6 +97,10 @@ pub struct Stats {
     pub total_pause: Duration,
     /// The time in the longest collection.
     pub longest_pause: Duration,
+    /// The functions and loops that were compiled to machine code.
+    pub compiled_units: u64,
+    /// The time that compiling them took.
+    pub compile_time: Duration,
     /// The fuel that was used, if it was limited.
     pub fuel_used: Option<u64>,
 }
@@ -139,7 +143,9 @@ impl fmt::Display for Stats {
         writeln!(f, "minor collections  {}", self.minor_collections)?;
         writeln!(f, "major collections  {}", self.major_collections)?;
         writeln!(f, "total pause        {:.2} ms", milliseconds(self.total_pause))?;
-        write!(f, "longest pause      {:.2} ms", milliseconds(self.longest_pause))?;
+        writeln!(f, "longest pause      {:.2} ms", milliseconds(self.longest_pause))?;
+        writeln!(f, "compiled units     {}", self.compiled_units)?;
+        write!(f, "compile time       {:.2} ms", milliseconds(self.compile_time))?;
         if let Some(fuel) = self.fuel_used {
             write!(f, "\nfuel used          {fuel}")?;
         }

@@ -27,8 +27,8 @@ use std::ops::Range;
 use std::time::Instant;
 
 pub(crate) use header::{Header, Shape};
-pub(crate) use region::available_memory;
-use region::{PAGE, Region};
+use region::PAGE;
+pub(crate) use region::{Region, available_memory};
 pub(crate) use text::Text;
 
 use crate::Stats;

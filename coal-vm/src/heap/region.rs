@@ -8,13 +8,13 @@ use std::sync::OnceLock;
 pub(super) const PAGE: usize = 64 << 10;
 
 /// Addresses that are reserved. A page takes memory only once it is written.
-pub(super) struct Region {
-    pub(super) start: usize,
+pub(crate) struct Region {
+    pub(crate) start: usize,
     size: usize,
 }
 
 impl Region {
-    pub(super) fn reserve(size: usize) -> Option<Self> {
+    pub(crate) fn reserve(size: usize) -> Option<Self> {
         let protection = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping at an address of the system's choice disturbs nothing.
@@ -33,7 +33,7 @@ impl Region {
     }
 
     /// Asks for huge pages, which spare most page faults and TLB misses.
-    pub(super) fn prefer_huge_pages(&self, range: Range<usize>) {
+    pub(crate) fn prefer_huge_pages(&self, range: Range<usize>) {
         #[cfg(target_os = "linux")]
         // SAFETY: this advice does not change the contents.
         unsafe {

@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::cell::Cell;
 
 use coal_bytecode::Module;
+use hashbrown::HashMap;
 
 use super::dispatch::{HANDLER_UNITS, Handler, Opcode, Slot, Unit, opcode, read, units};
 use super::fuse;
@@ -74,6 +75,8 @@ pub(super) struct Body {
     pub(super) origins: Vec<(u32, u32)>,
     /// Pairs of a position in `units` and the function whose entry belongs there.
     pub(super) calls: Vec<(usize, u32)>,
+    /// If a loop may get hot: pairs of each block's first instruction and its position, in order.
+    pub(super) blocks: Vec<(u32, u32)>,
 }
 
 /// All the code of a run.
@@ -81,6 +84,8 @@ pub(super) struct Code {
     pub(super) callees: Box<[Callee]>,
     pub(super) sites: Sites,
     bodies: Vec<Body>,
+    /// For each function with [`Body::blocks`], its index in `bodies`.
+    resumable: HashMap<u32, usize>,
     /// For each function, an entry that translates it.
     stubs: Box<[Cell<Unit>]>,
     /// For each function that is not yet translated, the calls that hold its stub's address.
@@ -121,6 +126,7 @@ impl Code {
             surplus: surplus_code(&mut sites),
             sites,
             bodies: Vec::new(),
+            resumable: HashMap::new(),
             callers: vec![Vec::new(); module.functions.len()].into(),
             stubs,
             exits: Vec::new(),
@@ -147,11 +153,26 @@ impl Code {
                 self.callers[callee as usize].push(place);
             }
         }
+        if !body.blocks.is_empty() {
+            self.resumable.insert(function as u32, self.bodies.len());
+        }
         self.bodies.push(body);
+    }
+
+    /// The first op of a block, in a function with a hot loop.
+    #[cfg(native_tier)]
+    pub(super) fn block_start(&self, function: u32, pc: u32) -> *const Unit {
+        let Body { units, blocks, .. } = &self.bodies[self.resumable[&function]];
+        let index =
+            blocks.binary_search_by_key(&pc, |block| block.0).expect("a block starts there");
+        start(units).wrapping_add(blocks[index].1 as usize)
     }
 
     /// The function and the instruction that an op comes from. This is slow.
     pub(super) fn origin(&self, ip: *const Unit) -> Option<(u32, u32)> {
+        if ip.is_null() {
+            return None;
+        }
         let body =
             self.bodies.iter().find(|body| body.units.as_ptr_range().contains(&ip.cast()))?;
         let position = (ip as usize - start(&body.units) as usize) / size_of::<Unit>();

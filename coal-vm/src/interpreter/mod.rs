@@ -9,6 +9,8 @@
 mod code;
 mod dispatch;
 mod fuse;
+#[cfg(native_tier)]
+mod handover;
 mod ops;
 mod stack;
 mod translate;
@@ -22,12 +24,14 @@ use crate::machine::{Machine, Stop};
 use crate::value::{Value, Word};
 use code::Code;
 use dispatch::{Registers, Slot, Unit, read};
+#[cfg(native_tier)]
+pub(crate) use handover::{finish, prepare_loop, set_countdown, slots};
 use stack::{Link, SiteId, Stack};
 
 /// Why the interpreter hands control to the driver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
-    /// The latest [`call`] has returned, and its results are the top frame's first [`slots`].
+    /// The latest [`call`] has returned, and its results are the top frame's first slots.
     Returned,
     /// The top frame's function is hot, at its entry or at the head of a loop. The fuel for that
     /// point has not been taken.
@@ -101,24 +105,6 @@ pub(crate) fn replace(machine: &mut Machine, function: u32, args: &[Word]) -> Re
     machine.interpreter.abandon();
     enter(machine, function, &mut args.to_vec(), 0)?;
     resume(machine)
-}
-
-/// Returns from the top frame with these results, and goes on with its caller.
-pub(crate) fn finish(machine: &mut Machine, results: &[Word]) -> Result<Exit, Stop> {
-    machine.interpreter.leave(results);
-    resume(machine)
-}
-
-/// Takes the top frame away from the interpreter, and gives its first slots. After [`Exit::Hot`]
-/// they are the function's locals, of which those that are not live hold anything.
-pub(crate) fn slots<'m>(machine: &'m mut Machine, count: usize) -> &'m [Word] {
-    machine.interpreter.abandon();
-    machine.interpreter.stack.slots(count)
-}
-
-/// After [`Exit::Hot`], sets how often that point is passed before it is hot again.
-pub(crate) fn set_countdown(machine: &mut Machine, count: u32) {
-    ops::service::set_countdown(machine.interpreter.ip, count);
 }
 
 /// After a [`Stop`], closes the frames of the latest [`call`] and adds them to the trace.

@@ -4,7 +4,6 @@
 //! its frames visible as roots and stores its copy of [`Heap::next`].
 
 mod constants;
-mod driver;
 mod fuel;
 mod stop;
 mod trace;
@@ -18,6 +17,7 @@ use trace::Trace;
 
 use crate::heap::{self, Heap, Roots, Scope};
 use crate::interpreter::Interpreter;
+use crate::native::{self, Tier};
 use crate::primitive::{self, Context, Outside};
 use crate::value::{Value, Word};
 use crate::{Ending, Options, Outcome, Stats};
@@ -26,6 +26,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) heap: Heap,
     pub(crate) fuel: Fuel<'a>,
     pub(crate) interpreter: Interpreter,
+    pub(crate) native: Tier<'a>,
     pub(crate) program: &'a Verified,
     pub(crate) options: &'a Options,
     pub(crate) constants: Vec<Value>,
@@ -46,11 +47,14 @@ pub(crate) fn run<'a>(
     let budget = options.max_memory.unwrap_or_else(|| heap::available_memory() / 2);
     match Machine::new(program, options, outside, budget) {
         Ok(mut machine) => {
-            let result = driver::run(&mut machine);
+            let result = native::run(&mut machine);
             let ending = machine.ending(result);
             Outcome {
                 ending,
-                stats: Stats { fuel_used: machine.fuel.used(), ..machine.heap.stats() },
+                stats: Stats {
+                    fuel_used: machine.fuel.used(),
+                    ..machine.native.complete(machine.heap.stats())
+                },
             }
         }
         Err(stop) => Outcome { ending: stop.ending(budget), stats: Stats::default() },
@@ -72,6 +76,7 @@ impl<'a> Machine<'a> {
             heap,
             fuel: Fuel::new(options),
             interpreter: Interpreter::new(module),
+            native: Tier::default(),
             program,
             options,
             constants,
@@ -105,7 +110,11 @@ impl<'a> Machine<'a> {
     }
 
     pub(crate) fn collect(&mut self, scope: Scope) -> Result<(), Stop> {
-        let mut roots = AllRoots { interpreter: &mut self.interpreter, pinned: &mut self.pinned };
+        let mut roots = AllRoots {
+            interpreter: &mut self.interpreter,
+            native: &mut self.native,
+            pinned: &mut self.pinned,
+        };
         self.heap.collect(scope, &mut roots)
     }
 
@@ -197,14 +206,16 @@ impl<'a> Machine<'a> {
     }
 }
 
-struct AllRoots<'m> {
+struct AllRoots<'m, 'a> {
+    native: &'m mut Tier<'a>,
     interpreter: &'m mut Interpreter,
     pinned: &'m mut [Value],
 }
 
-impl Roots for AllRoots<'_> {
+impl Roots for AllRoots<'_, '_> {
     fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
         self.pinned.iter_mut().for_each(&mut *visit);
         self.interpreter.visit(scope, visit);
+        self.native.visit(scope, visit);
     }
 }

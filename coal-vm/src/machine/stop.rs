@@ -5,7 +5,7 @@ use std::io;
 use crate::{Ending, Fault, FaultKind};
 
 /// Why a run stops early. It fits a register, so that `Result<Word, Stop>` fits two.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u64)]
 pub(crate) enum Stop {
     OutOfMemory = 1,

@@ -7,7 +7,7 @@ use crate::interpreter::code::function_at;
 use crate::interpreter::dispatch::{
     Next, Op, Registers, Slot, Status, Unit, after, operands, read,
 };
-use crate::interpreter::stack::SiteId;
+use crate::interpreter::stack::{Link, SiteId};
 use crate::interpreter::{Exit, translate};
 use crate::machine::{Machine, Stop};
 use crate::primitive::call_host;
@@ -147,7 +147,8 @@ fn refuel(machine: &mut Machine) -> Status {
 pub(crate) struct Counting {
     /// How many more times the op lets control pass.
     pub(crate) count: u32,
-    pub(crate) site: SiteId,
+    /// For a frame above all the locals.
+    pub(crate) link: Link,
     /// 1 at the head of a loop, and 0 at a function's entry.
     pub(crate) is_loop: u32,
 }
@@ -183,7 +184,7 @@ pub(crate) fn set_countdown(next: *const Unit, count: u32) {
 
 #[inline(never)]
 fn report_hot(Machine { interpreter, .. }: &mut Machine) -> Status {
-    let Counting { site, is_loop, .. } = *operands(interpreter.ip);
+    let Counting { link: Link { site, .. }, is_loop, .. } = *operands(interpreter.ip);
     interpreter.stack.site = site;
     interpreter.ip = after::<Counting>(interpreter.ip, 0);
     let hot = |(function, pc)| Exit::Hot { function, loop_head: (is_loop == 1).then_some(pc) };

@@ -8,7 +8,7 @@ mod primitive;
 
 use std::mem::offset_of;
 
-use coal_bytecode::{Function, Instruction, Kind, Module};
+use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
 
 use super::code::{Body, Writer};
 use super::dispatch::{HANDLER_UNITS, Jump, Opcode, Slot, Unit, opcode};
@@ -18,7 +18,7 @@ use super::ops::compute::{Load, Loading, Unary, Unbox};
 use super::ops::data::{ANY_SIZE, Field, Fill, Filling, Make, Making, Reading};
 use super::ops::service::{Burn, Clear, Countdown, Counting, Reserve, Unreachable};
 use super::ops::{Acc, Mem};
-use super::stack::{SLACK, Sites};
+use super::stack::{Link, SLACK, Sites};
 use crate::heap::{Header, Shape};
 use crate::machine::{Machine, Stop};
 use crate::value::{Value, Word, from_i32};
@@ -45,6 +45,7 @@ struct Translator<'a> {
     jumps: Vec<(usize, usize)>,
     origins: Vec<(u32, u32)>,
     calls: Vec<(usize, u32)>,
+    blocks: Vec<(u32, u32)>,
 }
 
 pub(super) fn function(machine: &mut Machine, index: u32) -> Result<Body, Stop> {
@@ -67,6 +68,7 @@ pub(super) fn function(machine: &mut Machine, index: u32) -> Result<Body, Stop> 
         jumps: Vec::new(),
         origins: Vec::new(),
         calls: Vec::new(),
+        blocks: Vec::new(),
     };
     translator.prologue(machine.program.max_stack(index));
     let positions = translator.body();
@@ -128,9 +130,10 @@ impl Translator<'_> {
     /// Counts a pass through the function's entry or a loop's head.
     fn checkpoint(&mut self, is_loop: bool) {
         if let Some(count) = self.countdown {
-            let site = self.link(self.liveness.before(self.pc)).site;
+            let link =
+                Link { frame: self.frame.locals + 1, ..self.link(self.liveness.before(self.pc)) };
             self.emit(opcode::<Countdown>(), ());
-            self.code.push(Counting { count, site, is_loop: is_loop.into() });
+            self.code.push(Counting { count, link, is_loop: is_loop.into() });
         }
         if self.is_metered {
             self.emit(opcode::<Burn>(), ());
@@ -140,11 +143,18 @@ impl Translator<'_> {
     /// Translates the instructions, and gives the position of each that is a target.
     fn body(&mut self) -> Vec<usize> {
         let mut positions = vec![0; self.function.code.len()];
+        // The native tier can leave a loop at the start of any block.
+        let can_resume =
+            self.countdown.is_some() && self.liveness.labels.contains(&Label::LoopHead);
         while let Some(&instruction) = self.function.code.get(self.pc) {
             positions[self.pc] = self.code.position();
             let label = self.liveness.labels[self.pc];
-            if label != Label::None {
+            let follows_branch =
+                || self.pc > 0 && self.function.code[self.pc - 1].flow() == Flow::Branch;
+            if label != Label::None || can_resume && follows_branch() {
                 self.frame.merge_paths();
+                self.blocks
+                    .extend(can_resume.then_some((self.pc as u32, positions[self.pc] as u32)));
             }
             if label == Label::LoopHead {
                 self.checkpoint(true);
@@ -169,7 +179,12 @@ impl Translator<'_> {
         for (op, target) in self.jumps {
             self.code.patch(op + HANDLER_UNITS, jump(op, positions[target]));
         }
-        Ok(Body { units: self.code.finish(), origins: self.origins, calls: self.calls })
+        Ok(Body {
+            units: self.code.finish(),
+            origins: self.origins,
+            calls: self.calls,
+            blocks: self.blocks,
+        })
     }
 
     fn instruction(&mut self, instruction: Instruction) {

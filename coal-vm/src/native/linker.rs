@@ -1,0 +1,179 @@
+//! Places code in memory and connects it.
+//!
+//! Every call is direct. It leads to a unit's code if there is any, and otherwise to the stub of a
+//! request, from which it is turned away once the unit is compiled.
+
+use std::cell::Cell;
+use std::mem::offset_of;
+
+use coal_bytecode::Kind;
+use hashbrown::HashMap;
+
+use super::compiler::{Code, Site};
+use super::convention::{ARGUMENTS, Location, MOST_APPLIED, Request, Shared, Unit, locations};
+use super::memory::CodeMemory;
+use super::translate::word;
+use super::x64::{Assembler, Register};
+use crate::heap::{Header, Shape, WORD};
+use crate::machine::Stop;
+use crate::value::Word;
+
+/// A unit starts on a boundary at which the processor fetches.
+const UNIT_ALIGNMENT: usize = 32;
+
+/// The addresses that mean something on the stack.
+#[derive(Default)]
+pub(super) struct Landmarks {
+    /// Calls the code at `rax`, and makes [`Request::Finish`].
+    pub(super) start: usize,
+    /// The return address of that call.
+    pub(super) finish: usize,
+    /// The stub of [`Request::Barrier`].
+    pub(super) barrier: usize,
+    /// Every other return address, in ascending order.
+    pub(super) sites: Vec<Site>,
+}
+
+pub(super) struct Linker {
+    memory: CodeMemory,
+    pub(super) landmarks: Landmarks,
+    /// For each count of arguments from 1, the address that applies a closure of each function.
+    pub(super) adapters: Vec<Box<[Cell<usize>]>>,
+    /// The code between a stub and the gate.
+    approach: usize,
+    /// What each number that a stub pushes stands for.
+    requests: Vec<Request>,
+    targets: HashMap<Request, usize>,
+    /// The displacements that wait for each unit.
+    callers: HashMap<Unit, Vec<usize>>,
+}
+
+impl Linker {
+    /// Fails where the system refuses executable memory.
+    pub(super) fn new(shared: &Shared, functions: usize) -> Option<Self> {
+        let mut memory = CodeMemory::new()?;
+        let mut assembler = Assembler::default();
+        assembler.push(Register::R15);
+        assembler.set(Register::R15, std::ptr::from_ref(shared) as u64);
+        assembler.jump_through((Register::R15, offset_of!(Shared, gate) as i32));
+        let mut linker = Self {
+            approach: memory.add(&assembler.bytes, 1),
+            memory,
+            landmarks: Landmarks::default(),
+            adapters: Vec::new(),
+            requests: Vec::new(),
+            targets: HashMap::new(),
+            callers: HashMap::new(),
+        };
+        let mut assembler = Assembler::default();
+        assembler.call_rax();
+        linker.landmarks.start = linker.memory.add(&assembler.bytes, 1);
+        linker.landmarks.finish = linker.target(Request::Finish);
+        linker.landmarks.barrier = linker.target(Request::Barrier);
+        for count in 1..=MOST_APPLIED as u8 {
+            let stub = linker.target(Request::Apply(count));
+            linker.adapters.push(vec![Cell::new(stub); functions].into());
+        }
+        linker.memory.commit().ok().map(|()| linker)
+    }
+
+    pub(super) fn request(&self, number: usize) -> Request {
+        self.requests[number]
+    }
+
+    pub(super) fn is_short_of_memory(&self) -> bool {
+        self.memory.is_short()
+    }
+
+    /// Gives the unit's address.
+    pub(super) fn add_unit(&mut self, unit: Unit, code: &Code) -> Result<usize, Stop> {
+        let address = self.add(code, UNIT_ALIGNMENT);
+        self.targets.insert(Request::Run(unit), address);
+        for field in self.callers.remove(&unit).unwrap_or_default() {
+            self.memory.patch(field, address);
+        }
+        self.memory.commit().map(|()| address)
+    }
+
+    /// Adds the adapter that gives `count` arguments to a closure or thunk with this header, whose
+    /// function has these parameters and wants no more than `count`. Gives its address.
+    ///
+    /// An adapter passes an object of another size on to the function's adapter before it.
+    pub(super) fn add_adapter(
+        &mut self,
+        header: Header,
+        count: usize,
+        params: &[Kind],
+        buffer: &[Cell<Word>],
+    ) -> Result<usize, Stop> {
+        let mut code = Code::default();
+        code.assembler.compare((ARGUMENTS[count], word(0)), header.form());
+        let mismatch = code.assembler.jump_if_unequal();
+        let held = if header.is(Shape::Thunk) { params.len() - 1 } else { header.fields() };
+        let unit = match params.len() - held {
+            wanted if wanted < count => Unit::Surplus { wanted: wanted as u8, given: count as u8 },
+            _ => {
+                unpack(&mut code.assembler, header, count, params, buffer);
+                Unit::Function(header.label())
+            }
+        };
+        code.references.push((code.assembler.jump(), Request::Run(unit)));
+        let address = self.add(&code, UNIT_ALIGNMENT);
+        let earlier = self.adapters[count - 1][header.label() as usize].replace(address);
+        self.memory.patch(address + mismatch, earlier);
+        self.memory.commit().map(|()| address)
+    }
+
+    fn add(&mut self, code: &Code, alignment: usize) -> usize {
+        let address = self.memory.add(&code.assembler.bytes, alignment);
+        let placed = |site: &Site| Site { address: address + site.address, ..*site };
+        self.landmarks.sites.extend(code.sites.iter().map(placed));
+        for &(offset, request) in &code.references {
+            let target = self.target(request);
+            self.memory.patch(address + offset, target);
+            if let Request::Run(unit) = request {
+                self.callers.entry(unit).or_default().push(address + offset);
+            }
+        }
+        address
+    }
+
+    fn target(&mut self, request: Request) -> usize {
+        *self.targets.entry(request).or_insert_with(|| {
+            let mut assembler = Assembler::default();
+            assembler.push_number(self.requests.len() as u32);
+            self.requests.push(request);
+            let jump = assembler.jump();
+            let stub = self.memory.add(&assembler.bytes, 1);
+            self.memory.patch(stub + jump, self.approach);
+            stub
+        })
+    }
+}
+
+/// Moves what a closure or thunk holds to where its function's first parameters are passed.
+fn unpack(
+    code: &mut Assembler,
+    header: Header,
+    count: usize,
+    params: &[Kind],
+    buffer: &[Cell<Word>],
+) {
+    let (object, base, scratch) = (Register::RAX, Register::R10, Register::R11);
+    code.copy(object, ARGUMENTS[count]);
+    if params.len() > ARGUMENTS.len() {
+        code.set(base, buffer.as_ptr() as u64);
+    }
+    for (position, location) in locations(params).skip(count) {
+        if let Location::Integer(index) = location {
+            code.load(ARGUMENTS[index], (object, word(1 + position)));
+        } else {
+            code.load(scratch, (object, word(1 + position)));
+            code.store((base, (position * WORD) as i32), scratch);
+        }
+    }
+    if header.is(Shape::Thunk) {
+        code.store_number((object, word(0)), Header::new(Shape::Running, 1).0 as i32);
+        code.store_number((object, word(1)), 0);
+    }
+}

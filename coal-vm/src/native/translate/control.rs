@@ -1,0 +1,193 @@
+//! Jumps, loops, and the ways into and out of a loop that is compiled on its own.
+//!
+//! A loop's head is translated before the jumps back to it, so its state is a guess: that a local
+//! which the loop does not write stays where it is, and that a block or a small integer stays one.
+//! Each jump back checks the guess. A wrong one is noted as a [`Doubt`], and translation starts over.
+
+use coal_bytecode::Kind;
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{self, InstBuilder, JumpTableData};
+use hashbrown::HashMap;
+
+use super::paths::Path;
+use super::state::{Fact, Operand, State};
+use super::{Body, Exit, Translator};
+use crate::native::flow::{BlockId, Summary};
+
+/// A `switch` with no more cases than this, besides its default, compares them one by one.
+const MOST_COMPARED: usize = 3;
+
+/// A loop's head and a local about which nothing may be assumed there.
+pub(super) type Doubt = (BlockId, u32);
+
+/// The start of a loop, and what it expects.
+pub(super) struct Head {
+    block: ir::Block,
+    state: State,
+    parameters: Vec<usize>,
+}
+
+impl Translator<'_> {
+    /// Takes up the paths that lead to a block.
+    pub(super) fn arrive(&mut self, body: &mut Body, id: BlockId) {
+        let paths = body.arrivals.remove(&id);
+        let is_entered = paths.is_some();
+        match paths {
+            Some(paths) => self.join(paths),
+            None => self.state = self.unknown_state(body, id),
+        }
+        if body.graph.is_loop_head(id) {
+            let head = self.open_loop(body, id, is_entered);
+            self.cursor.goto_bottom(head.block);
+            self.state = head.state.clone();
+            body.heads.insert(id, head);
+            self.spend_fuel();
+        }
+    }
+
+    /// The state of a loop that only later blocks jump to.
+    fn unknown_state(&mut self, body: &Body, id: BlockId) -> State {
+        let locals = body.live(id);
+        let operands = locals.iter().map(|&l| self.fresh(body.kind(l), Fact::Unknown)).collect();
+        State { locals, operands, ..State::default() }
+    }
+
+    fn open_loop(&mut self, body: &Body, id: BlockId, is_entered: bool) -> Head {
+        let summary = Summary::of(body.graph, &body.graph.loop_body(id));
+        if summary.has_calls && is_entered {
+            self.check_stack();
+        }
+        let is_trusted = |local| is_entered && !body.doubts.contains(&(id, local));
+        let mut state = State { headroom: 0, ..self.state.clone() };
+        for (position, local) in state.locals.clone().into_iter().enumerate() {
+            let Operand { kind, fact, constant, .. } = self.state.operands[position];
+            state.operands[position] = if !is_trusted(local) {
+                self.fresh(kind, Fact::Unknown)
+            } else if summary.written.contains(local) {
+                let tends_to_last = matches!(fact, Fact::Small | Fact::Block(_));
+                self.fresh(kind, if tends_to_last { fact } else { Fact::Unknown })
+            } else {
+                let stays_saved = summary.has_calls || !summary.mentioned.contains(local);
+                if stays_saved {
+                    self.save(position);
+                }
+                let slot = self.state.operands[position].slot;
+                let register = match constant {
+                    None if !stays_saved && !self.state.operands[position].is_root() => {
+                        Some(self.register(self.state.operands[position]))
+                    }
+                    _ => None,
+                };
+                let fact = if kind == Kind::Any { fact } else { Fact::Unknown };
+                Operand { constant, slot, register, ..self.fresh(kind, fact) }
+            };
+        }
+        let block = self.new_block();
+        let parameters = self.add_parameters(block, &mut state);
+        if is_entered {
+            self.jump(block, &parameters);
+        }
+        Head { block, state, parameters }
+    }
+
+    /// Ends the present path by going to an instruction.
+    pub(super) fn go_to(&mut self, body: &mut Body, pc: u32) {
+        let id = body.graph.block_at(pc);
+        self.state.retain_locals(|local| body.graph.live(id).contains(local));
+        if body.blocks.binary_search(&id).is_err() {
+            self.leave_loop(pc);
+        } else if body.heads.contains_key(&id) {
+            self.close_loop(body, id);
+        } else {
+            let path = self.set_aside();
+            body.arrivals.entry(id).or_default().push(path);
+        }
+    }
+
+    fn close_loop(&mut self, body: &mut Body, id: BlockId) {
+        let Head { block, state: expected, parameters } = &body.heads[&id];
+        for (position, guess) in expected.operands.iter().enumerate() {
+            let actual = self.state.operands[position];
+            let is_in_place = parameters.contains(&position)
+                || guess.constant.is_none_or(|bits| actual.constant == Some(bits))
+                    && guess.slot.is_none_or(|slot| actual.slot == Some(slot))
+                    && guess.register.is_none_or(|value| actual.register == Some(value));
+            if !is_in_place || !actual.fact.implies(guess.fact) {
+                body.new_doubts.push((id, expected.locals[position]));
+            }
+        }
+        if expected.has_stack {
+            self.check_stack();
+        }
+        self.jump(*block, parameters);
+    }
+
+    pub(super) fn branch_if(&mut self, body: &mut Body, when_true: u32, when_false: u32) {
+        let condition = self.state.pop();
+        let value = self.register(condition);
+        let mut taken = self.split(value);
+        if let Fact::IsObject(identity) = condition.fact {
+            taken.state.learn(identity, Fact::Object);
+        }
+        self.go_to(body, when_false);
+        self.follow(body, taken, when_true);
+    }
+
+    pub(super) fn switch(&mut self, body: &mut Body, table: &[u32]) {
+        let index = self.pop();
+        let (&default, cases) = table.split_last().expect("the code is verified");
+        if cases.len() <= MOST_COMPARED {
+            for (case, &target) in (0..).zip(cases).filter(|(_, target)| **target != default) {
+                let differs = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, index, case);
+                let others = self.split(differs);
+                self.go_to(body, target);
+                self.take_up(others);
+            }
+            return self.go_to(body, default);
+        }
+        let mut paths = Vec::new();
+        let mut blocks = HashMap::new();
+        let mut entry = |target: u32| {
+            let block = *blocks.entry(target).or_insert_with(|| {
+                let (block, path) = self.new_path();
+                paths.push((path, target));
+                block
+            });
+            self.cursor.func.dfg.block_call(block, &[])
+        };
+        let cases: Vec<_> = cases.iter().map(|&target| entry(target)).collect();
+        let table = JumpTableData::new(entry(default), &cases);
+        let table = self.cursor.func.create_jump_table(table);
+        self.cursor.ins().br_table(index, table);
+        paths.into_iter().for_each(|(path, target)| self.follow(body, path, target));
+    }
+
+    fn follow(&mut self, body: &mut Body, path: Path, pc: u32) {
+        self.take_up(path);
+        self.go_to(body, pc);
+    }
+
+    /// Takes a loop's live locals from the transfer buffer.
+    pub(super) fn enter_loop(&mut self, body: &Body, head: BlockId) {
+        for (cell, local) in self.environment.buffer.iter().zip(body.live(head)) {
+            let value = self.load_cell(body.kind(local), cell);
+            self.push(body.kind(local), Fact::Unknown, value);
+            self.state.set(local);
+        }
+        self.output.inputs = self.state.locals.clone();
+    }
+
+    /// Puts the live locals in the transfer buffer, and returns the number of this exit.
+    fn leave_loop(&mut self, pc: u32) {
+        for (position, cell) in (0..self.state.locals.len()).zip(self.environment.buffer) {
+            let operand = self.state.operands[position];
+            let value = self.register(operand);
+            self.store_cell(operand.kind, cell, value);
+        }
+        let number = self.number(I32, self.output.exits.len() as i64);
+        self.cursor.ins().return_(&[number]);
+        self.output.exits.push(Exit { pc, locals: self.state.locals.clone() });
+    }
+}

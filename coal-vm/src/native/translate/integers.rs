@@ -1,0 +1,167 @@
+//! Boxed `i64`s, and the fast paths for big integers that are small.
+
+use coal_bytecode::{Kind, Primitive};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
+
+use super::Translator;
+use super::primitives::{Attempt, Fast};
+use super::state::Fact;
+use crate::heap::{Header, Shape};
+use crate::value::Value;
+
+const TAG: i64 = Value::SMALL_TAG as i64;
+const SHIFT: i64 = Value::SMALL_SHIFT as i64;
+
+impl Translator<'_> {
+    /// Hashes and random numbers use all 64 bits, so the box in the heap is made in line too.
+    pub(super) fn box_integer(&mut self) {
+        let number = self.peek(0);
+        let (small, is_unfit) = self.tag_small(number);
+        let unfit = self.split_cold(is_unfit);
+        self.state.discard(1);
+        self.push(Kind::Any, Fact::Small, small);
+        self.rejoin(unfit, |this| this.construct(Header::new(Shape::I64, 1), 1, Fact::Object));
+    }
+
+    pub(super) fn unbox_integer(&mut self) {
+        let boxed = self.peek(0);
+        let is_other = self.lacks_tag(boxed, Value::SMALL_MASK, Value::SMALL_TAG);
+        let other = self.split_cold(is_other);
+        let number = self.untag_small(boxed);
+        self.state.discard(1);
+        self.push(Kind::I64, Fact::Unknown, number);
+        self.rejoin(other, |this| {
+            this.expect_shape(0, Shape::I64);
+            let object = this.pop();
+            let number = this.load_word(object, 1);
+            this.push(Kind::I64, Fact::Unknown, number);
+        });
+    }
+
+    pub(super) fn convert_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+        let argument = attempt.arguments[0].0;
+        match primitive.params()[0] {
+            Kind::I32 => {
+                let wide = self.cursor.ins().sextend(I64, argument);
+                return (self.tag_small(wide).0, Fact::Small);
+            }
+            Kind::I64 => return self.try_small(attempt, argument),
+            _ => self.require_small(attempt),
+        }
+        let number = self.untag_small(argument);
+        let result = match primitive.result() {
+            Kind::I32 => self.cursor.ins().ireduce(I32, number),
+            Kind::F64 => self.cursor.ins().fcvt_from_sint(F64, number),
+            _ => number,
+        };
+        (result, Fact::Unknown)
+    }
+
+    pub(super) fn compare_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+        let order = match primitive {
+            Primitive::LtBig => IntCC::SignedLessThan,
+            Primitive::LeBig => IntCC::SignedLessThanOrEqual,
+            _ => IntCC::Equal,
+        };
+        // A small integer equals nothing but the same word.
+        let one_is_small = attempt.arguments.iter().any(|(_, operand)| operand.fact == Fact::Small);
+        if !(order == IntCC::Equal && one_is_small) {
+            self.require_small(attempt);
+        }
+        let truth = self.cursor.ins().icmp(order, attempt.arguments[0].0, attempt.arguments[1].0);
+        (self.cursor.ins().uextend(I32, truth), Fact::Unknown)
+    }
+
+    pub(super) fn combine_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+        use Primitive as P;
+        self.require_small(attempt);
+        let (a, (b, right)) = (attempt.arguments[0].0, attempt.arguments[1]);
+        let constant = right.constant.map(|word| word >> SHIFT);
+        // `b` without its tag, which can be added to a tagged number.
+        let step = match constant {
+            Some(constant) => self.number(I64, constant << SHIFT),
+            None => self.cursor.ins().iadd_imm_s(b, -TAG),
+        };
+        let result = match primitive {
+            P::AndBig => self.cursor.ins().band(a, b),
+            P::OrBig => self.cursor.ins().bor(a, b),
+            P::XorBig => self.cursor.ins().bxor(a, step),
+            P::AddBig => {
+                let sum = self.cursor.ins().sadd_overflow(a, step);
+                self.unless_overflow(attempt, sum)
+            }
+            P::SubBig => {
+                let difference = self.cursor.ins().ssub_overflow(a, step);
+                self.unless_overflow(attempt, difference)
+            }
+            P::SubNat => {
+                if constant.is_none_or(i64::is_negative) {
+                    let is_negative = self.cursor.ins().icmp_imm_s(IntCC::SignedLessThan, b, 0);
+                    self.give_up_if(attempt, is_negative);
+                }
+                let larger = self.cursor.ins().smax(a, b);
+                self.cursor.ins().isub(larger, step)
+            }
+            P::MulBig => {
+                let factor = self.untag_small(a);
+                let product = self.cursor.ins().smul_overflow(factor, step);
+                let product = self.unless_overflow(attempt, product);
+                self.cursor.ins().iadd_imm_u(product, TAG)
+            }
+            P::DivBig => {
+                let (x, divisor) = (self.untag_small(a), self.untag_small(b));
+                let quotient = self.quotient(x, divisor, constant);
+                if constant.is_none_or(|divisor| divisor == -1) {
+                    return self.try_small(attempt, quotient);
+                }
+                self.tag_small(quotient).0
+            }
+            _ => {
+                let (x, divisor) = (self.untag_small(a), self.untag_small(b));
+                let remainder = self.remainder(x, divisor, constant);
+                self.tag_small(remainder).0
+            }
+        };
+        (result, Fact::Small)
+    }
+
+    fn require_small(&mut self, attempt: &mut Attempt) {
+        let mut untagged = None;
+        for &(value, _) in attempt.arguments.iter().filter(|(_, o)| o.fact != Fact::Small) {
+            let bare = self.cursor.ins().iadd_imm_s(value, -TAG);
+            untagged = Some(untagged.map_or(bare, |other| self.cursor.ins().bor(other, bare)));
+        }
+        if let Some(untagged) = untagged {
+            let is_other = self.has_bits(untagged, Value::SMALL_MASK);
+            self.give_up_if(attempt, is_other);
+        }
+    }
+
+    fn unless_overflow(
+        &mut self,
+        attempt: &mut Attempt,
+        (result, overflows): (ir::Value, ir::Value),
+    ) -> ir::Value {
+        self.give_up_if(attempt, overflows);
+        result
+    }
+
+    fn try_small(&mut self, attempt: &mut Attempt, number: ir::Value) -> Fast {
+        let tagged = self.tag_small(number);
+        (self.unless_overflow(attempt, tagged), Fact::Small)
+    }
+
+    /// The number as a small integer, and whether that lost bits. An unused test costs nothing.
+    fn tag_small(&mut self, number: ir::Value) -> (ir::Value, ir::Value) {
+        let shifted = self.cursor.ins().ishl_imm_u(number, SHIFT);
+        let tagged = self.cursor.ins().iadd_imm_u(shifted, TAG);
+        let restored = self.untag_small(shifted);
+        (tagged, self.cursor.ins().icmp(IntCC::NotEqual, restored, number))
+    }
+
+    fn untag_small(&mut self, small: ir::Value) -> ir::Value {
+        self.cursor.ins().sshr_imm_u(small, SHIFT)
+    }
+}

@@ -1,0 +1,311 @@
+//! Translates a unit of bytecode to Cranelift's form, in one pass over its blocks.
+//!
+//! Cranelift's own optimiser would take longer than it saves, so the little that pays is done
+//! here, by following a [`State`] along each path: checks that earlier ones imply are left out,
+//! and allocations share a check of the limit.
+//!
+//! Values that outlive a call are kept in slots that this module lays out, and are loaded again
+//! when they are next used. That tells the collector where the pointers are, and it keeps the
+//! stores off the paths that make no call.
+
+mod calls;
+mod control;
+mod divide;
+mod integers;
+mod numbers;
+mod objects;
+mod paths;
+mod primitives;
+mod routines;
+mod state;
+mod values;
+
+use std::cell::Cell;
+
+use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{self, StackSlotData, StackSlotKind};
+use hashbrown::{HashMap, HashSet};
+
+pub(super) use calls::FAILED_CHECK;
+use calls::{BOXED, Position};
+use control::{Doubt, Head};
+pub(super) use objects::word;
+use paths::Path;
+use state::{Fact, State};
+
+use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
+use super::flow::{BlockId, Graph, Locals, Summary};
+use crate::heap::{Header, Heap, Shape, WORD};
+use crate::machine::Stop;
+use crate::value::{Value, Word};
+
+/// A unit that needs more of Cranelift's instructions than this is left to the interpreter.
+const MOST_INSTRUCTIONS: usize = 40_000;
+
+/// A unit whose guesses about loops are wrong this many times is left to the interpreter.
+const MOST_ATTEMPTS: usize = 8;
+
+/// What code may refer to. All of it stays where it is for the whole run.
+#[derive(Clone, Copy)]
+pub(super) struct Environment<'m, 'a> {
+    pub(super) module: &'m Module,
+    pub(super) heap: &'a Heap,
+    pub(super) constants: &'a [Value],
+    pub(super) shared: &'a Shared,
+    /// Where values are passed for which there is no register.
+    pub(super) buffer: &'a [Cell<Word>],
+    /// For each count of arguments from 1, the address that applies a closure of each function.
+    pub(super) adapters: &'a [Box<[Cell<usize>]>],
+    pub(super) is_metered: bool,
+}
+
+/// A call or a check. The source location of its instruction is its index.
+pub(super) struct Mark {
+    pub(super) pc: u32,
+    /// The slots that hold values which may move.
+    pub(super) roots: Slots,
+    /// For a check, what its failure means.
+    pub(super) stop: Option<Stop>,
+}
+
+/// A way out of a loop that is compiled on its own.
+pub(super) struct Exit {
+    /// Where the interpreter goes on.
+    pub(super) pc: u32,
+    /// The locals whose values are in the transfer buffer.
+    pub(super) locals: Vec<u32>,
+}
+
+/// What goes with a unit's code.
+#[derive(Default)]
+pub(super) struct Translation {
+    /// What the code calls. The index of an external name is an index into this.
+    pub(super) requests: Vec<Request>,
+    pub(super) marks: Vec<Mark>,
+    /// For a loop, the locals that it expects in the transfer buffer.
+    pub(super) inputs: Vec<u32>,
+    pub(super) exits: Vec<Exit>,
+}
+
+/// Translates a unit that is no part of a function.
+pub(super) fn routine(
+    environment: Environment,
+    unit: Unit,
+    target: &mut ir::Function,
+) -> Translation {
+    let given = if let Unit::Surplus { given, .. } = unit { usize::from(given) } else { 0 };
+    let mut translator = Translator::new(environment, target, &BOXED[..=given], &BOXED[..1]);
+    match unit {
+        Unit::Surplus { wanted, .. } => translator.surplus_routine(wanted.into(), given),
+        _ => translator.force_routine(),
+    }
+    translator.output
+}
+
+/// Translates a function, or its loop with the head at an instruction, unless that is too large.
+pub(super) fn code(
+    environment: Environment,
+    graph: &Graph,
+    head: Option<u32>,
+    target: &mut ir::Function,
+) -> Option<Translation> {
+    let mut body = Body::new(graph, head.map(|pc| graph.block_at(pc)));
+    let Function { params, results, .. } = graph.function;
+    // A head may leave the function at once, and then there is no loop to compile.
+    let leaves =
+        |&id: &BlockId| graph.code(id).last().is_some_and(|last| last.flow() == Flow::Leave);
+    let passed = if head.is_some() { 0 } else { params.len() };
+    if head.is_some() && body.blocks.iter().any(leaves)
+        || passed.max(body.live(body.blocks[0]).len()) > MOST_LIVE
+    {
+        return None;
+    }
+    for _ in 0..MOST_ATTEMPTS {
+        target.clear();
+        let mut translator;
+        if let Some(head) = head {
+            translator = Translator::new(environment, target, &[], &[Kind::I32]);
+            translator.enter_loop(&body, graph.block_at(head));
+        } else {
+            translator = Translator::new(environment, target, params, results);
+            translator.enter_function(&body);
+        }
+        translator.body(&mut body)?;
+        if body.new_doubts.is_empty() {
+            return Some(translator.output);
+        }
+        body.doubts.extend(body.new_doubts.drain(..));
+        body.heads.clear();
+    }
+    None
+}
+
+/// The blocks of a unit, and the progress through them.
+struct Body<'a> {
+    graph: &'a Graph<'a>,
+    /// In ascending order. The first is the entry.
+    blocks: Vec<BlockId>,
+    /// The locals that the blocks use. A loop leaves the others in the interpreter's frame.
+    mentioned: Locals,
+    /// The paths that wait for a later block.
+    arrivals: HashMap<BlockId, Vec<Path>>,
+    heads: HashMap<BlockId, Head>,
+    doubts: HashSet<Doubt>,
+    new_doubts: Vec<Doubt>,
+}
+
+impl<'a> Body<'a> {
+    fn new(graph: &'a Graph<'a>, head: Option<BlockId>) -> Self {
+        let blocks = match head {
+            Some(head) => {
+                let body = graph.loop_body(head);
+                graph.reachable(head, |id| body.binary_search(&id).is_ok())
+            }
+            None => graph.reachable(0, |_| true),
+        };
+        Self {
+            graph,
+            mentioned: Summary::of(graph, &blocks).mentioned,
+            blocks,
+            arrivals: HashMap::new(),
+            heads: HashMap::new(),
+            doubts: HashSet::new(),
+            new_doubts: Vec::new(),
+        }
+    }
+
+    fn live(&self, id: BlockId) -> Vec<u32> {
+        self.graph.live(id).iter().filter(|&local| self.mentioned.contains(local)).collect()
+    }
+
+    fn kind(&self, local: u32) -> Kind {
+        self.graph.function.local_kind(local).expect("the code is verified")
+    }
+}
+
+struct Translator<'a> {
+    environment: Environment<'a, 'a>,
+    cursor: FuncCursor<'a>,
+    /// The slots, as one piece of the frame.
+    frame: ir::StackSlot,
+    state: State,
+    pc: u32,
+    identities: u32,
+    imports: HashMap<Request, ir::FuncRef>,
+    output: Translation,
+}
+
+impl<'a> Translator<'a> {
+    /// Starts a unit, with its arguments on the stack.
+    fn new(
+        environment: Environment<'a, 'a>,
+        target: &'a mut ir::Function,
+        params: &[Kind],
+        results: &[Kind],
+    ) -> Self {
+        target.signature = calls::signature(params, results);
+        let slots = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.ilog2() as u8);
+        let mut this = Self {
+            environment,
+            frame: target.create_sized_stack_slot(slots),
+            cursor: FuncCursor::new(target),
+            state: State::default(),
+            pc: 0,
+            identities: 0,
+            imports: HashMap::new(),
+            output: Translation::default(),
+        };
+        let entry = this.new_block();
+        this.cursor.goto_bottom(entry);
+        let ir::function::FunctionStencil { signature, dfg, .. } = &mut this.cursor.func.stencil;
+        let parameter = |param: &ir::AbiParam| dfg.append_block_param(entry, param.value_type);
+        let in_registers: Vec<_> = signature.params.iter().map(parameter).collect();
+        this.receive(params, &in_registers);
+        this
+    }
+
+    fn enter_function(&mut self, body: &Body) {
+        let params = body.graph.function.params.len() as u32;
+        self.state.locals.extend(0..params);
+        self.state.retain_locals(|local| body.graph.live(0).contains(local));
+        for local in body.live(0).into_iter().filter(|&local| local >= params) {
+            self.push_constant(body.kind(local), 0);
+            self.state.set(local);
+        }
+        self.spend_fuel();
+    }
+
+    fn body(&mut self, body: &mut Body) -> Option<()> {
+        self.go_to(body, body.graph.blocks[body.blocks[0]].start);
+        for id in body.blocks.clone() {
+            let (start, code) = (body.graph.blocks[id].start, body.graph.code(id));
+            self.pc = start;
+            self.arrive(body, id);
+            for ((pc, &instruction), dies) in (start..).zip(code).zip(body.graph.deaths(id)) {
+                self.pc = pc;
+                self.instruction(body, instruction, dies);
+                let is_too_large = self.state.operands.len() > MOST_LIVE
+                    || self.cursor.func.dfg.num_insts() > MOST_INSTRUCTIONS;
+                if is_too_large {
+                    return None;
+                }
+            }
+            if code.last().is_some_and(|last| last.flow() == Flow::Next) {
+                self.go_to(body, self.pc + 1);
+            }
+        }
+        Some(())
+    }
+
+    /// `dies` says that the local of a `get` or a `set` is dead afterwards.
+    fn instruction(&mut self, body: &mut Body, instruction: Instruction, dies: bool) {
+        use Instruction as I;
+        let (module, function) = (self.environment.module, body.graph.function);
+        let captures = |index: u32| module.functions[index as usize].captures as usize;
+        let position =
+            if instruction.flow() == Flow::Leave { Position::Tail } else { Position::Inner };
+        match instruction {
+            I::Get(local) => self.state.get(local, dies),
+            I::Set(local) if !dies => self.state.set(local),
+            I::Set(_) | I::Drop => self.state.discard(1),
+            I::ConstI32(number) => self.push_constant(Kind::I32, number.into()),
+            I::ConstI64(number) => self.push_constant(Kind::I64, number),
+            I::ConstF32(bits) => self.push_constant(Kind::F32, bits.into()),
+            I::ConstF64(bits) => self.push_constant(Kind::F64, bits as i64),
+            I::Const(index) => {
+                self.push_constant(Kind::Any, self.environment.constants[index as usize].0 as i64);
+            }
+            I::Hole => self.push_constant(Kind::Any, Value::HOLE.0 as i64),
+            I::Make(tag, count) => {
+                let header = Header::labelled(Shape::Block, count as usize, tag);
+                self.construct(header, count as usize, Fact::Block(count));
+            }
+            I::Closure(index) => {
+                let header = Header::labelled(Shape::Closure, captures(index), index);
+                self.construct(header, captures(index), Fact::Shaped(Shape::Closure));
+            }
+            I::Thunk(index) => {
+                let header = Header::labelled(Shape::Thunk, captures(index).max(1), index);
+                self.construct(header, captures(index), Fact::Object);
+            }
+            I::Field(index, count) => self.field(index, count),
+            I::Fill(index, count) => self.fill(index, count),
+            I::Force => self.force(),
+            I::Global(index) => self.global(index),
+            I::Call(index) | I::TailCall(index) => {
+                let callee = &module.functions[index as usize];
+                self.call(Unit::Function(index), &callee.params, &callee.results, position);
+            }
+            I::Apply(count) | I::TailApply(count) => self.apply(count as usize, position),
+            I::Host(index) => self.call_host(index, module.imports[index as usize].params.len()),
+            I::Return => self.return_results(&function.results),
+            I::Jump(target) => self.go_to(body, target),
+            I::JumpIf(target) => self.branch_if(body, target, self.pc + 1),
+            I::JumpUnless(target) => self.branch_if(body, self.pc + 1, target),
+            I::Switch(table) => self.switch(body, &function.tables[table as usize]),
+            I::Primitive(primitive) => self.primitive(primitive),
+            _ => self.fault(Stop::Unreachable),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The primitives from bare numbers to a bare number.
+
+use coal_bytecode::{Kind, Primitive};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Signature};
+use cranelift_codegen::isa::CallConv;
+
+use super::Translator;
+use super::state::Fact;
+use super::values::machine_type;
+use crate::primitive::number;
+use crate::value::Word;
+
+/// Machine code calls this directly, on its own stack, with an index into [`Primitive::ALL`].
+extern "sysv64" fn evaluate(a: Word, b: Word, index: usize) -> Word {
+    number::evaluate(Primitive::ALL[index], a, b)
+}
+
+impl Translator<'_> {
+    pub(super) fn numeric(&mut self, primitive: Primitive) {
+        let constant = self.state.peek(0).constant;
+        let b = self.pop();
+        let result = if primitive.params().len() == 1 {
+            self.unary(primitive, b)
+        } else {
+            let a = self.pop();
+            self.binary(primitive, a, b, constant)
+        };
+        self.push(primitive.result(), Fact::Unknown, result);
+    }
+
+    fn unary(&mut self, primitive: Primitive, a: ir::Value) -> ir::Value {
+        use Primitive as P;
+        let (ins, ty) = (self.cursor.ins(), machine_type(primitive.result()));
+        match primitive {
+            P::NegF32 | P::NegF64 => ins.fneg(a),
+            P::SqrtF64 => ins.sqrt(a),
+            P::AbsF64 => ins.fabs(a),
+            P::I32ToI64 => ins.sextend(ty, a),
+            P::I64ToI32 => ins.ireduce(ty, a),
+            P::I32ToF32 | P::I32ToF64 | P::I64ToF32 | P::I64ToF64 => ins.fcvt_from_sint(ty, a),
+            P::F64ToI32 | P::F64ToI64 => ins.fcvt_to_sint_sat(ty, a),
+            P::F32ToF64 => ins.fpromote(ty, a),
+            P::F64ToF32 => ins.fdemote(ty, a),
+            _ => self.call_evaluate(primitive, a, a),
+        }
+    }
+
+    /// `constant` is the value of `b`, if that is known.
+    fn binary(
+        &mut self,
+        primitive: Primitive,
+        a: ir::Value,
+        b: ir::Value,
+        constant: Option<i64>,
+    ) -> ir::Value {
+        use Primitive as P;
+        let ins = self.cursor.ins();
+        let truth = match primitive {
+            P::AddI32 | P::AddI64 => return ins.iadd(a, b),
+            P::SubI32 | P::SubI64 => return ins.isub(a, b),
+            P::MulI32 | P::MulI64 => return self.multiply(a, b, constant),
+            P::DivI32 | P::DivI64 => return self.quotient(a, b, constant),
+            P::RemI32 | P::RemI64 => return self.remainder(a, b, constant),
+            P::AndI32 | P::AndI64 => return ins.band(a, b),
+            P::OrI32 | P::OrI64 => return ins.bor(a, b),
+            P::XorI32 | P::XorI64 => return ins.bxor(a, b),
+            P::ShlI32 | P::ShlI64 => return ins.ishl(a, b),
+            P::ShrI32 | P::ShrI64 => return ins.sshr(a, b),
+            P::UshrI32 | P::UshrI64 => return ins.ushr(a, b),
+            P::AddF32 | P::AddF64 => return ins.fadd(a, b),
+            P::SubF32 | P::SubF64 => return ins.fsub(a, b),
+            P::MulF32 | P::MulF64 => return ins.fmul(a, b),
+            P::DivF32 | P::DivF64 => return ins.fdiv(a, b),
+            P::EqI32 | P::EqI64 => ins.icmp(IntCC::Equal, a, b),
+            P::NeI32 | P::NeI64 => ins.icmp(IntCC::NotEqual, a, b),
+            P::LtI32 | P::LtI64 => ins.icmp(IntCC::SignedLessThan, a, b),
+            P::LeI32 | P::LeI64 => ins.icmp(IntCC::SignedLessThanOrEqual, a, b),
+            P::EqF32 | P::EqF64 => ins.fcmp(FloatCC::Equal, a, b),
+            P::LtF32 | P::LtF64 => ins.fcmp(FloatCC::LessThan, a, b),
+            P::LeF32 | P::LeF64 => ins.fcmp(FloatCC::LessThanOrEqual, a, b),
+            _ => return self.call_evaluate(primitive, a, b),
+        };
+        self.cursor.ins().uextend(I32, truth)
+    }
+
+    /// A shift and a sum take less time than a product.
+    pub(super) fn multiply(
+        &mut self,
+        a: ir::Value,
+        b: ir::Value,
+        constant: Option<i64>,
+    ) -> ir::Value {
+        let factor = constant.and_then(|factor| u64::try_from(factor).ok()).filter(|&f| f > 1);
+        let near = |factor: u64| {
+            [factor, factor - 1, factor + 1].into_iter().find(|n| n.is_power_of_two())
+        };
+        let Some((factor, power)) = factor.zip(factor.and_then(near)) else {
+            return self.cursor.ins().imul(a, b);
+        };
+        let shifted = self.cursor.ins().ishl_imm_u(a, i64::from(power.ilog2()));
+        match factor.cmp(&power) {
+            std::cmp::Ordering::Less => self.cursor.ins().isub(shifted, a),
+            std::cmp::Ordering::Equal => shifted,
+            std::cmp::Ordering::Greater => self.cursor.ins().iadd(shifted, a),
+        }
+    }
+
+    fn call_evaluate(&mut self, primitive: Primitive, a: ir::Value, b: ir::Value) -> ir::Value {
+        let kind: Kind = primitive.params()[0];
+        let index = Primitive::ALL.partition_point(|other| other.opcode() < primitive.opcode());
+        let arguments =
+            [self.encode_word(kind, a), self.encode_word(kind, b), self.number(I64, index as i64)];
+        let signature = self.cursor.func.import_signature(Signature {
+            params: vec![AbiParam::new(I64); arguments.len()],
+            returns: vec![AbiParam::new(I64)],
+            call_conv: CallConv::SystemV,
+        });
+        let address = self.number(I64, evaluate as *const () as i64);
+        let call = self.cursor.ins().call_indirect(signature, address, &arguments);
+        self.decode_word(primitive.result(), self.cursor.func.dfg.first_result(call))
+    }
+}

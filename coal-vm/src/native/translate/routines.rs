@@ -1,0 +1,57 @@
+//! The bodies of the units that belong to no function.
+
+use coal_bytecode::Kind;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, InstBuilder};
+
+use super::Translator;
+use super::calls::Position;
+use super::objects::word;
+use super::state::Fact;
+use super::values::TRUSTED;
+use crate::heap::{Header, Shape};
+use crate::machine::Stop;
+use crate::value::Value;
+
+impl Translator<'_> {
+    /// The thunk's adapter marks it as running, once it has read the captures.
+    pub(super) fn force_routine(&mut self) {
+        let thunk = self.peek(0);
+        let is_immediate = self.lacks_bits(thunk, Value::POINTER_TAG);
+        self.return_if(is_immediate, |_| thunk);
+        let shape = self.load_shape(thunk);
+        let is_forced = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::Forced as i64);
+        self.return_if(is_forced, |this| this.load_word(thunk, 1));
+        let is_running = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::Running as i64);
+        self.fault_if(is_running, Stop::Cycle);
+        let is_other = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, Shape::Thunk as i64);
+        self.return_if(is_other, |_| thunk);
+
+        // One copy stays, one is applied, and one is the argument.
+        self.state.operands.extend([self.state.peek(0); 2]);
+        self.call_adapter(1, Position::Inner);
+        let (result, thunk) = (self.pop(), self.pop());
+        let header = self.number(I64, Header::new(Shape::Forced, 1).0 as i64);
+        self.cursor.ins().store(TRUSTED, header, thunk, word(0));
+        self.overwrite(thunk, 1, result);
+        self.push(Kind::Any, Fact::Unknown, result);
+        self.return_results(&[Kind::Any]);
+    }
+
+    fn return_if(&mut self, condition: ir::Value, result: impl FnOnce(&mut Self) -> ir::Value) {
+        let returning = self.split(condition);
+        let rest = self.set_aside();
+        self.take_up(returning);
+        let result = result(self);
+        self.cursor.ins().return_(&[result]);
+        self.take_up(rest);
+    }
+
+    /// The caller has checked that the closure is one.
+    pub(super) fn surplus_routine(&mut self, wanted: usize, given: usize) {
+        self.state.learn(self.state.peek(given).identity, Fact::Shaped(Shape::Closure));
+        self.apply_first(wanted, given - wanted);
+        self.apply(given - wanted, Position::Tail);
+    }
+}
