@@ -1,0 +1,76 @@
+//! Compiles and runs source in this process, by the road that `coalc` and `coalvm` take.
+
+use coal_compiler::{Loader, Memory};
+use coal_vm::{Ending, Outcome, Program, System, Vm};
+
+/// What the compiler made of a program.
+pub struct Build {
+    /// The errors and warnings, as `coalc` prints them.
+    pub messages: String,
+    /// The bytecode, once encoded, decoded and verified; `None` if there were errors.
+    pub program: Option<Program>,
+}
+
+/// What a run printed, and how it ended.
+pub struct Run {
+    /// The standard output.
+    pub output: String,
+    /// The ending and the statistics.
+    pub outcome: Outcome,
+}
+
+/// A whole module as it is, or else definitions wrapped in a `Main` that has `IO` as a namespace.
+pub fn in_main(source: &str) -> String {
+    if source.lines().any(|line| line.starts_with("module ")) {
+        source.into()
+    } else {
+        format!("module Main {{\nimport namespace IO\n{source}\n}}\n")
+    }
+}
+
+/// Compiles the module `root` and what it imports.
+///
+/// # Panics
+///
+/// If the bytecode does not come back the same from its encoding, or the verifier refuses it.
+pub fn build(sources: &impl Loader, root: &str, options: &coal_compiler::Options) -> Build {
+    let compilation = coal_compiler::compile(sources, &[root], options);
+    let messages = compilation
+        .diagnostics
+        .iter()
+        .map(|it| it.render(&compilation.sources, false) + "\n")
+        .collect();
+    let program = compilation.module.map(|module| {
+        let loaded = Program::load(&coal_bytecode::encode(&module));
+        let program = loaded.unwrap_or_else(|error| panic!("invalid bytecode: {error}"));
+        assert!(*program.module() == module, "the bytecode changed in its encoding");
+        program
+    });
+    Build { messages, program }
+}
+
+/// Runs a program on some input.
+///
+/// # Panics
+///
+/// If the program needs a host function.
+pub fn run(program: &Program, input: &str, options: coal_vm::Options) -> Run {
+    let mut output = Vec::new();
+    let mut world = System::new(input.as_bytes(), &mut output, std::io::sink());
+    let outcome = Vm::new(options).run(program, &mut world).expect("no host function is needed");
+    drop(world);
+    Run { output: String::from_utf8(output).expect("the output is UTF-8"), outcome }
+}
+
+/// What `source` prints with the default options. See [`in_main`] for the forms it may take.
+///
+/// # Panics
+///
+/// If the program is rejected or does not run to its end.
+pub fn output(source: &str, input: &str) -> String {
+    let sources = Memory::default().with("Main", in_main(source));
+    let Build { messages, program } = build(&sources, "Main", &Default::default());
+    let ran = run(&program.unwrap_or_else(|| panic!("{messages}")), input, Default::default());
+    assert_eq!(ran.outcome.ending, Ending::Finished, "after printing {:?}", ran.output);
+    ran.output
+}

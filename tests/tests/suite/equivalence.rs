@@ -1,0 +1,34 @@
+//! Generated programs against the reference evaluator.
+//!
+//! `COAL_PROGRAMS` sets how many, and `COAL_SEED` the seed of the first.
+
+use coal_tests::compare_programs;
+
+/// Enough for every construct and instruction to occur.
+const USUAL_COUNT: u64 = 300;
+
+fn setting(name: &str) -> Option<u64> {
+    Some(std::env::var(name).ok()?.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+#[test]
+fn generated_programs_print_what_the_evaluator_does() {
+    let first = setting("COAL_SEED").unwrap_or(0);
+    let count = setting("COAL_PROGRAMS").unwrap_or(USUAL_COUNT);
+    let seeds = (first..first + count).inspect(|seed| {
+        if seed % 1000 == 0 {
+            println!("at seed {seed}");
+        }
+    });
+    let mut differences = 0;
+    let coverage = compare_programs(seeds, |account| {
+        differences += 1;
+        println!("{account}");
+        assert!(differences < 5, "stopping after {differences} differences");
+    });
+    println!("{coverage}{count} programs, {differences} differences");
+    assert_eq!(differences, 0);
+    if count >= USUAL_COUNT {
+        assert_eq!(coverage.missing(), [""; 0], "these never occurred");
+    }
+}

@@ -1,0 +1,3 @@
+//! The tests of the toolchain that are written in Rust.
+
+mod equivalence;
