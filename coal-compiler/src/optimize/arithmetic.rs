@@ -48,7 +48,7 @@ pub(super) fn rewrite<'a>(
             Some(value) => unary(primitive, &value),
             None => {
                 return computed(only)
-                    .and_then(|(inner, args)| after_conversion(primitive, inner, args[0]));
+                    .and_then(|(inner, args)| after_conversion(primitive, inner, *args.first()?));
             }
         },
         [left, right] => match (Value::of(left, constants), Value::of(right, constants)) {
