@@ -4,6 +4,7 @@
 //! program between edits, and answers questions about it. Sources come in through a [`Loader`],
 //! and [`Diagnostic`]s go out as values: the library reads no files and prints nothing.
 
+mod analysis;
 mod check;
 mod diagnostic;
 mod emit;
@@ -23,6 +24,7 @@ mod stack;
 mod syntax;
 mod types;
 
+pub use analysis::{Completion, ItemInfo, LoadedModule, ModuleInfo, Occurrence, Sort};
 pub use diagnostic::{Diagnostic, Fix, Label, Severity};
 pub use format::format;
 pub use loader::{Loader, Memory, Roots, Source};

@@ -76,6 +76,11 @@ impl<Read: Fn(&Path) -> io::Result<Vec<u8>>> Roots<Read> {
         self.folders.push(folder.into());
     }
 
+    /// The roots, in the order in which they are searched.
+    pub fn folders(&self) -> &[PathBuf] {
+        &self.folders
+    }
+
     /// Reads a file, which then comes before any root, and returns its module's path. The first
     /// file also adds the root that its path implies.
     ///

@@ -48,6 +48,8 @@ pub(super) struct BodyResolver<'r, 'a> {
     pub(super) locals: HashMap<Symbol, LocalId>,
     /// The names that have come into scope, each with the local that it wrongly hides.
     pub(super) bound: Vec<(Symbol, Option<LocalId>)>,
+    /// The offset at which the innermost scope ends.
+    pub(super) scope_end: u32,
     /// The names of the local `let`s whose values are being resolved.
     defining: Vec<ast::Name>,
 }
@@ -72,6 +74,7 @@ impl Resolver<'_> {
             out: Resolved { def, ..Resolved::default() },
             locals: HashMap::new(),
             bound: Vec::new(),
+            scope_end: value.span.end,
             defining: Vec::new(),
         };
         resolver.out.body.root = resolver.value(value);
@@ -141,10 +144,11 @@ impl BodyResolver<'_, '_> {
         needs.into_iter().map(|need| need.constraint).collect()
     }
 
-    /// Runs `work`, and then takes the locals that it bound out of scope.
-    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.bound.len();
+    /// Runs `work` in a scope that reaches to the offset `end`. The locals that it binds go with it.
+    pub(super) fn scoped<T>(&mut self, end: u32, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, outer_end) = (self.bound.len(), std::mem::replace(&mut self.scope_end, end));
         let result = work(self);
+        self.scope_end = outer_end;
         for (name, hidden) in self.bound.drain(outer..).rev() {
             match hidden {
                 Some(hidden) => self.locals.insert(name, hidden),
@@ -201,7 +205,7 @@ impl BodyResolver<'_, '_> {
         body: ast::ExprId,
         span: Span,
     ) -> ExprId {
-        self.scoped(|this| {
+        self.scoped(span.end, |this| {
             let parameters = this.parameters(name, parameters);
             let body = this.expr(body);
             this.annotate(body, result);
@@ -211,7 +215,6 @@ impl BodyResolver<'_, '_> {
 
     /// Leaves the names that it binds in scope.
     pub(super) fn binding(&mut self, binding: &ast::Binding) -> BindingId {
-        let first_use = self.out.body.uses.len() as u32;
         let name = self.plain_name(binding.pattern);
         self.defining.extend(name);
         let value = match &binding.parameters[..] {
@@ -231,15 +234,8 @@ impl BodyResolver<'_, '_> {
         if body.locals.len() == first_local {
             self.out.nameless.insert(id);
         }
-        let uses = first_use..body.uses.len() as u32;
-        body.bindings.push(Binding {
-            pattern,
-            value,
-            params: 0..0,
-            uses,
-            given,
-            context: Vec::new(),
-        });
+
+        body.bindings.push(Binding { pattern, value, params: 0..0, given, context: Vec::new() });
         id
     }
 

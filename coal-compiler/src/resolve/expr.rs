@@ -82,7 +82,7 @@ impl BodyResolver<'_, '_> {
                 ExprKind::Negate(self.implied(self.module.program.known.negate, span), operand)
             }
             Syntax::Operators { first, rest } => self.operators(*first, rest),
-            Syntax::Let { bindings, body } => self.scoped(|this| {
+            Syntax::Let { bindings, body } => self.scoped(span.end, |this| {
                 let bindings = bindings.iter().map(|binding| this.binding(binding)).collect();
                 ExprKind::Let(bindings, this.expr(*body))
             }),
@@ -100,7 +100,7 @@ impl BodyResolver<'_, '_> {
                 let (subject, arguments) = (self.expr(*subject), self.exprs(arguments));
                 ExprKind::Fold(subject, arguments, self.clauses(clauses, Recursion::Plain))
             }
-            Syntax::Do(statements) => self.scoped(|this| this.do_block(statements))?,
+            Syntax::Do(statements) => self.scoped(span.end, |this| this.do_block(statements))?,
             Syntax::Parenthesized(_)
             | Syntax::Annotated { .. }
             | Syntax::Lambda { .. }
@@ -235,7 +235,9 @@ impl BodyResolver<'_, '_> {
             BinaryOp::Greater => Comparison::Greater,
             BinaryOp::GreaterOrEqual => Comparison::GreaterOrEqual,
             _ => {
-                return OperatorKind::Call(self.implied(self.module.prelude_value(op.text()), span));
+                return OperatorKind::Call(
+                    self.implied(self.module.prelude_value(op.text()), span),
+                );
             }
         };
         OperatorKind::Compare(comparison, self.implied(self.module.program.known.compare, span))
@@ -243,7 +245,7 @@ impl BodyResolver<'_, '_> {
 
     pub(super) fn clauses(&mut self, clauses: &[ast::Clause], recursion: Recursion) -> Vec<Clause> {
         let clause = |clause: &ast::Clause| {
-            self.scoped(|this| {
+            self.scoped(clause.span.end, |this| {
                 let mut binder = Binder::new(recursion, &this.out.body);
                 let patterns =
                     clause.patterns.iter().map(|&it| this.pattern(it, &mut binder)).collect();

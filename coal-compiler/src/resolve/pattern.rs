@@ -192,7 +192,8 @@ impl BodyResolver<'_, '_> {
     fn bind(&mut self, name: Name, binder: &Binder) -> LocalId {
         let local = binder.rebindable.get(&name.symbol).copied().unwrap_or_else(|| {
             let locals = &mut self.out.body.locals;
-            locals.push(Local { name: name.symbol, span: name.span, ty: Ty::ERROR, binding: None });
+            let (span, scope_end) = (name.span, self.scope_end);
+            locals.push(Local { name: name.symbol, span, ty: Ty::ERROR, scope_end, binding: None });
             LocalId::new(locals.len() - 1)
         });
         let hidden = self.locals.insert(name.symbol, local);
@@ -213,7 +214,7 @@ impl BodyResolver<'_, '_> {
         let mut bound_by_sides = Vec::with_capacity(sides.len());
         let mut all = Vec::new();
         for &side in sides {
-            let (pattern, mut bound) = self.scoped(|this| {
+            let (pattern, mut bound) = self.scoped(self.scope_end, |this| {
                 let outer = this.bound.len();
                 let pattern = this.pattern(side, binder);
                 (

@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::tree::Body;
 use super::{Constraint, DefId, Kind, Need, Program, Ty, Type, TypeId, TypeParam};
 use crate::stack::guarded;
 use crate::syntax::Symbol;
@@ -13,6 +14,7 @@ const LONGEST: usize = 1000;
 pub(crate) struct Printer<'a> {
     program: &'a Program,
     params: &'a [TypeParam],
+    body: Option<&'a Body>,
     /// The names made up for parameters that have none.
     invented: HashMap<u32, String>,
     taken: HashSet<&'a str>,
@@ -35,7 +37,20 @@ impl<'a> Printer<'a> {
             }
         }
         let taken = params.iter().filter_map(|param| Some(param.name?.as_str())).collect();
-        Self { program, params, invented: HashMap::new(), taken, ambiguous, text: String::new() }
+        Self {
+            program,
+            params,
+            body: None,
+            invented: HashMap::new(),
+            taken,
+            ambiguous,
+            text: String::new(),
+        }
+    }
+
+    /// For a type in a body. What was left open there is shown as its default.
+    pub(crate) fn for_body(program: &'a Program, body: &'a Body, ty: Ty) -> Self {
+        Self { body: Some(body), ..Self::new(program, &body.params, &[ty]) }
     }
 
     pub(crate) fn ty(&mut self, ty: Ty) -> String {
@@ -56,16 +71,19 @@ impl<'a> Printer<'a> {
         )
     }
 
-    /// The type, and a `with` clause of the constraints that no other one implies.
-    pub(crate) fn qualified(&mut self, ty: Ty, context: &[Need]) -> String {
-        let ty = self.ty(ty);
+    /// A space and a `with` clause of the constraints that no other one implies, or nothing.
+    pub(crate) fn with_clause(&mut self, context: &[Need]) -> String {
         let parents = context.iter().flat_map(|need| self.program.parents_of(need.constraint));
         let mut implied = self.program.with_ancestors(parents);
         let constraints: Vec<_> = (context.iter())
             .filter(|need| implied.insert(need.constraint))
             .map(|need| self.constraint(need.constraint))
             .collect();
-        if constraints.is_empty() { ty } else { format!("{ty} with ({})", constraints.join(", ")) }
+        if constraints.is_empty() {
+            String::new()
+        } else {
+            format!(" with ({})", constraints.join(", "))
+        }
     }
 
     fn write(&mut self, ty: Ty) {
@@ -132,6 +150,12 @@ impl<'a> Printer<'a> {
     }
 
     fn write_param(&mut self, index: u32) {
+        if let Some(body) = self.body
+            && body.open.contains(&index)
+            && body.params[index as usize].kind == Kind::Type
+        {
+            return self.write(body.defaults[(index - body.open.start) as usize]);
+        }
         let param = self.params.get(index as usize);
         if let Some(name) = param.and_then(|param| param.name) {
             return self.text.push_str(name.as_str());
@@ -169,6 +193,7 @@ impl Program {
     /// A definition's type, with its constraints.
     pub(crate) fn show_scheme_of(&self, def: DefId) -> String {
         let super::Def { scheme, context, .. } = &self.defs[def];
-        Printer::new(self, &scheme.params, &[scheme.ty]).qualified(scheme.ty, context)
+        let mut printer = Printer::new(self, &scheme.params, &[scheme.ty]);
+        printer.ty(scheme.ty) + &printer.with_clause(context)
     }
 }

@@ -105,6 +105,8 @@ pub(crate) struct Local {
     pub(crate) name: Symbol,
     pub(crate) span: Span,
     pub(crate) ty: Ty,
+    /// The offset at which its scope ends.
+    pub(crate) scope_end: u32,
     /// The `let` that binds it, if one does.
     pub(crate) binding: Option<BindingId>,
 }
@@ -116,8 +118,7 @@ pub(crate) struct Binding {
     pub(crate) value: ExprId,
     /// The type parameters that it is generalised over. None if the pattern binds no name.
     pub(crate) params: Range<u32>,
-    /// The entries of [`Body::uses`] that lie in the value or the pattern.
-    pub(crate) uses: Range<u32>,
+
     /// The constraints of its `with` clause.
     pub(crate) given: Vec<Constraint>,
     /// All the constraints on its parameters.

@@ -1,0 +1,187 @@
+//! What the name at a place stands for, and where else it occurs.
+
+use super::describe::declared_items;
+use super::signature::signature;
+use super::{body_at, doc, module_in, touches};
+use crate::resolve::Item;
+use crate::session::Session;
+use crate::source::{FileId, Span};
+use crate::types::tree::{Body, ExprKind, LocalId, PatternKind, SuffixKind, Target};
+use crate::types::{DefId, ModuleId, Printer, Program, Ty};
+
+/// A name in the source.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Occurrence {
+    /// The name.
+    pub span: Span,
+    /// The declaration of what it stands for, with inferred types.
+    pub signature: String,
+    /// The text of that declaration's doc comment.
+    pub doc: Option<String>,
+    /// The name in that declaration, unless it is built in or a record's field.
+    pub definition: Option<Span>,
+}
+
+/// What a name stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Referent {
+    Item(Item),
+    Local(DefId, LocalId),
+    Module(ModuleId),
+    /// A record's field or a literal, which has a type and no declaration.
+    Typed(DefId, Ty),
+}
+
+impl Session {
+    /// The name at or just before a byte offset.
+    pub fn occurrence_at(&self, file: FileId, offset: u32) -> Option<Occurrence> {
+        let (program, (span, referent)) = (&self.program, self.referent_at(file, offset)?);
+        let text = program.sources.text(span);
+        let (signature, comment, definition) = match referent {
+            Referent::Item(item) => {
+                let origin = item.origin(program)?;
+                let mut members = item.members(program);
+                let home = &program.modules[origin.module];
+                members.retain(|it| home.file == file || home.scope.exports.contains_key(&it.0));
+                let members: Vec<_> = members.into_iter().map(|member| member.1).collect();
+                let definition = Some(origin.span).filter(|span| !span.range().is_empty());
+                (signature(program, item, &members), origin.doc, definition)
+            }
+            Referent::Local(def, id) => {
+                let body = program.defs[def].body.as_deref()?;
+                (
+                    format!("{text} : {}", local_type(program, body, id)),
+                    None,
+                    Some(body.locals[id].span),
+                )
+            }
+            Referent::Module(id) => {
+                let module = &program.modules[id];
+                (
+                    format!("module {}", module.name),
+                    module.syntax.doc,
+                    module.syntax.name.map(|it| it.span),
+                )
+            }
+            Referent::Typed(def, ty) => (
+                format!("{text} : {}", show_in(program, program.defs[def].body.as_deref()?, ty)),
+                None,
+                None,
+            ),
+        };
+        Some(Occurrence { span, signature, doc: doc(program, comment), definition })
+    }
+
+    /// Every occurrence of what the name at a byte offset stands for, its declaration included.
+    pub fn references(&self, file: FileId, offset: u32) -> Vec<Span> {
+        let program = &self.program;
+        let modules = program.order.iter().map(|&id| &program.modules[id]);
+        let mut spans: Vec<_> = match self.referent_at(file, offset) {
+            Some((_, Referent::Item(item))) => {
+                let uses =
+                    modules.flat_map(|module| &module.scope.references).filter(|it| it.1 == item);
+                uses.map(|it| it.0).chain(item.origin(program).map(|origin| origin.span)).collect()
+            }
+            Some((_, Referent::Local(def, local))) => {
+                let all =
+                    program.defs[def].body.iter().flat_map(|body| local_occurrences(program, body));
+                all.filter(|it| it.1 == local).map(|it| it.0).collect()
+            }
+            Some((_, Referent::Module(id))) => {
+                let target = &program.modules[id];
+                let imports = modules.flat_map(|module| &module.syntax.imports).map(|it| it.module);
+                let names =
+                    imports.filter(|name| name.symbol == target.name).chain(target.syntax.name);
+                names.map(|name| name.span).collect()
+            }
+            Some((_, Referent::Typed(..))) | None => Vec::new(),
+        };
+        spans.retain(|span| !span.range().is_empty());
+        spans.sort_unstable();
+        spans.dedup();
+        spans
+    }
+
+    pub(super) fn referent_at(&self, file: FileId, offset: u32) -> Option<(Span, Referent)> {
+        let (program, id) = (&self.program, module_in(&self.program, file)?);
+        let module = &program.modules[id];
+        let declared =
+            declared_items(program, id).filter_map(|it| Some((it.origin(program)?.span, it)));
+        let items = module.scope.references.iter().copied().chain(declared);
+        let mut found: Vec<_> = items.map(|(span, item)| (span, Referent::Item(item))).collect();
+        let paths =
+            module.syntax.imports.iter().map(|import| import.module).chain(module.syntax.name);
+        found.extend(paths.filter(|path| touches(path.span, offset)).filter_map(|path| {
+            Some((path.span, Referent::Module(self.module_named(path.symbol.as_str())?)))
+        }));
+        if let Some((def, body)) = body_at(program, id, offset) {
+            found.extend(
+                local_occurrences(program, body).map(|(span, it)| (span, Referent::Local(def, it))),
+            );
+            found.extend(
+                typed_leaves(body).into_iter().map(|(span, ty)| (span, Referent::Typed(def, ty))),
+            );
+        }
+        // A name that the cursor is in comes before one that it is just after.
+        found.into_iter().filter(|it| touches(it.0, offset)).min_by_key(|it| it.0.end == offset)
+    }
+}
+
+/// A type in a body, with the defaults for what was left open.
+pub(super) fn show_in(program: &Program, body: &Body, ty: Ty) -> String {
+    Printer::for_body(program, body, ty).ty(ty)
+}
+
+pub(super) fn local_type(program: &Program, body: &Body, id: LocalId) -> String {
+    let local = &body.locals[id];
+    let mut printer = Printer::for_body(program, body, local.ty);
+    let mentioned = program.types.params_in(local.ty);
+    let mut context = local.binding.map_or(Vec::new(), |it| body.bindings[it].context.clone());
+    context.retain(|need| {
+        program.types.params_in(need.constraint.ty).iter().all(|it| mentioned.contains(it))
+    });
+    printer.ty(local.ty) + &printer.with_clause(&context)
+}
+
+/// Where each local is bound and used.
+fn local_occurrences<'a>(
+    program: &'a Program,
+    body: &'a Body,
+) -> impl Iterator<Item = (Span, LocalId)> {
+    let bound = body.patterns.iter().filter_map(|pattern| {
+        let (PatternKind::Bind(id) | PatternKind::As(_, id) | PatternKind::Recurse(id, _)) =
+            pattern.kind
+        else {
+            return None;
+        };
+        // The name is the last in its pattern.
+        let name = body.locals[id].name.as_str();
+        let start = pattern.span.start + program.sources.text(pattern.span).rfind(name)? as u32;
+        Some((Span { start, end: start + name.len() as u32, ..pattern.span }, id))
+    });
+    bound.chain(body.uses.iter().filter_map(|used| match used.target {
+        Target::Local(id) => Some((used.span, id)),
+        Target::Def(_) => None,
+    }))
+}
+
+/// The labels of records and the integer literals, with their types.
+fn typed_leaves(body: &Body) -> Vec<(Span, Ty)> {
+    let mut leaves = Vec::new();
+    for expr in &body.exprs {
+        match &expr.kind {
+            ExprKind::Integer(_) => leaves.push((expr.span, expr.ty)),
+            ExprKind::Record(fields, _) => {
+                leaves.extend(fields.iter().map(|it| (it.span, body.exprs[it.value].ty)))
+            }
+            ExprKind::Suffixes(_, suffixes) => {
+                let selections =
+                    suffixes.iter().filter(|it| matches!(it.kind, SuffixKind::Select(_)));
+                leaves.extend(selections.map(|it| (it.span, it.ty)));
+            }
+            _ => {}
+        }
+    }
+    leaves
+}

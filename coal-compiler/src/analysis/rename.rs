@@ -1,0 +1,107 @@
+//! Giving something another name, everywhere.
+
+use hashbrown::HashSet;
+
+use super::occurrence::Referent;
+use super::{body_at, module_in};
+use crate::diagnostic::Fix;
+use crate::resolve::{Item, PRELUDE_ID, Space};
+use crate::session::Session;
+use crate::source::{FileId, Sources, Span};
+use crate::syntax::{self, Kind, Symbol};
+
+impl Session {
+    /// The edits that rename what the name at a byte offset stands for.
+    ///
+    /// # Errors
+    /// One line that says why the program would break or change its meaning.
+    pub fn rename(&self, file: FileId, offset: u32, new_name: &str) -> Result<Vec<Fix>, String> {
+        let program = &self.program;
+        let (span, referent) = self.referent_at(file, offset).ok_or("there is no name here")?;
+        let old_name = program.sources.text(span);
+        let mut shorthands = HashSet::new();
+        let space = match referent {
+            Referent::Local(def, _) => {
+                shorthands
+                    .extend(program.defs[def].body.iter().flat_map(|body| body.pattern_labels()));
+                Space::Value
+            }
+            Referent::Item(item)
+                if item
+                    .origin(program)
+                    .is_some_and(|it| program.modules[it.module].is_standard) =>
+            {
+                return Err(format!("`{old_name}` belongs to the standard library"));
+            }
+            Referent::Item(Item::Value(_)) => Space::Value,
+            Referent::Item(Item::Member(id)) if program.data_types[id.owner].is_codata => {
+                Space::Field
+            }
+            Referent::Item(Item::Member(_)) => Space::Constructor,
+            Referent::Item(_) => Space::Type,
+            Referent::Module(_) => return Err("a module is renamed with its file".to_owned()),
+            Referent::Typed(..) => return Err("this has no declaration to rename".to_owned()),
+        };
+        if token_kind(new_name).is_none_or(|kind| Some(kind) != token_kind(old_name)) {
+            return Err(format!("`{new_name}` is not a name of the same sort as `{old_name}`"));
+        }
+        let spans = self.references(file, offset);
+        if new_name != old_name
+            && spans.iter().any(|&span| self.is_taken(span, space, Symbol::new(new_name)))
+        {
+            return Err(format!("`{new_name}` already means something where `{old_name}` is used"));
+        }
+        if let Some(broken) =
+            self.unparsed_mention(old_name).filter(|_| matches!(referent, Referent::Item(_)))
+        {
+            return Err(format!(
+                "{broken} mentions `{old_name}` in code with an error: mend that first"
+            ));
+        }
+        let edit = |span| Fix {
+            title: format!("rename `{old_name}` to `{new_name}`"),
+            span,
+            replacement: if shorthands.contains(&span) {
+                format!("{old_name} = {new_name}")
+            } else {
+                new_name.to_owned()
+            },
+        };
+        Ok(spans.into_iter().map(edit).collect())
+    }
+
+    /// Whether the module at `span`, or any part of the definition there, has the name.
+    fn is_taken(&self, span: Span, space: Space, name: Symbol) -> bool {
+        let program = &self.program;
+        module_in(program, span.file).is_some_and(|id| {
+            let has_local = |(_, body): (_, &crate::types::tree::Body)| {
+                body.locals.iter().any(|it| it.name == name)
+            };
+            program.modules[id].scope.entries.contains_key(&(space, name))
+                || program.modules[PRELUDE_ID].scope.exports.contains_key(&(space, name))
+                || (space == Space::Value
+                    && body_at(program, id, span.start).is_some_and(has_local))
+        })
+    }
+
+    /// The name of a file with a definition that does not parse, and that may use `name`.
+    fn unparsed_mention(&self, name: &str) -> Option<&str> {
+        let program = &self.program;
+        let definitions =
+            program.order.iter().flat_map(|&id| &program.modules[id].syntax.definitions);
+        let mut broken =
+            definitions.filter(|it| matches!(it.kind, syntax::ast::DefinitionKind::Broken { .. }));
+        let found = broken.find(|it| {
+            super::complete::words(program.sources.text(it.span)).any(|word| word == name)
+        })?;
+        Some(program.sources[found.span.file].name())
+    }
+}
+
+/// What sort of token the text is, if it is exactly one.
+fn token_kind(text: &str) -> Option<Kind> {
+    let mut sources = Sources::default();
+    let file = sources.add("", text.as_bytes());
+    let token = *syntax::lex(&sources[file]).tokens.first()?;
+    (token.span.range() == (0..text.len())).then_some(token.kind)
+}

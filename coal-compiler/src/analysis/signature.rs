@@ -1,0 +1,164 @@
+//! Declarations as text, without their bodies.
+
+use crate::resolve::Item;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, DefinitionKind, PatternKind};
+use crate::types::{
+    ConstructorId, Def, DefId, DefKind, Printer, Program, TraitId, Type, TypeId, TypeParam,
+};
+
+/// A type whose declaration is longer than this gets a line for each member.
+const LONGEST_LINE: usize = 80;
+
+/// A name as it is written where it is defined.
+pub(super) fn spelled(name: Symbol) -> String {
+    let is_word = name.as_str().starts_with(|first: char| first.is_alphabetic() || first == '_');
+    if is_word { name.to_string() } else { format!("`{name}`") }
+}
+
+/// The type of what is a value.
+pub(super) fn type_of(program: &Program, item: Item) -> Option<String> {
+    match item {
+        Item::Value(id) => Some(program.show_scheme_of(id)),
+        Item::Member(id) => {
+            let data = &program.data_types[id.owner];
+            let (fields, owner) = (fields_of(program, id), head(data.origin.name, &data.params));
+            if data.is_codata {
+                return Some(fields.concat());
+            }
+            let types = program.constructor(id).fields.iter().zip(fields);
+            let params = types.map(|(&ty, text)| match program.types[ty] {
+                Type::Function(..) => format!("({text}) -> "),
+                _ => format!("{text} -> "),
+            });
+            Some(params.collect::<String>() + &owner)
+        }
+        _ => None,
+    }
+}
+
+/// An item's declaration, with those of its members that are to be shown.
+pub(super) fn signature(program: &Program, item: Item, members: &[Item]) -> String {
+    match item {
+        Item::Value(id) => value(program, id),
+        Item::Member(id) => {
+            format!(
+                "{} : {}",
+                program.constructor(id).origin.name,
+                type_of(program, item).unwrap_or_default()
+            )
+        }
+        Item::Type(id) => data_type(program, id, members),
+        Item::Alias(id) => {
+            let alias = &program.aliases[id];
+            let meaning = Printer::new(program, &alias.params, &[alias.meaning]).ty(alias.meaning);
+            format!("type alias {} = {meaning}", head(alias.origin.name, &alias.params))
+        }
+        Item::Trait(id) => trait_declaration(program, id, members),
+        Item::Broken => String::new(),
+    }
+}
+
+fn head(name: Symbol, params: &[TypeParam]) -> String {
+    let names: Vec<_> = params.iter().filter_map(|param| Some(param.name?.as_str())).collect();
+    if names.is_empty() { name.to_string() } else { format!("{name}<{}>", names.join(", ")) }
+}
+
+fn fields_of(program: &Program, id: ConstructorId) -> Vec<String> {
+    let fields = &program.constructor(id).fields;
+    let mut printer = Printer::new(program, &program.data_types[id.owner].params, fields);
+    fields.iter().map(|&field| printer.ty(field)).collect()
+}
+
+fn data_type(program: &Program, id: TypeId, members: &[Item]) -> String {
+    let data = &program.data_types[id];
+    let member = |item: &Item| {
+        let Item::Member(id) = *item else { return None };
+        let (name, fields) =
+            (program.constructor(id).origin.name, fields_of(program, id).join(", "));
+        Some(match (data.is_codata, fields.is_empty()) {
+            (true, _) => format!("{name} : {fields}"),
+            (false, true) => name.to_string(),
+            (false, false) => format!("{name}({fields})"),
+        })
+    };
+    let (head, members) = (head(data.origin.name, &data.params), members.iter().filter_map(member));
+    let members: Vec<_> = members.collect();
+    if data.is_codata {
+        return format!("cotype {head} = {{ {} }}", members.join(", "));
+    }
+    let line = format!("type {head} = {}", members.join(" | "));
+    match members.len() {
+        0 => format!("type {head}"),
+        _ if line.len() <= LONGEST_LINE => line,
+        _ => format!("type {head}\n  = {}", members.join("\n  | ")),
+    }
+}
+
+fn trait_declaration(program: &Program, id: TraitId, members: &[Item]) -> String {
+    let declared = &program.traits[id];
+    let applied =
+        |id: &TraitId| head(program.traits[*id].origin.name, std::slice::from_ref(&declared.param));
+    let mut text = format!("trait {}", applied(&id));
+    if !declared.parents.is_empty() {
+        text += &format!(
+            " with ({})",
+            declared.parents.iter().map(applied).collect::<Vec<_>>().join(", ")
+        );
+    }
+    text += " {\n";
+    for member in members {
+        let Item::Value(def) = *member else { continue };
+        let Def { origin, scheme, context, .. } = &program.defs[def];
+        let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]);
+        let (ty, with) = (printer.ty(scheme.ty), printer.with_clause(&context[1..]));
+        text += &format!("  {} : {ty}{with}\n", spelled(origin.name));
+    }
+    text + "}"
+}
+
+/// A function is shown with the names of its parameters, which its documentation may refer to.
+fn value(program: &Program, id: DefId) -> String {
+    let Def { origin, scheme, context, kind, syntax: (position, _), .. } = &program.defs[id];
+    let module = &program.modules[origin.module].syntax;
+    let (keyword, parameters) = match (kind, &module.definitions[*position as usize].kind) {
+        (DefKind::Value | DefKind::Fold, DefinitionKind::Value(value)) => match &value.body {
+            ast::Body::Constant(_) => ("let ", &[][..]),
+            ast::Body::Function { parameters, .. } => ("fun ", &parameters[..]),
+            ast::Body::Unfold { parameters, .. } => ("unfold ", &parameters[..]),
+            ast::Body::Clauses(_) => ("fun ", &[][..]),
+            ast::Body::Fold(_) => ("fold ", &[][..]),
+        },
+        _ => ("", &[][..]),
+    };
+    let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]);
+    let (mut rest, mut shown) = (scheme.ty, Vec::new());
+    for &parameter in parameters {
+        let Type::Function(param, result) = *program.types.get(rest) else { break };
+        rest = result;
+        shown.push(match parameter_name(&module.arena, parameter) {
+            Some(name) => format!("{name} : {}", printer.ty(param)),
+            None if parameters.len() == 1 => String::new(),
+            None => "()".to_owned(),
+        });
+    }
+    let list = if shown.is_empty() { String::new() } else { format!("({})", shown.join(", ")) };
+    let (name, result) = (spelled(origin.name), printer.ty(rest));
+    format!("{keyword}{name}{list} : {result}{}", printer.with_clause(context))
+}
+
+/// `None` for `()`.
+fn parameter_name(arena: &ast::Arena, mut id: ast::PatternId) -> Option<&'static str> {
+    loop {
+        match arena[id].kind {
+            PatternKind::Parenthesized(inner) | PatternKind::Annotated { pattern: inner, .. } => {
+                id = inner
+            }
+            PatternKind::Variable(name) | PatternKind::As { name, .. } => {
+                return Some(name.symbol.as_str());
+            }
+            PatternKind::Literal(ast::Literal::Unit) => return None,
+            _ => return Some("_"),
+        }
+    }
+}
