@@ -4,6 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use coal_vm::LoadError;
+use coal_vm::command::INVALID_BYTECODE;
+
 use crate::packages::PackageError;
 use crate::terminal;
 
@@ -31,6 +34,15 @@ pub(crate) enum Error {
     File { path: PathBuf, message: String },
     #[error("{}:{line}:{column}: {message}", terminal::path(path))]
     Syntax { path: PathBuf, line: usize, column: usize, message: String },
+    /// The compiler's reason why a file cannot be part of a program.
+    #[error("{0}")]
+    Source(String),
+    #[error("the program needs the host function `{0}`, which an executable cannot provide")]
+    HostFunction(String),
+    #[error("cannot read the program in this executable: {}", reason(.0))]
+    CarriedProgram(io::Error),
+    #[error(transparent)]
+    Load(#[from] LoadError),
     #[error(transparent)]
     Package(#[from] PackageError),
 }
@@ -55,6 +67,7 @@ impl Error {
         ExitCode::from(match self {
             Error::Exit(status) => *status,
             Error::Usage(_) => 2,
+            Error::CarriedProgram(_) | Error::Load(_) => INVALID_BYTECODE,
             Error::Interrupted => 130,
             _ => 1,
         })

@@ -3,7 +3,9 @@
 mod commands;
 mod error;
 mod packages;
+mod program;
 mod project;
+mod standalone;
 mod terminal;
 
 use std::process::ExitCode;
@@ -11,7 +13,12 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
-    match commands::Coal::parse().run() {
+    let outcome = if standalone::carries_program() {
+        standalone::run()
+    } else {
+        commands::Coal::parse().run()
+    };
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => error.report(),
     }

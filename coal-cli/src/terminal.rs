@@ -32,15 +32,16 @@ pub(crate) fn error(error: impl Display) {
 }
 
 pub(crate) fn diagnostic(diagnostic: &Diagnostic, sources: &Sources) {
-    let mut stream = io::stderr();
-    let _ = writeln!(stream, "{}", diagnostic.render(sources, wants_colour(&stream)));
+    write_error(&(diagnostic.render(sources, wants_colour(&io::stderr())) + "\n"));
 }
 
 fn message(style: Style, label: &str, text: impl Display) {
-    let mut stream = io::stderr();
-    let line = format!("{} {}\n", paint(&stream, style, label), escape(&text.to_string()));
+    write_error(&format!("{} {}\n", paint(&io::stderr(), style, label), escape(&text.to_string())));
+}
+
+pub(crate) fn write_error(text: &str) {
     // There is nowhere left to report that standard error has failed.
-    let _ = stream.write_all(line.as_bytes());
+    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// `text` in a style, if `stream` is a terminal whose user has not turned colour off.
@@ -65,8 +66,13 @@ pub(crate) fn escape(text: &str) -> String {
     escaped
 }
 
-/// A path as messages show it: from the current folder, if it lies below that.
-pub(crate) fn path(path: &Path) -> String {
+/// The path from the current folder, if it lies below that.
+pub(crate) fn nearby(path: &Path) -> &Path {
     let below = env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok());
-    below.filter(|rest| !rest.as_os_str().is_empty()).unwrap_or(path).display().to_string()
+    below.filter(|rest| !rest.as_os_str().is_empty()).unwrap_or(path)
+}
+
+/// A path as messages show it.
+pub(crate) fn path(path: &Path) -> String {
+    nearby(path).display().to_string()
 }

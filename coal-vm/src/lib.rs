@@ -18,6 +18,7 @@
 
 mod api;
 pub mod command;
+mod file;
 mod heap;
 mod interpreter;
 mod machine;

@@ -40,7 +40,7 @@ impl Add {
 
 /// The manifest's URLs are read from the project's root, but this one was typed in any folder.
 fn as_seen_from(root: &Path, url: GitUrl) -> Result<GitUrl> {
-    let local = Path::new(url.as_str());
+    let local = Path::new(&*url);
     if !local.exists() || project::current_folder()? == root {
         return Ok(url);
     }

@@ -1,6 +1,5 @@
 //! `coal init`: starts a project in the current folder.
 
-use std::fs;
 use std::path::Path;
 
 use clap::Args;
@@ -69,7 +68,6 @@ fn create_if_missing(root: &Path, file: &str, text: &str) -> Result<()> {
     if path.exists() {
         return Ok(());
     }
-    let folder = path.parent().unwrap_or(root);
-    fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    project::create_folder_for(&path)?;
     project::write_file(&path, text.as_bytes())
 }

@@ -1,11 +1,15 @@
 //! The command line. Each subcommand is a module with its arguments and their `run`.
 
 mod add;
+mod build;
+mod check;
 mod clean;
+mod compile;
 mod completions;
 mod fmt;
 mod init;
 mod install;
+mod run;
 
 use clap::{Parser, Subcommand};
 
@@ -31,6 +35,10 @@ pub(crate) struct Coal {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Build(build::Build),
+    Compile(compile::Compile),
     Init(init::Init),
     Add(add::Add),
     Install(install::Install),
@@ -42,6 +50,10 @@ enum Command {
 impl Coal {
     pub(crate) fn run(self) -> Result<()> {
         match self.command {
+            Command::Run(command) => command.run(),
+            Command::Check(command) => command.run(),
+            Command::Build(command) => command.run(),
+            Command::Compile(command) => command.run(),
             Command::Init(command) => command.run(),
             Command::Add(command) => command.run(),
             Command::Install(command) => command.run(),

@@ -32,7 +32,7 @@ impl Git {
     pub(super) fn clone_bare(&self, url: &GitUrl, clone: &Path) -> Result<()> {
         let mut command = self.command();
         command.args(["clone", "--quiet", "--bare", "--template="]);
-        command.arg("--").arg(url.as_str()).arg(clone);
+        command.arg("--").arg(&**url).arg(clone);
         self.run(command, format!("fetch {url}")).map(drop)
     }
 
@@ -64,7 +64,7 @@ impl Git {
         let mut command = self.command();
         command.args(["-c", "core.symlinks=false", "--git-dir"]).arg(clone);
         command.arg("--work-tree").arg(folder);
-        command.args(["read-tree", "--reset", "-u", release.commit.as_str()]);
+        command.args(["read-tree", "--reset", "-u", &release.commit]);
         let Release { version, source, commit } = release;
         self.run(command, format!("check out version {version} (commit {commit}) of {source}"))
             .map(drop)

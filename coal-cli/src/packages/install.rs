@@ -59,7 +59,7 @@ impl Installation {
     ) -> Result<()> {
         let name = name.map_or_else(|| self.name_for(url, constraint), Ok)?;
         let mut manifest: Value = self.manifest.parse()?;
-        let entry = &mut manifest["dependencies"][name.as_str()];
+        let entry = &mut manifest["dependencies"][&*name];
         if entry.get("git").is_none() {
             *entry = json!({});
         }

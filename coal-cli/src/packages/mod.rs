@@ -51,7 +51,7 @@ pub(crate) fn installed(project: &Project) -> Result<Vec<Project>> {
 
 /// Where a release lies once it is installed.
 fn installed_folder(root: &Path, name: &PackageName, release: &Release) -> PathBuf {
-    root.join(STORE_FOLDER).join("packages").join(name.as_str()).join(release.commit.as_str())
+    root.join(STORE_FOLDER).join("packages").join(&**name).join(&*release.commit)
 }
 
 /// The catalog that has only what is locked and on the disk.

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use coal_compiler::Sources;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::ser::{PrettyFormatter, Serializer};
@@ -18,13 +19,22 @@ pub(crate) struct Document {
 impl Document {
     pub(crate) fn read(path: PathBuf) -> Result<Document> {
         let bytes = fs::read(&path).map_err(Error::io("read", &path))?;
-        match String::from_utf8(bytes) {
-            Ok(text) => Ok(Document { path, text: text.trim_start_matches('\u{feff}').to_owned() }),
-            Err(_) => Err(Error::File { path, message: "the file is not UTF-8".to_owned() }),
+        // The compiler's decoding, so that a manifest may be saved in any way that a source may.
+        let mut sources = Sources::default();
+        let file = sources.add("", &bytes);
+        if !sources[file].is_decoded() {
+            let message = "the file is neither UTF-8 nor UTF-16 with a byte-order mark".to_owned();
+            return Err(Error::File { path, message });
         }
+        Ok(Document { path, text: sources[file].text().to_owned() })
     }
 
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        // Left to itself, serde would also fill a struct from an array.
+        if !self.text.trim_start().starts_with('{') {
+            let message = "expected a JSON object, which starts with `{`".to_owned();
+            return Err(Error::Syntax { path: self.path.clone(), line: 1, column: 1, message });
+        }
         serde_json::from_str(&self.text).map_err(|error| self.locate(&error))
     }
 

@@ -11,7 +11,6 @@ use super::{Commit, Document, GitUrl, LOCK_FILE, PackageName, json, parse_versio
 use crate::error::Result;
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-#[serde(expecting = "an object with \"packages\"")]
 pub(crate) struct Lock {
     pub(crate) packages: BTreeMap<PackageName, Release>,
 }

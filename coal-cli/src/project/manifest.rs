@@ -6,17 +6,17 @@ use std::path::{Path, PathBuf};
 use serde::de::{Error as _, IgnoredAny};
 use serde::{Deserialize, Deserializer};
 
+use super::names::ModulePath;
 use super::{Constraint, GitUrl, PackageName};
 
 /// Every optional key may also be `null`, and unknown keys are ignored.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(expecting = "an object with \"name\" and \"modules\"")]
 pub(crate) struct Manifest {
     pub(crate) name: PackageName,
-    pub(crate) modules: Vec<String>,
+    pub(crate) modules: Vec<ModulePath>,
     version: Option<String>,
     source_dirs: Option<Vec<PathBuf>>,
-    entry_point: Option<String>,
+    pub(crate) entry_point: Option<String>,
     executable_name: Option<String>,
     dependencies: Option<BTreeMap<PackageName, Dependency>>,
     #[serde(default, rename = "c_sources", deserialize_with = "refuse_c_sources")]
@@ -30,10 +30,6 @@ impl Manifest {
         let listed = listed.map(|folder| folder.strip_prefix(".").unwrap_or(folder));
         let src = Some(Path::new("src")).filter(|src| listed.clone().all(|folder| folder != *src));
         listed.chain(src)
-    }
-
-    pub(crate) fn entry_point(&self) -> &str {
-        self.entry_point.as_deref().unwrap_or("Main.main")
     }
 
     pub(crate) fn executable_name(&self) -> String {

@@ -8,7 +8,6 @@ mod names;
 
 use std::env;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub(crate) use constraint::{Constraint, parse_version};
@@ -118,19 +117,12 @@ pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Creates or replaces a file in one step. A link to it, and its permissions, stay.
+pub(crate) fn create_folder_for(file: &Path) -> Result<()> {
+    let folder = file.parent().unwrap_or(file);
+    fs::create_dir_all(folder).map_err(Error::io("create", folder))
+}
+
+/// Creates or replaces a file in one step.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let replace = || {
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        // Unlike a usual temporary file, this one gets the permissions of any new file.
-        let mut file = tempfile::Builder::new()
-            .make_in(target.parent().unwrap_or(&target), |name| fs::File::create_new(name))?;
-        if let Ok(old) = fs::metadata(&target) {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        file.write_all(bytes)?;
-        file.persist(target)?;
-        Ok(())
-    };
-    replace().map_err(Error::io("write", path))
+    coal_vm::command::replace_file(path, bytes, false).map_err(Error::io("write", path))
 }

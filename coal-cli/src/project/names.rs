@@ -3,6 +3,7 @@
 //! Other people write those files, so each kind of text has a type that only a check can make.
 
 use std::fmt;
+use std::ops::Deref;
 use std::path::{Component, Path};
 use std::str::FromStr;
 
@@ -11,8 +12,10 @@ use serde::{Deserialize, Serialize};
 /// Gives a checked wrapper of a `String` its conversions, all through its `FromStr`.
 macro_rules! checked_text {
     ($($name:ident),*) => {$(
-        impl $name {
-            pub(crate) fn as_str(&self) -> &str {
+        impl Deref for $name {
+            type Target = str;
+
+            fn deref(&self) -> &str {
                 &self.0
             }
         }
@@ -33,7 +36,7 @@ macro_rules! checked_text {
     )*};
 }
 
-checked_text!(PackageName, GitUrl, Commit);
+checked_text!(PackageName, ModulePath, GitUrl, Commit);
 
 /// A name that is also a plain, visible file name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
@@ -54,6 +57,27 @@ impl FromStr for PackageName {
             return Ok(PackageName(text.to_owned()));
         };
         Err(format!("{text:?} is not a package name: {problem}"))
+    }
+}
+
+/// The path of a module, such as `Utils.Math`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct ModulePath(String);
+
+impl FromStr for ModulePath {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_part = |part: &str| {
+            part.starts_with(char::is_uppercase)
+                && part.chars().all(|c| c.is_alphanumeric() || c == '_')
+        };
+        if text.split('.').all(is_part) {
+            Ok(ModulePath(text.to_owned()))
+        } else {
+            Err(format!("{text:?} is not a module's path, such as \"Main\" or \"Utils.Math\""))
+        }
     }
 }
 
@@ -90,7 +114,7 @@ impl GitUrl {
     }
 
     fn host_and_path(&self) -> String {
-        let rest = self.0.split_once("://").map_or(self.as_str(), |(_scheme, rest)| rest);
+        let rest = self.0.split_once("://").map_or(&**self, |(_scheme, rest)| rest);
         let user = rest.split_once('@').filter(|(user, _)| !user.contains('/'));
         let rest = user.map_or(rest, |(_user, rest)| rest).trim_end_matches('/');
         rest.strip_suffix(".git").unwrap_or(rest).replacen(':', "/", 1)

@@ -89,6 +89,11 @@ impl SourceFile {
         &self.text
     }
 
+    /// Whether the text is all that the bytes said.
+    pub fn is_decoded(&self) -> bool {
+        self.fault.is_none()
+    }
+
     /// Why the bytes could not be decoded faithfully. The parser reports it.
     pub(crate) fn fault(&self) -> Option<EncodingFault> {
         self.fault

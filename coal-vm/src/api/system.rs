@@ -1,19 +1,16 @@
 //! The real world: the machine's files, environment and clocks, with a choice of streams.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Instant, SystemTime};
 
 use super::World;
+use crate::file::replace_file;
 use crate::random::Generator;
 
 const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
-
-/// The longest chain of symbolic links that is followed, as in Linux.
-const MAX_LINKS: usize = 40;
 
 /// The machine's files, environment and clocks, with three streams.
 ///
@@ -102,19 +99,9 @@ impl World for System<'_> {
     }
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        match fs::metadata(path) {
-            Ok(old) if old.is_file() => {
-                // Renaming would get round a file's write protection, so try that first.
-                File::options().write(true).open(path)?;
-                replace_file(&follow_links(path), text, Some(old.permissions()))
-            }
-            // A device or a pipe has no contents to lose, and must stay what it is.
-            Ok(_) => self.append_file(path, text),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                replace_file(&follow_links(path), text, None)
-            }
-            Err(error) => Err(error),
-        }
+        // The file may be where the output goes.
+        self.flush()?;
+        replace_file(Path::new(path), text.as_bytes(), false)
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
@@ -146,30 +133,4 @@ fn read_up_to(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// Where a write to `path` ends up, whether or not a file is there.
-fn follow_links(path: &str) -> PathBuf {
-    let mut path = PathBuf::from(path);
-    for _ in 0..MAX_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
-        path.pop();
-        path.push(target);
-    }
-    path
-}
-
-/// Writes a new file beside `path` and renames it, so that `path` is never half written.
-fn replace_file(path: &Path, text: &str, old: Option<fs::Permissions>) -> io::Result<()> {
-    let folder = path.parent().ok_or(io::ErrorKind::NotFound)?;
-    // The umask narrows this mode, as for any new file.
-    let usual = fs::Permissions::from_mode(0o666);
-    let mut file = tempfile::Builder::new().permissions(usual).tempfile_in(folder)?;
-    if let Some(permissions) = old {
-        file.as_file().set_permissions(permissions)?;
-    }
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_data()?;
-    file.persist(path)?;
-    Ok(())
 }

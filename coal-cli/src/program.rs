@@ -1,0 +1,116 @@
+//! A program: which modules make it up and where they lie, and compiling and running it.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use coal_bytecode::Module;
+use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Sources};
+use coal_vm::Program;
+use coal_vm::command::RunFlags;
+
+use crate::error::{Error, Result};
+use crate::project::Project;
+use crate::terminal;
+
+const DEFAULT_ENTRY_POINT: &str = "Main.main";
+
+/// Modules on the disk.
+pub(crate) type Files = Roots<Box<dyn Fn(&Path) -> io::Result<Vec<u8>>>>;
+
+/// The modules under some folders, with paths that start at `base`.
+pub(crate) fn files_under(base: &Path, folders: &[PathBuf]) -> Files {
+    // Paths end up in the bytecode, which should not depend on where a project lies.
+    let folders = folders.iter().map(|it| it.strip_prefix(base).unwrap_or(it).to_owned()).collect();
+    let base = base.to_owned();
+    Roots::new(folders, Box::new(move |path| fs::read(base.join(path))))
+}
+
+/// A program before it is compiled.
+pub(crate) struct Inputs {
+    files: Files,
+    /// These are checked, and all that they import.
+    modules: Vec<String>,
+    pub(crate) entry_point: Option<String>,
+}
+
+impl Inputs {
+    pub(crate) fn of_project(project: &Project) -> Result<Inputs> {
+        let files = files_under(&project.root, &project.source_roots()?);
+        let modules = project.manifest.modules.iter().map(ToString::to_string).collect();
+        let entry_point = project.manifest.entry_point.as_deref().unwrap_or(DEFAULT_ENTRY_POINT);
+        Ok(Inputs { files, modules, entry_point: Some(entry_point.to_owned()) })
+    }
+
+    /// The program of some files, each of which may also lie under one of the `included` roots.
+    /// Inside a project, they see its modules and packages.
+    pub(crate) fn of_files(paths: &[PathBuf], included: &[PathBuf]) -> Result<Inputs> {
+        let locate = |path: &PathBuf| {
+            let below = included.iter().map(|root| root.join(path));
+            [path.clone()].into_iter().chain(below).find(|it| it.exists()).unwrap_or(path.clone())
+        };
+        let paths: Vec<_> = paths.iter().map(locate).collect();
+        let mut files = files_under(Path::new(""), included);
+        let modules = paths.iter().map(|path| files.add_file(path).map_err(Error::Source));
+        let modules = modules.collect::<Result<_>>()?;
+        if let Some(project) = paths.first().map_or(Ok(None), |path| Project::find(path))? {
+            for root in project.source_roots()? {
+                files.add_folder(terminal::nearby(&root));
+            }
+        }
+        files.add_folder("src");
+        Ok(Inputs { files, modules, entry_point: None })
+    }
+
+    /// The program of the files, or of the current project if there are none.
+    pub(crate) fn of_files_or_project(paths: &[PathBuf], included: &[PathBuf]) -> Result<Inputs> {
+        match paths {
+            [] => Inputs::of_project(&Project::current()?),
+            _ => Inputs::of_files(paths, included),
+        }
+    }
+
+    /// Reports errors and warnings.
+    pub(crate) fn check(mut self, flags: &Flags) -> Result<()> {
+        // A library has no `Main`, and is none the worse for it until it is run.
+        let is_library = matches!(self.files.load("Main"), Ok(None));
+        self.entry_point.take_if(|entry_point| is_library && entry_point == DEFAULT_ENTRY_POINT);
+        let mut options = flags.options();
+        options.check_only = true;
+        self.run_compiler(flags, options).map(drop)
+    }
+
+    /// Reports errors and warnings, and gives the bytecode.
+    pub(crate) fn compile(&self, flags: &Flags) -> Result<Module> {
+        self.run_compiler(flags, flags.options())?.ok_or(Error::REPORTED)
+    }
+
+    fn run_compiler(&self, flags: &Flags, mut options: Options) -> Result<Option<Module>> {
+        options.entry_point.clone_from(&self.entry_point);
+        let compilation = coal_compiler::compile(&self.files, &self.modules, &options);
+        report(flags, &compilation.diagnostics, &compilation.sources)?;
+        Ok(compilation.module)
+    }
+}
+
+/// Prints the errors and fails, or else prints the warnings.
+pub(crate) fn report(flags: &Flags, diagnostics: &[Diagnostic], sources: &Sources) -> Result<()> {
+    let errors: Vec<_> = diagnostics.iter().filter(|it| it.is_error()).cloned().collect();
+    let shown = if errors.is_empty() { diagnostics } else { &errors };
+    terminal::write_error(&flags.report(shown, sources, io::stderr().is_terminal()));
+    if errors.is_empty() { Ok(()) } else { Err(Error::REPORTED) }
+}
+
+/// Runs a program on the process's own streams, and ends with its exit status.
+pub(crate) fn execute(
+    program: &Program,
+    flags: &RunFlags,
+    arguments: impl Iterator<Item = OsString>,
+) -> Result<()> {
+    let arguments = arguments.map(|argument| argument.to_string_lossy().into_owned());
+    match flags.run(program, arguments.collect()) {
+        0 => Ok(()),
+        status => Err(Error::Exit(status)),
+    }
+}
