@@ -66,6 +66,7 @@ impl Case {
         let Some(expected) = &self.output else { return Ok(()) };
         let mut options = coal_vm::Options::default();
         options.engine = engine;
+        options.seed = Some(1);
         let ran = run(program, &self.input, options);
         match (&ran.outcome.ending, &self.fault) {
             (Ending::Finished | Ending::Exited(_), None) => {}

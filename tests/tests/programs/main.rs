@@ -1,8 +1,11 @@
-//! The tests that are Coal programs: the language cases, the manual's examples and the benchmarks.
+//! The tests that are Coal programs: the language cases, the examples of the manual and of the
+//! standard library, and the benchmarks.
 
 mod benchmarks;
 mod case;
 mod cases;
+mod examples;
+mod library;
 mod manual;
 
 use std::path::{Path, PathBuf};
@@ -14,8 +17,12 @@ fn main() -> ExitCode {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR"));
     let repository = tests.parent().expect("the crate is in a workspace");
     let cases = [cases::read(&tests.join("cases")), manual::read(repository)].into_iter().flatten();
-    let trials = cases.map(|(name, case)| Trial::test(name, move || Ok(case.check()?)));
-    let trials = trials.chain(benchmarks::trials(&tests.join("benchmarks"))).collect();
+    let trials = cases
+        .map(|(name, case)| Trial::test(name, move || Ok(case.check()?)))
+        .chain(benchmarks::trials(&tests.join("benchmarks")))
+        .chain(examples::trials(&repository.join("docs/examples")))
+        .chain(library::trials(repository))
+        .collect();
     // Some cases write files.
     let scratch = tempfile::tempdir().expect("a temporary folder can be made");
     std::env::set_current_dir(&scratch).expect("the temporary folder can be entered");

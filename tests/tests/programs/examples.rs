@@ -1,0 +1,24 @@
+//! The example programs, each of which must print its `output.txt` for its `input.txt`.
+
+use std::fs::read_to_string;
+use std::path::Path;
+
+use libtest_mimic::Trial;
+
+use crate::case::Case;
+
+pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
+    crate::files(folder, "coal").into_iter().map(|(path, text)| {
+        let name = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+        Trial::test(format!("examples/{name}"), move || {
+            let case = Case {
+                modules: vec![("Main".into(), text)],
+                input: read_to_string(path.with_file_name("input.txt"))?,
+                output: Some(read_to_string(path.with_file_name("output.txt"))?),
+                warning: Some(String::new()),
+                ..Case::default()
+            };
+            Ok(case.check()?)
+        })
+    })
+}
