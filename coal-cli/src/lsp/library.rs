@@ -1,0 +1,29 @@
+//! Copies of the standard modules in the user's cache, so that an editor has files to open.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use crate::project::write_file;
+
+/// Where the copies for this version go.
+pub(super) fn folder() -> Option<PathBuf> {
+    let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let cache = chosen.or_else(|| Some(env::home_dir()?.join(".cache")))?;
+    Some(cache.join("coal").join(concat!("stdlib-", env!("CARGO_PKG_VERSION"))))
+}
+
+/// The path of a module's copy, which is made if it is not there as it should be.
+pub(super) fn copy(module: &str, text: &str) -> Option<PathBuf> {
+    let path = folder()?.join(module.replace('.', "/") + ".coal");
+    if fs::read(&path).ok().is_none_or(|bytes| bytes != text.as_bytes()) {
+        fs::create_dir_all(path.parent()?).ok()?;
+        write_file(&path, text.as_bytes()).ok()?;
+    }
+    Some(path)
+}
+
+/// The module that a file under a source root is named for.
+pub(super) fn module_under(root: &Path, file: &Path) -> Option<String> {
+    let relative = file.strip_prefix(root).ok()?.to_str()?.strip_suffix(".coal")?;
+    Some(relative.replace(std::path::MAIN_SEPARATOR, "."))
+}
