@@ -2,6 +2,7 @@
 
 mod commands;
 mod error;
+mod lsp;
 mod packages;
 mod program;
 mod project;

@@ -9,6 +9,7 @@ mod completions;
 mod fmt;
 mod init;
 mod install;
+mod lsp;
 mod run;
 
 use clap::{Parser, Subcommand};
@@ -43,6 +44,7 @@ enum Command {
     Add(add::Add),
     Install(install::Install),
     Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Clean(clean::Clean),
     Completions(completions::Completions),
 }
@@ -58,6 +60,7 @@ impl Coal {
             Command::Add(command) => command.run(),
             Command::Install(command) => command.run(),
             Command::Fmt(command) => command.run(),
+            Command::Lsp(command) => command.run(),
             Command::Clean(command) => command.run(),
             Command::Completions(command) => command.run(),
         }

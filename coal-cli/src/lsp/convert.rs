@@ -33,7 +33,10 @@ pub(super) fn position_of(file: &SourceFile, offset: u32) -> Position {
 }
 
 pub(super) fn range_of(sources: &Sources, span: Span) -> Range {
-    Range::new(position_of(&sources[span.file], span.start), position_of(&sources[span.file], span.end))
+    Range::new(
+        position_of(&sources[span.file], span.start),
+        position_of(&sources[span.file], span.end),
+    )
 }
 
 pub(super) fn path_of(uri: &Uri) -> Option<PathBuf> {
@@ -50,7 +53,9 @@ pub(super) fn uri_of(path: &Path) -> Option<Uri> {
         _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
         _ => format!("%{byte:02X}"),
     };
-    format!("file:///{}", path.trim_start_matches('/').bytes().map(escape).collect::<String>()).parse().ok()
+    format!("file:///{}", path.trim_start_matches('/').bytes().map(escape).collect::<String>())
+        .parse()
+        .ok()
 }
 
 pub(super) fn markdown(value: String) -> MarkupContent {
@@ -82,13 +87,21 @@ pub(super) fn diagnostic(
     let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
     let help = diagnostic.help.iter().chain(diagnostic.fixes.iter().map(|fix| &fix.title));
     let lines = std::iter::once(&diagnostic.message).chain(label).cloned();
-    let lines: Vec<_> = lines.chain(notes).chain(help.map(|help| format!("help: {help}"))).collect();
+    let lines: Vec<_> =
+        lines.chain(notes).chain(help.map(|help| format!("help: {help}"))).collect();
     let related = diagnostic.labels.iter().skip(1).filter_map(|label| {
-        Some(DiagnosticRelatedInformation { location: locate(label.span)?, message: label.message.clone() })
+        Some(DiagnosticRelatedInformation {
+            location: locate(label.span)?,
+            message: label.message.clone(),
+        })
     });
     lsp_types::Diagnostic {
         range: diagnostic.span().map(|span| range_of(sources, span)).unwrap_or_default(),
-        severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
+        severity: Some(if diagnostic.is_error() {
+            DiagnosticSeverity::ERROR
+        } else {
+            DiagnosticSeverity::WARNING
+        }),
         code: Some(NumberOrString::String(diagnostic.code.to_owned())),
         source: Some("coal".to_owned()),
         message: lines.join("\n"),

@@ -35,8 +35,9 @@ impl Documents {
             };
             let mut sources = Sources::default();
             let file = sources.add("", document.text.as_bytes());
-            let [start, end] = [range.start, range.end]
-                .map(|it| document.text.floor_char_boundary(offset_of(&sources[file], it) as usize));
+            let [start, end] = [range.start, range.end].map(|it| {
+                document.text.floor_char_boundary(offset_of(&sources[file], it) as usize)
+            });
             document.text.replace_range(start..end.max(start), &change.text);
         }
     }
@@ -61,6 +62,8 @@ impl Documents {
     }
 
     pub(super) fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.0.get(path).map_or_else(|| fs::read(path), |document| Ok(document.text.clone().into_bytes()))
+        self.0
+            .get(path)
+            .map_or_else(|| fs::read(path), |document| Ok(document.text.clone().into_bytes()))
     }
 }

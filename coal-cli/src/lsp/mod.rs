@@ -64,7 +64,9 @@ fn read_in_background() -> Receiver<Message> {
         loop {
             match Message::read(&mut io::stdin().lock()).map(|it| it.map(|it| sender.send(it))) {
                 Ok(Some(Ok(()))) => {}
-                Err(error) if error.kind() == ErrorKind::InvalidData => crate::terminal::error(&error),
+                Err(error) if error.kind() == ErrorKind::InvalidData => {
+                    crate::terminal::error(&error)
+                }
                 _ => break,
             }
         }
@@ -120,14 +122,18 @@ impl Server {
                 self.stage = Stage::Serving;
                 Ok(capabilities::introduction())
             }
-            (Stage::Starting, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+            (Stage::Starting, _) => {
+                refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first")
+            }
             (Stage::Serving, "shutdown") => {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
-            (Stage::Serving, _) => self
-                .shielded(|server| server.answer(&method, params))
-                .unwrap_or_else(|| refuse(ErrorCode::InternalError, "this is a fault in `coal lsp`")),
+            (Stage::Serving, _) => {
+                self.shielded(|server| server.answer(&method, params)).unwrap_or_else(|| {
+                    refuse(ErrorCode::InternalError, "this is a fault in `coal lsp`")
+                })
+            }
             (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has shut down"),
         };
         match outcome {
@@ -150,7 +156,8 @@ impl Server {
         if !std::mem::take(&mut self.is_stale) {
             return Ok(());
         }
-        let Some(mut found) = self.shielded(|server| server.workspaces.check(&server.documents)) else {
+        let Some(mut found) = self.shielded(|server| server.workspaces.check(&server.documents))
+        else {
             return Ok(());
         };
         for path in self.published.keys().chain(self.documents.paths()) {

@@ -40,15 +40,21 @@ impl Server {
     pub(super) fn answer(&mut self, method: &str, value: Value) -> Result<Value, Refusal> {
         match method {
             "textDocument/hover" => result(self.at(&params(value)?).and_then(|it| it.hover())),
-            "textDocument/definition" => result(self.at(&params(value)?).and_then(|it| it.definition())),
+            "textDocument/definition" => {
+                result(self.at(&params(value)?).and_then(|it| it.definition()))
+            }
             "textDocument/completion" => result(self.at(&params(value)?).map(Cursor::completions)),
             "textDocument/references" => {
                 let ReferenceParams { text_document_position, context, .. } = params(value)?;
-                result(self.at(&text_document_position).map(|it| it.references(context.include_declaration)))
+                result(
+                    self.at(&text_document_position)
+                        .map(|it| it.references(context.include_declaration)),
+                )
             }
             "textDocument/rename" => {
                 let RenameParams { text_document_position, new_name, .. } = params(value)?;
-                let edit = self.at(&text_document_position).map(|it| it.rename(&new_name)).transpose();
+                let edit =
+                    self.at(&text_document_position).map(|it| it.rename(&new_name)).transpose();
                 result(edit.map_err(|reason| (ErrorCode::RequestFailed, reason))?)
             }
             "textDocument/documentSymbol" => {
@@ -57,11 +63,16 @@ impl Server {
             }
             "textDocument/formatting" => {
                 let DocumentFormattingParams { text_document, .. } = params(value)?;
-                result(self.cursor(&text_document.uri, Position::default()).and_then(|it| it.format()))
+                result(
+                    self.cursor(&text_document.uri, Position::default()).and_then(|it| it.format()),
+                )
             }
             "textDocument/codeAction" => {
                 let CodeActionParams { text_document, range, .. } = params(value)?;
-                result(self.cursor(&text_document.uri, range.start).map(|it| it.quick_fixes(range.end)))
+                result(
+                    self.cursor(&text_document.uri, range.start)
+                        .map(|it| it.quick_fixes(range.end)),
+                )
             }
             _ => Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
         }
@@ -104,7 +115,8 @@ impl Cursor<'_> {
     fn hover(&self) -> Option<Hover> {
         let found = self.workspace.session.occurrence_at(self.file, self.offset)?;
         let doc = found.doc.map(|doc| format!("\n\n{doc}")).unwrap_or_default();
-        let contents = HoverContents::Markup(markdown(format!("```coal\n{}\n```{doc}", found.signature)));
+        let contents =
+            HoverContents::Markup(markdown(format!("```coal\n{}\n```{doc}", found.signature)));
         Some(Hover { contents, range: Some(range_of(self.sources(), found.span)) })
     }
 
@@ -115,7 +127,8 @@ impl Cursor<'_> {
     fn references(self, with_declaration: bool) -> Vec<Location> {
         self.after_check(None, |this| {
             let session = &this.workspace.session;
-            let declaration = session.occurrence_at(this.file, this.offset).and_then(|it| it.definition);
+            let declaration =
+                session.occurrence_at(this.file, this.offset).and_then(|it| it.definition);
             let mut spans = session.references(this.file, this.offset);
             spans.retain(|&span| with_declaration || Some(span) != declaration);
             spans.into_iter().filter_map(|span| this.location(span)).collect()
@@ -127,7 +140,10 @@ impl Cursor<'_> {
             let edits = this.workspace.session.rename(this.file, this.offset, name)?;
             let mut paths = edits.iter().filter_map(|edit| this.workspace.path_of(edit.span.file));
             match paths.find(|path| !this.workspace.owns(path)) {
-                Some(path) => Err(format!("this would change {}, which is not the project's own", path.display())),
+                Some(path) => Err(format!(
+                    "this would change {}, which is not the project's own",
+                    path.display()
+                )),
                 None => Ok(this.workspace_edit(&edits)),
             }
         })
@@ -166,7 +182,12 @@ impl Cursor<'_> {
     }
 
     fn symbols(&self) -> Vec<DocumentSymbol> {
-        self.workspace.session.definitions(self.file).into_iter().map(|it| self.symbol(it)).collect()
+        self.workspace
+            .session
+            .definitions(self.file)
+            .into_iter()
+            .map(|it| self.symbol(it))
+            .collect()
     }
 
     #[expect(deprecated, reason = "the protocol's type has a deprecated field, and no default")]
@@ -188,20 +209,24 @@ impl Cursor<'_> {
         let source = &self.sources()[self.file];
         let formatted = coal_compiler::format(source).ok()?;
         let whole = Span { file: self.file, start: 0, end: source.text().len() as u32 };
-        let edit = (formatted != source.text()).then(|| TextEdit::new(range_of(self.sources(), whole), formatted));
+        let edit = (formatted != source.text())
+            .then(|| TextEdit::new(range_of(self.sources(), whole), formatted));
         Some(edit.into_iter().collect())
     }
 
     /// The fixes of the diagnostics that touch the text from the cursor to `end`.
     fn quick_fixes(&self, end: Position) -> Vec<CodeAction> {
         let end = offset_of(&self.sources()[self.file], end);
-        let is_near = |span: Span| span.file == self.file && span.start <= end && self.offset <= span.end;
+        let is_near =
+            |span: Span| span.file == self.file && span.start <= end && self.offset <= span.end;
         let near = self.workspace.diagnostics.iter().filter(|it| it.span().is_some_and(is_near));
         near.flat_map(|diagnostic| {
             diagnostic.fixes.iter().map(|fix| CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![convert::diagnostic(diagnostic, self.sources(), |it| self.location(it))]),
+                diagnostics: Some(vec![convert::diagnostic(diagnostic, self.sources(), |it| {
+                    self.location(it)
+                })]),
                 edit: Some(self.workspace_edit(std::slice::from_ref(fix))),
                 is_preferred: Some(diagnostic.fixes.len() == 1),
                 ..CodeAction::default()

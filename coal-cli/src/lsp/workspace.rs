@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use coal_compiler::{Diagnostic, FileId, Options, Roots, Session, Span};
 use lsp_types::Location;
 
+use super::convert;
 use super::documents::Documents;
 use super::library::{self, module_under};
-use super::convert;
 use crate::project::{Project, coal_files};
 
 /// What sort of program a folder holds.
@@ -36,7 +36,10 @@ pub(super) struct Workspaces(BTreeMap<PathBuf, Workspace>);
 
 impl Workspaces {
     /// Checks the program of each open document, and gives the diagnostics of every file.
-    pub(super) fn check(&mut self, documents: &Documents) -> BTreeMap<PathBuf, Vec<lsp_types::Diagnostic>> {
+    pub(super) fn check(
+        &mut self,
+        documents: &Documents,
+    ) -> BTreeMap<PathBuf, Vec<lsp_types::Diagnostic>> {
         let mut former = std::mem::take(&mut self.0);
         for path in documents.paths() {
             let (root, layout) = locate(path, documents);
@@ -84,13 +87,19 @@ impl Workspace {
             Layout::Project(project) => {
                 // Until the dependencies are installed, their modules are reported as missing.
                 let sources = project.source_roots().unwrap_or_else(|_| project.source_folders());
-                ([sources, project.test_folders()].concat(), project.source_files().unwrap_or_default())
+                (
+                    [sources, project.test_folders()].concat(),
+                    project.source_files().unwrap_or_default(),
+                )
             }
-            Layout::Loose if is_whole => (vec![self.root.clone()], coal_files(&self.root).unwrap_or_default()),
+            Layout::Loose if is_whole => {
+                (vec![self.root.clone()], coal_files(&self.root).unwrap_or_default())
+            }
             Layout::Loose => (vec![self.root.clone()], Vec::new()),
             Layout::Library => {
                 options.check_library = true;
-                let modules: Vec<_> = self.open.iter().filter_map(|it| module_under(&self.root, it)).collect();
+                let modules: Vec<_> =
+                    self.open.iter().filter_map(|it| module_under(&self.root, it)).collect();
                 self.session.check(&coal_compiler::Memory::default(), &modules, &options);
                 return;
             }
@@ -105,7 +114,10 @@ impl Workspace {
         self.diagnostics = self.session.check(&roots, &modules, &options);
     }
 
-    fn converted(&self, documents: &Documents) -> impl Iterator<Item = (PathBuf, lsp_types::Diagnostic)> {
+    fn converted(
+        &self,
+        documents: &Documents,
+    ) -> impl Iterator<Item = (PathBuf, lsp_types::Diagnostic)> {
         self.diagnostics.iter().filter_map(move |diagnostic| {
             let path = match diagnostic.span() {
                 Some(span) => self.path_of(span.file)?,
@@ -117,7 +129,8 @@ impl Workspace {
     }
 
     pub(super) fn file_of(&self, path: &Path) -> Option<FileId> {
-        let standard = module_under(&self.root, path).filter(|_| matches!(self.layout, Layout::Library));
+        let standard =
+            module_under(&self.root, path).filter(|_| matches!(self.layout, Layout::Library));
         let found = self.session.modules().into_iter().find(|module| match &standard {
             Some(standard) => module.path == standard,
             None => Path::new(self.session.sources()[module.file].name()) == path,
@@ -142,9 +155,8 @@ impl Workspace {
     /// Whether a file is the user's to change, and not a dependency's.
     pub(super) fn owns(&self, path: &Path) -> bool {
         match &self.layout {
-            Layout::Project(project) => {
-                Project::find(path).is_ok_and(|found| found.is_some_and(|it| it.root == project.root))
-            }
+            Layout::Project(project) => Project::find(path)
+                .is_ok_and(|found| found.is_some_and(|it| it.root == project.root)),
             Layout::Loose => true,
             Layout::Library => false,
         }

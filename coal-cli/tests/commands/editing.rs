@@ -46,7 +46,8 @@ impl Editor {
         command.env_remove("XDG_CACHE_HOME").stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.stderr(Stdio::null()).spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
-        let mut editor = Editor { folder, server, output, texts: BTreeMap::new(), diagnostics: BTreeMap::new() };
+        let mut editor =
+            Editor { folder, server, output, texts: BTreeMap::new(), diagnostics: BTreeMap::new() };
         editor.send("initialize", json!({"capabilities": {}}));
         editor.notify("initialized", json!({}));
         editor
@@ -57,7 +58,9 @@ impl Editor {
     }
 
     fn notify(&mut self, method: &str, params: Value) {
-        Message::from(Notification::new(method.into(), params)).write(self.server.stdin.as_mut().unwrap()).unwrap();
+        Message::from(Notification::new(method.into(), params))
+            .write(self.server.stdin.as_mut().unwrap())
+            .unwrap();
     }
 
     fn send(&mut self, method: &str, params: Value) -> Response {
@@ -76,7 +79,8 @@ impl Editor {
     }
 
     fn open(&mut self, file: &str, text: &str) -> &mut Editor {
-        let document = json!({"uri": self.uri(file), "languageId": "coal", "version": 1, "text": text});
+        let document =
+            json!({"uri": self.uri(file), "languageId": "coal", "version": 1, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": document}));
         self.texts.insert(file.into(), text.into());
         self
@@ -98,7 +102,10 @@ impl Editor {
     fn replace(&mut self, file: &str, old: &str, new: &str) {
         let change = json!({"range": self.range(file, old), "text": new});
         let document = json!({"uri": self.uri(file), "version": 2});
-        self.notify("textDocument/didChange", json!({"textDocument": document, "contentChanges": [change]}));
+        self.notify(
+            "textDocument/didChange",
+            json!({"textDocument": document, "contentChanges": [change]}),
+        );
         self.texts.insert(file.into(), self.texts[file].replacen(old, new, 1));
     }
 
@@ -117,7 +124,10 @@ impl Editor {
     }
 
     fn hover(&mut self, file: &str, marked: &str) -> String {
-        self.ask("hover", file, marked, json!({}))["contents"]["value"].as_str().unwrap_or_default().into()
+        self.ask("hover", file, marked, json!({}))["contents"]["value"]
+            .as_str()
+            .unwrap_or_default()
+            .into()
     }
 
     fn completions(&mut self, file: &str, marked: &str) -> Vec<String> {
@@ -131,7 +141,11 @@ impl Editor {
 
     /// The text of a file after edits to it.
     fn edited(&self, file: &str, edits: &Value) -> String {
-        let mut text = self.texts.get(file).cloned().unwrap_or_else(|| self.folder.read(&format!("src/{file}.coal")));
+        let mut text = self
+            .texts
+            .get(file)
+            .cloned()
+            .unwrap_or_else(|| self.folder.read(&format!("src/{file}.coal")));
         for edit in edits.as_array().unwrap().iter().rev() {
             let [start, end] = ["start", "end"].map(|end| offset(&text, &edit["range"][end]));
             text.replace_range(start..end, edit["newText"].as_str().unwrap());
@@ -160,7 +174,10 @@ fn column(list: &Value, key: &str) -> Vec<String> {
 fn offset(text: &str, position: &Value) -> usize {
     let [line, column] = ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
     let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-    start + String::from_utf16(&text[start..].encode_utf16().take(column).collect::<Vec<_>>()).unwrap().len()
+    start
+        + String::from_utf16(&text[start..].encode_utf16().take(column).collect::<Vec<_>>())
+            .unwrap()
+            .len()
 }
 
 #[test]
@@ -169,7 +186,10 @@ fn diagnostics_follow_unsaved_edits_across_modules() {
     assert!(editor.open("Shop/Stock", STOCK).codes("Main").is_empty());
     editor.replace("Shop/Stock", "Tea | Cake", "Coffee | Cake");
     assert_eq!([editor.codes("Main"), editor.codes("Shop/Stock")], [["E0209"], ["E0209"]]);
-    editor.notify("textDocument/didClose", json!({"textDocument": {"uri": editor.uri("Shop/Stock")}}));
+    editor.notify(
+        "textDocument/didClose",
+        json!({"textDocument": {"uri": editor.uri("Shop/Stock")}}),
+    );
     assert!(editor.open("Main", MAIN).codes("Main").is_empty());
     assert!(editor.codes("Shop/Stock").is_empty());
 }
@@ -189,7 +209,10 @@ fn hover_shows_types_and_docs() {
     let mut editor = Editor::start();
     let price = editor.open("Main", MAIN).hover("Main", "pr$ice(order");
     assert_eq!(price, "```coal\nfun price(item : Item) : int32\n```\n\nWhat one item costs.");
-    assert_holds(&editor.hover("Main", "let $order"), &["order : { count : a, item : Item } with (Numeric<a>)"]);
+    assert_holds(
+        &editor.hover("Main", "let $order"),
+        &["order : { count : a, item : Item } with (Numeric<a>)"],
+    );
     assert_holds(&editor.hover("Main", "order.it$em"), &["item : Item"]);
     assert_holds(&editor.hover("Main", "($Item,"), &["type Item = Tea | Cake(int32)"]);
     assert_holds(&editor.hover("Main", "fun $main"), &["fun main() : IO<unit>"]);
@@ -201,17 +224,25 @@ fn definitions_are_found_also_in_the_standard_library() {
     let mut editor = Editor::start();
     editor.open("Main", MAIN).open("Shop/Stock", STOCK);
     let found = editor.ask("definition", "Main", "= $Tea", json!({}));
-    assert_eq!(found, json!({"uri": editor.uri("Shop/Stock"), "range": editor.range("Shop/Stock", "Tea")}));
+    assert_eq!(
+        found,
+        json!({"uri": editor.uri("Shop/Stock"), "range": editor.range("Shop/Stock", "Tea")})
+    );
     let found = editor.ask("definition", "Main", "($order.item", json!({}));
     assert_eq!(found["range"], editor.range("Main", "order"));
     let found = editor.ask("definition", "Main", "in $println", json!({}));
-    let text = std::fs::read_to_string(found["uri"].as_str().unwrap().strip_prefix("file://").unwrap()).unwrap();
+    let text =
+        std::fs::read_to_string(found["uri"].as_str().unwrap().strip_prefix("file://").unwrap())
+            .unwrap();
     let start = offset(&text, &found["range"]["start"]);
     assert!(text[..start].ends_with("fun ") && text[start..].starts_with("println("));
     let document = json!({"uri": found["uri"], "languageId": "coal", "version": 1, "text": text});
     editor.notify("textDocument/didOpen", json!({"textDocument": document}));
     let place = json!({"textDocument": {"uri": found["uri"]}, "position": found["range"]["start"]});
-    assert_holds(&editor.send("textDocument/hover", place).result.unwrap().to_string(), &["with (Show<a>)"]);
+    assert_holds(
+        &editor.send("textDocument/hover", place).result.unwrap().to_string(),
+        &["with (Show<a>)"],
+    );
     assert_eq!(editor.diagnostics[found["uri"].as_str().unwrap()], json!([]));
 }
 
@@ -221,11 +252,16 @@ fn references_and_renaming_reach_files_that_are_not_open() {
     loose.write("src/Shop/Stock.coal", STOCK).write("src/Main.coal", MAIN);
     for mut editor in [Editor::start(), Editor::start_in(loose)] {
         let context = json!({"context": {"includeDeclaration": false}});
-        let found = editor.open("Shop/Stock", STOCK).ask("references", "Shop/Stock", "fun $price", context);
+        let found =
+            editor.open("Shop/Stock", STOCK).ask("references", "Shop/Stock", "fun $price", context);
         assert_eq!(column(&found, "uri"), [editor.uri("Main"), editor.uri("Main")]);
-        let changes = &editor.ask("rename", "Shop/Stock", "fun $price", json!({"newName": "cost"}))["changes"];
+        let changes = &editor.ask("rename", "Shop/Stock", "fun $price", json!({"newName": "cost"}))
+            ["changes"];
         for (file, text) in [("Main", MAIN), ("Shop/Stock", STOCK)] {
-            assert_eq!(editor.edited(file, &changes[editor.uri(file)]), text.replace("price", "cost"));
+            assert_eq!(
+                editor.edited(file, &changes[editor.uri(file)]),
+                text.replace("price", "cost")
+            );
         }
     }
 }
@@ -235,7 +271,9 @@ fn renaming_keeps_the_meaning_or_is_refused() {
     let mut editor = Editor::start();
     let text = "module Extra { fun f({ size }, o) = match(o) { | Ok(n) or Err(n) => n + size } }";
     editor.open("Main", MAIN).open("Extra", text);
-    for (marked, expected) in [("+ $size", "({ size = x }, o)"), ("=> $n", "Ok(x) or Err(x) => x + size")] {
+    for (marked, expected) in
+        [("+ $size", "({ size = x }, o)"), ("=> $n", "Ok(x) or Err(x) => x + size")]
+    {
         let changes = &editor.ask("rename", "Extra", marked, json!({"newName": "x"}))["changes"];
         assert_holds(&editor.edited("Extra", &changes[editor.uri("Extra")]), &[expected]);
     }
@@ -246,7 +284,8 @@ fn renaming_keeps_the_meaning_or_is_refused() {
         (" $price(order", "match", "same sort"),
         ("order.$item", "thing", "no declaration"),
     ] {
-        let error = editor.try_ask("rename", "Main", marked, json!({"newName": name})).error.unwrap();
+        let error =
+            editor.try_ask("rename", "Main", marked, json!({"newName": name})).error.unwrap();
         assert_holds(&error.message, &[reason]);
     }
 }
@@ -260,7 +299,11 @@ fn completion_offers_names_fields_and_modules() {
     assert!(!has(&editor.completions("Main", "item = T$ea"), "order"));
     editor.replace("Main", "order.item)", "order.)");
     assert_eq!(editor.completions("Main", "order.$)"), ["count", "item"]);
-    editor.replace("Main", "import IO(", "import namespace List\n  import Coal.\n  import String(\n  import IO(");
+    editor.replace(
+        "Main",
+        "import IO(",
+        "import namespace List\n  import Coal.\n  import String(\n  import IO(",
+    );
     assert!(has(&editor.completions("Main", "import Coal.$"), "Monad"));
     assert!(has(&editor.completions("Main", "import String($"), "intercalate"));
     assert!(has(&editor.completions("Main", "import namespace L$ist"), "Shop.Stock"));
@@ -275,19 +318,34 @@ fn a_file_that_does_not_parse_is_still_served() {
     assert_eq!(editor.codes("Main").len(), 1);
     assert_holds(&editor.hover("Main", "$price(order"), &["int32"]);
     assert!(editor.completions("Main", "+ wh$").contains(&"whole".to_owned()));
-    assert_eq!(editor.ask("formatting", "Main", "$module", json!({"options": {"tabSize": 2, "insertSpaces": true}})), Value::Null);
+    assert_eq!(
+        editor.ask(
+            "formatting",
+            "Main",
+            "$module",
+            json!({"options": {"tabSize": 2, "insertSpaces": true}})
+        ),
+        Value::Null
+    );
 }
 
 #[test]
 fn symbols_and_formatting() {
     let mut editor = Editor::start();
-    let symbols = editor.open("Shop/Stock", STOCK).ask("documentSymbol", "Shop/Stock", "$module", json!({}));
+    let symbols =
+        editor.open("Shop/Stock", STOCK).ask("documentSymbol", "Shop/Stock", "$module", json!({}));
     assert_eq!(column(&symbols, "name"), ["Item", "price"]);
     assert_eq!(column(&symbols[0]["children"], "name"), ["Tea", "Cake"]);
     assert_eq!(symbols[0]["range"], editor.range("Shop/Stock", "type Item = Tea | Cake(int32)"));
     editor.open("Extra", "module Extra{let  owl=\"🦉\"}");
-    let edits = editor.ask("formatting", "Extra", "$module", json!({"options": {"tabSize": 2, "insertSpaces": true}}));
-    let expected = editor.folder.run_with_input("coal fmt -", &editor.texts["Extra"]).succeeds().output;
+    let edits = editor.ask(
+        "formatting",
+        "Extra",
+        "$module",
+        json!({"options": {"tabSize": 2, "insertSpaces": true}}),
+    );
+    let expected =
+        editor.folder.run_with_input("coal fmt -", &editor.texts["Extra"]).succeeds().output;
     assert_eq!(editor.edited("Extra", &edits), expected);
 }
 
@@ -298,7 +356,10 @@ fn quick_fixes_add_imports_and_clauses() {
     for marked in ["$int32_to_string(", "$price(", "($Tea"] {
         editor.apply_fix("Extra", marked);
     }
-    assert_holds(&editor.texts["Extra"], &["import String(int32_to_string)\n  import Shop.Stock(price, Item)\n"]);
+    assert_holds(
+        &editor.texts["Extra"],
+        &["import String(int32_to_string)\n  import Shop.Stock(price, Item)\n"],
+    );
     assert!(editor.codes("Extra").is_empty());
     editor.open("Shop/Stock", &STOCK.replace("| Tea => 2 ", "")).apply_fix("Shop/Stock", "$match");
     assert_holds(&editor.texts["Shop/Stock"], &["| Tea =>"]);
@@ -314,7 +375,10 @@ fn no_message_brings_the_server_down() {
     assert_eq!(editor.send("no/such/method", json!({})).error.unwrap().code, -32601);
     let far = json!({"line": u32::MAX, "character": u32::MAX});
     for uri in [editor.uri("Main"), editor.uri("Absent"), "untitled:1".into()] {
-        let response = editor.send("textDocument/completion", json!({"textDocument": {"uri": uri}, "position": far}));
+        let response = editor.send(
+            "textDocument/completion",
+            json!({"textDocument": {"uri": uri}, "position": far}),
+        );
         assert!(response.error.is_none());
     }
     for (end, _) in MAIN.char_indices().step_by(5) {

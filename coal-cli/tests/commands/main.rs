@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod editing;
 mod packages;
 mod projects;
 mod support;

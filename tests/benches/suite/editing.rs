@@ -38,7 +38,8 @@ fn session(suite: &Suite, texts: [&str; 2], edits: usize) -> Result<f64> {
     for name in ["Main.coal", "Part0.coal"] {
         let text = fs::read_to_string(suite.path(name))?;
         let document = json!({"uri": uri(name), "languageId": "coal", "version": 0, "text": text});
-        messages.push(json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}));
+        messages
+            .push(json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}));
     }
     let original = fs::read_to_string(suite.path("Part0.coal"))?;
     for version in 0..=edits {

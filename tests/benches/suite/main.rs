@@ -5,6 +5,7 @@
 //! columns are empty where it is not installed.
 
 mod compiling;
+mod editing;
 mod measure;
 mod running;
 mod table;
@@ -23,6 +24,7 @@ const PARTS: &[(&str, Part)] = &[
     ("compile", compiling::sizes),
     ("startup", running::startup),
     ("scale", running::tenfold),
+    ("editor", editing::diagnostics),
 ];
 
 struct Suite {
