@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use coal_vm::LoadError;
 use coal_vm::command::INVALID_BYTECODE;
+use coal_vm::{Fault, LoadError};
 
 use crate::packages::PackageError;
 use crate::terminal;
@@ -37,10 +37,16 @@ pub(crate) enum Error {
     /// The compiler's reason why a file cannot be part of a program.
     #[error("{0}")]
     Source(String),
+    #[error("no test has {0:?} in its name")]
+    NoTestMatches(String),
     #[error("the program needs the host function `{0}`, which an executable cannot provide")]
     HostFunction(String),
     #[error("cannot read the program in this executable: {}", reason(.0))]
     CarriedProgram(io::Error),
+    #[error("the action exited with status {0}")]
+    ActionExited(i32),
+    #[error(transparent)]
+    Fault(#[from] Fault),
     #[error(transparent)]
     Load(#[from] LoadError),
     #[error(transparent)]

@@ -6,8 +6,10 @@ mod lsp;
 mod packages;
 mod program;
 mod project;
+mod repl;
 mod standalone;
 mod terminal;
+mod testing;
 
 use std::process::ExitCode;
 

@@ -27,6 +27,10 @@ pub(crate) fn progress(verb: &str, subject: impl Display) {
     message(GOOD, &format!("{verb:>10}"), subject);
 }
 
+pub(crate) fn note(text: impl Display) {
+    message(Style::new().bold(), "note:", text);
+}
+
 pub(crate) fn error(error: impl Display) {
     message(BAD, "error:", error);
 }

@@ -31,3 +31,4 @@ pub use loader::{Loader, Memory, Roots, Source};
 pub use options::{Emit, Flags, Options};
 pub use session::{Compilation, Session, compile};
 pub use source::{FileId, Position, SourceFile, Sources, Span};
+pub use syntax::outline;

@@ -10,7 +10,9 @@ mod fmt;
 mod init;
 mod install;
 mod lsp;
+mod repl;
 mod run;
+mod test;
 
 use clap::{Parser, Subcommand};
 
@@ -38,6 +40,8 @@ pub(crate) struct Coal {
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Test(test::RunTests),
+    Repl(repl::Repl),
     Build(build::Build),
     Compile(compile::Compile),
     Init(init::Init),
@@ -54,6 +58,8 @@ impl Coal {
         match self.command {
             Command::Run(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Test(command) => command.run(),
+            Command::Repl(command) => command.run(),
             Command::Build(command) => command.run(),
             Command::Compile(command) => command.run(),
             Command::Init(command) => command.run(),

@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::de::{Error as _, IgnoredAny};
 use serde::{Deserialize, Deserializer};
 
-use super::names::ModulePath;
-use super::{Constraint, GitUrl, PackageName};
+use super::{Constraint, GitUrl, ModulePath, PackageName};
 
 /// Every optional key may also be `null`, and unknown keys are ignored.
 #[derive(Clone, Debug, Deserialize)]

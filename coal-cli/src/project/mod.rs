@@ -14,7 +14,7 @@ pub(crate) use constraint::{Constraint, parse_version};
 pub(crate) use json::Document;
 pub(crate) use lock::{Lock, Release};
 pub(crate) use manifest::{Dependency, Manifest};
-pub(crate) use names::{Commit, GitUrl, PackageName, stays_inside};
+pub(crate) use names::{Commit, GitUrl, ModulePath, PackageName, stays_inside};
 
 use crate::error::{Error, Result};
 use crate::packages;

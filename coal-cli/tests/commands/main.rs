@@ -2,7 +2,12 @@
 
 #![cfg(unix)]
 
+mod building;
+mod coalc;
+mod coalvm;
 mod editing;
 mod packages;
+mod programs;
 mod projects;
 mod support;
+mod testing;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
-use std::fs;
-use std::io::{Seek, Write};
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::rc::Rc;
@@ -11,8 +11,7 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-pub const HELLO: &str =
-    "module Main {\n  import IO(println_string)\n  fun main() = println_string(\"hello\")\n}\n";
+use crate::programs::HELLO;
 
 /// A folder in a scratch tree, which is removed when its last folder is dropped.
 pub struct Folder {
@@ -124,6 +123,19 @@ impl Folder {
         Outcome::of(self.command(line).stdin(file))
     }
 
+    /// Runs a command whose standard output nobody reads any more.
+    pub fn run_into_closed_pipe(&self, line: &str) -> Outcome {
+        let (_, writer) = io::pipe().unwrap();
+        Outcome::of(self.command(line).stdout(writer))
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn run_into_full_disk(&self, line: &str) -> Outcome {
+        Outcome::of(
+            self.command(line).stdout(File::options().write(true).open("/dev/full").unwrap()),
+        )
+    }
+
     pub fn run_with_variable(&self, line: &str, name: &str, value: impl AsRef<OsStr>) -> Outcome {
         Outcome::of(self.command(line).env(name, value))
     }
@@ -160,6 +172,19 @@ impl Outcome {
     #[track_caller]
     pub fn succeeds(self) -> Outcome {
         self.ends(0, &[])
+    }
+
+    /// As `ends`, where standard error must be a single line.
+    #[track_caller]
+    pub fn ends_with_line(self, status: i32, fragments: &[&str]) -> Outcome {
+        assert_eq!(self.errors.lines().count(), 1, "\n{}", self.errors);
+        self.ends(status, fragments)
+    }
+
+    #[track_caller]
+    pub fn succeeds_quietly(self) -> Outcome {
+        assert_eq!(self.errors, "");
+        self.succeeds()
     }
 
     #[track_caller]

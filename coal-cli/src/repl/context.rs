@@ -1,0 +1,162 @@
+//! The modules of a session: its entries, and the files as they were when first read.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::path::{self, Path, PathBuf};
+use std::rc::Rc;
+
+use coal_compiler::outline::{Form, Outline};
+use coal_compiler::{Diagnostic, Loader, Session, Source, Span};
+
+use super::scope::Scope;
+use crate::error::{Error, Result};
+use crate::program::{self, Files};
+use crate::project::{self, Project};
+use crate::terminal;
+
+/// What messages call the text of any entry.
+pub(super) const FILE_NAME: &str = "<repl>";
+
+/// The user's text, and the module around it. `before` is part of the text's first line.
+#[derive(Clone)]
+struct Wrapped {
+    before: String,
+    text: String,
+    after: String,
+    instances: Vec<Range<usize>>,
+}
+
+/// All that an entry can change. A copy is cheap, and is what an entry that fails goes back to.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub(super) scope: Scope,
+    /// Modules that are part of every program, as their instances hold without an import.
+    pub(super) permanent: BTreeSet<String>,
+    /// The modules all of whose exports are in scope, with the file if one was given.
+    pub(super) loaded: Vec<(String, Option<PathBuf>)>,
+    entries: BTreeMap<Rc<str>, Rc<Wrapped>>,
+    files: Rc<Files>,
+    /// Files stay as they were read, so that one that is being edited breaks nothing here.
+    read: RefCell<BTreeMap<Rc<str>, Rc<Source>>>,
+}
+
+impl Context {
+    pub(super) fn new() -> Result<Context> {
+        let (scope, permanent, loaded, entries, read) = Default::default();
+        Ok(Context { scope, permanent, loaded, entries, files: Rc::new(surroundings()?.0), read })
+    }
+
+    /// Forgets what has been read from files. Gives the module of `newcomer`, if that is a file.
+    pub(super) fn read_files_anew(&mut self, newcomer: Option<&Path>) -> Result<Option<String>> {
+        let (mut files, base) = surroundings()?;
+        let mut add = |file: &Path| {
+            let whole = path::absolute(file).map_err(Error::io("find", file))?;
+            files.add_file(whole.strip_prefix(&base).unwrap_or(&whole)).map_err(Error::Source)
+        };
+        let module = newcomer.map(&mut add).transpose()?;
+        let others = self.loaded.iter().rev().filter(|(other, _)| Some(other) != module.as_ref());
+        others.filter_map(|(_, file)| file.as_deref()).try_for_each(|file| add(file).map(drop))?;
+        self.files = Rc::new(files);
+        self.read.get_mut().clear();
+        Ok(module)
+    }
+
+    pub(super) fn has_module(&self, module: &str) -> bool {
+        coal_stdlib::source(module).is_some() || !matches!(self.load(module), Ok(None))
+    }
+
+    /// Makes `module` of the user's text between two pieces of ours, with the imports it needs.
+    pub(super) fn wrap(
+        &mut self,
+        module: &str,
+        outline: &Outline,
+        [before, text, after]: [&str; 3],
+    ) {
+        let modules = outline.qualifiers.iter().filter(|path| self.has_module(path));
+        let namespaces: String =
+            modules.flat_map(|path| ["import namespace ", path, " "]).collect();
+        let imports = self.scope.imports_for(outline);
+        let instances = match &outline.form {
+            Ok(Form::Definitions(definitions)) => definitions.instances.clone(),
+            _ => Vec::new(),
+        };
+        if !instances.is_empty() {
+            self.permanent.insert(module.to_owned());
+        }
+        let before = format!("module {module} {{ {namespaces}{imports}{before} ");
+        let wrapped =
+            Wrapped { before, text: text.to_owned(), after: format!("\n{after}}}"), instances };
+        self.entries.insert(module.into(), Rc::new(wrapped));
+    }
+
+    /// Makes `module` of definitions that are all ours.
+    pub(super) fn generate(&mut self, module: &str, definitions: String) {
+        let (before, after) = (format!("module {module} {{ "), "}".to_owned());
+        let wrapped = Wrapped { before, text: definitions, after, instances: Vec::new() };
+        self.entries.insert(module.into(), Rc::new(wrapped));
+    }
+
+    /// The entry that a span lies in, and the part of the user's text that is nearest to it.
+    pub(super) fn locate(&self, session: &Session, span: Span) -> Option<(&'static str, Span)> {
+        let module = session.modules().into_iter().find(|module| module.file == span.file)?.path;
+        let entry = self.entries.get(module)?;
+        let shift =
+            |at: u32| at.saturating_sub(entry.before.len() as u32).min(entry.text.len() as u32);
+        Some((module, Span { start: shift(span.start), end: shift(span.end), ..span }))
+    }
+
+    /// The offset, in an entry's module, at which the user's text ends.
+    pub(super) fn end_of_text(&self, module: &str) -> u32 {
+        self.entries.get(module).map_or(0, |it| (it.before.len() + it.text.len()) as u32)
+    }
+
+    /// Blanks out the instance at a place in an entry's text, and tells whether there was one.
+    pub(super) fn remove_instance(&mut self, module: &str, place: Span) -> bool {
+        let Some(entry) = self.entries.get_mut(module).map(Rc::make_mut) else { return false };
+        let found = entry.instances.extract_if(.., |it| it.contains(&place.range().start)).next();
+        let Some(instance) = found else { return false };
+        entry.text.replace_range(instance.clone(), &" ".repeat(instance.len()));
+        true
+    }
+
+    /// Prints a diagnostic so that it shows nothing of the modules around the user's text.
+    pub(super) fn report(&self, session: &Session, diagnostic: &Diagnostic) {
+        let (mut sources, mut diagnostic) = (session.sources().clone(), diagnostic.clone());
+        for label in &mut diagnostic.labels {
+            if let Some((module, span)) = self.locate(session, label.span) {
+                sources.replace(span.file, self.entries[module].text.as_bytes());
+                label.span = span;
+            }
+        }
+        terminal::diagnostic(&diagnostic, &sources);
+    }
+}
+
+impl Loader for Context {
+    fn load(&self, module: &str) -> Result<Option<Source>, String> {
+        if let Some(Wrapped { before, text, after, .. }) = self.entries.get(module).map(Rc::as_ref)
+        {
+            let bytes = format!("{before}{text}{after}").into_bytes();
+            return Ok(Some(Source { name: FILE_NAME.to_owned(), bytes }));
+        }
+        let mut read = self.read.borrow_mut();
+        if !read.contains_key(module) {
+            read.extend(self.files.load(module)?.map(|source| (module.into(), Rc::new(source))));
+        }
+        Ok(read.get(module).map(|source| Source::clone(source)))
+    }
+}
+
+/// The modules of the project, or else of the current folder, and where their paths start.
+/// A project that is not in order is reported, and does not keep the session from starting.
+fn surroundings() -> Result<(Files, PathBuf)> {
+    let here = project::current_folder()?;
+    let project = Project::find(&here).inspect_err(|error| terminal::error(error)).ok().flatten();
+    let Some(project) = project else {
+        return Ok((program::files_under(&here, &[PathBuf::new(), "src".into()]), here));
+    };
+    let roots = project.source_roots().inspect_err(|error| terminal::error(error));
+    let roots = [roots.unwrap_or_else(|_| project.source_folders()), project.test_folders()];
+    Ok((program::files_under(&project.root, &roots.concat()), project.root))
+}

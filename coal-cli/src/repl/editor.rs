@@ -1,0 +1,101 @@
+//! Lines from a terminal, with editing, history and completion.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::{env, io};
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config};
+
+use super::directive::Directive;
+use super::evaluate::Evaluator;
+use super::input::{Line, Lines};
+use crate::error::{Error, Result};
+use crate::project;
+
+const MOST_HISTORY_LINES: usize = 1000;
+
+pub(super) struct Editor<'a> {
+    editor: rustyline::Editor<Completion<'a>, FileHistory>,
+    history: Option<PathBuf>,
+}
+
+impl<'a> Editor<'a> {
+    pub(super) fn new(evaluator: &'a RefCell<Evaluator>) -> Result<Self> {
+        let config = Config::builder().max_history_size(MOST_HISTORY_LINES).map_err(unreadable)?;
+        let config = config.auto_add_history(true).completion_type(CompletionType::List).build();
+        let mut editor = rustyline::Editor::with_config(config).map_err(unreadable)?;
+        editor.set_helper(Some(Completion(evaluator)));
+        // History is a convenience: without a place for it, the session works all the same.
+        let history = history_file().filter(|file| project::create_folder_for(file).is_ok());
+        let _ = history.as_ref().map(|file| editor.load_history(file));
+        Ok(Editor { editor, history })
+    }
+}
+
+impl Lines for Editor<'_> {
+    fn read(&mut self, is_continuation: bool) -> Result<Line> {
+        match self.editor.readline(if is_continuation { "  ... " } else { "coal> " }) {
+            Ok(text) => {
+                let _ = self.history.as_ref().map(|file| self.editor.append_history(file));
+                Ok(Line::Text(text))
+            }
+            Err(ReadlineError::Interrupted) => Ok(Line::Cancel),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                Ok(Line::Cancel)
+            }
+            Err(ReadlineError::Eof) => Ok(Line::End),
+            Err(error) => Err(unreadable(error)),
+        }
+    }
+}
+
+fn unreadable(error: ReadlineError) -> Error {
+    Error::io("read", "the terminal")(io::Error::other(error))
+}
+
+fn history_file() -> Option<PathBuf> {
+    let state = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
+    Some(state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("coal/history"))
+}
+
+struct Completion<'a>(&'a RefCell<Evaluator>);
+
+impl Completer for Completion<'_> {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let before = &line[..cursor];
+        let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
+        let mut names = match Directive::parse(before) {
+            Some(_) if before[..start].trim_start() == ":" => {
+                Directive::names().map(str::to_owned).collect()
+            }
+            Some(Ok((Directive::Load, _))) => {
+                return FilenameCompleter::new().complete_path(line, cursor);
+            }
+            Some(Ok((_, argument))) => self.0.borrow_mut().completions(argument),
+            Some(Err(_)) => Vec::new(),
+            None => self.0.borrow_mut().completions(before),
+        };
+        names.retain(|name| name.starts_with(&before[start..]));
+        names.sort();
+        names.dedup();
+        let pair = |name: String| Pair { display: name.clone(), replacement: name };
+        Ok((start, names.into_iter().map(pair).collect()))
+    }
+}
+
+impl rustyline::hint::Hinter for Completion<'_> {
+    type Hint = String;
+}
+impl rustyline::highlight::Highlighter for Completion<'_> {}
+impl rustyline::validate::Validator for Completion<'_> {}
+impl rustyline::Helper for Completion<'_> {}

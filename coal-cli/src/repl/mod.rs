@@ -1,0 +1,63 @@
+//! The REPL.
+//!
+//! Each entry becomes a module of its own, which imports from earlier ones just the names that it
+//! mentions ([`scope`]). So a redefinition leaves earlier definitions as they were, and a line
+//! costs what it uses, however long the session has been. No heap outlives a line: a value is
+//! computed again where it is used, and the effects behind `x <- action` are replayed ([`world`]).
+
+mod context;
+mod directive;
+mod editor;
+mod evaluate;
+mod input;
+mod scope;
+mod world;
+
+use std::cell::RefCell;
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use signal_hook::consts::SIGINT;
+
+use self::directive::Directive;
+use self::evaluate::Evaluator;
+use self::input::{Entries, Piped};
+use crate::error::{Error, Result};
+use crate::terminal;
+
+pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register(SIGINT, Arc::clone(&interrupted))
+        .map_err(Error::io("watch for", "Ctrl-C"))?;
+    let evaluator = RefCell::new(Evaluator::new(interrupted)?);
+    let mut entries = if io::stdin().is_terminal() {
+        let version = env!("CARGO_PKG_VERSION");
+        terminal::print(format_args!("Coal {version}. Type :help for help, Ctrl-D to leave.\n"))?;
+        Entries::new(editor::Editor::new(&evaluator)?)
+    } else {
+        Entries::new(Piped)
+    };
+    for file in files {
+        survive(evaluator.borrow_mut().load_file(file))?;
+    }
+    while let Some(entry) = entries.next()? {
+        let evaluator = &mut *evaluator.borrow_mut();
+        survive(match Directive::parse(&entry) {
+            None => evaluator.enter(&entry),
+            Some(directive) => directive.and_then(|(it, argument)| it.obey(argument, evaluator)),
+        })?;
+    }
+    Ok(())
+}
+
+/// Reports an entry's failure. Only `:quit` or the loss of standard output ends the session.
+fn survive(outcome: Result<()>) -> Result<()> {
+    match outcome {
+        Err(end @ Error::Exit(0)) => return Err(end),
+        Err(error) => drop(error.report()),
+        Ok(()) => {}
+    }
+    Ok(())
+}
