@@ -27,6 +27,7 @@ macro_rules! primitives {
             pub const ALL: &[Self] = &[$(Self::$name),+];
 
             /// The byte that stands for this primitive in a file.
+            #[inline]
             pub const fn opcode(self) -> u8 {
                 self as u8
             }
@@ -54,6 +55,7 @@ macro_rules! primitives {
             }
 
             /// The kinds of the arguments, first deepest on the stack.
+            #[inline]
             pub const fn params(self) -> &'static [Kind] {
                 match self {
                     $(Self::$name => &[$(Kind::$param),*],)+
@@ -61,6 +63,7 @@ macro_rules! primitives {
             }
 
             /// The kind of the result.
+            #[inline]
             pub const fn result(self) -> Kind {
                 match self {
                     $(Self::$name => Kind::$result,)+
@@ -68,6 +71,7 @@ macro_rules! primitives {
             }
 
             /// Whether the primitive touches the world.
+            #[inline]
             pub const fn effect(self) -> Effect {
                 match self {
                     $(Self::$name => Effect::$effect,)+

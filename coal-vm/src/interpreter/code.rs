@@ -51,7 +51,7 @@ impl Writer {
     pub(super) fn finish(mut self) -> Box<[Cell<Unit>]> {
         let ops = std::mem::take(&mut self.ops);
         for (index, &(position, _)) in ops.iter().enumerate() {
-            if let Some(handler) = fuse::longest(ops[index..].iter().map(|&(_, id)| id)) {
+            if let Some(handler) = fuse::find(&ops[index..]) {
                 self.patch(position, handler);
             }
         }

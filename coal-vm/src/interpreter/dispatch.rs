@@ -140,9 +140,10 @@ impl Registers {
         Self { ip, fp, acc, float, hp, machine: std::ptr::from_mut(machine).cast() }
     }
 
+    /// Gives the machine, with all that it needs of the registers to collect or to fault.
     #[inline(always)]
-    fn save(self) -> &'static mut Machine<'static> {
-        // SAFETY: the machine is lent to the handlers while they run, and these registers end here.
+    pub(crate) fn save(self) -> &'static mut Machine<'static> {
+        // SAFETY: the machine is lent to the handlers while they run, and they run one at a time.
         let machine = unsafe { &mut *self.machine };
         machine.heap.next.set(self.hp);
         (machine.interpreter.ip, machine.interpreter.stack.fp) = (self.ip, self.fp);

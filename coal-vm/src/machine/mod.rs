@@ -155,55 +155,74 @@ impl<'a> Machine<'a> {
         words: &mut [Word],
         action: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let values = || (0..kinds.len()).filter(|&index| kinds[index] == Kind::Any);
         let base = self.pinned.len();
-        self.pinned.extend(values().map(|index| Value(words[index])));
+        self.pinned.extend(boxed(kinds).map(|index| Value(words[index])));
         let result = action(self);
-        values().zip(self.pinned.drain(base..)).for_each(|(index, value)| words[index] = value.0);
+        unpin(kinds, &self.pinned[base..], words);
+        self.pinned.truncate(base);
         result
     }
 
-    /// Runs a primitive that is not one of [`primitive::number`]. Surplus arguments are ignored.
-    ///
-    /// This is [`Machine::with_memory`], but for pinning the arguments only when it collects.
-    #[inline]
+    /// Runs any primitive. Surplus arguments are ignored.
+    #[inline(always)]
     pub(crate) fn primitive(
         &mut self,
         primitive: Primitive,
-        mut args: [Word; 3],
+        [a, b, c]: [Word; 3],
+    ) -> Result<Word, Stop> {
+        self.run_primitive(primitive, a, b, c)
+    }
+
+    /// This is [`Machine::with_memory`], but it pins the arguments only when it has to collect.
+    /// They are apart so that they stay in registers.
+    #[inline(never)]
+    fn run_primitive(
+        &mut self,
+        primitive: Primitive,
+        a: Word,
+        b: Word,
+        c: Word,
     ) -> Result<Word, Stop> {
         if primitive.effect() == Effect::World {
-            return primitive::perform(self, primitive, args);
+            return primitive::perform(self, primitive, [a, b, c]);
         }
-        if self.heap.is_due() {
-            self.collect_holding(Scope::Young, primitive, &mut args)?;
-        }
-        let fuel = self.fuel;
-        match self.compute(primitive, &args) {
-            Err(Stop::OutOfMemory) => {
-                self.fuel = fuel;
-                self.collect_holding(Scope::Whole, primitive, &mut args)?;
-                self.compute(primitive, &args)
+        if !self.heap.is_due() {
+            let fuel = self.fuel;
+            match self.compute(primitive, [a, b, c].map(Value)) {
+                Err(Stop::OutOfMemory) => self.fuel = fuel,
+                result => return result,
             }
-            result => result,
         }
+        self.run_pinned(primitive, [a, b, c])
     }
 
     #[cold]
-    fn collect_holding(
-        &mut self,
-        scope: Scope,
-        primitive: Primitive,
-        args: &mut [Word],
-    ) -> Result<(), Stop> {
-        self.holding(primitive.params(), args, |machine| machine.collect(scope))
+    fn run_pinned(&mut self, primitive: Primitive, mut args: [Word; 3]) -> Result<Word, Stop> {
+        let (kinds, base) = (primitive.params(), self.pinned.len());
+        self.holding(kinds, &mut args.clone(), |machine| {
+            machine.with_memory(|machine| {
+                unpin(kinds, &machine.pinned[base..], &mut args);
+                machine.compute(primitive, args.map(Value))
+            })
+        })
     }
 
-    #[inline]
-    fn compute(&mut self, primitive: Primitive, args: &[Word; 3]) -> Result<Word, Stop> {
+    #[inline(always)]
+    fn compute(&mut self, primitive: Primitive, [a, b, c]: [Value; 3]) -> Result<Word, Stop> {
         let (heap, fuel, scratch) = (&self.heap, &mut self.fuel, &mut self.scratch);
-        Context { heap, fuel, scratch }.compute(primitive, args)
+        let mut context = Context { primitive, heap, fuel, scratch };
+        primitive::routine(primitive)(&mut context, a, b, c).map(|result| result.0)
     }
+}
+
+/// The positions of the words that are values.
+fn boxed(kinds: &[Kind]) -> impl Iterator<Item = usize> {
+    (0..kinds.len()).filter(|&index| kinds[index] == Kind::Any)
+}
+
+/// Brings the values among some words up to date.
+fn unpin(kinds: &[Kind], pinned: &[Value], words: &mut [Word]) {
+    boxed(kinds).zip(pinned).for_each(|(index, value)| words[index] = value.0);
 }
 
 struct AllRoots<'m, 'a> {

@@ -35,13 +35,9 @@ fn bits(integer: &Integer) -> u64 {
 
 impl Context<'_, '_> {
     /// The result of a primitive from two integers to one.
-    pub(super) fn arithmetic(
-        &mut self,
-        primitive: Primitive,
-        a: Value,
-        b: Value,
-    ) -> Result<Value, Stop> {
+    pub(super) fn arithmetic(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
         use Primitive as P;
+        let primitive = self.primitive;
         if let Some(result) =
             a.as_small().zip(b.as_small()).and_then(|(a, b)| small(primitive, a, b))
         {
@@ -104,6 +100,10 @@ impl Context<'_, '_> {
         self.take_scratch()
     }
 
+    pub(super) fn is_same_integer(&mut self, a: Value, b: Value) -> Result<bool, Stop> {
+        Ok(if a.is_small() || b.is_small() { a == b } else { self.order(a, b)?.is_eq() })
+    }
+
     pub(super) fn order(&mut self, a: Value, b: Value) -> Result<Ordering, Stop> {
         let (x, y) = (&*self.heap.big(a)?, &*self.heap.big(b)?);
         self.fuel.spend(x.as_limbs().len().min(y.as_limbs().len()) * WORD)?;
@@ -116,11 +116,7 @@ impl Context<'_, '_> {
     }
 
     /// The nearest `f32` or `f64`. GMP's own conversions round toward zero.
-    pub(super) fn big_to_float(
-        &mut self,
-        primitive: Primitive,
-        value: Value,
-    ) -> Result<Word, Stop> {
+    pub(super) fn big_to_float(&mut self, value: Value) -> Result<Word, Stop> {
         let integer = &*self.heap.big(value)?;
         let (leading, scale) = match *integer.as_limbs() {
             [] => (0, 0),
@@ -133,7 +129,7 @@ impl Context<'_, '_> {
             }
         };
         let sign = if *integer < 0 { -1.0 } else { 1.0 };
-        Ok(match primitive {
+        Ok(match self.primitive {
             Primitive::BigToF32 => from_f32(leading as f32 * 2_f32.powi(scale) * sign as f32),
             _ => (leading as f64 * 2_f64.powi(scale) * sign).to_bits(),
         })

@@ -55,14 +55,10 @@ fn without_trailing_zeros(number: &str) -> &str {
 }
 
 impl Context<'_, '_> {
-    pub(super) fn parse_float(
-        &mut self,
-        primitive: Primitive,
-        string: Value,
-    ) -> Result<Option<Value>, Stop> {
+    pub(super) fn parse_float(&mut self, string: Value) -> Result<Option<Value>, Stop> {
         let text = self.heap.text(string)?;
         self.fuel.spend(text.len())?;
-        if primitive == Primitive::ParseF32 {
+        if self.primitive == Primitive::ParseF32 {
             let number = text.parse().ok().filter(|number: &f32| number.is_finite());
             return Ok(number.map(|number| Value(from_f32(number))));
         }

@@ -4,7 +4,7 @@ pub(crate) mod big;
 mod format;
 mod host;
 pub(crate) mod number;
-mod string;
+pub(crate) mod string;
 mod world;
 
 use coal_bytecode::Primitive;
@@ -19,85 +19,94 @@ use crate::value::{Value, Word, from_bool, from_i32, to_f32, to_i32};
 
 /// What a pure primitive works with. It allocates, but nothing moves while it runs.
 pub(crate) struct Context<'m, 'a> {
+    pub(crate) primitive: Primitive,
     pub(crate) heap: &'m Heap,
     pub(crate) fuel: &'m mut Fuel<'a>,
     pub(crate) scratch: &'m mut Integer,
 }
 
+/// Computes a primitive. An argument or a result that is a bare number is only wrapped as a value.
+type Routine = fn(&mut Context, Value, Value, Value) -> Result<Value, Stop>;
+
+/// The routine of any pure primitive.
+#[inline]
+pub(crate) fn routine(primitive: Primitive) -> Routine {
+    use Primitive as P;
+    match primitive {
+        P::BoxI32 | P::BoxF32 => |_, a, _, _| Ok(a),
+        P::UnboxI32 | P::UnboxF32 => {
+            |_, a, _, _| a.as_atom().map(Value::atom).ok_or(Stop::IllTyped)
+        }
+        P::BoxI64 => |cx, a, _, _| cx.heap.box_i64(a.0 as i64),
+        P::UnboxI64 => |cx, a, _, _| Ok(Value(cx.heap.unbox_i64(a)? as Word)),
+        P::BoxF64 => |cx, a, _, _| cx.heap.box_f64(double(a)),
+        P::UnboxF64 => |cx, a, _, _| Ok(Value(cx.heap.unbox_f64(a)?.to_bits())),
+        P::Tag => |cx, a, _, _| tag(cx.heap, a).map(Value),
+        P::IsBlock => |_, a, _, _| Ok(truth(a.is_pointer())),
+
+        P::AddBig | P::SubBig | P::MulBig | P::DivBig | P::RemBig | P::SubNat => arithmetic,
+        P::PowBig | P::GcdBig | P::AndBig | P::OrBig | P::XorBig => arithmetic,
+        P::ShiftBig => |cx, a, b, _| cx.shift(a, b.0 as i64),
+        P::EqBig => |cx, a, b, _| Ok(truth(cx.is_same_integer(a, b)?)),
+        P::LtBig => |cx, a, b, _| Ok(truth(cx.order(a, b)?.is_lt())),
+        P::LeBig => |cx, a, b, _| Ok(truth(cx.order(a, b)?.is_le())),
+        P::I32ToBig => |cx, a, _, _| cx.big_from_i64(to_i32(a.0).into()),
+        P::I64ToBig => |cx, a, _, _| cx.big_from_i64(a.0 as i64),
+        P::F64ToBig => {
+            |cx, a, _, _| cx.heap.box_big(&Integer::from_f64(double(a)).unwrap_or_default())
+        }
+        P::BigToI32 => |cx, a, _, _| Ok(Value::atom(cx.heap.big(a)?.to_i32_wrapping())),
+        P::BigToI64 => |cx, a, _, _| Ok(Value(cx.heap.big(a)?.to_u64_wrapping())),
+        P::BigToF32 | P::BigToF64 => |cx, a, _, _| cx.big_to_float(a).map(Value),
+
+        P::StringAppend => |cx, a, b, _| cx.append(a, b),
+        P::StringLength => |cx, a, _, _| Ok(Value(cx.heap.text(a)?.length as Word)),
+        P::StringSize => |cx, a, _, _| Ok(Value(cx.heap.text(a)?.len() as Word)),
+        P::StringCharAt => |cx, a, b, _| char_at(cx.heap, a, b.0).map(Value),
+        P::StringOffset => |cx, a, b, _| cx.offset(a, b.0 as i64).map(Value),
+        P::StringSlice => |cx, a, b, c| cx.slice(a, b.0 as usize..c.0 as usize),
+        P::StringFind => |cx, a, b, c| cx.find(a, b, c.0 as usize).map(Value),
+        P::StringEq => |cx, a, b, _| cx.equal(a, b).map(truth),
+        P::StringCompare => |cx, a, b, _| Ok(Value::atom(cx.compare(a, b)? as i32)),
+        P::StringFromChar => |cx, a, _, _| cx.heap.string(character(a.0).encode_utf8(&mut [0; 4])),
+        P::StringFromChars => |cx, a, _, _| cx.string_of_chars(a),
+        P::StringJoin => |cx, a, b, _| cx.join(a, b),
+        P::StringUpper => |cx, a, _, _| cx.change_case(a, str::to_uppercase),
+        P::StringLower => |cx, a, _, _| cx.change_case(a, str::to_lowercase),
+
+        P::FormatI64 => |cx, a, _, _| format::integer(cx.heap, a.0 as i64),
+        P::FormatBig => |cx, a, _, _| cx.format_big(a),
+        P::FormatFixed => |cx, a, b, _| cx.heap.string(&format::fixed(double(a), to_i32(b.0))?),
+        P::FormatGeneral => |cx, a, b, _| cx.heap.string(&format::general(double(a), to_i32(b.0))?),
+        P::FormatF32 => |cx, a, _, _| cx.heap.string(&format::shortest(to_f32(a.0))),
+        P::FormatF64 => |cx, a, _, _| cx.heap.string(&format::shortest(double(a))),
+        P::ParseBig => |cx, a, _, _| cx.heap.optional(cx.parse_big(a)?),
+        P::ParseF32 | P::ParseF64 => |cx, a, _, _| cx.heap.optional(cx.parse_float(a)?),
+
+        P::ArrayFromList => |cx, a, _, _| cx.array_from_list(a),
+        P::ArrayLength => |cx, a, _, _| Ok(Value(cx.heap.contents(a, Shape::Array)?.len() as Word)),
+        P::ArrayGet => |cx, a, b, _| element(cx.heap, a, b.0).map(Value),
+        P::ArrayWith => |cx, a, b, c| cx.array_with(a, b.0 as usize, c),
+        _ => |cx, a, b, _| Ok(Value(number::evaluate(cx.primitive, a.0, b.0))),
+    }
+}
+
+fn arithmetic(context: &mut Context, a: Value, b: Value, _: Value) -> Result<Value, Stop> {
+    context.arithmetic(a, b)
+}
+
+fn double(bare: Value) -> f64 {
+    f64::from_bits(bare.0)
+}
+
+fn truth(is_true: bool) -> Value {
+    Value(from_bool(is_true))
+}
+
 impl Context<'_, '_> {
-    /// The result of any pure primitive.
-    pub(crate) fn compute(&mut self, primitive: Primitive, args: &[Word; 3]) -> Result<Word, Stop> {
-        use Primitive as P;
-        let heap = self.heap;
-        let [a, b, c] = args.map(Value);
-        let double = f64::from_bits(a.0);
-        let value = match primitive {
-            P::BoxI32 | P::BoxF32 => a,
-            P::UnboxI32 | P::UnboxF32 => Value::atom(a.as_atom().ok_or(Stop::IllTyped)?),
-            P::BoxI64 => heap.box_i64(a.0 as i64)?,
-            P::UnboxI64 => return Ok(heap.unbox_i64(a)? as Word),
-            P::BoxF64 => heap.box_f64(double)?,
-            P::UnboxF64 => return Ok(heap.unbox_f64(a)?.to_bits()),
-            P::Tag => return tag(heap, a),
-            P::IsBlock => return Ok(from_bool(a.is_pointer())),
-
-            P::AddBig
-            | P::SubBig
-            | P::MulBig
-            | P::DivBig
-            | P::RemBig
-            | P::PowBig
-            | P::GcdBig
-            | P::AndBig
-            | P::OrBig
-            | P::XorBig
-            | P::SubNat => self.arithmetic(primitive, a, b)?,
-            P::ShiftBig => self.shift(a, b.0 as i64)?,
-            P::EqBig if a.is_small() || b.is_small() => return Ok(from_bool(a == b)),
-            P::EqBig => return Ok(from_bool(self.order(a, b)?.is_eq())),
-            P::LtBig => return Ok(from_bool(self.order(a, b)?.is_lt())),
-            P::LeBig => return Ok(from_bool(self.order(a, b)?.is_le())),
-            P::I32ToBig => self.big_from_i64(to_i32(a.0).into())?,
-            P::I64ToBig => self.big_from_i64(a.0 as i64)?,
-            P::F64ToBig => heap.box_big(&Integer::from_f64(double).unwrap_or_default())?,
-            P::BigToI32 => return Ok(from_i32(heap.big(a)?.to_i32_wrapping())),
-            P::BigToI64 => return Ok(heap.big(a)?.to_u64_wrapping()),
-            P::BigToF32 | P::BigToF64 => return self.big_to_float(primitive, a),
-
-            P::StringAppend => self.append(a, b)?,
-            P::StringLength => return Ok(heap.text(a)?.length as Word),
-            P::StringSize => return Ok(heap.text(a)?.len() as Word),
-            P::StringCharAt => return char_at(heap, a, b.0),
-            P::StringOffset => return self.offset(a, b.0 as i64),
-            P::StringSlice => self.slice(a, b.0 as usize..c.0 as usize)?,
-            P::StringFind => return self.find(a, b, c.0 as usize),
-            P::StringEq => return Ok(from_bool(self.equal(a, b)?)),
-            P::StringCompare => return Ok(from_i32(self.compare(a, b)? as i32)),
-            P::StringFromChar => heap.string(character(a.0).encode_utf8(&mut [0; 4]))?,
-            P::StringFromChars => self.string_of_chars(a)?,
-            P::StringJoin => self.join(a, b)?,
-            P::StringUpper => self.change_case(a, str::to_uppercase)?,
-            P::StringLower => self.change_case(a, str::to_lowercase)?,
-
-            P::FormatI64 => format::integer(heap, a.0 as i64)?,
-            P::FormatBig => self.format_big(a)?,
-            P::FormatFixed => heap.string(&format::fixed(double, to_i32(b.0))?)?,
-            P::FormatGeneral => heap.string(&format::general(double, to_i32(b.0))?)?,
-            P::FormatF32 => heap.string(&format::shortest(to_f32(a.0)))?,
-            P::FormatF64 => heap.string(&format::shortest(double))?,
-            P::ParseBig => heap.optional(self.parse_big(a)?)?,
-            P::ParseF32 | P::ParseF64 => heap.optional(self.parse_float(primitive, a)?)?,
-
-            P::ArrayFromList => self.array_from_list(a)?,
-            P::ArrayLength => return Ok(heap.contents(a, Shape::Array)?.len() as Word),
-            P::ArrayGet => return element(heap, a, b.0),
-            P::ArrayWith => {
-                self.fuel.spend(heap.contents(a, Shape::Array)?.len() * WORD)?;
-                heap.array_with(a, b.0 as usize, c)?
-            }
-            _ => return Ok(number::evaluate(primitive, a.0, b.0)),
-        };
-        Ok(value.0)
+    fn array_with(&mut self, array: Value, index: usize, new: Value) -> Result<Value, Stop> {
+        self.fuel.spend(self.heap.contents(array, Shape::Array)?.len() * WORD)?;
+        self.heap.array_with(array, index, new)
     }
 
     fn array_from_list(&mut self, list: Value) -> Result<Value, Stop> {

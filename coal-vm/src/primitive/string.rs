@@ -11,6 +11,18 @@ use crate::value::{Value, Word};
 /// Comparing strings pays its fuel after each piece of this many bytes.
 const PIECE: usize = 512;
 
+/// The order of two strings, if their first few bytes settle it.
+#[inline(always)]
+pub(crate) fn order_by_start(left: Text, right: Text) -> Option<Ordering> {
+    const FEW: usize = 16;
+    let (left, right) = (left.as_bytes(), right.as_bytes());
+    let shared = left.len().min(right.len());
+    match (0..shared.min(FEW)).find(|&index| left[index] != right[index]) {
+        Some(index) => Some(left[index].cmp(&right[index])),
+        None => (shared <= FEW).then(|| left.len().cmp(&right.len())),
+    }
+}
+
 impl Context<'_, '_> {
     pub(super) fn append(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
         let (left, right) = (self.heap.text(a)?, self.heap.text(b)?);
@@ -75,10 +87,10 @@ impl Context<'_, '_> {
     /// UTF-8 orders bytes as it does code points.
     #[inline(always)]
     fn compare_texts(&mut self, left: Text, right: Text) -> Result<Ordering, Stop> {
-        let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
-        if left.first() != right.first() {
-            return Ok(left.first().cmp(&right.first()));
+        if let Some(order) = order_by_start(left, right) {
+            return Ok(order);
         }
+        let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
         while left.len().min(right.len()) > PIECE && left[..PIECE] == right[..PIECE] {
             self.fuel.spend(PIECE)?;
             (left, right) = (&left[PIECE..], &right[PIECE..]);

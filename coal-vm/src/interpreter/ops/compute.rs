@@ -9,6 +9,7 @@ use crate::heap::{Heap, Shape};
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands};
 use crate::interpreter::stack::SiteId;
 use crate::machine::Machine;
+use crate::primitive::string::order_by_start;
 use crate::primitive::{self, big, number};
 use crate::value::{Value, Word, from_bool, from_i32, to_i32};
 
@@ -164,8 +165,12 @@ impl Op for Perform {
     type Operands = General;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, _: &General) -> Status {
-        r.serve(perform)
+    fn run<K: Next>(r: Registers, o: &General) -> Status {
+        let (args, machine) = (o.arguments(|slot| r.get(slot)), r.save());
+        machine.interpreter.stack.site = o.site;
+        let result = machine.primitive(primitive(o.opcode as u8), args)?;
+        let r = Registers { hp: machine.heap.next.get(), float: f64::from_bits(result), ..r };
+        r.give::<K, _>(o, o.result, result)
     }
 }
 
@@ -258,6 +263,12 @@ fn common_case(
             let byte = *heap.text(a).ok()?.as_bytes().get(b.0 as usize)?;
             byte.is_ascii().then_some(from_i32(byte.into()))
         }
+        P::StringEq => {
+            let (left, right) = (heap.text(a).ok()?, heap.text(b).ok()?);
+            Some(from_bool(left.len() == right.len() && order_by_start(left, right)?.is_eq()))
+        }
+        P::StringCompare => order_by_start(heap.text(a).ok()?, heap.text(b).ok()?)
+            .map(|order| from_i32(order as i32)),
         P::ArrayLength => {
             heap.contents(a, Shape::Array).ok().map(|elements| elements.len() as Word)
         }

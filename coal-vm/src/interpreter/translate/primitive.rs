@@ -46,6 +46,8 @@ impl Translator<'_> {
             P::LtBig => self.quick_binary::<{ P::LtBig as u8 }>(),
             P::LeBig => self.quick_binary::<{ P::LeBig as u8 }>(),
             P::StringCharAt => self.quick_binary::<{ P::StringCharAt as u8 }>(),
+            P::StringEq => self.quick_binary::<{ P::StringEq as u8 }>(),
+            P::StringCompare => self.quick_binary::<{ P::StringCompare as u8 }>(),
             P::ArrayGet => self.quick_binary::<{ P::ArrayGet as u8 }>(),
 
             _ if number::is_numeric(primitive) => self.numeric(primitive),
@@ -166,7 +168,8 @@ impl Translator<'_> {
     }
 
     fn quick_binary<const P: u8>(&mut self) {
-        let takes_integers = primitive(P).params()[1] == Kind::Any;
+        let takes_integers =
+            primitive(P).mnemonic().ends_with(".big") || primitive(P) == Primitive::SubNat;
         if takes_integers && self.constant(0).is_some_and(|word| !Value(word).is_small()) {
             self.load(0);
         }
