@@ -67,6 +67,9 @@ pub(super) struct Callee {
     pub(super) quick_arity: usize,
 }
 
+/// Stands for a function's entry where an instruction's index is due.
+pub(super) const ENTRY: u32 = u32::MAX;
+
 /// A function that has been translated.
 pub(super) struct Body {
     /// The function's index, and then its ops.
@@ -76,6 +79,7 @@ pub(super) struct Body {
     /// Pairs of a position in `units` and the function whose entry belongs there.
     pub(super) calls: Vec<(usize, u32)>,
     /// If a loop may get hot: pairs of each block's first instruction and its position, in order.
+    /// The last is [`ENTRY`] with the position of the function's own countdown.
     pub(super) blocks: Vec<(u32, u32)>,
 }
 
@@ -159,13 +163,13 @@ impl Code {
         self.bodies.push(body);
     }
 
-    /// The first op of a block, in a function with a hot loop.
+    /// The code from a block's first op on, in a function with a hot loop.
     #[cfg(native_tier)]
-    pub(super) fn block_start(&self, function: u32, pc: u32) -> *const Unit {
+    pub(super) fn block(&self, function: u32, pc: u32) -> &[Cell<Unit>] {
         let Body { units, blocks, .. } = &self.bodies[self.resumable[&function]];
         let index =
             blocks.binary_search_by_key(&pc, |block| block.0).expect("a block starts there");
-        start(units).wrapping_add(blocks[index].1 as usize)
+        &units[blocks[index].1 as usize..]
     }
 
     /// The function and the instruction that an op comes from. This is slow.

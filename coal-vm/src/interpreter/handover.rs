@@ -1,8 +1,10 @@
 //! Hands the top frame over to the native tier after [`Exit::Hot`], and takes it back.
 
+use std::cell::Cell;
 use std::mem::offset_of;
 
-use super::dispatch::{Slot, Unit, read};
+use super::code::ENTRY;
+use super::dispatch::{HANDLER_UNITS, Slot, Unit, read};
 use super::ops::service::{self, Counting};
 use super::stack::Link;
 use super::{Exit, Interpreter, reserve, resume};
@@ -33,6 +35,12 @@ pub(crate) fn prepare_loop(machine: &mut Machine) -> Result<(), Stop> {
 }
 
 impl Interpreter {
+    /// In a function with a hot loop, the countdown at the head of a loop, or else at the entry.
+    pub(crate) fn countdown(&self, function: u32, head: Option<u32>) -> &Cell<u32> {
+        let count = HANDLER_UNITS + offset_of!(Counting, count) / size_of::<Unit>();
+        &self.code.block(function, head.unwrap_or(ENTRY))[count]
+    }
+
     /// At a hot loop, gives away some locals, and opens an empty frame above the others.
     pub(crate) fn lend_loop(&mut self, locals: &[u32], mut take: impl FnMut(usize, Word)) {
         for (position, &local) in locals.iter().enumerate() {
@@ -52,7 +60,7 @@ impl Interpreter {
     ) {
         self.stack.pop();
         locals.for_each(|(local, word)| *self.stack.slot(Slot(local)) = word);
-        self.ip = self.code.block_start(function, pc);
+        self.ip = self.code.block(function, pc).as_ptr().cast();
     }
 
     /// Undoes [`Self::lend_loop`] after a [`Stop`]. The frame is in the trace already.

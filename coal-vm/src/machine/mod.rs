@@ -35,7 +35,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) outside: Outside<'a>,
     pub(crate) trace: Trace<'a>,
     /// Where GMP puts a result before it is copied to the heap.
-    scratch: Integer,
+    pub(crate) scratch: Integer,
 }
 
 /// Runs a program to its end.

@@ -1,5 +1,8 @@
 //! Runs Cranelift on a unit, and gathers what the linker needs from the result.
 
+use std::rc::Rc;
+
+use coal_bytecode::Module;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
@@ -45,7 +48,7 @@ pub(super) struct Compiler<'a> {
     isa: OwnedTargetIsa,
     context: Context,
     /// The function that was analysed last, which may have many loops to compile.
-    analysed: Option<(u32, Option<Graph<'a>>)>,
+    analysed: Option<(u32, Option<Rc<Graph<'a>>>)>,
 }
 
 impl<'a> Compiler<'a> {
@@ -80,17 +83,18 @@ impl<'a> Compiler<'a> {
         Some((code, Ports { inputs: translation.inputs, exits: translation.exits }))
     }
 
+    pub(super) fn graph(&mut self, module: &'a Module, function: u32) -> Option<Rc<Graph<'a>>> {
+        self.analysed.take_if(|(analysed, _)| *analysed != function);
+        let analyse = || (function, Graph::new(&module.functions[function as usize]).map(Rc::new));
+        self.analysed.get_or_insert_with(analyse).1.clone()
+    }
+
     fn translate(&mut self, environment: Environment<'a, '_>, unit: Unit) -> Option<Translation> {
-        let target = &mut self.context.func;
-        let (index, head) = match unit {
-            Unit::Function(function) => (function, None),
-            Unit::Loop { function, head } => (function, Some(head)),
-            _ => return Some(translate::routine(environment, unit, target)),
+        let Some(function) = unit.function() else {
+            return Some(translate::routine(environment, unit, &mut self.context.func));
         };
-        self.analysed.take_if(|(analysed, _)| *analysed != index);
-        let analyse = || (index, Graph::new(&environment.module.functions[index as usize]));
-        let graph = self.analysed.get_or_insert_with(analyse).1.as_ref()?;
-        translate::code(environment, graph, head, target)
+        let graph = self.graph(environment.module, function)?;
+        translate::code(environment, &graph, unit.head(), &mut self.context.func)
     }
 
     fn extract(&self, unit: Unit, translation: &Translation) -> Option<Code> {

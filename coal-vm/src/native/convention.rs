@@ -5,8 +5,9 @@ use std::cell::Cell;
 use coal_bytecode::{Kind, Primitive};
 
 use super::x64::Register;
-use crate::heap::SMALL_WORDS;
+use crate::heap::{SMALL_WORDS, WORD};
 use crate::machine::Stop;
+use crate::primitive::Context;
 use crate::value::Word;
 
 /// The registers in which Cranelift's `tail` convention passes integers, and returns them.
@@ -33,6 +34,10 @@ pub(super) struct Shared {
     pub(super) gate: Cell<usize>,
     /// The stack pointer of the runtime.
     pub(super) host_stack: Cell<usize>,
+    /// The address of a [`Context`], for the primitives that are called directly.
+    pub(super) context: Cell<usize>,
+    /// The allocation pointer, while it is not in its register.
+    pub(super) next: Cell<usize>,
     /// An allocation pointer up to this has [`HEADROOM`] before it.
     pub(super) heap_limit: Cell<usize>,
     /// A stack pointer below this must ask for more stack before a call.
@@ -40,6 +45,23 @@ pub(super) struct Shared {
     pub(super) fuel: Cell<i64>,
     /// The runtime's answer to a request.
     pub(super) answer: Cell<Word>,
+}
+
+impl Shared {
+    /// Takes over the state of the heap and the fuel, for code to go on with.
+    #[inline]
+    pub(super) fn load(&self, Context { heap, fuel, .. }: &Context) {
+        self.next.set(heap.next.get());
+        self.heap_limit.set(heap.limit.get().saturating_sub(SMALL_WORDS * WORD));
+        self.fuel.set(fuel.left);
+    }
+
+    /// Gives it back.
+    #[inline]
+    pub(super) fn unload(&self, Context { heap, fuel, .. }: &mut Context) {
+        heap.next.set(self.next.get());
+        fuel.left = self.fuel.get();
+    }
 }
 
 /// Where an argument or a result is passed. Nothing is passed on the stack.
@@ -77,6 +99,8 @@ pub(super) enum Unit {
     },
     /// Does the work of `force`.
     Force,
+    /// Does a pure primitive, given three words and the primitive's index.
+    Primitive,
     /// Applies a closure to the `wanted` arguments that it lacks, and the result to the rest.
     Surplus {
         wanted: u8,
@@ -85,10 +109,14 @@ pub(super) enum Unit {
 }
 
 impl Unit {
+    pub(super) fn head(self) -> Option<u32> {
+        if let Self::Loop { head, .. } = self { Some(head) } else { None }
+    }
+
     pub(super) fn function(self) -> Option<u32> {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
-            Self::Force | Self::Surplus { .. } => None,
+            Self::Force | Self::Primitive | Self::Surplus { .. } => None,
         }
     }
 }
@@ -100,8 +128,9 @@ pub(super) enum Request {
     Run(Unit),
     /// Applies a closure to this many arguments, for which it has no adapter.
     Apply(u8),
-    /// Answers with a primitive's result, for the words in the argument registers.
-    Primitive(Primitive),
+    /// Answers with a primitive's result, for the words in the argument registers. If the
+    /// primitive is not given, its index is in the fourth.
+    Primitive(Option<Primitive>),
     /// Answers with the result of a host import, for the values in the transfer buffer.
     Host(u32),
     /// Answers with the value of a global that has none yet.

@@ -66,6 +66,20 @@ impl<'a> Graph<'a> {
         self.search(head, |block| &block.predecessors, |id| id > head)
     }
 
+    /// The instructions in the loop with its head at an instruction, or else in the function.
+    pub(super) fn size(&self, head: Option<u32>) -> usize {
+        head.map_or(self.function.code.len(), |head| {
+            self.loop_body(self.block_at(head)).into_iter().map(|id| self.code(id).len()).sum()
+        })
+    }
+
+    /// The nearest head before an instruction that is jumped to from there or beyond.
+    pub(super) fn enclosing_loop(&self, pc: u32) -> Option<u32> {
+        let id = self.block_at(pc);
+        let encloses = |block: &&Block| block.predecessors.last().is_some_and(|&last| last >= id);
+        self.blocks[..id].iter().rfind(encloses).map(|block| block.start)
+    }
+
     /// For each instruction of a block, whether it is a `get` or a `set` of a local that is dead
     /// after it.
     pub(super) fn deaths(&self, id: BlockId) -> Vec<bool> {

@@ -6,6 +6,7 @@
 
 mod compiler;
 mod convention;
+mod direct;
 mod flow;
 mod linker;
 mod memory;
@@ -21,7 +22,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use coal_bytecode::MAX_RESULTS;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::Stats;
 use crate::heap::Scope;
@@ -51,6 +52,8 @@ pub(crate) struct Runtime<'a> {
     stack: Stack,
     linker: Linker,
     compiler: Compiler<'a>,
+    /// The units that have been hot.
+    considered: HashSet<Unit>,
     /// What came of each attempt to compile.
     units: HashMap<Unit, Option<Compiled>>,
     compile_time: Duration,
@@ -81,6 +84,12 @@ impl<'a> Tier<'a> {
         }
     }
 
+    fn wake(machine: &mut Machine<'a>) {
+        if let Self::Dormant = machine.native {
+            machine.native = Self::start(machine).unwrap_or(Self::Unavailable);
+        }
+    }
+
     fn start(machine: &Machine<'a>) -> Option<Self> {
         let module = machine.program.module();
         let widest = module.functions.iter().map(|function| function.params.len()).max()?;
@@ -90,6 +99,7 @@ impl<'a> Tier<'a> {
             stack: Stack::new(machine.heap.budget(), machine.heap.young_end)?,
             compiler: Compiler::new()?,
             buffer: vec![Cell::new(0); widest.max(MOST_LIVE).max(MAX_RESULTS as usize)].into(),
+            considered: HashSet::new(),
             units: HashMap::new(),
             compile_time: Duration::ZERO,
             shared,
@@ -131,9 +141,6 @@ pub(crate) fn run(machine: &mut Machine) -> Result<(), Stop> {
 
 /// The address of a unit's code, which is compiled on the first call, unless that is not possible.
 fn code_of(machine: &mut Machine, unit: Unit) -> Result<Option<usize>, Stop> {
-    if let Tier::Dormant = machine.native {
-        machine.native = Tier::start(machine).unwrap_or(Tier::Unavailable);
-    }
     let Tier::Running(runtime) = &mut machine.native else { return Ok(None) };
     if let Some(attempt) = runtime.units.get(&unit) {
         return Ok(attempt.as_ref().map(|compiled| compiled.address));

@@ -7,17 +7,17 @@
 
 use std::cell::Cell;
 
-use coal_bytecode::{Function, Kind};
+use coal_bytecode::{Function, Kind, Primitive};
 use smallvec::SmallVec;
 
-use super::convention::{ARGUMENTS, HEADROOM, Location, RESULTS, Request, Unit, locations};
+use super::convention::{ARGUMENTS, Location, RESULTS, Request, Unit, locations};
 use super::switch::Registers;
 use super::x64::Register;
 use super::{Runtime, code_of};
-use crate::heap::{Header, Heap, Scope, Shape, WORD};
+use crate::heap::{Header, Heap, Scope, Shape};
 use crate::interpreter::{self, Exit};
 use crate::machine::{Machine, Stop};
-use crate::primitive::call_host;
+use crate::primitive::{Context, call_host};
 use crate::value::{Value, Word, from_i32, to_i32};
 
 type Words = SmallVec<[Word; 8]>;
@@ -116,10 +116,11 @@ fn finish(machine: &mut Machine) -> Result<Exit, Stop> {
 fn serve(machine: &mut Machine) -> Result<Request, Stop> {
     loop {
         let request = switch(machine);
-        let [a, b, c, ..] =
-            ARGUMENTS.map(|register| machine.native.runtime().stack.registers()[register]);
+        let registers = machine.native.runtime().stack.registers();
+        let [a, b, c, d] = std::array::from_fn(|index| registers[ARGUMENTS[index]]);
         let answer = match request {
-            Request::Primitive(primitive) => machine.primitive(primitive, [a, b, c])?,
+            Request::Primitive(primitive) => machine
+                .primitive(primitive.unwrap_or_else(|| Primitive::ALL[d as usize]), [a, b, c])?,
             Request::Host(import) => host(machine, import)?.0,
             Request::Global(function) => {
                 return match machine.heap.globals[function as usize].replace(Heap::RUNNING) {
@@ -140,17 +141,19 @@ fn serve(machine: &mut Machine) -> Result<Request, Stop> {
 /// Runs the innermost activation up to its next request.
 #[inline(always)]
 fn switch(machine: &mut Machine) -> Request {
-    let Runtime { shared, stack, linker, .. } = machine.native.runtime();
-    shared.heap_limit.set(machine.heap.limit.get().saturating_sub(HEADROOM as usize * WORD));
+    let Machine { native, heap, fuel, scratch, .. } = machine;
+    let Runtime { shared, stack, linker, .. } = native.runtime();
+    let mut context = Context { heap, fuel, scratch };
+    shared.load(&context);
+    shared.context.set(&raw mut context as usize);
     shared.stack_limit.set(stack.limit);
-    shared.fuel.set(machine.fuel.left);
     let suspension = &mut stack.innermost().suspension;
-    suspension.registers()[Register::R15] = machine.heap.next.get() as u64;
+    suspension.registers()[Register::R15] = shared.next.get() as u64;
     // SAFETY: the code has what it was entered with, or has had its request answered.
     unsafe { suspension.run(shared) };
     let registers = suspension.registers();
-    machine.heap.next.set(registers[Register::R15] as usize);
-    machine.fuel.left = shared.fuel.get();
+    shared.next.set(registers[Register::R15] as usize);
+    shared.unload(&mut context);
     linker.request(std::mem::take(&mut registers.link))
 }
 

@@ -18,9 +18,9 @@ use crate::value::Value;
 
 pub(super) const LARGEST_FRAME: u32 = 32 << 10;
 
-/// The room below the limit, for the frame that finds it is there, a function of the C library,
-/// and a signal handler.
-const SLACK: usize = 256 << 10;
+/// The room below the limit, for the frame that finds it is there, a primitive and the libraries
+/// under it, and a signal handler.
+const SLACK: usize = 4 << 20;
 
 /// What is there from the start, and is not counted.
 const FIRST_SIZE: usize = 64 << 10;

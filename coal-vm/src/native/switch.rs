@@ -2,8 +2,7 @@
 //!
 //! To make a request, code calls a stub that pushes the request's number and jumps to the gate.
 //! The gate pushes every register and goes on in [`Suspension::run`], on the ordinary stack. So no
-//! Rust frame ever lies above or below machine code: nothing unwinds through it, and a fault just
-//! drops it.
+//! Rust frame is on the stack of suspended code, and a fault can just drop that stack.
 
 #![allow(unsafe_code)]
 

@@ -10,7 +10,7 @@ use std::mem::offset_of;
 
 use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
 
-use super::code::{Body, Writer};
+use super::code::{Body, ENTRY, Writer};
 use super::dispatch::{HANDLER_UNITS, Jump, Opcode, Slot, Unit, opcode};
 use super::ops::branch::{Goto, Switch, Switching};
 use super::ops::closure::MOST_QUICK_PARAMETERS;
@@ -71,7 +71,12 @@ pub(super) fn function(machine: &mut Machine, index: u32) -> Result<Body, Stop> 
         blocks: Vec::new(),
     };
     translator.prologue(machine.program.max_stack(index));
+    let entry = (ENTRY, translator.code.position() as u32);
+    translator.checkpoint(false);
     let positions = translator.body();
+    if !translator.blocks.is_empty() {
+        translator.blocks.push(entry);
+    }
     translator.finish(positions)
 }
 
@@ -124,7 +129,6 @@ impl Translator<'_> {
         if locals > params.max(TRACKED) {
             self.emit(opcode::<Clear>(), [Slot(params.max(TRACKED)), Slot(locals)]);
         }
-        self.checkpoint(false);
     }
 
     /// Counts a pass through the function's entry or a loop's head.

@@ -107,6 +107,34 @@ impl Translator<'_> {
         self.receive(results, &values);
     }
 
+    /// Calls a routine that takes no stack to speak of, with words that are no longer roots.
+    pub(super) fn call_routine(&mut self, unit: Unit, words: &[ir::Value]) -> ir::Value {
+        let callee =
+            self.import(Request::Run(unit), || signature(&BOXED[..words.len()], &BOXED[..1]));
+        self.evict(Operand::is_root);
+        let arguments: Values = words.iter().rev().copied().collect();
+        let call = self.cursor.ins().call(callee, &arguments);
+        self.mark_safepoint(call);
+        self.cursor.func.dfg.first_result(call)
+    }
+
+    /// Calls one of the functions in [`crate::native::direct`].
+    pub(super) fn call_rust(
+        &mut self,
+        function: *const (),
+        words: &[ir::Value],
+        results: usize,
+    ) -> Values {
+        let signature = self.cursor.func.import_signature(Signature {
+            params: vec![AbiParam::new(I64); words.len()],
+            returns: vec![AbiParam::new(I64); results],
+            call_conv: CallConv::SystemV,
+        });
+        let address = self.number(I64, function as i64);
+        let call = self.cursor.ins().call_indirect(signature, address, words);
+        Values::from_slice(self.cursor.func.dfg.inst_results(call))
+    }
+
     pub(super) fn return_results(&mut self, results: &[Kind]) {
         let values = self.send(results);
         self.cursor.ins().return_(&values);

@@ -42,7 +42,7 @@ impl Translator<'_> {
             let head = self.open_loop(body, id, is_entered);
             self.cursor.goto_bottom(head.block);
             self.state = head.state.clone();
-            body.heads.insert(id, head);
+            body.heads.push((id, head));
             self.spend_fuel();
         }
     }
@@ -98,16 +98,27 @@ impl Translator<'_> {
         self.state.retain_locals(|local| body.graph.live(id).contains(local));
         if body.blocks.binary_search(&id).is_err() {
             self.leave_loop(pc);
-        } else if body.heads.contains_key(&id) {
-            self.close_loop(body, id);
         } else {
             let path = self.set_aside();
             body.arrivals.entry(id).or_default().push(path);
         }
     }
 
-    fn close_loop(&mut self, body: &mut Body, id: BlockId) {
-        let Head { block, state: expected, parameters } = &body.heads[&id];
+    /// Ends the paths that are left when all blocks are done, which jump back. Gives the wrong guesses.
+    pub(super) fn close_loops(&mut self, body: &mut Body) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
+        for (id, head) in std::mem::take(&mut body.heads) {
+            self.pc = body.graph.blocks[id].start;
+            for path in self.remove_forks(body.arrivals.remove(&id).unwrap_or_default()) {
+                self.take_up(path);
+                self.close_loop(&head, |local| doubts.push((id, local)));
+            }
+        }
+        doubts
+    }
+
+    fn close_loop(&mut self, head: &Head, mut doubt: impl FnMut(u32)) {
+        let Head { block, state: expected, parameters } = head;
         for (position, guess) in expected.operands.iter().enumerate() {
             let actual = self.state.operands[position];
             let is_in_place = parameters.contains(&position)
@@ -115,7 +126,7 @@ impl Translator<'_> {
                     && guess.slot.is_none_or(|slot| actual.slot == Some(slot))
                     && guess.register.is_none_or(|value| actual.register == Some(value));
             if !is_in_place || !actual.fact.implies(guess.fact) {
-                body.new_doubts.push((id, expected.locals[position]));
+                doubt(expected.locals[position]);
             }
         }
         if expected.has_stack {
@@ -127,7 +138,7 @@ impl Translator<'_> {
     pub(super) fn branch_if(&mut self, body: &mut Body, when_true: u32, when_false: u32) {
         let condition = self.state.pop();
         let value = self.register(condition);
-        let mut taken = self.split(value);
+        let mut taken = self.fork(value);
         if let Fact::IsObject(identity) = condition.fact {
             taken.state.learn(identity, Fact::Object);
         }

@@ -4,11 +4,13 @@
 //! and `2^(l-1) < d < 2^l`, let `m = floor(2^(n+l-1) / d) + 1`. Then `x / d` is
 //! `floor(m * x / 2^(n+l-1))`, plus 1 if `x` is negative.
 
+use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
+use super::state::Fact;
 
 impl Translator<'_> {
     /// `constant` is the value of `divisor`, if that is known.
@@ -22,10 +24,12 @@ impl Translator<'_> {
             let quotient = self.divide_by(x, constant.unsigned_abs());
             return if constant < 0 { self.cursor.ins().ineg(quotient) } else { quotient };
         }
-        let (is_special, safe) = self.safe_divisor(divisor);
-        let ordinary = self.cursor.ins().sdiv(x, safe);
-        let special = self.cursor.ins().imul(x, divisor);
-        self.cursor.ins().select(is_special, special, ordinary)
+        self.divide(
+            x,
+            divisor,
+            |this| this.cursor.ins().sdiv(x, divisor),
+            |this| this.cursor.ins().imul(x, divisor),
+        )
     }
 
     pub(super) fn remainder(
@@ -39,17 +43,36 @@ impl Translator<'_> {
             let multiple = self.multiply(quotient, divisor, constant);
             return self.cursor.ins().isub(x, multiple);
         }
-        let (_, safe) = self.safe_divisor(divisor);
-        let ordinary = self.cursor.ins().srem(x, safe);
-        self.cursor.ins().select(divisor, ordinary, x)
+        self.divide(
+            x,
+            divisor,
+            |this| this.cursor.ins().srem(x, divisor),
+            |this| {
+                let mask = this.cursor.ins().bnot(divisor);
+                this.cursor.ins().band(x, mask)
+            },
+        )
     }
 
-    /// Whether the divisor is 0 or -1, on which the processor can fault, and 1 in their place.
-    fn safe_divisor(&mut self, divisor: ir::Value) -> (ir::Value, ir::Value) {
+    /// Gives `special` where the divisor is 0 or -1, on which the processor can fault.
+    fn divide(
+        &mut self,
+        x: ir::Value,
+        divisor: ir::Value,
+        ordinary: impl FnOnce(&mut Self) -> ir::Value,
+        special: impl FnOnce(&mut Self) -> ir::Value,
+    ) -> ir::Value {
+        let kind = if self.cursor.func.dfg.value_type(x) == I32 { Kind::I32 } else { Kind::I64 };
         let successor = self.cursor.ins().iadd_imm_u(divisor, 1);
         let is_special = self.cursor.ins().icmp_imm_u(IntCC::UnsignedLessThan, successor, 2);
-        let one = self.number(self.cursor.func.dfg.value_type(divisor), 1);
-        (is_special, self.cursor.ins().select(is_special, one, divisor))
+        let rare = self.split_cold(is_special);
+        let result = ordinary(self);
+        self.push(kind, Fact::Unknown, result);
+        self.rejoin(rare, |this| {
+            let result = special(this);
+            this.push(kind, Fact::Unknown, result);
+        });
+        self.pop()
     }
 
     fn divide_by(&mut self, x: ir::Value, divisor: u64) -> ir::Value {

@@ -88,13 +88,8 @@ impl Translator<'_> {
             P::AndBig => self.cursor.ins().band(a, b),
             P::OrBig => self.cursor.ins().bor(a, b),
             P::XorBig => self.cursor.ins().bxor(a, step),
-            P::AddBig => {
-                let sum = self.cursor.ins().sadd_overflow(a, step);
-                self.unless_overflow(attempt, sum)
-            }
-            P::SubBig => {
-                let difference = self.cursor.ins().ssub_overflow(a, step);
-                self.unless_overflow(attempt, difference)
+            P::AddBig | P::SubBig => {
+                self.add_small(attempt, a, step, constant, primitive == P::SubBig)
             }
             P::SubNat => {
                 if constant.is_none_or(i64::is_negative) {
@@ -110,21 +105,57 @@ impl Translator<'_> {
                 let product = self.unless_overflow(attempt, product);
                 self.cursor.ins().iadd_imm_u(product, TAG)
             }
-            P::DivBig => {
-                let (x, divisor) = (self.untag_small(a), self.untag_small(b));
-                let quotient = self.quotient(x, divisor, constant);
-                if constant.is_none_or(|divisor| divisor == -1) {
-                    return self.try_small(attempt, quotient);
-                }
-                self.tag_small(quotient).0
-            }
-            _ => {
-                let (x, divisor) = (self.untag_small(a), self.untag_small(b));
-                let remainder = self.remainder(x, divisor, constant);
-                self.tag_small(remainder).0
-            }
+            _ => self.divide_small(attempt, a, step, constant, primitive == P::DivBig),
         };
         (result, Fact::Small)
+    }
+
+    fn add_small(
+        &mut self,
+        attempt: &mut Attempt,
+        a: ir::Value,
+        step: ir::Value,
+        constant: Option<i64>,
+        subtracts: bool,
+    ) -> ir::Value {
+        let Some(constant) = constant else {
+            let ins = self.cursor.ins();
+            let sum =
+                if subtracts { ins.ssub_overflow(a, step) } else { ins.sadd_overflow(a, step) };
+            return self.unless_overflow(attempt, sum);
+        };
+        // With a constant, a sum that wraps round ends up on the wrong side of `a`.
+        let (ins, rises) = (self.cursor.ins(), constant.is_negative() == subtracts);
+        let sum = if subtracts { ins.isub(a, step) } else { ins.iadd(a, step) };
+        let wrong = if rises { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+        let overflows = self.cursor.ins().icmp(wrong, sum, a);
+        self.unless_overflow(attempt, (sum, overflows))
+    }
+
+    /// The quotient or the remainder, for a divisor that is above zero.
+    fn divide_small(
+        &mut self,
+        attempt: &mut Attempt,
+        a: ir::Value,
+        step: ir::Value,
+        constant: Option<i64>,
+        wants_quotient: bool,
+    ) -> ir::Value {
+        if let Some(divisor) = constant.filter(|&divisor| divisor > 1) {
+            let (x, divisor) = (self.untag_small(a), self.number(I64, divisor));
+            let divide = if wants_quotient { Self::quotient } else { Self::remainder };
+            let result = divide(self, x, divisor, constant);
+            return self.tag_small(result).0;
+        }
+        let is_special = self.cursor.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, step, 0);
+        self.give_up_if(attempt, is_special);
+        let scaled = self.cursor.ins().iadd_imm_s(a, -TAG);
+        if wants_quotient {
+            let quotient = self.cursor.ins().sdiv(scaled, step);
+            return self.tag_small(quotient).0;
+        }
+        let remainder = self.cursor.ins().srem(scaled, step);
+        self.cursor.ins().iadd_imm_u(remainder, TAG)
     }
 
     fn require_small(&mut self, attempt: &mut Attempt) {

@@ -17,6 +17,8 @@ mod objects;
 mod paths;
 mod primitives;
 mod routines;
+mod select;
+mod sequences;
 mod state;
 mod values;
 
@@ -94,10 +96,15 @@ pub(super) fn routine(
     unit: Unit,
     target: &mut ir::Function,
 ) -> Translation {
-    let given = if let Unit::Surplus { given, .. } = unit { usize::from(given) } else { 0 };
-    let mut translator = Translator::new(environment, target, &BOXED[..=given], &BOXED[..1]);
+    let params = match unit {
+        Unit::Surplus { given, .. } => 1 + usize::from(given),
+        Unit::Primitive => 4,
+        _ => 1,
+    };
+    let mut translator = Translator::new(environment, target, &BOXED[..params], &BOXED[..1]);
     match unit {
-        Unit::Surplus { wanted, .. } => translator.surplus_routine(wanted.into(), given),
+        Unit::Surplus { wanted, given } => translator.surplus_routine(wanted.into(), given.into()),
+        Unit::Primitive => translator.primitive_routine(),
         _ => translator.force_routine(),
     }
     translator.output
@@ -132,11 +139,11 @@ pub(super) fn code(
             translator.enter_function(&body);
         }
         translator.body(&mut body)?;
-        if body.new_doubts.is_empty() {
+        let doubts = translator.close_loops(&mut body);
+        if doubts.is_empty() {
             return Some(translator.output);
         }
-        body.doubts.extend(body.new_doubts.drain(..));
-        body.heads.clear();
+        body.doubts.extend(doubts);
     }
     None
 }
@@ -148,11 +155,10 @@ struct Body<'a> {
     blocks: Vec<BlockId>,
     /// The locals that the blocks use. A loop leaves the others in the interpreter's frame.
     mentioned: Locals,
-    /// The paths that wait for a later block.
+    /// The paths that wait to be joined to a block.
     arrivals: HashMap<BlockId, Vec<Path>>,
-    heads: HashMap<BlockId, Head>,
+    heads: Vec<(BlockId, Head)>,
     doubts: HashSet<Doubt>,
-    new_doubts: Vec<Doubt>,
 }
 
 impl<'a> Body<'a> {
@@ -169,9 +175,8 @@ impl<'a> Body<'a> {
             mentioned: Summary::of(graph, &blocks).mentioned,
             blocks,
             arrivals: HashMap::new(),
-            heads: HashMap::new(),
+            heads: Vec::new(),
             doubts: HashSet::new(),
-            new_doubts: Vec::new(),
         }
     }
 
@@ -193,6 +198,8 @@ struct Translator<'a> {
     pc: u32,
     identities: u32,
     imports: HashMap<Request, ir::FuncRef>,
+    /// For each block that a conditional jump of the bytecode leads to, that branch.
+    forks: HashMap<ir::Block, ir::Inst>,
     output: Translation,
 }
 
@@ -214,6 +221,7 @@ impl<'a> Translator<'a> {
             pc: 0,
             identities: 0,
             imports: HashMap::new(),
+            forks: HashMap::new(),
             output: Translation::default(),
         };
         let entry = this.new_block();

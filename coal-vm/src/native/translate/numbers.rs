@@ -1,21 +1,14 @@
 //! The primitives from bare numbers to a bare number.
 
-use coal_bytecode::{Kind, Primitive};
+use coal_bytecode::Primitive;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Signature};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
 use super::state::Fact;
 use super::values::machine_type;
-use crate::primitive::number;
-use crate::value::Word;
-
-/// Machine code calls this directly, on its own stack, with an index into [`Primitive::ALL`].
-extern "sysv64" fn evaluate(a: Word, b: Word, index: usize) -> Word {
-    number::evaluate(Primitive::ALL[index], a, b)
-}
+use crate::native::direct;
 
 impl Translator<'_> {
     pub(super) fn numeric(&mut self, primitive: Primitive) {
@@ -108,17 +101,9 @@ impl Translator<'_> {
     }
 
     fn call_evaluate(&mut self, primitive: Primitive, a: ir::Value, b: ir::Value) -> ir::Value {
-        let kind: Kind = primitive.params()[0];
-        let index = Primitive::ALL.partition_point(|other| other.opcode() < primitive.opcode());
-        let arguments =
-            [self.encode_word(kind, a), self.encode_word(kind, b), self.number(I64, index as i64)];
-        let signature = self.cursor.func.import_signature(Signature {
-            params: vec![AbiParam::new(I64); arguments.len()],
-            returns: vec![AbiParam::new(I64)],
-            call_conv: CallConv::SystemV,
-        });
-        let address = self.number(I64, evaluate as *const () as i64);
-        let call = self.cursor.ins().call_indirect(signature, address, &arguments);
-        self.decode_word(primitive.result(), self.cursor.func.dfg.first_result(call))
+        let (kind, index) = (primitive.params()[0], direct::index_of(primitive) as i64);
+        let words = [self.encode_word(kind, a), self.encode_word(kind, b), self.number(I64, index)];
+        let results = self.call_rust(direct::evaluate as *const (), &words, 1);
+        self.decode_word(primitive.result(), results[0])
     }
 }

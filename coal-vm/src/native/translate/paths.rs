@@ -10,7 +10,7 @@ use super::values::machine_type;
 
 /// A path that is set aside: a block without its last instruction, and the state at its end.
 pub(super) struct Path {
-    block: ir::Block,
+    pub(super) block: ir::Block,
     pub(super) state: State,
 }
 
@@ -27,9 +27,12 @@ impl Translator<'_> {
         (block, Path { block, state: self.state.clone() })
     }
 
+    pub(super) fn present_block(&self) -> ir::Block {
+        self.cursor.current_block().expect("there is a present path")
+    }
+
     pub(super) fn set_aside(&mut self) -> Path {
-        let block = self.cursor.current_block().expect("there is a present path");
-        Path { block, state: std::mem::take(&mut self.state) }
+        Path { block: self.present_block(), state: std::mem::take(&mut self.state) }
     }
 
     pub(super) fn take_up(&mut self, path: Path) {
@@ -78,23 +81,29 @@ impl Translator<'_> {
     }
 
     /// Goes on from one or more paths, on which the same locals and as many operands are live.
-    pub(super) fn join(&mut self, mut paths: Vec<Path>) {
+    pub(super) fn join(&mut self, paths: Vec<Path>) {
+        let mut paths = self.remove_forks(paths);
         if paths.len() == 1 {
             return self.take_up(paths.remove(0));
         }
-        let block = self.new_block();
-        let mut joined = paths[0].state.clone();
-        for Path { state, .. } in &paths[1..] {
-            joined.operands.iter_mut().zip(&state.operands).for_each(|(a, b)| self.weaken(a, b));
-            joined.headroom = joined.headroom.min(state.headroom);
-            joined.has_stack &= state.has_stack;
-        }
-        let parameters = self.add_parameters(block, &mut joined);
+        let (block, mut state) = (self.new_block(), self.common_state(&paths));
+        let parameters = self.add_parameters(block, &mut state);
         for path in paths {
             self.take_up(path);
             self.jump(block, &parameters);
         }
-        self.take_up(Path { block, state: joined });
+        self.take_up(Path { block, state });
+    }
+
+    /// What holds on all of the paths.
+    pub(super) fn common_state(&mut self, paths: &[Path]) -> State {
+        let mut common = paths[0].state.clone();
+        for Path { state, .. } in &paths[1..] {
+            common.operands.iter_mut().zip(&state.operands).for_each(|(a, b)| self.weaken(a, b));
+            common.headroom = common.headroom.min(state.headroom);
+            common.has_stack &= state.has_stack;
+        }
+        common
     }
 
     /// Keeps of `operand` only what is also true of `other`.
@@ -117,10 +126,10 @@ impl Translator<'_> {
         let mut positions = Vec::new();
         for position in 0..state.operands.len() {
             let operand = state.operands[position];
-            if let Operand { constant: None, register: None, slot: None, identity, .. } = operand {
+            if operand.is_nowhere() {
                 let ty = machine_type(operand.kind);
                 let parameter = self.cursor.func.dfg.append_block_param(block, ty);
-                state.update(identity, |copy| copy.register = Some(parameter));
+                state.update(operand.identity, |copy| copy.register = Some(parameter));
                 positions.push(position);
             }
         }

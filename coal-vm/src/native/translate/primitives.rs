@@ -1,20 +1,17 @@
 //! The primitives that involve an `any`. Some have a fast path for the common case, and leave
 //! the others, faults included, to the runtime.
 
-use coal_bytecode::{Kind, Primitive};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use coal_bytecode::{Effect, Primitive};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use smallvec::SmallVec;
 
 use super::Translator;
-use super::objects::word;
 use super::paths::Path;
 use super::state::{Fact, Operand};
-use super::values::TRUSTED;
-use crate::heap::{Header, Shape, WORD, text};
-use crate::machine::Stop;
-use crate::native::convention::Request;
+use crate::heap::text;
+use crate::native::convention::{Request, Unit};
+use crate::native::direct;
 use crate::primitive::number;
 use crate::value::Value;
 
@@ -62,27 +59,60 @@ impl Translator<'_> {
             P::StringLength => self.measure_string(text::LENGTH),
             P::StringCharAt => {
                 self.expect_string(1);
-                self.attempt(primitive, Self::ascii_at);
+                self.attempt_or(primitive, Self::ascii_at, Self::call_primitive);
+            }
+            P::StringEq | P::StringCompare => {
+                (0..2).for_each(|depth| self.expect_string(depth));
+                let fast =
+                    |this: &mut Self, attempt: &mut _| this.compare_prefixes(attempt, primitive);
+                self.attempt_or(primitive, fast, Self::call_primitive);
             }
             P::ArrayLength => self.array_length(),
             P::ArrayGet => self.array_get(),
-            _ => self.delegate(primitive),
+            _ if primitive.effect() == Effect::World => self.request_primitive(primitive),
+            _ => self.call_primitive(primitive),
         }
     }
 
-    fn delegate(&mut self, primitive: Primitive) {
-        let mut words = SmallVec::<[ir::Value; 3]>::new();
+    /// Pops a primitive's arguments as words.
+    fn pop_words(&mut self, primitive: Primitive) -> SmallVec<[ir::Value; 4]> {
+        let mut words = SmallVec::new();
         for &kind in primitive.params().iter().rev() {
             let argument = self.pop();
             words.insert(0, self.encode_word(kind, argument));
         }
-        self.ask(Request::Primitive(primitive), &words, primitive.result());
+        words
+    }
+
+    /// Leaves a primitive to the runtime. That is slow, but costs the code around it nothing.
+    fn request_primitive(&mut self, primitive: Primitive) {
+        let words = self.pop_words(primitive);
+        self.ask(Request::Primitive(Some(primitive)), &words, primitive.result());
+    }
+
+    /// Leaves a pure primitive to [`Unit::Primitive`].
+    fn call_primitive(&mut self, primitive: Primitive) {
+        let mut words = self.pop_words(primitive);
+        words.resize(3, words[0]);
+        words.push(self.number(I64, direct::index_of(primitive) as i64));
+        let word = self.call_routine(Unit::Primitive, &words);
+        let result = self.decode_word(primitive.result(), word);
+        self.push(primitive.result(), Fact::Unknown, result);
     }
 
     fn attempt(
         &mut self,
         primitive: Primitive,
         fast: impl FnOnce(&mut Self, &mut Attempt) -> Fast,
+    ) {
+        self.attempt_or(primitive, fast, Self::request_primitive);
+    }
+
+    fn attempt_or(
+        &mut self,
+        primitive: Primitive,
+        fast: impl FnOnce(&mut Self, &mut Attempt) -> Fast,
+        slow: fn(&mut Self, Primitive),
     ) {
         let count = primitive.params().len();
         let arguments = (0..count).rev().map(|depth| (self.peek(depth), self.state.peek(depth)));
@@ -91,7 +121,7 @@ impl Translator<'_> {
         self.state.discard(count);
         self.push(primitive.result(), fact, result);
         if let Some(path) = attempt.slow_path {
-            self.rejoin(path, |this| this.delegate(primitive));
+            self.rejoin(path, |this| slow(this, primitive));
         }
     }
 
@@ -124,77 +154,5 @@ impl Translator<'_> {
         let biased = self.cursor.ins().rotr_imm_u(boxed, i64::from(Value::DOUBLE_TURN));
         let bits = self.cursor.ins().iadd_imm_s(biased, -(Value::DOUBLE_BIAS as i64));
         (self.reinterpret(F64, bits), Fact::Unknown)
-    }
-
-    /// Replaces a string with one of the counts that it holds.
-    fn measure_string(&mut self, position: usize) {
-        self.expect_string(0);
-        let string = self.pop();
-        let count = self.load_count(string, position);
-        self.push(Kind::I64, Fact::Unknown, count);
-    }
-
-    fn expect_string(&mut self, depth: usize) {
-        const { assert!(Shape::View as u8 | 2 == Shape::Text as u8) };
-        self.expect_object(depth);
-        self.expect(depth, Fact::String, |this, object| {
-            let shape = this.load_shape(object);
-            let either = this.cursor.ins().bor_imm_u(shape, 2);
-            this.expect_equal(either, Shape::Text as i64);
-        });
-    }
-
-    fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {
-        let stored = self.load_word(string, position);
-        self.cursor.ins().ushr_imm_u(stored, i64::from(text::COUNT_SHIFT))
-    }
-
-    fn ascii_at(&mut self, attempt: &mut Attempt) -> Fast {
-        let (string, offset) = (attempt.arguments[0].0, attempt.arguments[1].0);
-        let size = self.load_count(string, text::SIZE);
-        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
-        self.fault_if(is_outside, Stop::OutOfRange);
-
-        let shape = self.load_shape(string);
-        let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64);
-        let view = self.split(is_view);
-        let own_bytes = self.cursor.ins().iadd_imm_u(string, (text::BYTES * WORD) as i64);
-        self.push(Kind::I64, Fact::Unknown, own_bytes);
-        self.rejoin(view, |this| {
-            let owner = this.load_word(string, text::OWNER);
-            let start = this.load_count(string, text::OFFSET);
-            let shared_bytes = this.cursor.ins().iadd(owner, start);
-            this.push(Kind::I64, Fact::Unknown, shared_bytes);
-        });
-        let bytes = self.pop();
-        let address = self.cursor.ins().iadd(bytes, offset);
-        let byte = self.cursor.ins().uload8(I32, TRUSTED, address, word(0));
-        let is_wide = self.has_bits(byte, 0x80);
-        self.give_up_if(attempt, is_wide);
-        (byte, Fact::Unknown)
-    }
-
-    fn array_length(&mut self) {
-        self.expect_shape(0, Shape::Array);
-        let array = self.pop();
-        let length = self.load_size(array);
-        self.push(Kind::I64, Fact::Unknown, length);
-    }
-
-    fn array_get(&mut self) {
-        self.expect_shape(1, Shape::Array);
-        let (index, array) = (self.pop(), self.pop());
-        let length = self.load_size(array);
-        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
-        self.fault_if(is_outside, Stop::OutOfRange);
-        let offset = self.cursor.ins().ishl_imm_u(index, i64::from(WORD.ilog2()));
-        let shifted = self.cursor.ins().iadd(array, offset);
-        let element = self.load_word(shifted, 1);
-        self.push(Kind::Any, Fact::Unknown, element);
-    }
-
-    fn load_size(&mut self, array: ir::Value) -> ir::Value {
-        let header = self.load_word(array, 0);
-        self.cursor.ins().ushr_imm_u(header, i64::from(Header::SIZE_SHIFT))
     }
 }

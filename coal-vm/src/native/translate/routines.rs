@@ -12,6 +12,8 @@ use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Shape};
 use crate::machine::Stop;
+use crate::native::convention::Request;
+use crate::native::direct;
 use crate::value::Value;
 
 impl Translator<'_> {
@@ -37,6 +39,23 @@ impl Translator<'_> {
         self.overwrite(thunk, 1, result);
         self.push(Kind::Any, Fact::Unknown, result);
         self.return_results(&[Kind::Any]);
+    }
+
+    /// Tries the primitive on this stack first, which mostly works.
+    pub(super) fn primitive_routine(&mut self) {
+        let shared = self.environment.shared;
+        let mut words: Vec<_> = (0..4).map(|_| self.pop()).collect();
+        words.reverse();
+        words.push(self.number(I64, std::ptr::from_ref(shared) as i64));
+        let next = self.cursor.ins().get_pinned_reg(I64);
+        self.store_cell(Kind::I64, &shared.next, next);
+        let attempt = self.call_rust(direct::compute as *const (), &words, 2);
+        let next = self.load_cell(Kind::I64, &shared.next);
+        self.cursor.ins().set_pinned_reg(next);
+        let failed = self.split_cold(attempt[1]);
+        self.push(Kind::I64, Fact::Unknown, attempt[0]);
+        self.rejoin(failed, |this| this.ask(Request::Primitive(None), &words[..4], Kind::I64));
+        self.return_results(&[Kind::I64]);
     }
 
     fn return_if(&mut self, condition: ir::Value, result: impl FnOnce(&mut Self) -> ir::Value) {

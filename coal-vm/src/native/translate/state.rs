@@ -66,6 +66,11 @@ pub(super) struct Operand {
 }
 
 impl Operand {
+    /// Whether the paths that meet here have it in different places.
+    pub(super) fn is_nowhere(&self) -> bool {
+        self.constant.is_none() && self.register.is_none() && self.slot.is_none()
+    }
+
     /// Whether a collection may have to change it.
     pub(super) fn is_root(&self) -> bool {
         self.kind == Kind::Any

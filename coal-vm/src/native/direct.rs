@@ -1,0 +1,56 @@
+//! The Rust functions that machine code calls on its own stack, because they are short and a
+//! request would take longer than they do. None of them collects garbage or reaches the world.
+
+#![allow(unsafe_code)]
+
+use coal_bytecode::Primitive;
+
+use super::convention::Shared;
+use crate::primitive::{Context, number};
+use crate::value::Word;
+
+/// Two words, which are returned in two registers.
+#[repr(C)]
+pub(super) struct Attempt {
+    result: Word,
+    /// 1 if the primitive has to be done again as a request, which can collect or fault.
+    has_failed: Word,
+}
+
+/// The number by which code names a primitive.
+pub(super) fn index_of(primitive: Primitive) -> usize {
+    Primitive::ALL.partition_point(|other| other.opcode() < primitive.opcode())
+}
+
+/// A primitive on bare numbers.
+pub(super) extern "sysv64" fn evaluate(a: Word, b: Word, index: usize) -> Word {
+    number::evaluate(Primitive::ALL[index], a, b)
+}
+
+/// Tries a pure primitive.
+///
+/// # Safety
+///
+/// The caller is running machine code, and `shared` is its own.
+pub(super) unsafe extern "sysv64" fn compute(
+    a: Word,
+    b: Word,
+    c: Word,
+    index: usize,
+    shared: &Shared,
+) -> Attempt {
+    const FAILURE: Attempt = Attempt { result: 0, has_failed: 1 };
+    // SAFETY: while code runs, this points to a context that nothing else uses.
+    let context = unsafe { &mut *(shared.context.get() as *mut Context) };
+    shared.unload(context);
+    if context.heap.is_due() {
+        return FAILURE;
+    }
+    let fuel = *context.fuel;
+    let outcome = context.compute(Primitive::ALL[index], &[a, b, c]);
+    if outcome.is_err() {
+        *context.fuel = fuel;
+    }
+    shared.load(context);
+    outcome.map_or(FAILURE, |result| Attempt { result, has_failed: 0 })
+}

@@ -1,0 +1,155 @@
+//! The primitives on strings and arrays that are done in line, at least in the common case.
+
+use coal_bytecode::{Kind, Primitive};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
+
+use super::Translator;
+use super::objects::word;
+use super::primitives::{Attempt, Fast};
+use super::state::Fact;
+use super::values::TRUSTED;
+use crate::heap::{Header, Shape, WORD, text};
+use crate::machine::Stop;
+use crate::value::Value;
+
+impl Translator<'_> {
+    /// Replaces a string with one of the counts that it holds.
+    pub(super) fn measure_string(&mut self, position: usize) {
+        self.expect_string(0);
+        let string = self.pop();
+        let count = self.load_count(string, position);
+        self.push(Kind::I64, Fact::Unknown, count);
+    }
+
+    pub(super) fn expect_string(&mut self, depth: usize) {
+        const { assert!(Shape::View as u8 | 2 == Shape::Text as u8) };
+        self.expect_object(depth);
+        self.expect(depth, Fact::String, |this, object| {
+            let shape = this.load_shape(object);
+            let either = this.cursor.ins().bor_imm_u(shape, 2);
+            this.expect_equal(either, Shape::Text as i64);
+        });
+    }
+
+    pub(super) fn ascii_at(&mut self, attempt: &mut Attempt) -> Fast {
+        let (string, offset) = (attempt.arguments[0].0, attempt.arguments[1].0);
+        let size = self.load_count(string, text::SIZE);
+        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
+        self.fault_if(is_outside, Stop::OutOfRange);
+
+        let is_view = self.is_view(string);
+        let view = self.split(is_view);
+        let own_bytes = self.cursor.ins().iadd_imm_u(string, (text::BYTES * WORD) as i64);
+        self.push(Kind::I64, Fact::Unknown, own_bytes);
+        self.rejoin(view, |this| {
+            let owner = this.load_word(string, text::OWNER);
+            let start = this.load_count(string, text::OFFSET);
+            let shared_bytes = this.cursor.ins().iadd(owner, start);
+            this.push(Kind::I64, Fact::Unknown, shared_bytes);
+        });
+        let bytes = self.pop();
+        let address = self.cursor.ins().iadd(bytes, offset);
+        let byte = self.cursor.ins().uload8(I32, TRUSTED, address, word(0));
+        let is_wide = self.has_bits(byte, 0x80);
+        self.give_up_if(attempt, is_wide);
+        (byte, Fact::Unknown)
+    }
+
+    /// Compares two strings whose first eight bytes settle the matter.
+    pub(super) fn compare_prefixes(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+        let [(left, left_size), (right, right_size)] =
+            [0, 1].map(|side| self.prefix(attempt, side));
+        let is_tie = self.cursor.ins().icmp(IntCC::Equal, left, right);
+        let tie = self.split(is_tie);
+        let push_order = |this: &mut Self, a, b| {
+            let order = this.order(primitive, a, b);
+            this.push(Kind::I32, Fact::Unknown, order);
+        };
+        push_order(self, left, right);
+        self.rejoin(tie, |this| {
+            let shorter = this.cursor.ins().umin(left_size, right_size);
+            let is_long =
+                this.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, shorter, WORD as i64);
+            this.give_up_if(attempt, is_long);
+            push_order(this, left_size, right_size);
+        });
+        (self.pop(), Fact::Unknown)
+    }
+
+    /// An argument's first bytes as a big-endian number, filled up with zeros, and its size.
+    fn prefix(&mut self, attempt: &mut Attempt, side: usize) -> (ir::Value, ir::Value) {
+        let (string, operand) = attempt.arguments[side];
+        let constant =
+            operand.constant.and_then(|word| self.environment.heap.text(Value(word as u64)).ok());
+        if let Some(text) = constant {
+            let mut bytes = [0; WORD];
+            bytes.iter_mut().zip(text.bytes()).for_each(|(byte, own)| *byte = own);
+            return (
+                self.number(I64, i64::from_be_bytes(bytes)),
+                self.number(I64, text.len() as i64),
+            );
+        }
+        let is_view = self.is_view(string);
+        self.give_up_if(attempt, is_view);
+        let size = self.load_count(string, text::SIZE);
+        let is_empty = self.cursor.ins().icmp_imm_u(IntCC::Equal, size, 0);
+        self.give_up_if(attempt, is_empty);
+        let whole = self.number(I64, WORD as i64);
+        let used = self.cursor.ins().umin(size, whole);
+        // A shift's count is taken modulo 64, so this is 64 less the bits that are used.
+        let unused = self.cursor.ins().imul_imm_s(used, -8);
+        let bytes = self.load_word(string, text::BYTES);
+        let bytes = self.cursor.ins().bswap(bytes);
+        let trimmed = self.cursor.ins().ushr(bytes, unused);
+        (self.cursor.ins().ishl(trimmed, unused), size)
+    }
+
+    /// The result of `string.eq` or `string.compare`, for strings in the order of two numbers.
+    fn order(&mut self, primitive: Primitive, a: ir::Value, b: ir::Value) -> ir::Value {
+        let mut test = |condition| {
+            let truth = self.cursor.ins().icmp(condition, a, b);
+            self.cursor.ins().uextend(I32, truth)
+        };
+        if primitive == Primitive::StringEq {
+            return test(IntCC::Equal);
+        }
+        let (above, below) = (test(IntCC::UnsignedGreaterThan), test(IntCC::UnsignedLessThan));
+        self.cursor.ins().isub(above, below)
+    }
+
+    fn is_view(&mut self, string: ir::Value) -> ir::Value {
+        let shape = self.load_shape(string);
+        self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64)
+    }
+
+    fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {
+        let stored = self.load_word(string, position);
+        self.cursor.ins().ushr_imm_u(stored, i64::from(text::COUNT_SHIFT))
+    }
+
+    pub(super) fn array_length(&mut self) {
+        self.expect_shape(0, Shape::Array);
+        let array = self.pop();
+        let length = self.load_size(array);
+        self.push(Kind::I64, Fact::Unknown, length);
+    }
+
+    pub(super) fn array_get(&mut self) {
+        self.expect_shape(1, Shape::Array);
+        let (index, array) = (self.pop(), self.pop());
+        let length = self.load_size(array);
+        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
+        self.fault_if(is_outside, Stop::OutOfRange);
+        let offset = self.cursor.ins().ishl_imm_u(index, i64::from(WORD.ilog2()));
+        let shifted = self.cursor.ins().iadd(array, offset);
+        let element = self.load_word(shifted, 1);
+        self.push(Kind::Any, Fact::Unknown, element);
+    }
+
+    fn load_size(&mut self, array: ir::Value) -> ir::Value {
+        let header = self.load_word(array, 0);
+        self.cursor.ins().ushr_imm_u(header, i64::from(Header::SIZE_SHIFT))
+    }
+}
