@@ -1,8 +1,7 @@
-//! The native tier against the interpreter. The fuzzer shares the first four modules.
+//! The native tier against the interpreter, and files that every release must go on running.
 
-mod choices;
-mod compare;
-mod generate;
-mod mutate;
-
+mod fixtures;
 mod random;
+mod subject;
+#[cfg(native_tier)]
+mod tiers;

@@ -13,15 +13,14 @@ pub struct Observation {
     pub fuel_used: Option<u64>,
 }
 
-/// Runs a program in the sandbox, unless it has imports.
-pub fn observe(program: &Program, options: Options) -> Option<(Observation, Stats)> {
+pub fn observe(program: &Program, options: Options) -> (Observation, Stats) {
     let mut output = Vec::new();
     let mut world = System::new(&b"12\nsecond line\n"[..], &mut output, io::sink());
-    let outcome = Vm::new(options).run(program, &mut world).ok()?;
+    let outcome = Vm::new(options).run(program, &mut world).expect("nothing is imported");
     drop(world);
     let output = String::from_utf8(output).expect("a program writes only text");
     let (ending, fuel_used) = (outcome.ending, outcome.stats.fuel_used);
-    Some((Observation { output, ending, fuel_used }, outcome.stats))
+    (Observation { output, ending, fuel_used }, outcome.stats)
 }
 
 pub fn options(engine: Engine, fuel: Option<u64>) -> Options {
@@ -37,9 +36,9 @@ pub fn options(engine: Engine, fuel: Option<u64>) -> Options {
 /// # Panics
 ///
 /// If they differ.
-pub fn check(module: Module, fuel: u64, threshold: u32) -> Option<Observation> {
-    let program = Program::new(without_clocks(module)).ok()?;
-    let (expected, _) = observe(&program, options(Engine::Interp, Some(fuel)))?;
+pub fn check(module: Module, fuel: u64, threshold: u32) -> Observation {
+    let program = Program::new(without_clocks(module)).expect("the module verifies");
+    let (expected, _) = observe(&program, options(Engine::Interp, Some(fuel)));
     let ends_by_itself = fault(&expected).is_none_or(|kind| kind != FaultKind::OutOfFuel);
     // Code that counts no fuel is different code.
     let unmetered = if ends_by_itself { None } else { Some(fuel) };
@@ -49,7 +48,7 @@ pub fn check(module: Module, fuel: u64, threshold: u32) -> Option<Observation> {
     {
         let mut options = options(engine, fuel);
         (options.hot_threshold, options.collect_always) = (Some(threshold), collect_always);
-        let (mut actual, _) = observe(&program, options.clone())?;
+        let (mut actual, _) = observe(&program, options.clone());
         actual.fuel_used = actual.fuel_used.or(expected.fuel_used);
         // The engines need different amounts of stack.
         let lacks_memory = [&expected, &actual].map(fault).contains(&Some(FaultKind::OutOfMemory));
@@ -59,7 +58,7 @@ pub fn check(module: Module, fuel: u64, threshold: u32) -> Option<Observation> {
             disassemble(program.module())
         );
     }
-    Some(expected)
+    expected
 }
 
 pub fn fault(observation: &Observation) -> Option<FaultKind> {
