@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::problem::{NameProblem, TypeProblem};
-use super::{Item, Resolver, Space, closest};
+use super::{Item, Resolver, Space, builtin_meant_by, closest};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
@@ -149,7 +149,8 @@ impl Resolver<'_> {
     fn type_variable(&mut self, name: Name, variables: &mut Variables) -> Option<(Ty, Kind)> {
         if !variables.positions.contains_key(&name.symbol) {
             if variables.is_closed {
-                let similar = closest(name.symbol, variables.positions.keys().copied());
+                let similar = (builtin_meant_by(name.symbol).map(Symbol::new))
+                    .or_else(|| closest(name.symbol, variables.positions.keys().copied()));
                 self.report(TypeProblem::UnboundVariable { name, similar });
                 return None;
             }

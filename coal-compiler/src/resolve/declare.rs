@@ -50,6 +50,7 @@ impl Resolver<'_> {
                 DefinitionKind::Instance(_) => {}
                 DefinitionKind::Broken { values, types, constructors } => {
                     self.scope_mut().has_lost_code = true;
+                    self.scope_mut().has_lost_instances |= values.is_empty() && types.is_empty();
                     self.define_broken(Space::Value, values);
                     self.define_broken(Space::Type, types);
                     self.define_broken(Space::Constructor, constructors);

@@ -15,6 +15,7 @@ impl Resolver<'_> {
     /// `source` is `None` if the module could not be loaded.
     pub(super) fn import(&mut self, import: &ast::Import, source: Option<ModuleId>) {
         let path = import.module.symbol;
+        self.scope_mut().has_lost_instances |= source.is_none();
         let Some(list) = &import.items else {
             let namespace = Namespace { module: source, is_used: false };
             self.scope_mut().namespaces.insert(path, namespace);

@@ -28,7 +28,7 @@ pub(crate) use body::{Annotation, Resolved};
 pub(crate) use builtins::{PRELUDE, PRELUDE_ID};
 pub(crate) use problem::LoadProblem;
 pub(crate) use scope::{Item, Key, Scope, Space};
-pub(crate) use suggest::{Export, closest, exports_of};
+pub(crate) use suggest::{Export, builtin_meant_by, closest, exports_of};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;

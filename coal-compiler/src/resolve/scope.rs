@@ -60,9 +60,10 @@ pub(crate) struct Scope {
     pub(crate) references: Vec<(Span, Item)>,
     /// Whether an earlier error may have hidden a name, so that one that is missing is no news.
     pub(super) has_gaps: bool,
-    /// Whether a definition was dropped for an error. It may have been the instance that now
-    /// seems missing, or the user of an import that now seems unused.
-    pub(crate) has_lost_code: bool,
+    /// Whether a definition was dropped for an error. It may have used any import.
+    pub(super) has_lost_code: bool,
+    /// Whether that, or a module that could not be loaded, may have been or had an instance.
+    pub(crate) has_lost_instances: bool,
 }
 
 impl Item {

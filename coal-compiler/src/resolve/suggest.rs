@@ -45,14 +45,33 @@ pub(crate) fn closest(name: Symbol, candidates: impl Iterator<Item = Symbol>) ->
         .map(|(_, other)| other)
 }
 
-/// What other languages call the built-in types.
-fn foreign_spelling(name: Symbol) -> Option<Symbol> {
+/// The built-in type that other languages call by this name.
+pub(crate) fn builtin_meant_by(name: Symbol) -> Option<&'static str> {
+    Some(match name.as_str().to_lowercase().as_str() {
+        "int" | "integer" | "i32" => "int32",
+        "long" | "i64" => "int64",
+        "bigint" => "bignum",
+        "real" | "f64" => "double",
+        "f32" => "float",
+        "boolean" => "bool",
+        "str" | "text" => "string",
+        _ => return None,
+    })
+}
+
+/// What Coal calls the thing that other languages call by this name.
+fn foreign_spelling(space: Space, name: Symbol) -> Option<Symbol> {
+    if let Some(builtin) = builtin_meant_by(name).filter(|_| space == Space::Type) {
+        return Some(Symbol::new(builtin));
+    }
     let ours = match name.as_str() {
-        "Int" | "Integer" | "I32" => "int32",
-        "Long" | "I64" => "int64",
-        "BigInt" => "bignum",
-        "Boolean" => "bool",
-        "Str" | "Text" => "string",
+        "foldl" | "fold_left" => "reduce_left",
+        "foldr" | "fold_right" => "reduce_right",
+        "len" => "length",
+        "fmap" => "map",
+        "flat_map" | "flatMap" => "concat_map",
+        "to_string" | "toString" => "show",
+        "null" | "nil" => "None",
         "Maybe" => "Option",
         "Either" => "Result",
         "Eq" => "Comparable",
@@ -98,7 +117,7 @@ impl Resolver<'_> {
         let (mut similar, mut imports) = (None, Vec::new());
         if self.wants_advice() {
             imports = self.imports_that_bring((space, name.symbol));
-            similar = foreign_spelling(name.symbol)
+            similar = foreign_spelling(space, name.symbol)
                 .or_else(|| closest(name.symbol, self.names_in_scope(space).chain(locals())));
         }
         self.report(NameProblem::Unknown { space, name, similar, imports });
@@ -141,7 +160,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn report_unknown_namespace(&mut self, name: Name) {
-        if !self.is_news((Space::Type, name.symbol)) {
+        if !self.is_news((Space::Type, Symbol::new(&format!("{name}.")))) {
             return;
         }
         let path = name.symbol;
@@ -170,7 +189,9 @@ impl Resolver<'_> {
             (Some(entry), _) => ImportProblem::Private { module, name, definition: entry.span },
             (None, Some(owner)) => ImportProblem::BareConstructor { name, owner: owner.name },
             (None, None) => {
-                let similar = closest(name.symbol, exported);
+                let is_offered = |name: &Symbol| source.scope.exports.contains_key(&(space, *name));
+                let similar = (foreign_spelling(space, name.symbol).filter(is_offered))
+                    .or_else(|| closest(name.symbol, exported));
                 let library = if self.wants_advice() { library_exports() } else { &[] };
                 let homes = library.iter().filter(|export| export.key == key && !export.is_foreign);
                 let homes = homes.map(|export| export.module).collect();

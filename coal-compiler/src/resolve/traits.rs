@@ -97,7 +97,8 @@ impl Resolver<'_> {
 
     pub(super) fn add_instance(&mut self, syntax: &ast::Instance, at: u32) {
         let Some((params, head)) = self.instance_head(&syntax.head) else {
-            self.scope_mut().has_lost_code = true;
+            let scope = self.scope_mut();
+            (scope.has_lost_code, scope.has_lost_instances) = (true, true);
             return;
         };
         let given = self.constraints(&syntax.context, &mut Variables::closed(params.clone()));

@@ -142,7 +142,9 @@ impl Session {
             diagnostics.extend_from_slice(syntax_diagnostics);
             diagnostics.extend(checked.iter().flat_map(|it| &it.diagnostics).cloned());
         }
-        diagnostics.extend(types::check_constraints(&mut self.program, options.check_library));
+        let unmet =
+            types::check_constraints(&mut self.program, options.check_library, &diagnostics);
+        diagnostics.extend(unmet);
         for &id in &order {
             if is_thorough(&self.program, id) {
                 diagnostics.extend(check::module(&mut self.program, id));

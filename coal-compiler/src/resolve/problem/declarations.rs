@@ -40,8 +40,7 @@ impl From<TypeProblem> for Diagnostic {
             TypeProblem::UnboundVariable { name, similar } => {
                 Self::error("E0214", format!("the type variable `{name}` is not a parameter"))
                     .with_label(name.span, "")
-                    .with_note("a lower-case name in a type is a variable, which must be declared as in `type Box<a>`")
-                    .with_similar(name.span, similar)
+                    .with_note("a lower-case name in a type is a variable, which must be declared as in `type Box<a>`").with_similar(name.span, similar)
             }
             TypeProblem::ParameterTwice { name, first } => {
                 Self::error("E0215", format!("the type parameter `{name}` is declared twice"))

@@ -43,34 +43,45 @@ impl From<NameProblem> for Diagnostic {
                 imports.into_iter().fold(start, with_edit).with_similar(name.span, similar)
             }
             NameProblem::UnknownNamespace { name, similar, import } => {
-                let diagnostic = Self::error("E0210", format!("`{name}` is not imported as a namespace"))
-                    .with_label(name.span, "");
+                let diagnostic =
+                    Self::error("E0210", format!("`{name}` is not imported as a namespace"))
+                        .with_label(name.span, "");
                 match similar {
                     Some(_) => diagnostic.with_similar(name.span, similar),
                     None => with_edit(diagnostic, import),
                 }
             }
-            NameProblem::NotAType(name) => Self::error("E0218", format!("`{name}` is a trait, not a type"))
-                .with_label(name.span, "")
-                .with_help(format!("use a type variable, and constrain it: `with ({name}<a>)`")),
+            NameProblem::NotAType(name) => {
+                Self::error("E0218", format!("`{name}` is a trait, not a type"))
+                    .with_label(name.span, "")
+                    .with_help(format!("use a type variable, and constrain it: `with ({name}<a>)`"))
+            }
             NameProblem::NotATrait(name) => {
-                Self::error("E0218", format!("`{name}` is a type, not a trait")).with_label(name.span, "")
+                Self::error("E0218", format!("`{name}` is a type, not a trait"))
+                    .with_label(name.span, "")
             }
             NameProblem::Shadowing { name, first } => {
                 Self::error("E0211", format!("`{name}` is already the name of a local variable"))
                     .with_label(name.span, "this would hide it")
                     .with_label(first, "it is bound here")
-                    .with_help(format!("choose another name, such as `new_{name}`; to compare with it, use a guard: `when (… == {name})`"))
+                    .with_help(format!(
+                        "a variable keeps its one value: choose another name, such as `new_{name}`"
+                    ))
             }
-            NameProblem::ParameterAsFunction { owner, parameter } => {
-                Self::error("E0211", format!("the parameter `{owner}` has the name of its own function"))
-                    .with_label(parameter, "")
-                    .with_help("choose another name for it")
+            NameProblem::ParameterAsFunction { owner, parameter } => Self::error(
+                "E0211",
+                format!("the parameter `{owner}` has the name of its own function"),
+            )
+            .with_label(parameter, "")
+            .with_help("choose another name for it"),
+            NameProblem::BoundTwice { name, first } => {
+                Self::error("E0212", format!("`{name}` is bound twice"))
+                    .with_label(name.span, "again")
+                    .with_label(first, "first")
+                    .with_help(
+                        "give each part its own name; to ask that they be equal, use a guard",
+                    )
             }
-            NameProblem::BoundTwice { name, first } => Self::error("E0212", format!("`{name}` is bound twice"))
-                .with_label(name.span, "again")
-                .with_label(first, "first")
-                .with_help("give each part its own name; to ask that they be equal, use a guard"),
             NameProblem::LabelTwice { label, first } => {
                 Self::error("E0213", format!("the field `{label}` is given twice"))
                     .with_label(label.span, "again")

@@ -2,14 +2,11 @@
 
 use hashbrown::HashSet;
 
-use super::problem::{Demand, Problem, Unmet};
-use super::reduce::Failure;
+use super::problem::Problem;
+use super::report::Fault;
 use super::{Owner, Solver};
-use crate::source::Span;
 use crate::types::tree::{BindingId, Body, Target, Use};
-use crate::types::{
-    Constraint, Kind, Need, NoEvidence, Printer, Traces, Ty, Type, TypeId, TypeParam,
-};
+use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
 
 /// A type left open becomes the first of these that meets its constraints.
 const DEFAULTS: [Ty; 6] = [Ty::INT32, Ty::INT64, Ty::BIGNUM, Ty::DOUBLE, Ty::NAT, Ty::UNIT];
@@ -23,15 +20,6 @@ struct Waiting {
     /// Under the first open parameter that they mention.
     of_open: Vec<Vec<Need>>,
     of_scheme: Vec<Need>,
-}
-
-/// A need that no instance meets.
-struct Fault {
-    /// The position of the use.
-    user: usize,
-    /// The need as the use's target has it, and at the use's type arguments.
-    need: Need,
-    failure: Failure,
 }
 
 impl Solver<'_> {
@@ -97,8 +85,7 @@ impl Solver<'_> {
         };
         let context: smallvec::SmallVec<[Need; 2]> = context.iter().copied().collect();
         let types = &mut self.program.types;
-        let args: crate::types::Tys =
-            type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
+        let args: Tys = type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
         for mut need in context {
             need.constraint.ty =
                 self.program.types.replace_params(Traces::PARAM, need.constraint.ty, first, &args);
@@ -143,7 +130,7 @@ impl Solver<'_> {
                 return candidate;
             }
         }
-        if !body.has_errors && !self.program.has_lost_code() {
+        if !body.has_errors && !self.program.has_lost_instances() {
             let mut printer = Printer::new(self.program, &body.params, &[]);
             let needs =
                 needs.iter().map(|need| (need.span, printer.constraint(need.constraint))).collect();
@@ -161,108 +148,5 @@ impl Solver<'_> {
             rest.extend(waiting.into_iter().map(|constraint| Need { constraint, span }));
         }
         Some(rest)
-    }
-
-    /// Warns of the needs on annotations' variables that no `with` clause provides for.
-    pub(super) fn warn_of_omissions<'n>(
-        &mut self,
-        body: &Body,
-        given: &[Constraint],
-        needs: impl IntoIterator<Item = &'n Need>,
-    ) {
-        if !body.has_errors && body.params.iter().any(|param| param.name.is_some()) {
-            let given: Vec<_> =
-                given.iter().map(|it| it.substitute(&mut self.program.types, &[])).collect();
-            self.warn_unless_implied(&body.params, &self.program.with_ancestors(given), needs);
-        }
-    }
-
-    pub(super) fn warn_unless_implied<'n>(
-        &mut self,
-        params: &[TypeParam],
-        given: &HashSet<Constraint>,
-        needs: impl IntoIterator<Item = &'n Need>,
-    ) {
-        let mut omitted = Vec::new();
-        for need in needs {
-            for constraint in self.not_implied(need.constraint, given) {
-                let mentioned = self.program.types.params_in(constraint.ty);
-                if mentioned.iter().all(|&param| params[param as usize].name.is_some()) {
-                    omitted.push(Need { constraint, ..*need });
-                }
-            }
-        }
-        let parents = omitted.iter().flat_map(|need| self.program.parents_of(need.constraint));
-        let mut implied = self.program.with_ancestors(parents);
-        for need in omitted.into_iter().filter(|need| implied.insert(need.constraint)) {
-            let constraint = self.show(params, need.constraint);
-            self.diagnostics.push(Problem::Omitted { span: need.span, constraint }.into());
-        }
-    }
-
-    /// One failure often shows at an operator and at the literals beside it. A line gets one
-    /// report of it, at the operator if there is one.
-    fn report_faults(&mut self, body: &Body, mut faults: Vec<Fault>) {
-        faults.sort_by_cached_key(|fault| self.demand(&body.uses[fault.user]) == Demand::Literal);
-        for Fault { user, need, failure } in faults {
-            let used = &body.uses[user];
-            let span = used.span;
-            let line = self.program.sources[span.file].line(span.start);
-            if !self.reported.insert((failure.constraint, span.file, line)) {
-                continue;
-            }
-            let problem = match failure.cause {
-                None => Problem::Endless(span),
-                Some(NoEvidence::Overlap(one, other)) => Problem::Overlap {
-                    span,
-                    constraint: self.show(&body.params, failure.constraint),
-                    instances: [one, other].map(|id| self.program.instances[id].span),
-                },
-                Some(NoEvidence::Missing) if self.program.has_lost_code() => continue,
-                Some(NoEvidence::Missing) => self.unmet(body, used, need, failure.constraint),
-            };
-            self.diagnostics.push(problem.into());
-        }
-    }
-
-    fn unmet(&self, body: &Body, used: &Use, need: Need, missing: Constraint) -> Problem {
-        let program = &*self.program;
-        let mut printer = Printer::new(program, &body.params, &[need.constraint.ty, missing.ty]);
-        let is_own = |span: &Span| {
-            program.modules.iter().any(|module| module.file == span.file && !module.is_standard)
-        };
-        let is_method = matches!(used.target, Target::Def(def) if program.defs[def].is_method());
-        Problem::Unmet(Box::new(Unmet {
-            span: used.span,
-            demand: self.demand(used),
-            trait_name: program.traits[missing.trait_id].origin.name,
-            needed: (need.constraint != missing).then(|| printer.constraint(need.constraint)),
-            ty: printer.ty(missing.ty),
-            is_function: matches!(program.types[missing.ty], Type::Function(..)),
-            is_list: matches!(program.types[missing.ty], Type::Named(TypeId::LIST, _)),
-            is_own: program.is_own_trait_or_type(missing),
-            source: Some(need.span).filter(|span| !is_method && is_own(span)),
-        }))
-    }
-
-    /// What sort of syntax a use is.
-    fn demand(&self, used: &Use) -> Demand {
-        let (known, text) = (self.program.known, self.program.sources.text(used.span));
-        let name = match used.target {
-            Target::Def(def) => self.program.defs[def].origin.name.as_str(),
-            Target::Local(_) => text,
-        };
-        match used.target {
-            _ if text.trim_end_matches('`').ends_with(name)
-                && text.len() < 100
-                && !text.contains('(') =>
-            {
-                Demand::Name(text.trim_matches('`').to_owned())
-            }
-            Target::Def(def) if def == known.bind => Demand::Statement,
-            Target::Def(def) if def == known.negate => Demand::Name("-".to_owned()),
-            Target::Def(def) if def == known.compare => Demand::Name(text.to_owned()),
-            _ => Demand::Literal,
-        }
     }
 }

@@ -9,6 +9,7 @@
 mod body;
 mod problem;
 mod reduce;
+mod report;
 
 use std::rc::Rc;
 
@@ -18,6 +19,7 @@ use self::problem::Problem;
 use super::infer::infer_entry;
 use super::{Constraint, DefId, DefKind, InstanceId, ModuleId, Need, Printer, Program, Ty};
 use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
 
 /// How many constraints a context may have, besides a few for each type parameter.
 const CONTEXT_LIMIT: usize = 1000;
@@ -26,14 +28,17 @@ const CONTEXT_LIMIT: usize = 1000;
 pub(crate) fn check_constraints(
     program: &mut Program,
     is_library_checked: bool,
+    earlier: &[Diagnostic],
 ) -> Vec<Diagnostic> {
+    let errors = earlier.iter().filter(|it| it.is_error()).filter_map(Diagnostic::span);
+    let faulty_lines: HashSet<_> = errors.map(|span| line_of(program, span)).collect();
     let duplicates = program.index_instances();
     let order = program.order.clone();
     for &module in &order {
         reset_contexts(program, module);
     }
     loop {
-        let mut solver = Solver::new(program);
+        let mut solver = Solver { faulty_lines: faulty_lines.clone(), ..Solver::new(program) };
         for &module in &order {
             solver.check_module(module, is_library_checked);
         }
@@ -67,6 +72,10 @@ pub(super) fn settle_standard(program: &mut Program, def: DefId) {
     Solver::new(program).check_def(def);
 }
 
+fn line_of(program: &Program, span: Span) -> (FileId, u32) {
+    (span.file, program.sources[span.file].line(span.start))
+}
+
 fn reset_contexts(program: &mut Program, module: ModuleId) {
     let module = &program.modules[module];
     if module.is_standard {
@@ -93,8 +102,8 @@ struct Solver<'a> {
     diagnostics: Vec<Diagnostic>,
     /// Ground constraints that are known to hold.
     proven: HashSet<Constraint>,
-    /// The failures that have been reported, each with its file and line.
-    reported: HashSet<(Constraint, crate::source::FileId, u32)>,
+    /// The lines on which earlier stages have found errors.
+    faulty_lines: HashSet<(FileId, u32)>,
     read: HashSet<Owner>,
     /// Whether a context has grown since it was read.
     is_stale: bool,
@@ -103,8 +112,16 @@ struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     fn new(program: &'a mut Program) -> Self {
-        let (diagnostics, proven, reported, read) = Default::default();
-        Self { program, diagnostics, proven, reported, read, is_stale: false, is_over_limit: false }
+        let (diagnostics, proven, faulty_lines, read) = Default::default();
+        Self {
+            program,
+            diagnostics,
+            proven,
+            faulty_lines,
+            read,
+            is_stale: false,
+            is_over_limit: false,
+        }
     }
 
     fn check_module(&mut self, module: ModuleId, is_library_checked: bool) {
@@ -186,7 +203,7 @@ impl<'a> Solver<'a> {
                 Ok(rest) => {
                     needs.extend(rest.into_iter().map(|constraint| Need { constraint, span }))
                 }
-                Err(_) if self.program.has_lost_code() => {}
+                Err(_) if self.program.has_lost_instances() => {}
                 Err(failure) => {
                     let (head, missing) =
                         (self.show_head(id), self.show(&params, failure.constraint));

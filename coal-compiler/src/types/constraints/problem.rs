@@ -24,7 +24,8 @@ pub(super) struct Unmet {
     /// The constraint that led to this one, if another did.
     pub(super) needed: Option<String>,
     pub(super) is_function: bool,
-    pub(super) is_list: bool,
+    /// The type's name, if it is built in or standard.
+    pub(super) standard_name: Option<Symbol>,
     /// Whether the trait or the type is the program's own, so that an instance is natural.
     pub(super) is_own: bool,
     /// Where the definition that is used comes to need it.
@@ -56,9 +57,11 @@ pub(super) enum Problem {
         constraint: String,
     },
     Endless(Span),
+    /// `slip` is a type variable that looks meant as a built-in type, and that type.
     Omitted {
         span: Span,
         constraint: String,
+        slip: Option<(Symbol, &'static str)>,
     },
 }
 
@@ -109,12 +112,18 @@ impl From<Problem> for Diagnostic {
                     .with_label(span, "")
                     .with_note("each instance that is tried asks for one of a larger type")
             }
-            Problem::Omitted { span, constraint } => {
+            Problem::Omitted { span, constraint, slip } => {
+                let help = match slip {
+                    Some((name, meant)) => format!(
+                        "`{name}` is a type variable, and stands for any type: is `{meant}` meant?"
+                    ),
+                    None => format!(
+                        "it has been inferred; to say so, add `with ({constraint})` after the type"
+                    ),
+                };
                 Self::warning("W0401", format!("the `with` clause omits `{constraint}`"))
                     .with_label(span, format!("this needs `{constraint}`"))
-                    .with_help(format!(
-                        "it has been inferred; to say so, add `with ({constraint})` after the type"
-                    ))
+                    .with_help(help)
             }
         }
     }
@@ -153,9 +162,17 @@ impl Unmet {
 
     fn help(&self, missing: &str) -> Option<String> {
         let is_plus = self.demand == Demand::Name("+".to_owned());
-        let help = match (self.trait_name.as_str(), self.ty.as_str()) {
+        let name = self.standard_name.map_or("", Symbol::as_str);
+        let help = match (self.trait_name.as_str(), name) {
             ("Numeric", "string") if is_plus => "strings are joined with `+++`",
-            ("Numeric", _) if is_plus && self.is_list => "lists are joined with `++`",
+            ("Numeric", "IO" | "Option") if self.demand == Demand::Literal => {
+                "wrap a plain value with `pure(…)`"
+            }
+            ("Numeric" | "Divisible" | "Modulo", "Option" | "Result") => {
+                "there may be no number in it: take it apart with `match` first"
+            }
+            (_, "IO") => "this is an action: get its result in a `do` block, with `x <- action;`",
+            ("Numeric", "List") if is_plus => "lists are joined with `++`",
             ("Numeric", "string") => "`show` from `Coal.Show` turns a number into a `string`",
             ("Numeric", "bool") => "a number is not a truth value: compare it, as in `n != 0`",
             ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",

@@ -56,8 +56,8 @@ impl Program {
     }
 
     /// Whether an instance may have been dropped for an error.
-    pub(super) fn has_lost_code(&self) -> bool {
-        self.order.iter().any(|&module| self.modules[module].scope.has_lost_code)
+    pub(super) fn has_lost_instances(&self) -> bool {
+        self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
     }
 }
 
@@ -155,6 +155,11 @@ impl Solver<'_> {
             }
             Evidence::EqualityByOrder => {
                 return Ok(smallvec![Constraint { trait_id: known.ordered, ..constraint }]);
+            }
+            // What an action is made of is no business of a message.
+            Evidence::Derived if matches!(types[constraint.ty], Type::Named(id, _) if id == known.io) =>
+            {
+                return Err(NoEvidence::Missing);
             }
             Evidence::Derived => match types[constraint.ty].clone() {
                 Type::Named(id, args) => (data_types[id].members.iter())

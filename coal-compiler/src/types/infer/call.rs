@@ -3,12 +3,12 @@
 use smallvec::SmallVec;
 
 use super::problem::Problem;
-use super::{Expected, Inference, Reason};
+use super::{Callee, Expected, Inference, Reason};
 use crate::source::Span;
 use crate::types::tree::{
-    Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind,
+    Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind, Target,
 };
-use crate::types::{ConstructorId, Ty, TypeId};
+use crate::types::{ConstructorId, DefId, Ty, TypeId};
 
 /// Arguments that are functions. They are checked last, when most is known of their parameters.
 type Postponed = SmallVec<[(ExprId, Expected); 2]>;
@@ -22,11 +22,14 @@ impl Inference<'_> {
     ) {
         let mut ty = self.infer(head);
         let mut span = self.span(head);
+        let mut def = self.definition_named(head);
         let mut postponed = Postponed::new();
         for suffix in suffixes {
             self.check_postponed(&mut postponed);
             ty = match suffix.kind {
-                SuffixKind::Call(ref args) => self.apply(ty, span, args, &mut postponed),
+                SuffixKind::Call(ref args) => {
+                    self.apply(ty, Callee { span, def }, args, &mut postponed)
+                }
                 SuffixKind::Select(label) => self.select(ty, label, span, suffix.span),
                 SuffixKind::Observe(owner, index) => {
                     let (cotype, args) = self.instantiate_data(owner);
@@ -39,13 +42,21 @@ impl Inference<'_> {
                 }
             };
             suffix.ty = ty;
-            span = span.to(suffix.span);
+            (span, def) = (span.to(suffix.span), None);
         }
         if !matches!(expected.reason, Reason::Piped(_)) {
             self.check_postponed(&mut postponed);
         }
         self.expect(ty, expected, span);
         self.check_postponed(&mut postponed);
+    }
+
+    fn definition_named(&self, id: ExprId) -> Option<DefId> {
+        let ExprKind::Use(used) = self.current.body.exprs[id].kind else { return None };
+        match self.current.body.uses[used].target {
+            Target::Def(def) => Some(def),
+            Target::Local(_) => None,
+        }
     }
 
     fn check_postponed(&mut self, postponed: &mut Postponed) {
@@ -56,7 +67,7 @@ impl Inference<'_> {
 
     pub(super) fn apply_now(&mut self, function: Ty, callee: Span, args: &[ExprId]) -> Ty {
         let mut postponed = Postponed::new();
-        let result = self.apply(function, callee, args, &mut postponed);
+        let result = self.apply(function, callee.into(), args, &mut postponed);
         self.check_postponed(&mut postponed);
         result
     }
@@ -64,7 +75,7 @@ impl Inference<'_> {
     fn apply(
         &mut self,
         function: Ty,
-        callee: Span,
+        callee: Callee,
         args: &[ExprId],
         postponed: &mut Postponed,
     ) -> Ty {
@@ -73,7 +84,9 @@ impl Inference<'_> {
             let (param, result) = self.split_function(rest).unwrap_or_else(|| {
                 let [ty] = self.show([function]);
                 let surplus = self.span(arg).to(self.span(args[args.len() - 1]));
-                let (name, given) = (self.short_text(callee), args.len());
+                let (callee, given) = (callee.span, args.len());
+                let name = self.short_text(callee);
+                self.blamed.insert(callee);
                 self.report(Problem::TooManyArguments {
                     callee,
                     name,

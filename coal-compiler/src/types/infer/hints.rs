@@ -4,9 +4,10 @@ use super::problem::Mismatch;
 use super::unify::Conflict;
 use super::{Expected, Inference, Reason};
 use crate::diagnostic::phrase::{count, quoted_list};
-use crate::resolve::{Space, closest};
+use crate::resolve::{Space, builtin_meant_by, closest};
 use crate::session::library_exports;
 use crate::syntax::Symbol;
+use crate::types::instances::same_layer;
 use crate::types::{Ty, Type, TypeId};
 
 impl Inference<'_> {
@@ -22,8 +23,10 @@ impl Inference<'_> {
             Conflict::Parts { found: inner_found, expected: inner_expected } => {
                 let inner = [self.head(*inner_found), self.head(*inner_expected)];
                 mismatch.notes.extend(inner.iter().find_map(|&ty| self.rigid_note(ty)));
-                if !mismatch.is_pattern {
-                    let (found, wanted) = (self.head(found), self.head(expected.ty));
+                let (found, wanted) = (self.head(found), self.head(expected.ty));
+                if mismatch.is_pattern {
+                    mismatch.help = (found == Ty::NAT && wanted == Ty::INT32).then(|| "only a `nat` is made of `Zero` and `Succ`: convert with `pack` from `Nat`".to_owned());
+                } else if !matches!(expected.reason, Reason::Recursion) {
                     mismatch.help = (self.operator_hint(found, expected.reason))
                         .or_else(|| self.conversion_hint(found, wanted))
                         .or_else(|| self.function_hint(found, wanted))
@@ -37,12 +40,19 @@ impl Inference<'_> {
     fn rigid_note(&self, ty: Ty) -> Option<String> {
         let Type::Var(var) = self.program.types[ty] else { return None };
         let name = self.variables[var as usize].rigid?;
-        Some(format!("`{name}` stands for any type that a user of this definition may choose"))
+        Some(match builtin_meant_by(name) {
+            Some(meant) => {
+                format!("`{name}` is a type variable, and stands for any type: is `{meant}` meant?")
+            }
+            None => {
+                format!("`{name}` stands for any type that a user of this definition may choose")
+            }
+        })
     }
 
     fn operator_hint(&self, found: Ty, reason: Reason) -> Option<String> {
         let Reason::Operand(operator) = reason else { return None };
-        let is_list = matches!(self.program.types[found], Type::Named(TypeId::LIST, _));
+        let is_list = self.is_named(found, TypeId::LIST);
         let hint = match self.text(operator) {
             "++" | "::" if found == Ty::STRING => "strings are joined with `+++`",
             "+++" if is_list => "lists are joined with `++`",
@@ -121,6 +131,23 @@ impl Inference<'_> {
 
     /// For a value that is in an `IO`, `Option` or `List` where it should not be, or the reverse.
     fn wrapper_hint(&mut self, found: Ty, expected: Ty, reason: Reason) -> Option<String> {
+        let is_action =
+            |ty| matches!(&self.program.types[ty], Type::Named(_, args) if !args.is_empty());
+        if matches!(reason, Reason::Statement) && is_action(found) && is_action(expected) {
+            return Some(
+                "take the value that is not of the block's monad apart with `match`".to_owned(),
+            );
+        }
+        if matches!((reason, &self.program.types[found]), (Reason::Argument { .. }, Type::Tuple(_)))
+            && !matches!(
+                self.program.types[expected],
+                Type::Tuple(_) | Type::Named(TypeId::LIST, _)
+            )
+        {
+            return Some(
+                "`f((a, b))` passes one pair, and `f(a, b)` passes two arguments".to_owned(),
+            );
+        }
         let wrapper = |this: &mut Self, outer, inner| {
             let Type::Named(id, args) = this.layer(outer) else { return None };
             let content = this.head(*args.first()?);
@@ -137,6 +164,9 @@ impl Inference<'_> {
                 "an `Option` may be `None`: take it apart with `match`, or use `with_default` from `Option`"
             }
             (Some("Result"), _) => "a `Result` may be an `Err`: take it apart with `match`",
+            (Some("List"), _) if self.is_named(expected, self.program.known.io) => {
+                "to run an action for each item of a list, use `for_each` from `Coal.Monad`"
+            }
             _ if matches!(reason, Reason::Statement) => {
                 "name a plain value with `let x = …;`, or make an action of it with `pure(…)`"
             }
@@ -152,8 +182,12 @@ impl Inference<'_> {
         Some(hint.to_owned())
     }
 
+    fn is_named(&self, ty: Ty, id: TypeId) -> bool {
+        matches!(self.program.types[ty], Type::Named(named, _) if named == id)
+    }
+
     fn looks_like(&self, one: Ty, other: Ty) -> bool {
-        crate::types::instances::same_layer(&self.program.types[one], &self.program.types[other])
+        same_layer(&self.program.types[one], &self.program.types[other])
     }
 }
 

@@ -4,11 +4,11 @@ use hashbrown::HashMap;
 
 use super::problem::{Mismatch, Problem};
 use super::unify::Conflict;
-use super::{Expected, Inference, Reason};
+use super::{Callee, Expected, Inference, Reason};
 use crate::diagnostic::phrase::ordinal;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::{DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
+use crate::types::{DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
 
 /// Source text longer than this is pointed at, and not quoted.
 const LONGEST_QUOTE: usize = 40;
@@ -44,6 +44,28 @@ impl Inference<'_> {
     pub(super) fn short_text(&self, span: Span) -> Option<String> {
         let text = self.text(span);
         (text.len() <= LONGEST_QUOTE && !text.contains(['\n', '\r'])).then(|| text.to_owned())
+    }
+
+    /// Whether a mismatch is more than an echo of an earlier error: of one in its types, within
+    /// its span, or in the same call, operation or match.
+    pub(super) fn is_news(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
+        let construct = match expected.reason {
+            Reason::Argument { callee: Callee { span, .. }, .. }
+            | Reason::Operand(span)
+            | Reason::Subject(span)
+            | Reason::FoldArguments(span) => span,
+            _ => span,
+        };
+        let holds_blame =
+            self.blamed.range(span.before()..span.after()).any(|it| it.end <= span.end);
+        let is_first = self.blamed.insert(construct);
+        self.blamed.insert(span);
+        let is_tainted = |ty| {
+            let ty = self.resolve(&mut Rewriter::new(Traces::VAR), ty);
+            self.program.types.has(ty, Traces::ERROR)
+        };
+        let is_echo = holds_blame || !is_first || [found, expected.ty].into_iter().any(is_tainted);
+        !(is_echo && self.current.body.has_errors)
     }
 
     pub(super) fn report_mismatch(
@@ -115,13 +137,21 @@ impl Inference<'_> {
         self.report_mismatch(argument, expected, &conflict, value);
     }
 
+    fn takes_several(&self, def: DefId) -> bool {
+        let types = &self.program.types;
+        matches!(*types.get(self.program.defs[def].scheme.ty),
+            Type::Function(_, result) if matches!(types.get(result), Type::Function(..)))
+    }
+
     fn explain(&mut self, reason: Reason, mismatch: &mut Mismatch) {
         let mut because = |span, text: &str| mismatch.because = Some((span, text.to_owned()));
         let note = match reason {
             Reason::None | Reason::Piped(_) | Reason::EntryPoint => return,
             Reason::Annotation(span) => return because(span, "expected because of this"),
             Reason::Argument { callee, position } => {
-                return because(callee, &format!("in the {} argument of this", ordinal(position + 1)));
+                because(callee.span, &format!("in the {} argument of this", ordinal(position + 1)));
+                let Some(def) = callee.def.filter(|&def| self.takes_several(def)) else { return };
+                format!("`{}` is `{}`", self.text(callee.span), self.program.show_type_of(def))
             }
             Reason::Operand(span) => {
                 return because(span, &format!("in an operand of `{}`", self.text(span)));

@@ -17,6 +17,8 @@ mod problem;
 mod records;
 mod unify;
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashMap;
 
 use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
@@ -88,13 +90,27 @@ impl From<Ty> for Expected {
     }
 }
 
+/// What is called.
+#[derive(Clone, Copy, Debug)]
+struct Callee {
+    span: Span,
+    /// The definition, if the callee is just its name.
+    def: Option<DefId>,
+}
+
+impl From<Span> for Callee {
+    fn from(span: Span) -> Self {
+        Self { span, def: None }
+    }
+}
+
 /// Why a type is expected.
 #[derive(Clone, Copy, Debug)]
 enum Reason {
     None,
     Annotation(Span),
     Argument {
-        callee: Span,
+        callee: Callee,
         position: usize,
     },
     Operand(Span),
@@ -139,6 +155,8 @@ struct Inference<'a> {
     fold: (Ty, Ty),
     /// Whether the type being compared is a pattern's. Only messages care.
     is_in_pattern: bool,
+    /// Where the mismatches so far are, and the calls, operators and subjects that they concern.
+    blamed: BTreeSet<Span>,
     /// How many types the program had at the start.
     types_before: usize,
 }
@@ -158,6 +176,7 @@ impl<'a> Inference<'a> {
             generics,
             fold,
             is_in_pattern: false,
+            blamed: BTreeSet::new(),
             types_before,
         }
     }

@@ -24,10 +24,11 @@ impl Inference<'_> {
         (pattern.kind, pattern.ty) = (kind, expected.ty);
     }
 
-    pub(super) fn expect_of_pattern(&mut self, found: Ty, expected: Expected, span: Span) {
+    pub(super) fn expect_of_pattern(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
         self.is_in_pattern = true;
-        self.expect(found, expected, span);
+        let fits = self.fits(found, expected, span);
         self.is_in_pattern = false;
+        fits
     }
 
     fn check_pattern_kind(&mut self, kind: &PatternKind, expected: Expected, span: Span) {
@@ -48,8 +49,10 @@ impl Inference<'_> {
             }
             PatternKind::Constructor(id, parts) => {
                 let (found, args) = self.instantiate_data(id.owner);
-                self.expect_of_pattern(found, expected, span);
-                let fields = self.field_types(*id, &args);
+                let mut fields = self.field_types(*id, &args);
+                if !self.expect_of_pattern(found, expected, span) {
+                    fields.fill(Ty::ERROR);
+                }
                 self.check_parts(parts, fields, expected);
             }
             PatternKind::Integer(integer, equal) => {
@@ -58,7 +61,7 @@ impl Inference<'_> {
                 self.expect_of_pattern(found, expected, span);
             }
             PatternKind::Literal(literal) => {
-                self.expect_of_pattern(literal_type(literal), expected, span)
+                self.expect_of_pattern(literal_type(literal), expected, span);
             }
             PatternKind::Tuple(parts) => {
                 let types: Tys = parts.iter().map(|_| self.fresh()).collect();

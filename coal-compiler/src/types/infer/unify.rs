@@ -37,11 +37,18 @@ pub(super) type Pending = SmallVec<[(Ty, Ty); 8]>;
 impl Inference<'_> {
     /// Makes the type found at `span` the expected one, or reports why it is not.
     pub(super) fn expect(&mut self, found: Ty, expected: Expected, span: Span) {
-        if let Err(conflict) = self.unify(found, expected.ty) {
+        self.fits(found, expected, span);
+    }
+
+    /// Like [`Self::expect`], and tells whether it was.
+    pub(super) fn fits(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
+        let Err(conflict) = self.unify(found, expected.ty) else { return true };
+        if self.is_news(found, expected, span) {
             self.report_mismatch(found, expected, &conflict, span);
-            self.poison(found);
-            self.poison(expected.ty);
         }
+        self.poison(found);
+        self.poison(expected.ty);
+        false
     }
 
     /// Follows solved variables, but keeps an alias.

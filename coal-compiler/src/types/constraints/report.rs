@@ -1,0 +1,145 @@
+//! Choosing what to say of constraints that fail, or that a `with` clause omits.
+
+use hashbrown::HashSet;
+
+use super::problem::{Demand, Problem, Unmet};
+use super::reduce::Failure;
+use super::{Solver, line_of};
+use crate::resolve::builtin_meant_by;
+use crate::source::Span;
+use crate::types::tree::{Body, Target, Use};
+use crate::types::{Constraint, Need, NoEvidence, Printer, Type, TypeParam};
+
+/// A need that no instance meets.
+pub(super) struct Fault {
+    /// The position of the use.
+    pub(super) user: usize,
+    /// The need as the use's target has it, and at the use's type arguments.
+    pub(super) need: Need,
+    pub(super) failure: Failure,
+}
+
+impl Solver<'_> {
+    /// Warns of the needs on annotations' variables that no `with` clause provides for.
+    pub(super) fn warn_of_omissions<'n>(
+        &mut self,
+        body: &Body,
+        given: &[Constraint],
+        needs: impl IntoIterator<Item = &'n Need>,
+    ) {
+        if !body.has_errors && body.params.iter().any(|param| param.name.is_some()) {
+            let given: Vec<_> =
+                given.iter().map(|it| it.substitute(&mut self.program.types, &[])).collect();
+            self.warn_unless_implied(&body.params, &self.program.with_ancestors(given), needs);
+        }
+    }
+
+    pub(super) fn warn_unless_implied<'n>(
+        &mut self,
+        params: &[TypeParam],
+        given: &HashSet<Constraint>,
+        needs: impl IntoIterator<Item = &'n Need>,
+    ) {
+        let mut omitted = Vec::new();
+        for need in needs {
+            for constraint in self.not_implied(need.constraint, given) {
+                let mentioned = self.program.types.params_in(constraint.ty);
+                if mentioned.iter().all(|&param| params[param as usize].name.is_some()) {
+                    omitted.push(Need { constraint, ..*need });
+                }
+            }
+        }
+        let parents = omitted.iter().flat_map(|need| self.program.parents_of(need.constraint));
+        let mut implied = self.program.with_ancestors(parents);
+        for need in omitted.into_iter().filter(|need| implied.insert(need.constraint)) {
+            let constraint = self.show(params, need.constraint);
+            let mut names = self
+                .program
+                .types
+                .params_in(need.constraint.ty)
+                .into_iter()
+                .filter_map(|it| params[it as usize].name);
+            let slip = names.find_map(|name| Some((name, builtin_meant_by(name)?)));
+            self.diagnostics.push(Problem::Omitted { span: need.span, constraint, slip }.into());
+        }
+    }
+
+    /// One slip often fails at an operator, at the literals beside it and at a function around
+    /// them. A line gets one report, at the first of these that it has.
+    pub(super) fn report_faults(&mut self, body: &Body, mut faults: Vec<Fault>) {
+        faults.sort_by_cached_key(|fault| {
+            let used = &body.uses[fault.user];
+            (!self.is_of_method(used), self.demand(used) == Demand::Literal)
+        });
+        let mut reported = HashSet::new();
+        for Fault { user, need, failure } in faults {
+            let used = &body.uses[user];
+            let span = used.span;
+            let line = line_of(self.program, span);
+            if !reported.insert(line) || (body.has_errors && self.faulty_lines.contains(&line)) {
+                continue;
+            }
+            let problem = match failure.cause {
+                None => Problem::Endless(span),
+                Some(NoEvidence::Overlap(one, other)) => Problem::Overlap {
+                    span,
+                    constraint: self.show(&body.params, failure.constraint),
+                    instances: [one, other].map(|id| self.program.instances[id].span),
+                },
+                Some(NoEvidence::Missing) if self.program.has_lost_instances() => continue,
+                Some(NoEvidence::Missing) => self.unmet(body, used, need, failure.constraint),
+            };
+            self.diagnostics.push(problem.into());
+        }
+    }
+
+    fn unmet(&self, body: &Body, used: &Use, need: Need, missing: Constraint) -> Problem {
+        let program = &*self.program;
+        let mut printer = Printer::new(program, &body.params, &[need.constraint.ty, missing.ty]);
+        let is_own = |span: &Span| {
+            program.modules.iter().any(|module| module.file == span.file && !module.is_standard)
+        };
+
+        Problem::Unmet(Box::new(Unmet {
+            span: used.span,
+            demand: self.demand(used),
+            trait_name: program.traits[missing.trait_id].origin.name,
+            needed: (need.constraint != missing).then(|| printer.constraint(need.constraint)),
+            ty: printer.ty(missing.ty),
+            is_function: matches!(program.types[missing.ty], Type::Function(..)),
+            standard_name: match program.types[missing.ty] {
+                Type::Named(id, _) => Some(program.data_types[id].origin)
+                    .filter(|it| program.modules[it.module].is_standard)
+                    .map(|it| it.name),
+                _ => None,
+            },
+            is_own: program.is_own_trait_or_type(missing),
+            source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
+        }))
+    }
+
+    fn is_of_method(&self, used: &Use) -> bool {
+        matches!(used.target, Target::Def(def) if self.program.defs[def].is_method())
+    }
+
+    /// What sort of syntax a use is.
+    fn demand(&self, used: &Use) -> Demand {
+        let (known, text) = (self.program.known, self.program.sources.text(used.span));
+        let name = match used.target {
+            Target::Def(def) => self.program.defs[def].origin.name.as_str(),
+            Target::Local(_) => text,
+        };
+        match used.target {
+            _ if text.trim_end_matches('`').ends_with(name)
+                && text.len() < 100
+                && !text.contains('(') =>
+            {
+                Demand::Name(text.trim_matches('`').to_owned())
+            }
+            Target::Def(def) if def == known.bind => Demand::Statement,
+            Target::Def(def) if def == known.negate => Demand::Name("-".to_owned()),
+            Target::Def(def) if def == known.compare => Demand::Name(text.to_owned()),
+            _ => Demand::Literal,
+        }
+    }
+}
