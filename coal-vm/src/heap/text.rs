@@ -251,13 +251,17 @@ impl Heap {
         self.view(Value::pointer(buffer.0), low, size, left.length + right.length)
     }
 
-    /// A new object with two words and then `size` bytes, all yet to be written.
+    /// A new object with two words and then `size` bytes, all yet to be written. Zeros fill up the
+    /// last word of bytes, and there is always one, so machine code can compare short strings as words.
     #[inline(always)]
     fn bytes(&self, shape: Shape, size: usize) -> Result<Object, Stop> {
-        let words = BYTES + size.div_ceil(WORD);
+        let words = BYTES + size.div_ceil(WORD).max(1);
         let object = self.allocate(words)?;
-        // SAFETY: this is the first word just allocated.
-        unsafe { object.write(Header::new(shape, words - 1).0) };
+        // SAFETY: these are the first and the last word just allocated.
+        unsafe {
+            object.write(Header::new(shape, words - 1).0);
+            object.add(words - 1).write(0);
+        }
         Ok(Object(object))
     }
 

@@ -42,14 +42,15 @@ pub(super) unsafe extern "sysv64" fn compute(
     const FAILURE: Attempt = Attempt { result: 0, has_failed: 1 };
     // SAFETY: while code runs, this points to a context that nothing else uses.
     let context = unsafe { &mut *(shared.context.get() as *mut Context) };
+    let fuel = *context.fuel;
     shared.unload(context);
     if context.heap.is_due() {
         return FAILURE;
     }
-    let fuel = *context.fuel;
     let outcome = context.compute(Primitive::ALL[index], &[a, b, c]);
     if outcome.is_err() {
         *context.fuel = fuel;
+        context.fuel.left = shared.fuel.get();
     }
     shared.load(context);
     outcome.map_or(FAILURE, |result| Attempt { result, has_failed: 0 })

@@ -1,4 +1,4 @@
-//! Boxed `i64`s, and the fast paths for big integers that are small.
+//! The fast paths for big integers that are small.
 
 use coal_bytecode::{Kind, Primitive};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -8,38 +8,12 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use super::Translator;
 use super::primitives::{Attempt, Fast};
 use super::state::Fact;
-use crate::heap::{Header, Shape};
 use crate::value::Value;
 
 const TAG: i64 = Value::SMALL_TAG as i64;
 const SHIFT: i64 = Value::SMALL_SHIFT as i64;
 
 impl Translator<'_> {
-    /// Hashes and random numbers use all 64 bits, so the box in the heap is made in line too.
-    pub(super) fn box_integer(&mut self) {
-        let number = self.peek(0);
-        let (small, is_unfit) = self.tag_small(number);
-        let unfit = self.split_cold(is_unfit);
-        self.state.discard(1);
-        self.push(Kind::Any, Fact::Small, small);
-        self.rejoin(unfit, |this| this.construct(Header::new(Shape::I64, 1), 1, Fact::Object));
-    }
-
-    pub(super) fn unbox_integer(&mut self) {
-        let boxed = self.peek(0);
-        let is_other = self.lacks_tag(boxed, Value::SMALL_MASK, Value::SMALL_TAG);
-        let other = self.split_cold(is_other);
-        let number = self.untag_small(boxed);
-        self.state.discard(1);
-        self.push(Kind::I64, Fact::Unknown, number);
-        self.rejoin(other, |this| {
-            this.expect_shape(0, Shape::I64);
-            let object = this.pop();
-            let number = this.load_word(object, 1);
-            this.push(Kind::I64, Fact::Unknown, number);
-        });
-    }
-
     pub(super) fn convert_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
         let argument = attempt.arguments[0].0;
         match primitive.params()[0] {
@@ -185,14 +159,14 @@ impl Translator<'_> {
     }
 
     /// The number as a small integer, and whether that lost bits. An unused test costs nothing.
-    fn tag_small(&mut self, number: ir::Value) -> (ir::Value, ir::Value) {
+    pub(super) fn tag_small(&mut self, number: ir::Value) -> (ir::Value, ir::Value) {
         let shifted = self.cursor.ins().ishl_imm_u(number, SHIFT);
         let tagged = self.cursor.ins().iadd_imm_u(shifted, TAG);
         let restored = self.untag_small(shifted);
         (tagged, self.cursor.ins().icmp(IntCC::NotEqual, restored, number))
     }
 
-    fn untag_small(&mut self, small: ir::Value) -> ir::Value {
+    pub(super) fn untag_small(&mut self, small: ir::Value) -> ir::Value {
         self.cursor.ins().sshr_imm_u(small, SHIFT)
     }
 }

@@ -8,6 +8,7 @@
 //! when they are next used. That tells the collector where the pointers are, and it keeps the
 //! stores off the paths that make no call.
 
+mod boxes;
 mod calls;
 mod control;
 mod divide;

@@ -119,31 +119,11 @@ impl Translator<'_> {
             return of_block(self);
         }
         let value = self.peek(0);
-        let is_pointer = self.has_bits(value, Value::POINTER_TAG);
-        let mut pointer = self.split(is_pointer);
-        pointer.state.learn(operand.identity, Fact::Object);
-        self.unbox_atom(Kind::I32);
-        self.rejoin(pointer, of_block);
-    }
-
-    pub(super) fn box_atom(&mut self, kind: Kind) {
-        if let Some(bits) = self.state.peek(0).constant {
-            self.state.discard(1);
-            return self.push_constant(Kind::Any, Value::atom(bits as i32).0 as i64);
-        }
-        let number = self.pop();
-        let atom = self.encode_word(kind, number);
-        self.push(Kind::Any, Fact::Atom, atom);
-    }
-
-    pub(super) fn unbox_atom(&mut self, kind: Kind) {
-        self.expect(0, Fact::Atom, |this, value| {
-            let low_half = this.cursor.ins().ireduce(I32, value);
-            this.fault_if(low_half, Stop::IllTyped);
-        });
-        let atom = self.pop();
-        let number = self.decode_word(kind, atom);
-        self.push(kind, Fact::Unknown, number);
+        let is_immediate = self.lacks_bits(value, Value::POINTER_TAG);
+        let immediate = self.split(is_immediate);
+        self.state.learn(operand.identity, Fact::Object);
+        of_block(self);
+        self.rejoin(immediate, |this| this.unbox_atom(Kind::I32));
     }
 
     /// Faults unless the operand at a depth is a pointer.

@@ -2,8 +2,8 @@
 //! the others, faults included, to the runtime.
 
 use coal_bytecode::{Effect, Primitive};
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder};
+use cranelift_codegen::ir;
+use cranelift_codegen::ir::types::I64;
 use smallvec::SmallVec;
 
 use super::Translator;
@@ -13,7 +13,6 @@ use crate::heap::text;
 use crate::native::convention::{Request, Unit};
 use crate::native::direct;
 use crate::primitive::number;
-use crate::value::Value;
 
 /// An attempt at a primitive in line.
 pub(super) struct Attempt {
@@ -34,10 +33,8 @@ impl Translator<'_> {
             P::UnboxI32 | P::UnboxF32 => self.unbox_atom(primitive.result()),
             P::Tag => self.tag(),
             P::IsBlock => self.is_block(),
-            P::BoxF64 => self.attempt(primitive, Self::box_double),
-            P::UnboxF64 => self.attempt(primitive, Self::unbox_double),
-            P::BoxI64 => self.box_integer(),
-            P::UnboxI64 => self.unbox_integer(),
+            P::BoxI64 | P::BoxF64 => self.box_wide(primitive.params()[0]),
+            P::UnboxI64 | P::UnboxF64 => self.unbox_wide(primitive.result()),
             P::I32ToBig | P::I64ToBig | P::BigToI32 | P::BigToI64 | P::BigToF64 => {
                 self.attempt(primitive, |this, attempt| this.convert_small(attempt, primitive));
             }
@@ -62,9 +59,12 @@ impl Translator<'_> {
                 self.attempt_or(primitive, Self::ascii_at, Self::call_primitive);
             }
             P::StringEq | P::StringCompare => {
-                (0..2).for_each(|depth| self.expect_string(depth));
-                let fast =
-                    |this: &mut Self, attempt: &mut _| this.compare_prefixes(attempt, primitive);
+                (0..2).for_each(|depth| self.expect_object(depth));
+                let fast = if primitive == P::StringEq {
+                    Self::equal_prefixes
+                } else {
+                    Self::compare_prefixes
+                };
                 self.attempt_or(primitive, fast, Self::call_primitive);
             }
             P::ArrayLength => self.array_length(),
@@ -130,29 +130,5 @@ impl Translator<'_> {
             Some(path) => self.branch_to(condition, path),
             None => attempt.slow_path = Some(self.split_cold(condition)),
         }
-    }
-
-    /// Whether the bits under a mask differ from a tag.
-    pub(super) fn lacks_tag(&mut self, value: ir::Value, mask: u64, tag: u64) -> ir::Value {
-        let untagged = self.cursor.ins().iadd_imm_s(value, -(tag as i64));
-        self.has_bits(untagged, mask)
-    }
-
-    fn box_double(&mut self, attempt: &mut Attempt) -> Fast {
-        let bits = self.reinterpret(I64, attempt.arguments[0].0);
-        let biased = self.cursor.ins().iadd_imm_u(bits, Value::DOUBLE_BIAS as i64);
-        let boxed = self.cursor.ins().rotl_imm_u(biased, i64::from(Value::DOUBLE_TURN));
-        let is_unfit = self.lacks_tag(boxed, Value::DOUBLE_MASK, Value::DOUBLE_TAG);
-        self.give_up_if(attempt, is_unfit);
-        (boxed, Fact::Unknown)
-    }
-
-    fn unbox_double(&mut self, attempt: &mut Attempt) -> Fast {
-        let boxed = attempt.arguments[0].0;
-        let is_other = self.lacks_tag(boxed, Value::DOUBLE_MASK, Value::DOUBLE_TAG);
-        self.give_up_if(attempt, is_other);
-        let biased = self.cursor.ins().rotr_imm_u(boxed, i64::from(Value::DOUBLE_TURN));
-        let bits = self.cursor.ins().iadd_imm_s(biased, -(Value::DOUBLE_BIAS as i64));
-        (self.reinterpret(F64, bits), Fact::Unknown)
     }
 }

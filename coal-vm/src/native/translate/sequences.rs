@@ -1,6 +1,6 @@
 //! The primitives on strings and arrays that are done in line, at least in the common case.
 
-use coal_bytecode::{Kind, Primitive};
+use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -12,7 +12,6 @@ use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Shape, WORD, text};
 use crate::machine::Stop;
-use crate::value::Value;
 
 impl Translator<'_> {
     /// Replaces a string with one of the counts that it holds.
@@ -39,7 +38,8 @@ impl Translator<'_> {
         let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
         self.fault_if(is_outside, Stop::OutOfRange);
 
-        let is_view = self.is_view(string);
+        let shape = self.load_shape(string);
+        let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64);
         let view = self.split(is_view);
         let own_bytes = self.cursor.ins().iadd_imm_u(string, (text::BYTES * WORD) as i64);
         self.push(Kind::I64, Fact::Unknown, own_bytes);
@@ -57,71 +57,59 @@ impl Translator<'_> {
         (byte, Fact::Unknown)
     }
 
-    /// Compares two strings whose first eight bytes settle the matter.
-    pub(super) fn compare_prefixes(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+    /// Compares two strings whose sizes and first words settle the matter.
+    pub(super) fn equal_prefixes(&mut self, attempt: &mut Attempt) -> Fast {
+        let [(left, left_size), (right, right_size)] =
+            [0, 1].map(|side| self.prefix(attempt, side));
+        let is_long = self.is_long(right_size);
+        self.give_up_if(attempt, is_long);
+        let (bytes, sizes) =
+            (self.cursor.ins().bxor(left, right), self.cursor.ins().bxor(left_size, right_size));
+        let differences = self.cursor.ins().bor(bytes, sizes);
+        let truth = self.cursor.ins().icmp_imm_u(IntCC::Equal, differences, 0);
+        (self.cursor.ins().uextend(I32, truth), Fact::Unknown)
+    }
+
+    /// Orders two strings whose sizes and first words settle the matter.
+    pub(super) fn compare_prefixes(&mut self, attempt: &mut Attempt) -> Fast {
         let [(left, left_size), (right, right_size)] =
             [0, 1].map(|side| self.prefix(attempt, side));
         let is_tie = self.cursor.ins().icmp(IntCC::Equal, left, right);
         let tie = self.split(is_tie);
-        let push_order = |this: &mut Self, a, b| {
-            let order = this.order(primitive, a, b);
-            this.push(Kind::I32, Fact::Unknown, order);
-        };
-        push_order(self, left, right);
+        let (left, right) = (self.cursor.ins().bswap(left), self.cursor.ins().bswap(right));
+        self.push_order(left, right);
         self.rejoin(tie, |this| {
-            let shorter = this.cursor.ins().umin(left_size, right_size);
-            let is_long =
-                this.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, shorter, WORD as i64);
+            let is_long = this.is_long(right_size);
             this.give_up_if(attempt, is_long);
-            push_order(this, left_size, right_size);
+            this.push_order(left_size, right_size);
         });
         (self.pop(), Fact::Unknown)
     }
 
-    /// An argument's first bytes as a big-endian number, filled up with zeros, and its size.
+    /// The first word of an argument's bytes, and its size as that is stored.
     fn prefix(&mut self, attempt: &mut Attempt, side: usize) -> (ir::Value, ir::Value) {
         let (string, operand) = attempt.arguments[side];
-        let constant =
-            operand.constant.and_then(|word| self.environment.heap.text(Value(word as u64)).ok());
-        if let Some(text) = constant {
-            let mut bytes = [0; WORD];
-            bytes.iter_mut().zip(text.bytes()).for_each(|(byte, own)| *byte = own);
-            return (
-                self.number(I64, i64::from_be_bytes(bytes)),
-                self.number(I64, text.len() as i64),
-            );
+        if operand.fact != Fact::Shaped(Shape::Text) {
+            let shape = self.load_shape(string);
+            let is_other = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, Shape::Text as i64);
+            self.give_up_if(attempt, is_other);
         }
-        let is_view = self.is_view(string);
-        self.give_up_if(attempt, is_view);
-        let size = self.load_count(string, text::SIZE);
-        let is_empty = self.cursor.ins().icmp_imm_u(IntCC::Equal, size, 0);
-        self.give_up_if(attempt, is_empty);
-        let whole = self.number(I64, WORD as i64);
-        let used = self.cursor.ins().umin(size, whole);
-        // A shift's count is taken modulo 64, so this is 64 less the bits that are used.
-        let unused = self.cursor.ins().imul_imm_s(used, -8);
-        let bytes = self.load_word(string, text::BYTES);
-        let bytes = self.cursor.ins().bswap(bytes);
-        let trimmed = self.cursor.ins().ushr(bytes, unused);
-        (self.cursor.ins().ishl(trimmed, unused), size)
+        (self.load_word(string, text::BYTES), self.load_word(string, text::SIZE))
     }
 
-    /// The result of `string.eq` or `string.compare`, for strings in the order of two numbers.
-    fn order(&mut self, primitive: Primitive, a: ir::Value, b: ir::Value) -> ir::Value {
-        let mut test = |condition| {
-            let truth = self.cursor.ins().icmp(condition, a, b);
+    fn is_long(&mut self, stored_size: ir::Value) -> ir::Value {
+        let one_word = (WORD as i64) << text::COUNT_SHIFT;
+        self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, stored_size, one_word)
+    }
+
+    /// Pushes -1, 0 or 1.
+    fn push_order(&mut self, a: ir::Value, b: ir::Value) {
+        let [above, below] = [IntCC::UnsignedGreaterThan, IntCC::UnsignedLessThan].map(|order| {
+            let truth = self.cursor.ins().icmp(order, a, b);
             self.cursor.ins().uextend(I32, truth)
-        };
-        if primitive == Primitive::StringEq {
-            return test(IntCC::Equal);
-        }
-        let (above, below) = (test(IntCC::UnsignedGreaterThan), test(IntCC::UnsignedLessThan));
-        self.cursor.ins().isub(above, below)
-    }
-
-    fn is_view(&mut self, string: ir::Value) -> ir::Value {
-        let shape = self.load_shape(string);
-        self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64)
+        });
+        let order = self.cursor.ins().isub(above, below);
+        self.push(Kind::I32, Fact::Unknown, order);
     }
 
     fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {

@@ -50,6 +50,7 @@ impl Translator<'_> {
         match self.environment.heap.header(constant) {
             Some(header) if header.is(Shape::Block) => Fact::Block(header.fields() as u32),
             Some(header) if header.is(Shape::Closure) => Fact::Shaped(Shape::Closure),
+            Some(header) if header.is(Shape::Text) => Fact::Shaped(Shape::Text),
             Some(_) => Fact::Object,
             None if constant.is_atom() => Fact::Atom,
             None if constant.is_small() => Fact::Small,
