@@ -1,4 +1,4 @@
-//! Lays out a function's code: drops the copies and jumps that do nothing, and resolves targets.
+//! Finishes a function's code: drops the copies and jumps that do nothing, and resolves targets.
 
 use coal_bytecode::{Function, Instruction};
 

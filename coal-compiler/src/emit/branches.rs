@@ -13,20 +13,43 @@ const ENTRIES_PER_CASE: i64 = 4;
 const SPARE_ENTRIES: i64 = 16;
 
 pub(super) fn reduce(function: &mut Function) {
-    let block_count = function.blocks.len();
+    if function.blocks.len() == 1 {
+        return;
+    }
+    merge_chains(function);
     let mut place = function.first_place();
     for block in function.block_ids() {
         place = function.blocks[block].stmts.last().map_or(place, |stmt| stmt.place);
         let mut reducer = Reducer { function, place };
         reducer.reduce_match(block);
         if let Exit::Switch { value, cases, default } = &reducer.function.blocks[block].exit {
-            let (value, mut cases, default) = (*value, cases.clone(), *default);
-            cases.sort_unstable();
+            let (value, cases, default) = (*value, cases.clone(), *default);
             reducer.reduce_switch(block, value, &cases, default);
         }
     }
-    if function.blocks.len() > block_count {
-        function.sort_blocks();
+    function.sort_blocks();
+}
+
+/// Makes one switch of `if x == 1 … else if x == 2 …`.
+fn merge_chains(function: &mut Function) {
+    let predecessors = function.predecessors();
+    for block in function.block_ids() {
+        let mut exit = std::mem::take(&mut function.blocks[block].exit);
+        if let Exit::Switch { value, cases, default } = &mut exit {
+            while let Block { stmts, exit: next, .. } = &mut function.blocks[*default]
+                && let Exit::Switch { value: tested, cases: more, default: last } = next
+                && stmts.is_empty()
+                && tested == value
+                && predecessors[default.index()].len() == 1
+            {
+                cases.append(more);
+                *default = *last;
+                *next = Exit::Unreachable;
+            }
+            cases.sort_by_key(|case| case.0);
+            cases.dedup_by_key(|case| case.0);
+        }
+        function.blocks[block].exit = exit;
     }
 }
 
@@ -46,6 +69,7 @@ impl Reducer<'_> {
             return;
         };
         arms.retain(|arm| arm.target != default);
+        arms.sort_unstable_by_key(|arm| arm.tag);
         self.function.blocks[block].exit = match arms[..] {
             [] => Exit::Jump(default, smallvec![]),
             [arm] if arm.fields == 0 && family.atoms == 1 => {

@@ -83,9 +83,7 @@ fn wrapper(id: FuncId, function: &Function) -> Function {
 /// most once, outside any loop, is as well unboxed at that use.
 fn rebind_params(function: &mut Function) {
     let counts = function.use_counts();
-    let loops = function
-        .block_ids()
-        .any(|id| function.blocks[id].exit.targets().iter().any(|&to| to <= id));
+    let loops = function.has_loop();
     let mut outer = function.blocks[0].params.clone();
     let (mut inner, mut args) = (Vec::new(), Vec::new());
     for param in outer.iter_mut().filter(|param| loops || counts[param.index()] > 1) {

@@ -79,7 +79,7 @@ enum Origin {
     #[default]
     Flow,
     /// Read from the heap or got from an unknown function. It is unboxed at once if every use
-    /// wants that.
+    /// wants that, or if it is an `i32`, which costs next to nothing to box again.
     Boxed,
     Fixed(Kind),
 }
@@ -102,7 +102,7 @@ impl Node {
     fn kind(self) -> Kind {
         match self.origin {
             Origin::Flow => self.known().unwrap_or(Kind::Any),
-            Origin::Boxed if self.is_wanted_boxed => Kind::Any,
+            Origin::Boxed if self.is_wanted_boxed && self.used_as != Some(Kind::I32) => Kind::Any,
             Origin::Boxed => self.used_as.unwrap_or(Kind::Any),
             Origin::Fixed(kind) => kind,
         }

@@ -1,14 +1,15 @@
 //! Turns the flow graph into stack bytecode.
 //!
 //! `entries` gives closures their all-boxed entry points and `branches` reduces exits to what the
-//! machine has. `kinds` then finds which values can be bare numbers. For each function,
-//! `schedule` nests statements into expression trees, `slots` packs the other variables into
-//! locals, and `assemble` lays the code out.
+//! machine has, and `layout` orders the blocks. `kinds` then finds which values can be bare numbers.
+//! For each function, `schedule` nests statements into expression trees, `slots` packs the other
+//! variables into locals, and `assemble` resolves the jumps.
 
 mod assemble;
 mod branches;
 mod entries;
 mod kinds;
+mod layout;
 mod schedule;
 mod slots;
 mod tables;
@@ -34,6 +35,7 @@ pub(crate) fn emit(mut program: Program) -> Module {
     let reachable = Reachable::of(&program);
     for &id in &reachable.functions {
         branches::reduce(&mut program.functions[id]);
+        layout::arrange(&mut program.functions[id]);
     }
     let kinds = Kinds::infer(&program, &reachable.functions, &entries);
     let mut tables = Tables::new(&program, &reachable.functions);

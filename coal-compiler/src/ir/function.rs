@@ -116,6 +116,15 @@ impl Function {
         (0..self.blocks.len()).map(BlockId::new)
     }
 
+    pub(crate) fn has_loop(&self) -> bool {
+        self.block_ids()
+            .any(|id| matches!(self.blocks[id].exit, Exit::Jump(target, _) if target <= id))
+    }
+
+    pub(crate) fn names(&self, function: FuncId) -> bool {
+        self.stmts().any(|stmt| stmt.op.function() == Some(function))
+    }
+
     /// Every operand of every statement and exit.
     pub(crate) fn operands(&self) -> impl Iterator<Item = Atom> {
         self.blocks.iter().flat_map(Block::operands)
@@ -142,19 +151,32 @@ impl Function {
     /// Drops unreachable blocks and puts the rest in reverse postorder, with an exit's first
     /// target first.
     pub(crate) fn sort_blocks(&mut self) {
+        self.sort_blocks_deferring(|_| &[]);
+    }
+
+    /// Sorts as if each block also had the `deferred` ones as its last targets.
+    pub(crate) fn sort_blocks_deferring<'a>(
+        &mut self,
+        deferred: impl Fn(BlockId) -> &'a [BlockId],
+    ) {
         if self.blocks.len() == 1 {
             return;
         }
         let mut seen = vec![false; self.blocks.len()];
         let mut postorder = Vec::with_capacity(self.blocks.len());
-        let mut path = vec![(BlockId(0), self.blocks[0].exit.targets())];
+        let step = |block: BlockId| {
+            let mut targets = self.blocks[block].exit.targets();
+            targets.extend_from_slice(deferred(block));
+            (block, targets)
+        };
+        let mut path = vec![step(BlockId(0))];
         seen[0] = true;
         while let Some((block, unvisited)) = path.last_mut() {
             match unvisited.pop() {
                 Some(next) if seen[next.index()] => {}
                 Some(next) => {
                     seen[next.index()] = true;
-                    path.push((next, self.blocks[next].exit.targets()));
+                    path.push(step(next));
                 }
                 None => {
                     postorder.push(*block);
@@ -188,6 +210,12 @@ impl Block {
 
     pub(crate) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
         self.stmts.iter_mut().flat_map(|stmt| &mut stmt.args).chain(self.exit.operands_mut())
+    }
+
+    /// Whether the block ends in a tail call of any function.
+    pub(crate) fn makes_tail_call(&self) -> bool {
+        self.returned_stmt()
+            .is_some_and(|last| matches!(last.op, Op::Call(_) | Op::Apply | Op::Perform))
     }
 
     /// The last statement, if the block returns exactly its results.
@@ -326,8 +354,8 @@ impl Exit {
     pub(crate) fn branch(condition: Atom, when_true: BlockId, when_false: BlockId) -> Self {
         Self::Switch {
             value: condition,
-            cases: smallvec::smallvec![(1, when_true)],
-            default: when_false,
+            cases: smallvec::smallvec![(0, when_false)],
+            default: when_true,
         }
     }
 

@@ -1,9 +1,7 @@
 //! Finds the calls and closures whose pattern is worth a copy, and points them at the copy.
 
-use smallvec::SmallVec;
-
 use super::Optimizer;
-use super::copies::{Pattern, Shape};
+use super::copies::{MOST_PARAMS, Pattern, Shape};
 use super::definitions::{Definitions, Position};
 use super::split::MOST_FIELDS;
 use super::summary::Usage;
@@ -41,8 +39,28 @@ struct Sites<'a, 'p> {
     has_changed: bool,
 }
 
-/// A pattern, and the operands that its copy takes.
-type Site = (Pattern, Atoms);
+/// A pattern, with the operands that its copy takes.
+struct Site {
+    pattern: Pattern,
+    operands: Atoms,
+    /// The arguments that are passed as their parts.
+    taken_apart: Atoms,
+}
+
+impl Site {
+    /// A value that will not change as the copy recurs can be built into the copy, or shared.
+    fn add(&mut self, atom: Atom, is_fixed: bool) {
+        let earlier = self.operands.iter().take(MOST_PARAMS).position(|&other| other == atom);
+        self.pattern.args.push(match earlier {
+            _ if is_fixed && atom.as_var().is_none() => Shape::Constant(atom),
+            Some(earlier) if is_fixed => Shape::Repeated(earlier),
+            _ => {
+                self.operands.push(atom);
+                Shape::Passed
+            }
+        });
+    }
+}
 
 impl Sites<'_, '_> {
     fn visit_stmt(&mut self, at: Position) {
@@ -67,8 +85,8 @@ impl Sites<'_, '_> {
         let merged_op = match self.stmt(first).op {
             Op::Apply => op,
             Op::Call(function) => {
-                let args = self.stmt(first).args.iter().map(|_| Shape::Unknown).collect();
-                let pattern = Pattern { function, args, then: Some((op, surplus)) };
+                let plain = Pattern::plain(function, self.stmt(first).args.len());
+                let pattern = Pattern { then: Some((op, surplus)), ..plain };
                 let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
                 Op::Call(copy)
             }
@@ -84,13 +102,10 @@ impl Sites<'_, '_> {
     fn pass_parts(&mut self, at: Position) -> bool {
         let Stmt { op, args, .. } = self.stmt(at).clone();
         let (Op::Call(callee) | Op::Closure(callee) | Op::Delay(callee)) = op else { return false };
-        let Some((pattern, parts)) = self.site(callee, &args, op == Op::Call(callee)) else {
-            return false;
-        };
-        let shapes = pattern.args.clone();
-        let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
-        for (&arg, shape) in args.iter().zip(shapes) {
-            if matches!(shape, Shape::Built(..)) && !self.is_used_once(arg) {
+        let Some(site) = self.site(callee, &args, op == Op::Call(callee)) else { return false };
+        let Some(copy) = self.optimizer.copy_for(site.pattern, self.id) else { return false };
+        for arg in site.taken_apart {
+            if !self.is_used_once(arg) {
                 let shared = self
                     .definitions
                     .stmt(self.function, arg)
@@ -106,36 +121,36 @@ impl Sites<'_, '_> {
             Op::Closure(_) => Op::Closure(copy),
             _ => Op::Delay(copy),
         };
-        self.replace(at, op, parts);
+        self.replace(at, op, site.operands);
         true
     }
 
     /// The pattern of a function's first arguments, if it has anything known.
     fn site(&self, function: FuncId, args: &[Atom], is_call: bool) -> Option<Site> {
         let context = &self.optimizer.context;
-        let (mut shapes, mut parts) = (SmallVec::<[Shape; 4]>::new(), Atoms::new());
-        for (position, &arg) in args.iter().enumerate() {
-            let built = self.definitions.built(self.function, &context.program.constants, arg);
+        let known = |(position, &arg): (usize, &Atom)| {
+            let built = self.definitions.built(self.function, &context.program.constants, arg)?;
             let usage = context.summary(function).usage(position);
-            match built
-                .filter(|&(op, inner)| self.is_worth_passing_apart(arg, op, inner, usage, is_call))
-            {
-                Some((Op::Closure(_), _)) if arg.as_var().is_none() => {
-                    shapes.push(Shape::Constant(arg))
+            self.is_worth_passing_apart(arg, built.0, built.1, usage, is_call).then_some(built)
+        };
+        args.iter().enumerate().find_map(known)?;
+        let pattern = Pattern::plain(function, 0);
+        let mut site = Site { pattern, operands: Atoms::new(), taken_apart: Atoms::new() };
+        for (position, &arg) in args.iter().enumerate() {
+            match known((position, &arg)) {
+                Some((Op::Closure(_), _)) if arg.as_var().is_none() => site.add(arg, true),
+                Some((op, parts)) => {
+                    site.pattern.args.push(Shape::Built(op, parts.len()));
+                    site.taken_apart.push(arg);
+                    let is_fixed = !is_call || matches!(op, Op::Closure(_));
+                    parts.iter().for_each(|&part| site.add(part, is_fixed));
                 }
-                Some((op, inner)) => {
-                    shapes.push(Shape::Built(op, inner.len()));
-                    parts.extend_from_slice(inner);
-                }
-                None => {
-                    shapes.push(Shape::Unknown);
-                    parts.push(arg);
-                }
+                None => site.add(arg, !is_call),
             }
         }
-        let is_known = shapes.iter().any(|&shape| shape != Shape::Unknown);
-        shapes.resize(context.program.functions[function].params().len(), Shape::Unknown);
-        is_known.then_some((Pattern { function, args: shapes, then: None }, parts))
+        let later = context.program.functions[function].params().len() - args.len();
+        site.pattern.args.extend(std::iter::repeat_n(Shape::Passed, later));
+        Some(site)
     }
 
     fn is_worth_passing_apart(
@@ -172,7 +187,7 @@ impl Sites<'_, '_> {
         else {
             return None;
         };
-        let (pattern, parts) = self.site(*function, captures, false)?;
+        let Site { pattern, operands, .. } = self.site(*function, captures, false)?;
         let copy = self.optimizer.copy_for(pattern, self.id)?;
         self.has_changed = true;
         Some(
@@ -180,7 +195,7 @@ impl Sites<'_, '_> {
                 .context
                 .program
                 .constants
-                .intern(Constant::Closure(copy, parts[..].into())),
+                .intern(Constant::Closure(copy, operands[..].into())),
         )
     }
 
@@ -200,13 +215,9 @@ impl Sites<'_, '_> {
         let Some((position, source)) = args.iter().enumerate().find_map(produced) else {
             return false;
         };
-        let mut pattern = Pattern {
-            function: *function,
-            args: args.iter().map(|_| Shape::Unknown).collect(),
-            then: None,
-        };
-        pattern.args[position] = Shape::Built(source.op, source.args.len());
         let parts = [&args[..position], &source.args, &args[position + 1..]].concat();
+        let mut pattern = Pattern::plain(*function, parts.len());
+        pattern.args.insert(position, Shape::Built(source.op, source.args.len()));
         let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
         self.replace(at, Op::Call(copy), parts.into());
         true

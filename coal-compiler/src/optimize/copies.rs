@@ -17,7 +17,7 @@ use crate::ir::{
 
 /// No bigger function is copied.
 const LARGEST_COPIED: usize = 1000;
-const MOST_PARAMS: usize = 32;
+pub(super) const MOST_PARAMS: usize = 32;
 /// How many times in a row a copy may be copied.
 const MOST_GENERATIONS: u32 = 6;
 /// How many copies may be under way within one another; and how many of one recursive function,
@@ -25,11 +25,15 @@ const MOST_GENERATIONS: u32 = 6;
 const MOST_OPEN: usize = 24;
 const MOST_OPEN_OF_ONE: usize = 3;
 
+/// One operand of a call, or one part of an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
-    Unknown,
+    /// The copy's next parameter.
+    Passed,
+    /// An earlier parameter of the copy, again.
+    Repeated(usize),
     Constant(Atom),
-    /// The result of an operation on this many unknown operands.
+    /// The result of an operation on this many of the shapes that follow, which are not built.
     Built(Op, usize),
 }
 
@@ -42,13 +46,14 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
+    /// A call about which nothing is known.
+    pub(super) fn plain(function: FuncId, arity: usize) -> Self {
+        Self { function, args: smallvec![Shape::Passed; arity], then: None }
+    }
+
     fn arity(&self) -> usize {
-        let parts = self.args.iter().map(|shape| match shape {
-            Shape::Unknown => 1,
-            Shape::Constant(_) => 0,
-            Shape::Built(_, count) => *count,
-        });
-        parts.chain(self.then.map(|then| then.1)).sum()
+        let passed = self.args.iter().filter(|&&shape| shape == Shape::Passed).count();
+        passed + self.then.map_or(0, |then| then.1)
     }
 }
 
@@ -117,32 +122,35 @@ fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
     let place = original.first_place();
     let mut copy = Function { name: original.name.clone(), result_count: 1, ..Function::default() };
     let params = copy.fresh_vars(pattern.arity());
-    let mut parts = atoms(&params).into_iter();
+    let passed = atoms(&params);
     let entry = copy.add_block(Block { params, ..Block::default() });
-    let mut args = Atoms::new();
-    let mut source = None;
-    for &shape in &pattern.args {
-        let arg = match shape {
-            Shape::Unknown => parts.next()?,
-            Shape::Constant(constant) => constant,
-            Shape::Built(Op::Call(producer), count) => {
-                source = Some(fuse::Source {
-                    producer,
-                    args: parts.by_ref().take(count).collect(),
-                    position: args.len(),
-                });
-                Atom::UNIT
-            }
-            Shape::Built(op, count) => copy.push(entry, op, parts.by_ref().take(count), place),
+    let mut unused = passed.iter().copied();
+    let mut operand = |shape: Shape| match shape {
+        Shape::Repeated(earlier) => Some(passed[earlier]),
+        Shape::Constant(constant) => Some(constant),
+        Shape::Passed | Shape::Built(..) => unused.next(),
+    };
+    let (mut args, mut source) = (Atoms::new(), None);
+    let mut shapes = pattern.args.iter().copied();
+    while let Some(shape) = shapes.next() {
+        let Shape::Built(op, count) = shape else {
+            args.push(operand(shape)?);
+            continue;
         };
-        args.push(arg);
+        let parts: Atoms = shapes.by_ref().take(count).map(&mut operand).collect::<Option<_>>()?;
+        if let Op::Call(producer) = op {
+            source = Some(fuse::Source { producer, args: parts, position: args.len() });
+            args.push(Atom::UNIT);
+        } else {
+            args.push(copy.push(entry, op, parts, place));
+        }
     }
     if let Some(source) = source {
         fuse::unfold(&mut copy, program, pattern.function, args, source)?;
     } else {
         let returns = graft(&mut copy, entry, original, args);
         if let Some((op, _)) = pattern.then {
-            let surplus: Atoms = parts.collect();
+            let surplus: Atoms = unused.collect();
             for block in returns {
                 let callee = copy.blocks[block].exit.operands()[0];
                 let result =

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use crate::ir::{Atom, Block, BlockId, Exit, Function, Op, Var};
+use crate::ir::{Atom, Atoms, Block, BlockId, Exit, Function, Op, Var};
 
 /// How many statements may come before the application, and be copied with it.
 const LONGEST_PREFIX: usize = 4;
@@ -52,7 +52,7 @@ fn move_prefix(
 ) {
     let prefix: Vec<_> = function.blocks[id].stmts.drain(..=last).collect();
     for &source in sources {
-        let mut args = crate::ir::Atoms::from(function.blocks[source].exit.operands());
+        let mut args = Atoms::from(function.blocks[source].exit.operands());
         let mut values: HashMap<Var, Atom> =
             function.blocks[id].params.iter().copied().zip(args.clone()).collect();
         args.remove(callee);

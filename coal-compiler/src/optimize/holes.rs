@@ -4,7 +4,7 @@
 //! the hole that the turn before left. The first hole is in a spare cell, from which the result is
 //! read at the end.
 //!
-//! This pass comes last, since no other knows that a field can change.
+//! This pass comes last, since `simplify` does not know that a field can change.
 
 use smallvec::smallvec;
 
@@ -21,8 +21,9 @@ struct Site {
     hole: (u32, u32),
 }
 
-pub(super) fn build_in_place(function: &mut Function, id: FuncId, is_effectful: bool) {
-    let Some((index, count)) = common_hole(function, id, is_effectful) else { return };
+/// Says whether anything changed.
+pub(super) fn build_in_place(function: &mut Function, id: FuncId, is_effectful: bool) -> bool {
+    let Some((index, count)) = common_hole(function, id, is_effectful) else { return false };
     let counts = function.use_counts();
     let place = function.first_place();
     let (entry, header) = (BlockId(0), add_header(function));
@@ -56,16 +57,16 @@ pub(super) fn build_in_place(function: &mut Function, id: FuncId, is_effectful: 
         };
     }
     function.sort_blocks();
+    true
 }
 
 /// The hole that every recursive call fills, if there is one. A function that tail-calls another
 /// has none, since it would have to wait for the result.
 fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u32, u32)> {
     let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
-    let mut returned = function.blocks.iter().filter_map(Block::returned_stmt);
     if recursions == 0
         || function.result_count != 1
-        || returned.any(|stmt| matches!(stmt.op, Op::Call(_) | Op::Apply | Op::Perform))
+        || function.blocks.iter().any(Block::makes_tail_call)
     {
         return None;
     }

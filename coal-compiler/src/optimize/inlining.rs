@@ -8,8 +8,8 @@ const TINY: usize = 2;
 const SMALL: usize = 16;
 /// The limit when the caller knows something that will make part of the body vanish.
 const PROMISING: usize = 48;
-/// The limit for a function with no other caller. Callees are optimised first, so without it a
-/// long chain of calls would be copied once for each link.
+/// The limit for a function with no other caller, if the call is promising or repeated. Callees are
+/// optimised first, so without a limit a long chain of calls would be copied once for each link.
 const ONLY_CALL: usize = 256;
 /// How many inlined calls may lie within one another.
 pub(super) const DEEPEST: usize = 16;
@@ -27,6 +27,7 @@ impl Budget {
         &mut self,
         callee: &Summary,
         args: impl Iterator<Item = Argument>,
+        is_repeated: bool,
     ) -> bool {
         if !callee.is_finished || callee.is_recursive() {
             return false;
@@ -34,9 +35,9 @@ impl Budget {
         let is_promising = || {
             callee.builds_result || args.zip(&callee.params).any(|(arg, &usage)| arg.settles(usage))
         };
+        let limit = if callee.is_named_once { ONLY_CALL } else { PROMISING };
         let is_wanted = callee.size <= SMALL
-            || callee.size <= ONLY_CALL && callee.is_named_once
-            || callee.size <= PROMISING && is_promising();
+            || callee.size <= limit && (callee.is_named_once && is_repeated || is_promising());
         let cost = callee.size.max(TINY) - TINY + 1;
         let is_admitted = is_wanted && cost <= self.0;
         if is_admitted {

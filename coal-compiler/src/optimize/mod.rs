@@ -16,6 +16,7 @@ mod arithmetic;
 mod call_sites;
 mod context;
 mod copies;
+mod counters;
 mod definitions;
 mod demand;
 mod fuse;
@@ -24,6 +25,7 @@ mod holes;
 mod inlining;
 mod loops;
 mod output;
+mod params;
 mod prune;
 mod results;
 mod simplify;
@@ -47,7 +49,10 @@ pub(crate) fn optimize(program: &mut Program) {
     let context = Optimizer::run(program, Phase::Looping);
     for id in Reachable::of(context.program).functions {
         let is_effectful = context.summary(id).is_effectful;
-        holes::build_in_place(&mut context.program.functions[id], id, is_effectful);
+        let function = &mut context.program.functions[id];
+        if holes::build_in_place(function, id, is_effectful) {
+            sink::sink(function);
+        }
     }
     validate(program);
 }
@@ -71,14 +76,18 @@ impl<'a> Optimizer<'a> {
     fn run(program: &'a mut Program, phase: Phase) -> Context<'a> {
         let reachable = Reachable::of(program);
         let order = walk::callees_first(program);
-        let taken_apart =
-            (phase == Phase::Looping).then(|| results::taken_apart(program, &order.functions));
+        let mut taken_apart = Vec::new();
+        if phase == Phase::Looping {
+            params::drop_needless(program, &reachable, &order.functions);
+            counters::narrow(program, &reachable);
+            taken_apart = results::taken_apart(program, &order.functions);
+        }
         let copies = Copies::for_program(program, &reachable);
         let context = Context::new(program, &reachable, &order.cycle_breakers);
         let mut optimizer = Self { context, phase, copies, waiting: Vec::new() };
         for id in order.functions {
             optimizer.finish(id);
-            if let Some(count) = taken_apart.as_ref().and_then(|counts| counts[id.index()])
+            if let Some(&Some(count)) = taken_apart.get(id.index())
                 && let Some(worker) = results::split(&mut optimizer.context, id, count)
             {
                 optimizer.finish(worker);

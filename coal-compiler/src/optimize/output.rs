@@ -3,8 +3,6 @@
 //! Everything learnt is filed under the block where it was learnt, and counts only in the blocks
 //! which that one dominates.
 
-use std::rc::Rc;
-
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -40,21 +38,24 @@ pub(super) struct Output {
     current: BlockId,
     dominators: Dominators,
     definitions: Definitions,
-    facts: HashMap<Var, (BlockId, Fact)>,
+    /// By variable, as far as the last that has one.
+    facts: Vec<Option<(BlockId, Fact)>>,
     computed: HashMap<Expression, (BlockId, Atom)>,
 }
 
 impl Output {
-    pub(super) fn new(name: Rc<str>, arity: usize, result_count: usize) -> Self {
-        let mut function = Function { name, result_count, ..Function::default() };
-        let params = function.fresh_vars(arity);
+    /// Starts a function with the name and signature of `model`, and likely about its size.
+    pub(super) fn new(model: &Function) -> Self {
+        let blocks = Vec::with_capacity(model.blocks.len());
+        let mut function = Function { name: model.name.clone(), blocks, var_count: 0, ..*model };
+        let params = function.fresh_vars(model.params().len());
         Self {
             current: function.add_block(Block { params, ..Block::default() }),
             function,
             dominators: Dominators::new(),
             definitions: Definitions::default(),
-            facts: HashMap::new(),
-            computed: HashMap::new(),
+            facts: Vec::new(),
+            computed: HashMap::with_capacity(model.var_count as usize),
         }
     }
 
@@ -86,14 +87,20 @@ impl Output {
 
     /// The value of an expression, from an earlier statement if there is one.
     pub(super) fn push_once(&mut self, expression: Expression, place: PlaceId) -> Atom {
-        if let Some(&(block, value)) = self.computed.get(&expression)
-            && self.holds_here(block)
-        {
-            return self.refine(value);
-        }
-        let value = self.push(expression.0, expression.1[..].into(), 1, place)[0];
+        self.recall(&expression).unwrap_or_else(|| {
+            let value = self.push(expression.0, expression.1[..].into(), 1, place)[0];
+            self.remember(expression, value);
+            value
+        })
+    }
+
+    pub(super) fn recall(&self, expression: &Expression) -> Option<Atom> {
+        let &(block, value) = self.computed.get(expression)?;
+        self.holds_here(block).then(|| self.refine(value))
+    }
+
+    pub(super) fn remember(&mut self, expression: Expression, value: Atom) {
         self.computed.insert(expression, (self.current, value));
-        value
     }
 
     pub(super) fn exit(&mut self, exit: Exit) {
@@ -117,7 +124,10 @@ impl Output {
         if let ([_], None) = (&edges[..], varies) {
             let Edge { from, args, fact } = edges.pop()?;
             self.current = from;
-            self.facts.extend(fact.map(|(var, fact)| (var, (from, fact))));
+            if let Some((var, fact)) = fact {
+                self.facts.resize(self.facts.len().max(var.index() + 1), None);
+                self.facts[var.index()] = Some((from, fact));
+            }
             return Some(args);
         }
         let parent =
@@ -150,7 +160,7 @@ impl Output {
     }
 
     pub(super) fn fact(&self, atom: Atom) -> Option<Fact> {
-        let &(block, fact) = self.facts.get(&atom.as_var()?)?;
+        let (block, fact) = (*self.facts.get(atom.as_var()?.index())?)?;
         self.holds_here(block).then_some(fact)
     }
 

@@ -1,7 +1,7 @@
 //! Moves cheap statements down into the branch that uses them, so that other paths skip them.
 //!
-//! A statement goes to the nearest block that dominates its uses, but never into a loop. A block
-//! that is built only to be returned is built at each return.
+//! A statement goes to the nearest block that dominates its uses, but never into a loop. A value
+//! that is made only to be returned, or only for a loop's next turn, is made at each such exit.
 
 use coal_bytecode::Effect;
 
@@ -12,7 +12,7 @@ pub(super) fn sink(function: &mut Function) {
     if function.blocks.len() == 1 {
         return;
     }
-    build_at_returns(function);
+    compute_at_exits(function);
     let dominators = Dominators::of(function);
     let barriers = Barriers::of(function, &dominators);
     let mut homes: Vec<Option<BlockId>> = vec![None; function.var_count as usize];
@@ -29,11 +29,7 @@ pub(super) fn sink(function: &mut Function) {
         for stmt in std::mem::take(&mut function.blocks[id].stmts).into_iter().rev() {
             let barriers = match stmt.op {
                 Op::Construct(_) | Op::Closure(_) | Op::Delay(_) => Some(&barriers.loops),
-                Op::Field { .. } => Some(&barriers.joins),
-                Op::Primitive(primitive) if primitive.effect() == Effect::Pure => {
-                    Some(&barriers.joins)
-                }
-                _ => None,
+                op => is_computation(op).then_some(&barriers.joins),
             };
             let mut home = id;
             if let Some(barriers) = barriers {
@@ -81,28 +77,43 @@ impl Barriers {
     }
 }
 
-/// A copy of a construction at each return is free if nothing else uses it.
-fn build_at_returns(function: &mut Function) {
+/// No path takes two such exits, so the copies are free if nothing else uses the value. A step of
+/// a loop's variable can then overwrite that variable.
+fn compute_at_exits(function: &mut Function) {
     let definitions = Definitions::of(function);
     let mut other_uses = function.use_counts();
-    let mut returns = Vec::new();
+    let mut wanted = Vec::new();
     for id in function.block_ids() {
-        if let Exit::Return(results) = &function.blocks[id].exit
-            && let [Atom::Var(result)] = results[..]
-            && definitions.position(result.into()).is_some_and(|(home, _)| home != id)
-        {
-            other_uses[result.index()] -= 1;
-            returns.push((id, result));
+        let exit = &function.blocks[id].exit;
+        for (position, &operand) in exit.operands().iter().enumerate() {
+            let Some((home, index)) = definitions.position(operand) else { continue };
+            let stmt = &function.blocks[home].stmts[index];
+            let is_better_here = match exit {
+                Exit::Return(_) => home != id && matches!(stmt.op, Op::Construct(_)),
+                Exit::Jump(header, _) => *header <= home && is_step(stmt),
+                _ => false,
+            };
+            if is_better_here && !exit.operands()[..position].contains(&operand) {
+                other_uses[stmt.results[0].index()] -= 1;
+                wanted.push((id, position, stmt.clone()));
+            }
         }
     }
-    for (id, result) in returns {
-        if other_uses[result.index()] == 0
-            && let Some(stmt @ Stmt { op: Op::Construct(_), .. }) =
-                definitions.stmt(function, result.into())
-        {
-            let Stmt { op, args, place, .. } = stmt.clone();
-            let copy = function.push(id, op, args, place);
-            function.blocks[id].exit.operands_mut()[0] = copy;
+    for (id, position, Stmt { results, op, args, place }) in wanted {
+        if other_uses[results[0].index()] == 0 {
+            function.blocks[id].exit.operands_mut()[position] = function.push(id, op, args, place);
         }
+    }
+}
+
+/// Whether a statement is pure and reads one variable, so that doing it later keeps no more alive.
+fn is_step(stmt: &Stmt) -> bool {
+    is_computation(stmt.op) && stmt.args.iter().filter(|arg| arg.as_var().is_some()).count() == 1
+}
+
+fn is_computation(op: Op) -> bool {
+    match op {
+        Op::Primitive(primitive) => primitive.effect() == Effect::Pure,
+        op => matches!(op, Op::Field { .. }),
     }
 }

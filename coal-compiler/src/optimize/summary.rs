@@ -1,10 +1,11 @@
 //! What callers need to know of an optimised function.
 
+use coal_bytecode::Kind;
 use smallvec::SmallVec;
 
 use super::context::Context;
 use super::fuse;
-use crate::ir::{Atom, Exit, FuncId, Function, Op, Stmt};
+use crate::ir::{Atom, Block, Exit, FuncId, Function, Op, Stmt};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
@@ -19,6 +20,8 @@ pub(super) struct Summary {
     pub(super) size: usize,
     /// Some path returns a value that a caller could see through.
     pub(super) builds_result: bool,
+    /// It only looks at its arguments, so sharing its result keeps no new data alive.
+    pub(super) is_query: bool,
     /// See [`fuse`].
     pub(super) is_producer: bool,
     pub(super) params: SmallVec<[Usage; 8]>,
@@ -58,7 +61,7 @@ impl std::ops::BitOr for Usage {
 
 impl Summary {
     pub(super) fn of(function: &Function, id: FuncId, context: &Context<'_>) -> Self {
-        let names_itself = function.stmts().any(|stmt| stmt.op.function() == Some(id));
+        let names_itself = function.names(id);
         let mut params = param_usage(function, id, context);
         if names_itself {
             for position in fuse::consumed_params(function, id) {
@@ -75,13 +78,13 @@ impl Summary {
             is_finished: true,
             names_itself,
             size: size(function),
-            builds_result: function.blocks.iter().any(|block| match &block.exit {
-                Exit::Return(results) => {
-                    results.iter().any(|result| result.as_var().is_none())
-                        || block.returned_stmt().is_some_and(|last| {
-                            matches!(last.op, Op::Construct(_) | Op::Closure(_))
-                        })
+            builds_result: function.blocks.iter().any(builds_result),
+            is_query: function.stmts().all(|stmt| match stmt.op {
+                Op::Field { .. } => true,
+                Op::Primitive(primitive) => {
+                    primitive.result() != Kind::Any && !context.has_effect(stmt.op)
                 }
+                Op::Call(callee) => callee == id || context.summary(callee).is_query,
                 _ => false,
             }),
             is_producer: names_itself && fuse::is_producer(function, id),
@@ -97,6 +100,13 @@ impl Summary {
     pub(super) fn usage(&self, position: usize) -> Usage {
         if self.is_finished { self.params[position] } else { Usage::USED | Usage::APPLIED }
     }
+}
+
+fn builds_result(block: &Block) -> bool {
+    matches!(&block.exit, Exit::Return(results) if results.iter().any(|result| result.as_var().is_none()))
+        || block
+            .returned_stmt()
+            .is_some_and(|last| matches!(last.op, Op::Construct(_) | Op::Closure(_)))
 }
 
 /// Roughly the number of instructions, of which a long operand list makes several.

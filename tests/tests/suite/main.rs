@@ -1,3 +1,4 @@
 //! The tests of the toolchain that are written in Rust.
 
 mod equivalence;
+mod optimizer;

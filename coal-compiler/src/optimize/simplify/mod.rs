@@ -24,10 +24,11 @@ pub(super) fn simplify(
 ) -> Function {
     let Program { functions, constants, .. } = context.program;
     let source = draft.unwrap_or(&functions[id.index()]);
-    let output = Output::new(source.name.clone(), source.params().len(), source.result_count);
+    let output = Output::new(source);
     let summaries = &mut context.summaries;
+    let repeats = summaries[id.index()].breaks_cycle || source.names(id) || source.has_loop();
     let mut simplifier =
-        Simplifier { functions, constants, summaries, budget, output, inlining: vec![id] };
+        Simplifier { functions, constants, summaries, budget, output, repeats, inlining: vec![id] };
     simplifier.copy_body(source, simplifier.output.params(), true);
     simplifier.output.finish()
 }
@@ -38,6 +39,8 @@ struct Simplifier<'a> {
     summaries: &'a mut [Summary],
     budget: &'a mut Budget,
     output: Output,
+    /// Whether the function is recursive or has a loop, so that its calls are likely to be hot.
+    repeats: bool,
     /// The function being simplified, and those being inlined into it.
     inlining: Vec<FuncId>,
 }
@@ -85,6 +88,7 @@ impl Simplifier<'_> {
             let edges = std::mem::take(&mut body.incoming[id.index()]);
             let Some(values) = self.output.merge(edges, varies) else { continue };
             if varies.is_some() {
+                self.repeats = true;
                 let params = self.output.current_params();
                 let kept = values
                     .iter()

@@ -139,6 +139,27 @@ impl Simplifier<'_> {
         place: PlaceId,
         is_tail: bool,
     ) -> Option<Atoms> {
+        if !self.summaries[callee.index()].is_query {
+            return self.call_anew(callee, args, place, is_tail);
+        }
+        let expression = (Op::Call(callee), args[..].into(), 0);
+        if let Some(known) = self.output.recall(&expression) {
+            return Some(smallvec![known]);
+        }
+        let results = self.call_anew(callee, args, place, is_tail)?;
+        if let [result] = results[..] {
+            self.output.remember(expression, result);
+        }
+        Some(results)
+    }
+
+    fn call_anew(
+        &mut self,
+        callee: FuncId,
+        args: Atoms,
+        place: PlaceId,
+        is_tail: bool,
+    ) -> Option<Atoms> {
         let function = &self.functions[callee.index()];
         if !self.decides_to_inline(callee, &args) {
             return Some(self.output.push(Op::Call(callee), args, function.result_count, place));
@@ -162,7 +183,7 @@ impl Simplifier<'_> {
         self.inlining.len() < DEEPEST
             && callee != self.inlining[0]
             && !is_cycle
-            && self.budget.admits(&self.summaries[callee.index()], &mut known)
+            && self.budget.admits(&self.summaries[callee.index()], &mut known, self.repeats)
     }
 }
 

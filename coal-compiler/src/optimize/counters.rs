@@ -1,0 +1,280 @@
+//! Keeps a `nat` or `bignum` in an `int64` where it cannot outgrow one, as a fold's counter cannot.
+//!
+//! A number is narrow if it starts below 2^60 and afterwards only shrinks or moves by small steps.
+//! To overflow, it would need more steps than a machine can take in decades. Every parameter is
+//! taken to be narrow until something wide is seen to flow into it.
+//!
+//! The rewrite only wraps each narrow operation and parameter in conversions; `simplify` then
+//! cancels them in pairs.
+
+use coal_bytecode::Primitive as P;
+
+use super::arithmetic::is_test;
+use super::definitions::Definitions;
+use crate::ir::{
+    Atom, Atoms, BlockId, Constant, Constants, Exit, FuncId, Function, Op, PlaceId, Program,
+    Reachable, Stmt, Var,
+};
+
+const START_BITS: u32 = 60;
+const STEP_BITS: u32 = 2;
+
+pub(super) fn narrow(program: &mut Program, reachable: &Reachable) {
+    let widths = Widths::of(program, reachable);
+    let sign_shift = program.constants.intern(Constant::I64(63));
+    let params: Vec<Vec<bool>> = (0..program.functions.len())
+        .map(FuncId::new)
+        .map(|id| widths.narrow_params(id, &program.functions[id], BlockId(0)))
+        .collect();
+    for &id in &reachable.functions {
+        let function = &mut program.functions[id];
+        if widths.has_narrow(id, function)
+            || function.stmts().any(|stmt| calls_narrow(stmt, &params))
+        {
+            let place = function.first_place();
+            let constants = &program.constants;
+            Rewriter {
+                function,
+                id,
+                widths: &widths,
+                constants,
+                params: &params,
+                sign_shift,
+                place,
+            }
+            .rewrite();
+        }
+    }
+}
+
+fn calls_narrow(stmt: &Stmt, params: &[Vec<bool>]) -> bool {
+    matches!(stmt.op, Op::Call(callee) if params[callee.index()].contains(&true))
+}
+
+fn fits(constants: &Constants, atom: Atom, bits: u32) -> bool {
+    matches!(atom, Atom::Const(id) if matches!(&constants[id], Constant::Big(value) if value.significant_bits() <= bits))
+}
+
+/// The `int64` operation that does the same as a statement, if its operands are narrow.
+fn narrow_form(stmt: &Stmt, constants: &Constants) -> Option<P> {
+    let Op::Primitive(primitive) = stmt.op else { return None };
+    let is_step = || fits(constants, stmt.args[1], STEP_BITS);
+    Some(match primitive {
+        P::AddBig if is_step() => P::AddI64,
+        P::SubBig if is_step() => P::SubI64,
+        P::SubNat => P::SubI64,
+        P::DivBig => P::DivI64,
+        P::RemBig => P::RemI64,
+        P::EqBig => P::EqI64,
+        P::LtBig => P::LtI64,
+        P::LeBig => P::LeI64,
+        _ => return None,
+    })
+}
+
+/// Which variables are narrow numbers. They are numbered function by function.
+struct Widths {
+    offsets: Vec<Option<usize>>,
+    is_narrow: Vec<bool>,
+}
+
+impl Widths {
+    fn of(program: &Program, reachable: &Reachable) -> Self {
+        let mut widths =
+            Self { offsets: vec![None; program.functions.len()], is_narrow: Vec::new() };
+        for &id in &reachable.functions {
+            widths.offsets[id.index()] = Some(widths.is_narrow.len());
+            widths
+                .is_narrow
+                .resize(widths.is_narrow.len() + program.functions[id].var_count as usize, false);
+        }
+        let mut flow = Flow { program, widths, edges: Vec::new(), wide: Vec::new() };
+        reachable.functions.iter().for_each(|&id| flow.add_function(id));
+        for &id in &reachable.constants {
+            if let Constant::Closure(function, _) = program.constants[id] {
+                flow.escape(function);
+            }
+        }
+        flow.solve()
+    }
+
+    fn node(&self, function: FuncId, var: Var) -> Option<usize> {
+        self.offsets[function.index()].map(|offset| offset + var.index())
+    }
+
+    fn is_narrow(&self, function: FuncId, var: Var) -> bool {
+        self.node(function, var).is_some_and(|node| self.is_narrow[node])
+    }
+
+    fn has_narrow(&self, id: FuncId, function: &Function) -> bool {
+        (0..function.var_count).any(|var| self.is_narrow(id, Var(var)))
+    }
+
+    fn narrow_params(&self, id: FuncId, function: &Function, block: BlockId) -> Vec<bool> {
+        function.blocks[block].params.iter().map(|&param| self.is_narrow(id, param)).collect()
+    }
+}
+
+struct Flow<'a> {
+    program: &'a Program,
+    /// At first, the variables that could be narrow.
+    widths: Widths,
+    edges: Vec<(usize, usize)>,
+    /// Variables that get something wide from outside the graph.
+    wide: Vec<usize>,
+}
+
+impl Flow<'_> {
+    fn add_function(&mut self, id: FuncId) {
+        let Program { functions, constants, .. } = self.program;
+        let function = &functions[id.index()];
+        let definitions = Definitions::of(function);
+        let is_length = |atom| {
+            let source = definitions.stmt(function, atom).map(|source| source.op);
+            matches!(source, Some(Op::Primitive(P::StringLength | P::StringSize | P::ArrayLength)))
+        };
+        for block in &function.blocks {
+            block.params.iter().for_each(|&param| self.admit(id, param, &[]));
+            for stmt in &block.stmts {
+                match stmt.op {
+                    Op::Primitive(P::I32ToBig) => self.admit(id, stmt.results[0], &[]),
+                    Op::Primitive(P::I64ToBig) if is_length(stmt.args[0]) => {
+                        self.admit(id, stmt.results[0], &[])
+                    }
+                    Op::Primitive(_)
+                        if narrow_form(stmt, constants).is_some_and(|form| !is_test(form)) =>
+                    {
+                        self.admit(id, stmt.results[0], &stmt.args);
+                    }
+                    Op::Call(callee) => {
+                        self.pass(id, &stmt.args, callee, functions[callee.index()].params())
+                    }
+                    op => op.function().into_iter().for_each(|target| self.escape(target)),
+                }
+            }
+            if let Exit::Jump(target, args) = &block.exit {
+                self.pass(id, args, id, &function.blocks[*target].params);
+            }
+        }
+    }
+
+    /// Makes a variable narrow if its sources are.
+    fn admit(&mut self, id: FuncId, var: Var, sources: &[Atom]) {
+        if let Some(node) = self.widths.node(id, var) {
+            self.widths.is_narrow[node] = true;
+        }
+        sources.iter().for_each(|source| self.pass(id, std::slice::from_ref(source), id, &[var]));
+    }
+
+    fn pass(&mut self, caller: FuncId, args: &[Atom], callee: FuncId, params: &[Var]) {
+        for (&arg, &param) in args.iter().zip(params) {
+            let to = self.widths.node(callee, param);
+            match arg {
+                Atom::Var(var) => self.edges.extend(self.widths.node(caller, var).zip(to)),
+                _ if fits(&self.program.constants, arg, START_BITS) => {}
+                _ => self.wide.extend(to),
+            }
+        }
+    }
+
+    fn escape(&mut self, id: FuncId) {
+        let params = self.program.functions[id].params().iter();
+        self.wide.extend(params.filter_map(|&param| self.widths.node(id, param)));
+    }
+
+    fn solve(self) -> Widths {
+        let Self { mut widths, mut edges, wide: mut pending, .. } = self;
+        pending.extend(edges.iter().filter(|edge| !widths.is_narrow[edge.0]).map(|edge| edge.1));
+        edges.sort_unstable();
+        while let Some(node) = pending.pop() {
+            if std::mem::take(&mut widths.is_narrow[node]) {
+                let first = edges.partition_point(|edge| edge.0 < node);
+                pending.extend(
+                    edges[first..].iter().take_while(|edge| edge.0 == node).map(|edge| edge.1),
+                );
+            }
+        }
+        widths
+    }
+}
+
+struct Rewriter<'a> {
+    function: &'a mut Function,
+    id: FuncId,
+    widths: &'a Widths,
+    constants: &'a Constants,
+    /// For each function, which of its parameters are narrow.
+    params: &'a [Vec<bool>],
+    sign_shift: Atom,
+    place: PlaceId,
+}
+
+impl Rewriter<'_> {
+    fn rewrite(&mut self) {
+        let blocks = self.function.block_ids();
+        let block_params: Vec<_> =
+            blocks.map(|block| self.widths.narrow_params(self.id, self.function, block)).collect();
+        for block in self.function.block_ids() {
+            let stmts = std::mem::take(&mut self.function.blocks[block].stmts);
+            for position in
+                (0..block_params[block.index()].len()).filter(|&at| block_params[block.index()][at])
+            {
+                let bare = self.function.fresh_var();
+                let big =
+                    std::mem::replace(&mut self.function.blocks[block].params[position], bare);
+                self.define(block, big, P::I64ToBig, [bare.into()].into_iter().collect());
+            }
+            stmts.into_iter().for_each(|stmt| self.rewrite_stmt(block, stmt));
+            if let Exit::Jump(target, args) = self.function.blocks[block].exit.clone() {
+                let args = self.convert(block, &args, &block_params[target.index()]);
+                self.function.blocks[block].exit = Exit::Jump(target, args);
+            }
+        }
+    }
+
+    fn rewrite_stmt(&mut self, block: BlockId, mut stmt: Stmt) {
+        self.place = stmt.place;
+        let is_narrow = |&arg: &Atom| match arg {
+            Atom::Var(var) => self.widths.is_narrow(self.id, var),
+            constant => fits(self.constants, constant, START_BITS),
+        };
+        let form = narrow_form(&stmt, self.constants).filter(|_| stmt.args.iter().all(is_narrow));
+        let Some(primitive) = form else {
+            if let Op::Call(callee) = stmt.op {
+                stmt.args = self.convert(block, &stmt.args, &self.params[callee.index()]);
+            }
+            return self.function.blocks[block].stmts.push(stmt);
+        };
+        let args = self.convert(block, &stmt.args, &[true, true]);
+        if is_test(primitive) {
+            return self.define(block, stmt.results[0], primitive, args);
+        }
+        let mut bare = self.push(block, primitive, &args);
+        if stmt.op == Op::Primitive(P::SubNat) {
+            let sign = self.push(block, P::ShrI64, &[bare, self.sign_shift]);
+            let deficit = self.push(block, P::AndI64, &[bare, sign]);
+            bare = self.push(block, P::SubI64, &[bare, deficit]);
+        }
+        self.define(block, stmt.results[0], P::I64ToBig, [bare].into_iter().collect());
+    }
+
+    fn convert(&mut self, block: BlockId, args: &[Atom], is_narrow: &[bool]) -> Atoms {
+        let converted = |(&arg, &is_narrow)| {
+            if is_narrow { self.push(block, P::BigToI64, &[arg]) } else { arg }
+        };
+        args.iter().zip(is_narrow).map(converted).collect()
+    }
+
+    fn push(&mut self, block: BlockId, primitive: P, args: &[Atom]) -> Atom {
+        self.function.push(block, Op::Primitive(primitive), args.iter().copied(), self.place)
+    }
+
+    fn define(&mut self, block: BlockId, result: Var, primitive: P, args: Atoms) {
+        self.function.blocks[block].stmts.push(Stmt::new(
+            result,
+            Op::Primitive(primitive),
+            args,
+            self.place,
+        ));
+    }
+}

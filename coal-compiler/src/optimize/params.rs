@@ -1,0 +1,93 @@
+//! Drops the parameters that are never used, or that always get the same constant.
+//!
+//! Closure conversion makes many of both. A constant divisor or a constant closure also lets the
+//! function's own code improve.
+
+use crate::ir::{Atom, Block, BlockId, Constant, FuncId, Function, Program, Reachable, Stmt, Var};
+
+/// Where a function is named: the caller, and the statement's position there.
+type Site = (FuncId, BlockId, usize);
+
+/// `order` has callees first.
+pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order: &[FuncId]) {
+    let mut sites: Vec<Vec<Site>> = vec![Vec::new(); program.functions.len()];
+    // The parameters after a closure's captures are given by callers that cannot be found.
+    let mut visible: Vec<usize> = vec![usize::MAX; program.functions.len()];
+    for &caller in order {
+        let function = &program.functions[caller];
+        for block in function.block_ids() {
+            for (index, stmt) in function.blocks[block].stmts.iter().enumerate() {
+                if let Some(callee) = stmt.op.function() {
+                    sites[callee.index()].push((caller, block, index));
+                    visible[callee.index()] = visible[callee.index()].min(stmt.args.len());
+                }
+            }
+        }
+    }
+    for &id in &reachable.constants {
+        if let Constant::Closure(function, _) = program.constants[id] {
+            visible[function.index()] = 0;
+        }
+    }
+    let candidates = || order.iter().copied().filter(|id| !sites[id.index()].is_empty());
+    for id in candidates().rev() {
+        spread_constants(&mut program.functions, id, &sites[id.index()], visible[id.index()]);
+    }
+    for id in candidates() {
+        drop_unused(&mut program.functions, id, &sites[id.index()], visible[id.index()]);
+    }
+}
+
+fn stmt(functions: &[Function], (caller, block, index): Site) -> &Stmt {
+    &functions[caller.index()].blocks[block].stmts[index]
+}
+
+/// The arguments that a parameter gets, other than itself.
+fn outside_args(
+    functions: &[Function],
+    id: FuncId,
+    sites: &[Site],
+    position: usize,
+) -> impl Iterator<Item = Atom> {
+    let param = Atom::Var(functions[id.index()].params()[position]);
+    sites.iter().filter_map(move |&site| {
+        Some(stmt(functions, site).args[position]).filter(|&arg| site.0 != id || arg != param)
+    })
+}
+
+fn spread_constants(functions: &mut [Function], id: FuncId, sites: &[Site], visible: usize) {
+    let mut constants: Vec<Option<Atom>> = Vec::new();
+    for position in 0..visible {
+        let mut args = outside_args(functions, id, sites, position);
+        let first = args.next().filter(|first| first.as_var().is_none());
+        if first.is_some() && args.all(|arg| Some(arg) == first) {
+            let function = &functions[id.index()];
+            constants.resize(function.var_count as usize, None);
+            constants[function.params()[position].index()] = first;
+        }
+    }
+    if !constants.is_empty() {
+        for operand in functions[id.index()].blocks.iter_mut().flat_map(Block::operands_mut) {
+            *operand = operand.as_var().and_then(|var| constants[var.index()]).unwrap_or(*operand);
+        }
+    }
+}
+
+fn drop_unused(functions: &mut [Function], id: FuncId, sites: &[Site], visible: usize) {
+    let counts = functions[id.index()].use_counts();
+    let is_used = |(position, param): (usize, &Var)| {
+        position >= visible
+            || counts[param.index()] as usize + outside_args(functions, id, sites, position).count()
+                > sites.len()
+    };
+    let kept: Vec<bool> = functions[id.index()].params().iter().enumerate().map(is_used).collect();
+    if kept.contains(&false) {
+        let mut is_kept = kept.iter();
+        functions[id.index()].blocks[0].params.retain(|_| is_kept.next() == Some(&true));
+        for &(caller, block, index) in sites {
+            let mut is_kept = kept.iter();
+            let args = &mut functions[caller.index()].blocks[block].stmts[index].args;
+            args.retain(|_| is_kept.next() == Some(&true));
+        }
+    }
+}

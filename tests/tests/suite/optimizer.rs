@@ -1,0 +1,128 @@
+//! What the optimiser promises, judged by the bytes that a program allocates.
+//!
+//! Each program defines `work(n)`, and reads `n` from its input so that it is not a constant.
+
+use coal_compiler::{Memory, Options};
+use coal_tests::{build, in_main, run};
+
+const SMALL: u64 = 1_000;
+const LARGE: u64 = 11_000;
+/// A list cell or a pair: a header and two fields.
+const CELL: u64 = 24;
+
+/// Checks the result for the larger input, and gives the bytes that each further step allocates.
+fn bytes_per_step(imports: &str, definitions: &str, expected: &str) -> u64 {
+    let source = in_main(&format!(
+        "import Nat(pack, unpack)\nimport Number(parse_int32)\nimport Option(with_default)\n{imports}\n\
+         {definitions}\n\
+         fun main() = do {{ line <- IO.readln(); work(pack(with_default(0, parse_int32(line)))); }}\n"
+    ));
+    let built = build(&Memory::default().with("Main", source), "Main", &Options::default());
+    let program = built.program.unwrap_or_else(|| panic!("{}", built.messages));
+    let [small, large] =
+        [SMALL, LARGE].map(|size| run(&program, &size.to_string(), coal_vm::Options::default()));
+    assert_eq!(large.output, expected);
+    (large.outcome.stats.allocated_bytes - small.outcome.stats.allocated_bytes) / (LARGE - SMALL)
+}
+
+#[test]
+fn guards_do_not_stop_an_accumulating_fold_from_being_a_loop() {
+    let definitions = "
+        fun work(n : nat) = IO.print_int32(fold(n, 0) {
+          | Zero => fn(sum) => sum
+          | Succ(@go) as i when (i % 2 == 0) => fn(sum) => go(sum + unpack(i))
+          | Succ(@go) => go
+        })";
+    assert_eq!(bytes_per_step("", definitions, "30255500"), 0);
+}
+
+#[test]
+fn arity_is_raised_through_combinators() {
+    let definitions = "
+        fun add(a : int32, b : int32) = a + b
+        fun work(n : nat) = IO.print_int32(fold(n, 0) {
+          | Zero => identity
+          | Succ(Zero) => always(7)
+          | Succ(@go) as i => go << add(unpack(i))
+        })";
+    assert_eq!(bytes_per_step("import Coal.Combinators(always, identity)", definitions, "7"), 0);
+}
+
+#[test]
+fn a_chain_of_actions_builds_no_closures() {
+    let definitions = r#"
+        fun work(n : nat) = fold(n) {
+          | Zero => IO.print_string("end")
+          | Succ(@rest) as i => do {
+              if (i == 5) then IO.print_string("five ") else pure(());
+              rest;
+            }
+        }"#;
+    assert_eq!(bytes_per_step("", definitions, "five end"), 0);
+}
+
+#[test]
+fn a_state_monad_is_inlined_away() {
+    let imports = "import Coal.Functor(Functor)\nimport Coal.Applicative(Applicative)\nimport Coal.Monad(Monad)";
+    let definitions = "
+        type Count<a> = Count(int32 -> (a, int32))
+        fun start(Count(f), s) = f(s)
+        instance Functor<Count> { fun map(f, m) = bind(m, fn(a) => pure(f(a))) }
+        instance Applicative<Count> {
+          fun pure(a) = Count(fn(s) => (a, s))
+          fun ap(mf, m) = bind(mf, fn(f) => map(f, m))
+        }
+        instance Monad<Count> {
+          fun bind(m, f) = Count(fn(s) => let (a, t) = start(m, s) in start(f(a), t))
+        }
+        let tick = Count(fn(s) => (s, s + 1))
+        fun ticks(n : nat) = fold(n) { | Zero => tick | Succ(@rest) => do { tick; tick; rest; } }
+        fun work(n) = let (last, _) = start(ticks(n), 0) in IO.print_int32(last)";
+    assert_eq!(bytes_per_step(imports, definitions, "22000"), 0);
+}
+
+#[test]
+fn nested_records_and_doubles_stay_out_of_the_heap() {
+    let definitions = "
+        fun moved({ at = (x, y) | rest }) = { at = (x + 1.0e200, y + 1) | rest }
+        fun work(n : nat) =
+          let (_, y) = fold(n, { at = (0.0, 0 : int64), name = 'p' }) {
+            | Zero => fn(point) => point
+            | Succ(@go) => fn(point) => go(moved(point))
+          }.at
+          in IO.print_int64(y)";
+    assert_eq!(bytes_per_step("", definitions, "11000"), 0);
+}
+
+#[test]
+fn a_returned_pair_stays_out_of_the_heap() {
+    let definitions = "
+        fun work(n : nat) =
+          let (a, b) = fold(n) {
+            | Zero => (0, 1)
+            | Succ(@below) => let (x, y) = below in (y, (x + y) % 1000)
+          }
+          in IO.print_int32(a * 1000 + b)";
+    assert_eq!(bytes_per_step("", definitions, "125501"), 0);
+}
+
+#[test]
+fn a_list_pipeline_is_fused() {
+    let definitions = "
+        fun work(n : nat) =
+          let step = unpack(n) in
+            IO.print_int32(range(1, n) |. map(fn(x) => x + step) |. filter(fn(x) => x % 2 == 0) |. sum)";
+    assert_eq!(bytes_per_step("import List(filter, map, range, sum)", definitions, "90755500"), 0);
+}
+
+#[test]
+fn a_list_with_two_uses_is_built_once() {
+    let definitions = "
+        fun work(n : nat) =
+          let numbers = map(fn(x) => x * 2, range(1, n)) in
+            IO.print_int32(sum(numbers) + unpack(length(numbers)))";
+    assert_eq!(
+        bytes_per_step("import List(length, map, range, sum)", definitions, "121022000"),
+        CELL
+    );
+}
