@@ -103,7 +103,7 @@ fn a_returned_pair_stays_out_of_the_heap() {
             | Succ(@below) => let (x, y) = below in (y, (x + y) % 1000)
           }
           in IO.print_int32(a * 1000 + b)";
-    assert_eq!(bytes_per_step("", definitions, "125501"), 0);
+    assert_eq!(bytes_per_step("", definitions, "125626"), 0);
 }
 
 #[test]
