@@ -6,8 +6,8 @@
 use coal_bytecode::Primitive;
 
 use super::convention::Shared;
-use crate::primitive::{Context, number};
-use crate::value::Word;
+use crate::primitive::{Context, number, routine};
+use crate::value::{Value, Word};
 
 /// Two words, which are returned in two registers.
 #[repr(C)]
@@ -47,11 +47,12 @@ pub(super) unsafe extern "sysv64" fn compute(
     if context.heap.is_due() {
         return FAILURE;
     }
-    let outcome = context.compute(Primitive::ALL[index], &[a, b, c]);
+    context.primitive = Primitive::ALL[index];
+    let outcome = routine(context.primitive)(context, Value(a), Value(b), Value(c));
     if outcome.is_err() {
         *context.fuel = fuel;
         context.fuel.left = shared.fuel.get();
     }
     shared.load(context);
-    outcome.map_or(FAILURE, |result| Attempt { result, has_failed: 0 })
+    outcome.map_or(FAILURE, |Value(result)| Attempt { result, has_failed: 0 })
 }

@@ -143,7 +143,8 @@ fn serve(machine: &mut Machine) -> Result<Request, Stop> {
 fn switch(machine: &mut Machine) -> Request {
     let Machine { native, heap, fuel, scratch, .. } = machine;
     let Runtime { shared, stack, linker, .. } = native.runtime();
-    let mut context = Context { heap, fuel, scratch };
+    // Code names the primitive when it calls one.
+    let mut context = Context { primitive: Primitive::ALL[0], heap, fuel, scratch };
     shared.load(&context);
     shared.context.set(&raw mut context as usize);
     shared.stack_limit.set(stack.limit);
