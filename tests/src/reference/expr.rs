@@ -7,12 +7,11 @@ use super::value::Value;
 use super::{Evaluator, Outcome, Stop};
 use crate::model::{Bindings, Clause, Expr, ExprKind, Literal, Name, Pattern, Statement, Type};
 
-const RED_ZONE: usize = 256 << 10;
-const STACK_SEGMENT: usize = 8 << 20;
+
 
 impl Evaluator {
     pub(super) fn expr(&self, expr: &Expr, env: &Environment) -> Outcome {
-        let value = stacker::maybe_grow(RED_ZONE, STACK_SEGMENT, || self.compute(expr, env))?;
+        let value = self.compute(expr, env)?;
         self.spend(1 + value.weight())?;
         Ok(value)
     }

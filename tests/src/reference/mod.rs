@@ -23,6 +23,9 @@ use value::Value;
 /// How much work a program may take. It also bounds the size of its values.
 const BUDGET: usize = 60_000;
 
+/// Enough for a program that spends its whole budget on going deeper, and for dropping its values.
+const STACK_BYTES: usize = BUDGET * 8192;
+
 /// Why a program has no output to compare.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Stop {
@@ -47,6 +50,10 @@ struct Evaluator {
 
 /// What the program prints.
 pub(crate) fn evaluate(program: &Program, library: &Library) -> Result<String, Stop> {
+    stacker::grow(STACK_BYTES, || run(program, library))
+}
+
+fn run(program: &Program, library: &Library) -> Outcome<String> {
     let declared = program.items.iter().filter_map(|item| match item {
         Item::Data(data) => Some(data.clone()),
         _ => None,

@@ -94,8 +94,7 @@ fn traverse(
     todo: &[Value],
     done: Vec<Value>,
 ) -> Outcome {
-    // This recurses on the native stack, so it pays enough to stay shallow.
-    evaluator.spend(4 * done.len())?;
+    evaluator.spend(done.len() / 8)?;
     let Some((first, rest)) = todo.split_first() else {
         return Ok(pure(ty, done.iter().collect()));
     };
