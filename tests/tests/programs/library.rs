@@ -13,6 +13,15 @@ use libtest_mimic::{Failed, Trial};
 
 const PRELUDE: &str = "Coal.Prelude";
 
+/// What the prelude defines and documents, but other modules export.
+const PRELUDE_IMPORTS: &str = "
+  import Char(ord)
+  import Coal.Applicative(ap)
+  import Coal.Functor(map)
+  import Coal.Show(show)
+  import String(bignum_to_string, bool_to_string, char_to_string)
+  import String(int32_to_string, int64_to_string, nat_to_string)";
+
 const RUNNER: &str = "
   trait Example<a> { print_value : a -> IO<unit> }
   instance Example<a> with (Coal.Show.Show<a>) {
@@ -69,7 +78,7 @@ fn check_coverage(module: &str, source: &str, tests: &str) -> Result<(), Failed>
     Ok(())
 }
 
-/// Whether the tests use the name in full, or import it; an unused import would be a warning.
+/// Whether the tests use the name in full, or import it.
 fn is_tested(module: &str, name: &str, tests: &str) -> bool {
     let import = format!("import {module}(");
     let mut lists = tests.split(&import).skip(1).filter_map(|rest| rest.split(')').next());
@@ -101,10 +110,7 @@ fn check_examples(module: &str, source: &str) -> Result<(), Failed> {
 /// and those of the other modules in full.
 fn program(module: &str, source: &str, examples: &[Example]) -> String {
     let plain = match module {
-        // The prelude also documents what these export.
-        PRELUDE => "import Coal.Applicative(ap) import Coal.Functor(map) import Coal.Show(show)
-            import Char(ord) import String(bignum_to_string, char_to_string)"
-            .into(),
+        PRELUDE => PRELUDE_IMPORTS.into(),
         _ => format!("import {module}({})", exports(source).collect::<Vec<_>>().join(", ")),
     };
     let modules = MODULES.iter().filter(|it| it.0 != PRELUDE);
