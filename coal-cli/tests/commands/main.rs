@@ -9,5 +9,7 @@ mod editing;
 mod packages;
 mod programs;
 mod projects;
+mod repl;
 mod support;
+mod terminal;
 mod testing;

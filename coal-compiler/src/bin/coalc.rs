@@ -15,7 +15,7 @@ use coal_compiler::{Emit, Flags, Roots, compile};
 
 /// Compiles Coal source to bytecode, which `coalvm` runs.
 #[derive(Parser)]
-#[command(version, after_help = "Example:\n  coalc Main.coal && coalvm Main.coalb")]
+#[command(name = "coalc", version, after_help = "Example:\n  coalc Main.coal && coalvm Main.coalb")]
 struct Arguments {
     /// The source files. Each is checked, and so are the modules that they import
     #[arg(required = true, value_name = "FILE")]

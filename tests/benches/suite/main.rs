@@ -7,6 +7,7 @@
 mod compiling;
 mod editing;
 mod measure;
+mod repl;
 mod running;
 mod table;
 
@@ -23,6 +24,7 @@ const PARTS: &[(&str, Part)] = &[
     ("native", running::native),
     ("compile", compiling::sizes),
     ("startup", running::startup),
+    ("repl", repl::lines),
     ("scale", running::tenfold),
     ("editor", editing::diagnostics),
 ];

@@ -33,15 +33,14 @@ impl Evaluator {
                 (path, vec![in_scope, vec![Session::PRELUDE.to_owned()], library])
             }
         };
-        let mut pages = Vec::from_iter(self.module_page(path));
+        let mut pages = Vec::new();
         for modules in &mut searches {
             modules.dedup();
-            let found: Vec<_> = modules.iter().filter_map(|it| self.item_page(it, name)).collect();
-            if !found.is_empty() {
-                pages.extend(found);
-                break;
+            if pages.is_empty() {
+                pages.extend(modules.iter().filter_map(|module| self.item_page(module, name)));
             }
         }
+        pages.extend(self.module_page(path));
         if pages.is_empty() {
             return Err(Error::Usage(format!("there is no name or module `{path}`")));
         }

@@ -109,7 +109,8 @@ impl Evaluator {
 
     fn bind_result(&mut self, text: &str, outline: &Outline, names: &[String]) -> Result<()> {
         let (entry, tape) = (self.entry(), self.runner.next_tape());
-        let before = format!("import namespace IO let {VALUE} = do {{");
+        // The first statement settles the monad, so that an error points at the user's action.
+        let before = format!("import namespace IO let {VALUE} = do {{ IO.return(());");
         let after = format!("; IO.return({}) }}", record(names));
         self.context.wrap(&entry, outline, [&before, text, &after]);
         self.check(&entry)?;
