@@ -161,7 +161,10 @@ impl Runner {
             // This is how `Test.verify` ends, after its report.
             Ending::Exited(1) if !report.is_empty() => return Ok(Verdict::Failed(report)),
             Ending::Exited(status) => format!("the test exited with status {status}"),
-            Ending::Fault(fault) => format!("error: {fault}"),
+            Ending::Fault(mut fault) => {
+                fault.frames.retain(|frame| !frame.name.starts_with(RUNNER_MODULE));
+                format!("error: {fault}")
+            }
             _ => "the test was cut short".to_owned(),
         };
         if !report.is_empty() && !report.ends_with('\n') {

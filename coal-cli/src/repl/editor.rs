@@ -1,6 +1,7 @@
 //! Lines from a terminal, with editing, history and completion.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::{env, io};
 
@@ -11,7 +12,7 @@ use rustyline::{CompletionType, Config};
 
 use super::directive::Directive;
 use super::evaluate::Evaluator;
-use super::input::{Line, Lines};
+use super::input::{Line, Lines, outline};
 use crate::error::{Error, Result};
 use crate::project;
 
@@ -20,6 +21,8 @@ const MOST_HISTORY_LINES: usize = 1000;
 pub(super) struct Editor<'a> {
     editor: rustyline::Editor<Completion<'a>, FileHistory>,
     history: Option<PathBuf>,
+    /// The lines of a pasted text that are still to come.
+    pasted: VecDeque<String>,
 }
 
 impl<'a> Editor<'a> {
@@ -31,16 +34,23 @@ impl<'a> Editor<'a> {
         // History is a convenience: without a place for it, the session works all the same.
         let history = history_file().filter(|file| project::create_folder_for(file).is_ok());
         let _ = history.as_ref().map(|file| editor.load_history(file));
-        Ok(Editor { editor, history })
+        Ok(Editor { editor, history, pasted: VecDeque::new() })
     }
 }
 
 impl Lines for Editor<'_> {
     fn read(&mut self, is_continuation: bool) -> Result<Line> {
+        if let Some(line) = self.pasted.pop_front() {
+            return Ok(Line::Text(line));
+        }
         match self.editor.readline(if is_continuation { "  ... " } else { "coal> " }) {
             Ok(text) => {
                 let _ = self.history.as_ref().map(|file| self.editor.append_history(file));
-                Ok(Line::Text(text))
+                // A pasted text is one entry if it can be, and is otherwise taken line by line.
+                if text.contains('\n') && outline(&text).0.form.is_err() {
+                    self.pasted.extend(text.lines().map(String::from));
+                }
+                Ok(Line::Text(self.pasted.pop_front().unwrap_or(text)))
             }
             Err(ReadlineError::Interrupted) => Ok(Line::Cancel),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {

@@ -29,9 +29,7 @@ use crate::terminal;
 
 pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
     let interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register(SIGINT, Arc::clone(&interrupted))
-        .map_err(Error::io("watch for", "Ctrl-C"))?;
-    let evaluator = RefCell::new(Evaluator::new(interrupted)?);
+    let evaluator = RefCell::new(Evaluator::new(Arc::clone(&interrupted))?);
     let mut entries = if io::stdin().is_terminal() {
         let version = env!("CARGO_PKG_VERSION");
         terminal::print(format_args!("Coal {version}. Type :help for help, Ctrl-D to leave.\n"))?;
@@ -39,6 +37,8 @@ pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
     } else {
         Entries::new(Piped)
     };
+    // Only now, as the editor sets a handler of its own in the place of any other.
+    signal_hook::flag::register(SIGINT, interrupted).map_err(Error::io("watch for", "Ctrl-C"))?;
     for file in files {
         survive(evaluator.borrow_mut().load_file(file))?;
     }

@@ -18,6 +18,8 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use crate::error::{Error, Result};
 use crate::terminal;
 
+/// The module that runs an entry.
+pub(super) const MAIN: &str = "Repl.Main";
 /// `string -> unit`: takes the text of an entry's value.
 pub(super) const SHOW: &str = "repl_show";
 /// `int32 -> unit`: starts to replay the tape with this number, or stops if it is negative.
@@ -82,7 +84,10 @@ impl Runner {
             Ending::Finished => self.tapes.extend(recording),
             Ending::OutputClosed => return Err(Error::Exit(0)),
             Ending::Exited(status) => return Err(Error::ActionExited(status)),
-            Ending::Fault(fault) if !was_interrupted => return Err(fault.into()),
+            Ending::Fault(mut fault) if !was_interrupted => {
+                fault.frames.retain(|frame| !frame.name.starts_with(MAIN));
+                return Err(fault.into());
+            }
             _ => return Err(Error::Interrupted),
         }
         Ok(shown)

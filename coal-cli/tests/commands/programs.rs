@@ -20,7 +20,7 @@ pub const WARNED: &str = r#"module Main {
 }
 "#;
 
-/// Prints its arguments and a line of input, and exits with the number of arguments.
+/// Prints its arguments and a line of input, and exits at once with the number of arguments.
 pub const ECHO: &str = r"module Main {
   import IO(println, readln)
   import List(length)
@@ -31,6 +31,7 @@ pub const ECHO: &str = r"module Main {
     line <- readln();
     println((words, line));
     exit(unpack(length(words)));
+    println(());
   }
 }
 ";

@@ -181,7 +181,7 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         >
         > n
         1 : int32
-        > [n,
+        > [n
     "#;
     let causes = [
         "<repl>:1:18",
@@ -195,7 +195,7 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         "not closed",
     ];
     let errors = replay(&Folder::new(), transcript).ends(0, &causes).errors;
-    assert!(!errors.contains("repl_"), "{errors}");
+    assert!(!errors.contains("repl_") && !errors.contains("Repl.Main"), "{errors}");
 }
 
 #[test]

@@ -115,11 +115,14 @@ fn the_repl_completes_continues_and_remembers() {
     repl.answer("coal> ", "let quantity : int32 =\r")
         .answer("... ", "20\r")
         .expect("quantity : int32\r");
-    repl.answer("coal> ", "import Lis\t(rever\t)\r").expect("import List(reverse)");
-    repl.expect("\n");
+    repl.answer("coal> ", "import Lis\t(rever\t)\r").expect("\n");
     repl.answer("coal> ", "rever\t([quan\t, 1])\r").expect("[1, 20] : List<int32>");
     repl.answer("coal> ", ":ty\t String.to_up\t\r").expect("String.to_upper : string -> string");
     repl.answer("coal> ", "[1,\r").answer("... ", "\x03");
+    repl.answer("coal> ", "\x1b[200~1 + 1\n2 + 2\x1b[201~\r3 + 3\r");
+    for answer in ["2 : int32", "4 : int32", "6 : int32"] {
+        repl.expect(answer);
+    }
     repl.answer("coal> ", "6 * 7\r").expect("42 : int32");
     repl.answer("coal> ", "\x04");
     assert!(repl.child.wait().unwrap().success());

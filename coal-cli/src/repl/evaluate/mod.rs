@@ -13,12 +13,10 @@ use coal_vm::Program;
 use super::context::Context;
 use super::input::outline;
 use super::scope::quoted;
-use super::world::{REPLAY, Runner, SHOW};
+use super::world::{MAIN, REPLAY, Runner, SHOW};
 use crate::error::{Error, Result};
 use crate::terminal;
 
-/// The module that runs an entry.
-const MAIN: &str = "Repl.Main";
 /// What an entry's module calls its expression.
 const VALUE: &str = "repl_value";
 
