@@ -6,6 +6,7 @@ mod check;
 mod clean;
 mod compile;
 mod completions;
+mod explain;
 mod fmt;
 mod init;
 mod install;
@@ -49,6 +50,7 @@ enum Command {
     Install(install::Install),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
+    Explain(explain::Explain),
     Clean(clean::Clean),
     Completions(completions::Completions),
 }
@@ -67,6 +69,7 @@ impl Coal {
             Command::Install(command) => command.run(),
             Command::Fmt(command) => command.run(),
             Command::Lsp(command) => command.run(),
+            Command::Explain(command) => command.run(),
             Command::Clean(command) => command.run(),
             Command::Completions(command) => command.run(),
         }

@@ -6,6 +6,7 @@ mod building;
 mod coalc;
 mod coalvm;
 mod editing;
+mod formatting;
 mod packages;
 mod programs;
 mod projects;
