@@ -7,6 +7,7 @@ mod packages;
 mod program;
 mod project;
 mod repl;
+mod reference;
 mod standalone;
 mod terminal;
 mod testing;

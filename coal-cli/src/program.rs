@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use coal_bytecode::Module;
-use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Sources};
+use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Session, Sources};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
@@ -41,6 +41,11 @@ impl Inputs {
         let modules = project.manifest.modules.iter().map(ToString::to_string).collect();
         let entry_point = project.manifest.entry_point.as_deref().unwrap_or(DEFAULT_ENTRY_POINT);
         Ok(Inputs { files, modules, entry_point: Some(entry_point.to_owned()) })
+    }
+
+    pub(crate) fn of_standard_library() -> Inputs {
+        let modules = coal_stdlib::MODULES.iter().map(|&(path, _)| path.to_owned()).collect();
+        Inputs { files: files_under(Path::new(""), &[]), modules, entry_point: None }
     }
 
     /// The program of some files, each of which may also lie under one of the `included` roots.
@@ -79,6 +84,15 @@ impl Inputs {
         let mut options = flags.options();
         options.check_only = true;
         self.run_compiler(flags, options).map(drop)
+    }
+
+    /// Reports errors and warnings, and gives the checked program and the paths of these modules.
+    pub(crate) fn analyse(self) -> Result<(Session, Vec<String>)> {
+        let (mut session, mut options) = (Session::default(), Options::default());
+        options.check_only = true;
+        let diagnostics = session.check(&self.files, &self.modules, &options);
+        report(&Flags::default(), &diagnostics, session.sources())?;
+        Ok((session, self.modules))
     }
 
     /// Reports errors and warnings, and gives the bytecode.

@@ -6,6 +6,7 @@ mod check;
 mod clean;
 mod compile;
 mod completions;
+mod doc;
 mod explain;
 mod fmt;
 mod init;
@@ -50,6 +51,7 @@ enum Command {
     Install(install::Install),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
+    Doc(doc::Doc),
     Explain(explain::Explain),
     Clean(clean::Clean),
     Completions(completions::Completions),
@@ -69,6 +71,7 @@ impl Coal {
             Command::Install(command) => command.run(),
             Command::Fmt(command) => command.run(),
             Command::Lsp(command) => command.run(),
+            Command::Doc(command) => command.run(),
             Command::Explain(command) => command.run(),
             Command::Clean(command) => command.run(),
             Command::Completions(command) => command.run(),

@@ -37,7 +37,10 @@ fn standard_input_goes_to_standard_output() {
     folder.run_with_input("coal fmt -", UNTIDY).succeeds().prints(TIDY);
     folder.run_with_input("coal fmt --check -", TIDY).succeeds().prints("");
     folder.run_with_input("coal fmt --check -", UNTIDY).ends(1, &[]);
-    folder.run_with_input("coal fmt -", "module Main { let }").ends(1, &["<stdin>:1:19"]).prints("");
+    folder
+        .run_with_input("coal fmt -", "module Main { let }")
+        .ends(1, &["<stdin>:1:19"])
+        .prints("");
 }
 
 #[test]
@@ -60,4 +63,9 @@ fn links_and_permissions_survive() {
     assert!(link.is_symlink());
     assert_eq!(folder.read("script"), TIDY);
     assert_eq!(fs::metadata(script).unwrap().permissions().mode() & 0o777, 0o751);
+}
+
+#[test]
+fn the_standard_library_and_the_examples_are_formatted() {
+    Folder::run_in_repository("coal fmt --check stdlib docs/examples").succeeds();
 }

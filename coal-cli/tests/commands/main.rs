@@ -5,6 +5,7 @@
 mod building;
 mod coalc;
 mod coalvm;
+mod documentation;
 mod editing;
 mod formatting;
 mod packages;

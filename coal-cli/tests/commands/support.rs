@@ -116,6 +116,12 @@ impl Folder {
         Outcome::of(&mut self.command(line))
     }
 
+    /// Runs a command that changes nothing, at the root of this repository.
+    pub fn run_in_repository(line: &str) -> Outcome {
+        let root = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+        Outcome::of(Folder::new().command(line).current_dir(root))
+    }
+
     pub fn run_with_input(&self, line: &str, input: impl AsRef<[u8]>) -> Outcome {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(input.as_ref()).unwrap();

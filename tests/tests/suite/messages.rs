@@ -10,12 +10,14 @@ const PAGE: &str = include_str!("../../../docs/errors.md");
 
 /// Each code with the Coal blocks of its section, as whole modules.
 fn sections() -> impl Iterator<Item = (&'static str, Vec<String>)> {
-    let module = |block: &str| match block.split_once("```").unwrap().0.split_once('\n').unwrap().1 {
+    let module = |block: &str| match block.split_once("```").unwrap().0.split_once('\n').unwrap().1
+    {
         whole if whole.starts_with("module ") => whole.to_owned(),
         inside => format!("module Main {{\n{inside}}}\n"),
     };
     let sections = PAGE.split("\n## ").filter(|section| is_code(&section[..5]));
-    sections.map(move |section| (&section[..5], section.split("```coal").skip(1).map(module).collect()))
+    sections
+        .map(move |section| (&section[..5], section.split("```coal").skip(1).map(module).collect()))
 }
 
 fn is_code(text: &str) -> bool {
@@ -27,7 +29,9 @@ fn is_code(text: &str) -> bool {
 /// A program for each code whose cause the page cannot show as one small module.
 fn unshown_example(code: &str) -> Option<Vec<u8>> {
     let main = |inside: &str| format!("module Main {{\n{inside}\n}}\n").into_bytes();
-    let chain = |count, link: fn(usize, usize) -> String| (1..=count).map(|n| link(n, n - 1)).collect::<String>();
+    let chain = |count, link: fn(usize, usize) -> String| {
+        (1..=count).map(|n| link(n, n - 1)).collect::<String>()
+    };
     Some(match code {
         "E0101" => b"module Main { let drink = \"caf\xE9\" }".into(),
         "E0115" => b"let answer = 42\n".into(),
@@ -38,8 +42,8 @@ fn unshown_example(code: &str) -> Option<Vec<u8>> {
         "E0700" => vec![0; (1 << 30) + 1],
         "E0701" => main(&format!("let deep = {}1{}", "(".repeat(3000), ")".repeat(3000))),
         "E0702" => main(&format!(
-            "fun f0(x) = (x, x)\n{}",
-            chain(20, |n, m| format!("fun f{n}(x) = f{m}(f{m}(x))\n"))
+            "type alias T0<a> = (a, a)\n{}",
+            chain(20, |n, m| format!("type alias T{n}<a> = T{m}<T{m}<a>>\n"))
         )),
         "E0711" => main(&format!(
             "import IO(println)\nimport Coal.Show(show)\nfun f0(x) = show(x)\n{}fun main() = println(f30(true))",
@@ -59,8 +63,11 @@ fn pigeonholes(holes: usize) -> String {
     let mut text = "fun f".to_owned();
     for one in 0..=holes {
         text += &clause(&|pigeon, _| if pigeon == one { "false" } else { "_" });
-        for (other, shared) in (0..one).flat_map(|other| (0..holes).map(move |hole| (other, hole))) {
-            text += &clause(&|pigeon, hole| if hole == shared && [one, other].contains(&pigeon) { "true" } else { "_" });
+        for (other, shared) in (0..one).flat_map(|other| (0..holes).map(move |hole| (other, hole)))
+        {
+            text += &clause(&|pigeon, hole| {
+                if hole == shared && [one, other].contains(&pigeon) { "true" } else { "_" }
+            });
         }
     }
     text

@@ -1,0 +1,89 @@
+//! `coal doc` and `coal explain`.
+
+use serde_json::json;
+
+use crate::support::{Folder, assert_holds};
+
+const SHAPES: &str = "
+/** Flat things. They have no depth. */
+module Main(Shape, Sized, twice) {
+  /** A figure. */
+  type Shape
+    /** No size at all. */
+    = Dot
+    | Line(int32)
+  trait Sized<a> { /** How large. */ size : a -> int32 }
+  instance Sized<Shape> { fun size(_) = hidden }
+  /** Double the size. */
+  fun twice(thing) = 2 * size(thing)
+  let hidden : int32 = 1
+}";
+
+#[test]
+fn a_page_has_the_exports_with_their_comments_and_inferred_types() {
+    let project = Folder::new().project("shapes", json!({}));
+    project.write("src/Main.coal", SHAPES).run("coal doc").succeeds();
+    assert_holds(
+        &project.read(".build/doc/README.md"),
+        &["# shapes", "| [Main](Main.md) | Flat things. |"],
+    );
+    let page = project.read(".build/doc/Main.md");
+    assert_holds(
+        &page,
+        &[
+            "type Shape = Dot | Line(int32)\n```\n\nA figure.\n\n- `Dot`: No size at all.",
+            "- `size`: How large.",
+            "fun twice(thing : a) : int32 with (Sized<a>)\n```\n\nDouble the size.",
+            "- `Sized<Shape>`",
+        ],
+    );
+    assert!(!page.contains("hidden"));
+}
+
+#[test]
+fn only_its_own_pages_are_replaced_or_removed() {
+    let folder = Folder::new();
+    folder
+        .write("Main.coal", SHAPES)
+        .write("Old.coal", "module Old {}")
+        .write("out/notes.md", "mine");
+    folder.run("coal doc -o out Main.coal Old.coal").succeeds();
+    let stale = "out/Old.md is out of date\nout/README.md is out of date\n";
+    folder.run("coal doc --check -o out Main.coal").ends(1, &[]).prints(stale);
+    folder.run("coal doc -o out Main.coal").succeeds();
+    assert!(!folder.has("out/Old.md") && folder.has("out/notes.md"));
+    folder
+        .write("README.md", "mine")
+        .run("coal doc -o . Main.coal")
+        .ends(1, &["README.md", "not made by"]);
+    assert!(folder.read("README.md") == "mine" && !folder.has("Main.md"));
+}
+
+#[test]
+fn a_wrong_program_gets_its_errors_and_no_pages() {
+    let folder = Folder::new();
+    folder.write("Main.coal", "module Main { let x = y }");
+    folder.run("coal doc Main.coal").ends(1, &["E0209"]);
+    assert!(!folder.has(".build"));
+}
+
+#[test]
+fn the_library_reference_is_up_to_date() {
+    let outcome = Folder::run_in_repository("coal doc --std --check -o docs/library");
+    let remedy = "cargo run -p coal-cli -- doc --std -o docs/library";
+    assert_eq!(outcome.status, Some(0), "{}{}run `{remedy}`", outcome.output, outcome.errors);
+}
+
+#[test]
+fn explain_prints_one_section() {
+    let folder = Folder::new();
+    let section = folder.run("coal explain E0601").succeeds().output;
+    assert_holds(&section, &["E0601: Explicit recursion\n", "Use a fold.", "\n      fold(n) {\n"]);
+    assert!(!section.contains("E0602") && !section.contains("```"));
+    folder.run("coal explain e601").succeeds().prints(&section);
+    assert_holds(
+        &folder.run("coal explain").succeeds().output,
+        &["E0101: Wrong", "\nW0201: Unused"],
+    );
+    folder.run("coal explain E9999").ends(2, &["no code `E9999`"]);
+}
