@@ -50,6 +50,11 @@ impl<'streams> System<'streams> {
         let flushes_lines = io::stdout().is_terminal();
         Self { flushes_lines, ..Self::new(io::stdin().lock(), io::stdout(), io::stderr()) }
     }
+
+    /// A file may be where the output goes. A failure is not the file's, and the next flush has it too.
+    fn flush_before_file(&mut self) {
+        let _ = self.output.flush();
+    }
 }
 
 impl World for System<'_> {
@@ -99,15 +104,13 @@ impl World for System<'_> {
     }
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        // The file may be where the output goes.
-        self.flush()?;
+        self.flush_before_file();
         replace_file(Path::new(path), text.as_bytes(), false)
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
         let mut file = File::options().append(true).create(true).open(path)?;
-        // The file may be where the output goes.
-        self.flush()?;
+        self.flush_before_file();
         file.write_all(text.as_bytes())
     }
 

@@ -47,15 +47,23 @@ impl Writer {
         unsafe { place.as_mut_ptr().cast::<T>().write_unaligned(value) };
     }
 
-    /// Fuses the ops. The code stays where it is from now on, but parts of it may be rewritten.
-    pub(super) fn finish(mut self) -> Box<[Cell<Unit>]> {
+    /// Fuses the ops, and resolves jumps, which are pairs of their own position and their target's.
+    /// The code stays where it is from now on, but parts of it may be rewritten.
+    pub(super) fn finish(
+        mut self,
+        jumps: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Box<[Cell<Unit>]> {
         let ops = std::mem::take(&mut self.ops);
         for (index, &(position, _)) in ops.iter().enumerate() {
             if let Some(handler) = fuse::find(&ops[index..]) {
                 self.patch(position, handler);
             }
         }
-        self.units.into_iter().map(Cell::new).collect()
+        let code: Box<[_]> = self.units.into_iter().map(Cell::new).collect();
+        for (jump, target) in jumps {
+            connect(code[jump..].as_ptr(), start(&code[target..]));
+        }
+        code
     }
 }
 
@@ -93,7 +101,7 @@ pub(super) struct Code {
     /// For each function, an entry that translates it.
     stubs: Box<[Cell<Unit>]>,
     /// For each function that is not yet translated, the calls that hold its stub's address.
-    callers: Box<[Vec<*mut Unit>]>,
+    callers: Box<[Vec<*const Cell<Unit>>]>,
     /// By the number of results, a link that leaves the interpreter.
     exits: Vec<Box<[Cell<Unit>]>>,
     /// A link that applies the result to the argument in the frame's only slot.
@@ -102,6 +110,12 @@ pub(super) struct Code {
 
 fn start(code: &[Cell<Unit>]) -> *const Unit {
     code.as_ptr().cast()
+}
+
+/// Writes the address of an op where finished code has a [`Jump`](super::dispatch::Jump).
+fn connect(jump: *const Cell<Unit>, target: *const Unit) {
+    // SAFETY: a jump is as large as an address, and lies in cells that stay where they are.
+    unsafe { jump.cast::<*const Unit>().cast_mut().write_unaligned(target) };
 }
 
 /// The function whose first op this is.
@@ -117,7 +131,7 @@ impl Code {
             writer.push(function);
             writer.push::<Handler>(opcode::<Translate>().handler);
         }
-        let stubs = writer.finish();
+        let stubs = writer.finish([]);
         let callees = module.functions.iter().enumerate().map(|(index, function)| Callee {
             entry: start(&stubs).wrapping_add(index * STUB_UNITS + 1),
             quick_arity: Some(function.params.len())
@@ -142,15 +156,11 @@ impl Code {
         let entry = start(&body.units).wrapping_add(1);
         let function = function_at(entry) as usize;
         self.callees[function].entry = entry;
-        // SAFETY: these places hold entries, in cells that stay where they are.
-        let connect = |place: *mut Unit, entry| unsafe {
-            place.cast::<*const Unit>().write_unaligned(entry);
-        };
         for place in std::mem::take(&mut self.callers[function]) {
             connect(place, entry);
         }
         for &(position, callee) in &body.calls {
-            let place = start(&body.units).wrapping_add(position).cast_mut();
+            let place = body.units[position..].as_ptr();
             let entry = self.callees[callee as usize].entry;
             connect(place, entry);
             if self.stubs.as_ptr_range().contains(&entry.cast()) {
@@ -193,7 +203,7 @@ impl Code {
                 writer.push(Slot(result));
             }
             writer.op(opcode::<Halt>(), ());
-            self.exits.push(writer.finish());
+            self.exits.push(writer.finish([]));
         }
         start(&self.exits[results])
     }
@@ -210,5 +220,5 @@ fn surplus_code(sites: &mut Sites) -> Box<[Cell<Unit>]> {
     writer.push(result);
     writer.op(opcode::<TailApply<1>>(), Applying { closure: result, count: 1 });
     writer.push(argument);
-    writer.finish()
+    writer.finish([])
 }

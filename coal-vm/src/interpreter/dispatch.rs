@@ -39,10 +39,14 @@ pub(crate) type Service = fn(&mut Machine) -> Status;
 #[repr(transparent)]
 pub(crate) struct Slot(pub(super) u32);
 
-/// The distance to another op, in units.
+/// The address of an op, which is filled in once the code has its place.
 #[derive(Clone, Copy)]
-#[repr(transparent)]
-pub(crate) struct Jump(pub(super) i32);
+#[repr(C, packed(4))]
+pub(crate) struct Jump(pub(crate) *const Unit);
+
+impl Jump {
+    pub(crate) const UNRESOLVED: Self = Self(std::ptr::null());
+}
 
 /// One step of translated code.
 pub(crate) trait Op: 'static {
@@ -178,15 +182,12 @@ impl Registers {
     /// Like [`Registers::serve`], for a path that is seldom taken.
     #[inline(always)]
     pub(crate) fn fall_back(self, service: Service) -> Status {
-        std::hint::cold_path();
-        self.serve(service)
+        serve_seldom(self.ip, self.fp, service, self.hp, self.machine)
     }
 
     #[inline(always)]
     pub(crate) fn ill_typed(self) -> Status {
-        std::hint::cold_path();
-        self.save();
-        Err(Stop::IllTyped)
+        self.fall_back(|_| Err(Stop::IllTyped))
     }
 
     /// Goes on after the current op, whose operands are a `T` and whose list has `count` units.
@@ -203,23 +204,13 @@ impl Registers {
     }
 
     #[inline(always)]
-    pub(crate) fn jump(self, jump: Jump) -> Status {
-        Self { ip: self.ip.wrapping_offset(jump.0 as isize), ..self }.dispatch()
+    pub(crate) fn jump(self, jump: &Jump) -> Status {
+        Self { ip: keep_apart(jump.0 as Word) as *const Unit, ..self }.dispatch()
     }
 
     #[inline(always)]
-    pub(crate) fn branch<K: Next, T>(self, operands: &T, is_taken: bool, jump: Jump) -> Status {
-        if is_taken {
-            // A predicted branch is faster than the conditional move that the compiler would choose.
-            #[cfg(sibling_calls)]
-            // SAFETY: there are no instructions.
-            unsafe {
-                std::arch::asm!("", options(nomem, nostack, preserves_flags));
-            }
-            self.jump(jump)
-        } else {
-            self.next::<K, T>(operands, 0)
-        }
+    pub(crate) fn branch<K: Next, T>(self, operands: &T, is_taken: bool, jump: &Jump) -> Status {
+        if is_taken { self.jump(jump) } else { self.next::<K, T>(operands, 0) }
     }
 
     #[inline(always)]
@@ -276,6 +267,34 @@ impl Registers {
         }
         words
     }
+}
+
+#[cold]
+#[inline(never)]
+fn serve_seldom(
+    ip: *const Unit,
+    fp: *mut Word,
+    service: Service,
+    hp: usize,
+    machine: *mut Machine<'static>,
+) -> Status {
+    Registers { ip, fp, acc: 0, float: 0.0, hp, machine }.serve(service)
+}
+
+/// Gives a word back, and keeps the compiler from merging the path that it is on with another.
+///
+/// If `ip` were computed from the program's data, every later op would wait for that data. On
+/// separate paths it follows from a predicted branch.
+#[inline(always)]
+pub(crate) fn keep_apart(word: Word) -> Word {
+    #[cfg(sibling_calls)]
+    let mut word = word;
+    #[cfg(sibling_calls)]
+    // SAFETY: there are no instructions.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) word, options(nomem, nostack, preserves_flags));
+    }
+    word
 }
 
 /// The operands of the op at `ip`.

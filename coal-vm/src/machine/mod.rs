@@ -199,12 +199,13 @@ impl<'a> Machine<'a> {
     #[cold]
     fn run_pinned(&mut self, primitive: Primitive, mut args: [Word; 3]) -> Result<Word, Stop> {
         let (kinds, base) = (primitive.params(), self.pinned.len());
-        self.holding(kinds, &mut args.clone(), |machine| {
-            machine.with_memory(|machine| {
-                unpin(kinds, &machine.pinned[base..], &mut args);
-                machine.compute(primitive, args.map(Value))
-            })
-        })
+        self.pinned.extend(boxed(kinds).map(|index| Value(args[index])));
+        let result = self.with_memory(|machine| {
+            unpin(kinds, &machine.pinned[base..], &mut args);
+            machine.compute(primitive, args.map(Value))
+        });
+        self.pinned.truncate(base);
+        result
     }
 
     #[inline(always)]

@@ -1,9 +1,11 @@
-//! Ops that jump. The distance is their first operand.
+//! Ops that jump. The target is their first operand.
 
 use std::marker::PhantomData;
 
 use super::{Source, primitive};
-use crate::interpreter::dispatch::{Jump, Next, Op, Registers, Slot, Status, read};
+use crate::interpreter::dispatch::{
+    Jump, Next, Op, Registers, Slot, Status, keep_apart, read, units,
+};
 use crate::primitive::number;
 use crate::value::{Value, Word};
 
@@ -14,7 +16,7 @@ impl Op for Goto {
 
     #[inline(always)]
     fn run<K: Next>(r: Registers, jump: &Jump) -> Status {
-        r.jump(*jump)
+        r.jump(jump)
     }
 }
 
@@ -35,7 +37,7 @@ impl<const P: u8, const WHEN: bool, A: Source, B: Source> Op for Compare<P, WHEN
     #[inline(always)]
     fn run<K: Next>(r: Registers, o: &Comparing) -> Status {
         let truth = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
-        r.branch::<K, _>(o, (truth != 0) == WHEN, o.jump)
+        r.branch::<K, _>(o, (truth != 0) == WHEN, &o.jump)
     }
 }
 
@@ -57,7 +59,7 @@ impl<A: Source> Op for InRange<A> {
 
     #[inline(always)]
     fn run<K: Next>(r: Registers, o: &Ranging) -> Status {
-        r.branch::<K, _>(o, A::slot(r, o.source).wrapping_sub(o.first) <= o.span, o.jump)
+        r.branch::<K, _>(o, A::slot(r, o.source).wrapping_sub(o.first) <= o.span, &o.jump)
     }
 }
 
@@ -76,14 +78,18 @@ impl<const WHEN: bool, A: Source> Op for IfObject<WHEN, A> {
 
     #[inline(always)]
     fn run<K: Next>(r: Registers, o: &Testing) -> Status {
-        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_pointer() == WHEN, o.jump)
+        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_pointer() == WHEN, &o.jump)
     }
 }
+
+/// A switch tests for this many cases in turn, which is faster than a table: see [`keep_apart`].
+pub(crate) const TESTED_CASES: usize = 12;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(crate) struct Switching {
-    /// Leads to a row of jumps, each counted from the start of the row.
+    pub(crate) tested: [Jump; TESTED_CASES],
+    /// Leads to a row of jumps, for all cases.
     pub(crate) table: Jump,
     pub(crate) source: Slot,
     pub(crate) last: u32,
@@ -96,8 +102,13 @@ impl<A: Source> Op for Switch<A> {
 
     #[inline(always)]
     fn run<K: Next>(r: Registers, o: &Switching) -> Status {
-        let index = (A::slot(r, o.source) >> 32).min(o.last.into());
-        let table = r.ip.wrapping_offset(o.table.0 as isize);
-        Registers { ip: table, ..r }.jump(read(table.wrapping_add(index as usize)))
+        let mut index = (A::slot(r, o.source) >> 32).min(o.last.into());
+        for (case, jump) in (0..).zip(&o.tested) {
+            if index == case {
+                return r.jump(jump);
+            }
+            index = keep_apart(index);
+        }
+        r.jump(&read(o.table.0.wrapping_add(index as usize * units::<Jump>())))
     }
 }

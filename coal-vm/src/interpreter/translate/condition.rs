@@ -69,7 +69,7 @@ impl Translator<'_> {
             (false, true) => opcode::<IfObject<false, Acc>>(),
             (false, false) => opcode::<IfObject<false, Mem>>(),
         };
-        self.emit_jump(op, Testing { jump: Jump(0), source }, branch.target);
+        self.emit_jump(op, Testing { jump: Jump::UNRESOLVED, source }, branch.target);
     }
 
     /// Pops the last two arguments, of which at most one is a constant.
@@ -108,7 +108,9 @@ impl Translator<'_> {
     /// Tests whether an argument in a slot is at most `span` above `first`.
     fn emit_range(&mut self, argument: Argument, first: Word, span: Word, branch: Branch) {
         let (first, span) = match (branch.when, span) {
-            (true, Word::MAX) => return self.emit_jump(opcode::<Goto>(), Jump(0), branch.target),
+            (true, Word::MAX) => {
+                return self.emit_jump(opcode::<Goto>(), Jump::UNRESOLVED, branch.target);
+            }
             (false, Word::MAX) => return,
             (true, _) => (first, span),
             (false, _) => (first.wrapping_add(span + 1), !(span + 1)),
@@ -117,7 +119,7 @@ impl Translator<'_> {
             Argument::Acc(_) => opcode::<InRange<Acc>>(),
             _ => opcode::<InRange<Mem>>(),
         };
-        let operands = Ranging { jump: Jump(0), source: argument.slot(), first, span };
+        let operands = Ranging { jump: Jump::UNRESOLVED, source: argument.slot(), first, span };
         self.emit_jump(op, operands, branch.target);
     }
 
@@ -132,7 +134,7 @@ impl Translator<'_> {
         let op = if branch.when { select::<P, true>(a, b) } else { select::<P, false>(a, b) };
         self.emit_jump(
             op,
-            Comparing { jump: Jump(0), a: a.operand(), b: b.operand() },
+            Comparing { jump: Jump::UNRESOLVED, a: a.operand(), b: b.operand() },
             branch.target,
         );
     }
@@ -153,7 +155,7 @@ impl Translator<'_> {
         let op = if branch.when { select::<P, true>(a, b) } else { select::<P, false>(a, b) };
         self.emit_jump(
             op,
-            Comparing { jump: Jump(0), a: a.operand(), b: b.operand() },
+            Comparing { jump: Jump::UNRESOLVED, a: a.operand(), b: b.operand() },
             branch.target,
         );
     }

@@ -11,8 +11,8 @@ use std::mem::offset_of;
 use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
 
 use super::code::{Body, ENTRY, Writer};
-use super::dispatch::{HANDLER_UNITS, Jump, Opcode, Slot, Unit, opcode};
-use super::ops::branch::{Goto, Switch, Switching};
+use super::dispatch::{HANDLER_UNITS, Jump, Opcode, Slot, Unit, opcode, units};
+use super::ops::branch::{Goto, Switch, Switching, TESTED_CASES};
 use super::ops::closure::MOST_QUICK_PARAMETERS;
 use super::ops::compute::{Load, Loading, Unary, Unbox};
 use super::ops::data::{ANY_SIZE, Field, Fill, Filling, Make, Making, Reading};
@@ -41,7 +41,7 @@ struct Translator<'a> {
     latest_op: usize,
     /// The latest op that reads a field.
     latest_field: usize,
-    /// Pairs of a jumping op and its target: an instruction or, past those, a table.
+    /// Pairs of a jump's position and its target: an instruction or, past those, a table.
     jumps: Vec<(usize, usize)>,
     origins: Vec<(u32, u32)>,
     calls: Vec<(usize, u32)>,
@@ -93,7 +93,7 @@ impl Translator<'_> {
     /// Writes an op whose first operand is a jump to `target`.
     fn emit_jump<T: Copy>(&mut self, opcode: Opcode<T>, operands: T, target: usize) {
         self.emit(opcode, operands);
-        self.jumps.push((self.latest_op, target));
+        self.jumps.push((self.latest_op + HANDLER_UNITS, target));
     }
 
     fn emit_list(&mut self, slots: &[Slot]) {
@@ -171,20 +171,16 @@ impl Translator<'_> {
 
     /// Adds the jump tables, and resolves the jumps.
     fn finish(mut self, mut positions: Vec<usize>) -> Result<Body, Stop> {
-        let jump = |from: usize, to: usize| Jump(to.wrapping_sub(from) as i32);
         for table in &self.function.tables {
-            let start = self.code.position();
+            positions.push(self.code.position());
             for &target in table {
-                self.code.push(jump(start, positions[target as usize]));
+                self.jumps.push((self.code.push(Jump::UNRESOLVED), target as usize));
             }
-            positions.push(start);
         }
-        i32::try_from(self.code.position()).map_err(|_| Stop::OutOfMemory)?;
-        for (op, target) in self.jumps {
-            self.code.patch(op + HANDLER_UNITS, jump(op, positions[target]));
-        }
+        u32::try_from(self.code.position()).map_err(|_| Stop::OutOfMemory)?;
+        let jumps = self.jumps.iter().map(|&(jump, target)| (jump, positions[target]));
         Ok(Body {
-            units: self.code.finish(),
+            units: self.code.finish(jumps),
             origins: self.origins,
             calls: self.calls,
             blocks: self.blocks,
@@ -224,7 +220,7 @@ impl Translator<'_> {
             I::Return => self.leave(),
 
             I::Jump(target) if target as usize == self.pc + 1 => {}
-            I::Jump(target) => self.emit_jump(opcode::<Goto>(), Jump(0), target as usize),
+            I::Jump(target) => self.emit_jump(opcode::<Goto>(), Jump::UNRESOLVED, target as usize),
             I::JumpIf(target) => self.jump_on_truth(true, target as usize),
             I::JumpUnless(target) => self.jump_on_truth(false, target as usize),
             I::Switch(table) => self.switch(table as usize),
@@ -320,13 +316,15 @@ impl Translator<'_> {
 
     fn switch(&mut self, table: usize) {
         let (source, is_in_acc) = self.pop_slot(Kind::I32);
-        let last = self.function.tables[table].len() as u32 - 1;
+        let targets = &self.function.tables[table];
         let op = if is_in_acc { opcode::<Switch<Acc>>() } else { opcode::<Switch<Mem>>() };
-        self.emit_jump(
-            op,
-            Switching { table: Jump(0), source, last },
-            self.function.code.len() + table,
-        );
+        let (tested, last) = ([Jump::UNRESOLVED; TESTED_CASES], targets.len() as u32 - 1);
+        let first = self.emit(op, Switching { tested, table: Jump::UNRESOLVED, source, last });
+        let position = |index| first + index * units::<Jump>();
+        for (index, &target) in targets.iter().enumerate().take(TESTED_CASES) {
+            self.jumps.push((position(index), target as usize));
+        }
+        self.jumps.push((position(TESTED_CASES), self.function.code.len() + table));
     }
 }
 
