@@ -31,7 +31,8 @@ pub(super) struct Code {
 pub(super) struct Site {
     pub(super) address: usize,
     pub(super) unit: Unit,
-    pub(super) pc: u32,
+    /// The instruction that a call stack shows, if it shows this frame.
+    pub(super) pc: Option<u32>,
     /// How far below the frame pointer slot 0 is.
     pub(super) slots_offset: u32,
     pub(super) roots: Slots,

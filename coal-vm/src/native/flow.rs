@@ -8,6 +8,9 @@ use smallvec::SmallVec;
 /// flow or thousands of locals can bring about.
 const STEPS_PER_INSTRUCTION: usize = 400;
 
+/// A step can take a word of memory.
+const MOST_STEPS: usize = 1 << 23;
+
 /// An index into [`Graph::blocks`], which are in the order of the code.
 pub(super) type BlockId = usize;
 
@@ -30,7 +33,8 @@ impl<'a> Graph<'a> {
     /// Analyses a verified function, unless that would take more than linear time.
     pub(super) fn new(function: &'a Function) -> Option<Self> {
         let mut graph = Self { function, blocks: split(function), live: Vec::new() };
-        let mut steps = function.code.len() * STEPS_PER_INSTRUCTION;
+        let size = function.code.len() + function.tables.iter().map(Vec::len).sum::<usize>();
+        let mut steps = MOST_STEPS.min(size * STEPS_PER_INSTRUCTION);
         graph.connect(&mut steps)?;
         graph.find_live_locals(&mut steps)?;
         Some(graph)

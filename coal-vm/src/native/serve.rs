@@ -64,8 +64,8 @@ pub(super) fn unwind(machine: &mut Machine) {
     let Runtime { stack, linker, .. } = machine.native.runtime();
     let unit = stack.innermost().unit;
     stack.abandon(&linker.landmarks, |site| {
-        if let Some(function) = site.unit.function() {
-            machine.trace.push(function, site.pc);
+        if let Some((function, pc)) = site.unit.function().zip(site.pc) {
+            machine.trace.push(function, pc);
         }
     });
     if let Unit::Loop { .. } = unit {

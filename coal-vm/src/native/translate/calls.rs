@@ -61,13 +61,17 @@ impl Translator<'_> {
     }
 
     /// Applies a closure. Many arguments are given a few at a time, which comes to the same.
-    pub(super) fn apply(&mut self, mut count: usize, at: Position) {
-        while count > MOST_APPLIED {
-            count -= MOST_APPLIED;
-            self.apply_first(MOST_APPLIED, count);
-        }
+    pub(super) fn apply(&mut self, count: usize, at: Position) {
         self.expect_shape(count, Shape::Closure);
-        self.call_adapter(count, at);
+        if count <= MOST_APPLIED {
+            return self.call_adapter(count, at);
+        }
+        let first_mark = self.output.marks.len();
+        self.apply_first(MOST_APPLIED, count - MOST_APPLIED);
+        self.apply(count - MOST_APPLIED, at);
+        if at == Position::Tail {
+            self.output.marks[first_mark..].iter_mut().for_each(|mark| mark.pc = None);
+        }
     }
 
     /// Replaces a closure and its `first` arguments, which have `rest` above them, with the result.
@@ -258,6 +262,6 @@ impl Translator<'_> {
 
     fn mark(&mut self, instruction: ir::Inst, roots: Slots, stop: Option<Stop>) {
         self.cursor.func.set_srcloc(instruction, SourceLoc::new(self.output.marks.len() as u32));
-        self.output.marks.push(Mark { pc: self.pc, roots, stop });
+        self.output.marks.push(Mark { pc: Some(self.pc), roots, stop });
     }
 }

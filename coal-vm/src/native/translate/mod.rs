@@ -43,8 +43,11 @@ use crate::heap::{Header, Heap, Shape, WORD};
 use crate::machine::Stop;
 use crate::value::{Value, Word};
 
-/// A unit that needs more of Cranelift's instructions than this is left to the interpreter.
-const MOST_INSTRUCTIONS: usize = 40_000;
+/// A unit with more instructions than this is left to the interpreter.
+const MOST_INSTRUCTIONS: usize = 20_000;
+
+/// So is one that needs more of Cranelift's instructions and arguments of jumps than this.
+const LARGEST_TRANSLATION: usize = 60_000;
 
 /// A unit whose guesses about loops are wrong this many times is left to the interpreter.
 const MOST_ATTEMPTS: usize = 8;
@@ -65,7 +68,8 @@ pub(super) struct Environment<'m, 'a> {
 
 /// A call or a check. The source location of its instruction is its index.
 pub(super) struct Mark {
-    pub(super) pc: u32,
+    /// The instruction, unless that is a tail call and so leaves no frame in a call stack.
+    pub(super) pc: Option<u32>,
     /// The slots that hold values which may move.
     pub(super) roots: Slots,
     /// For a check, what its failure means.
@@ -120,12 +124,15 @@ pub(super) fn code(
 ) -> Option<Translation> {
     let mut body = Body::new(graph, head.map(|pc| graph.block_at(pc)));
     let Function { params, results, .. } = graph.function;
-    // A head may leave the function at once, and then there is no loop to compile.
-    let leaves =
-        |&id: &BlockId| graph.code(id).last().is_some_and(|last| last.flow() == Flow::Leave);
-    let passed = if head.is_some() { 0 } else { params.len() };
-    if head.is_some() && body.blocks.iter().any(leaves)
-        || passed.max(body.live(body.blocks[0]).len()) > MOST_LIVE
+    let last_flow = graph.code(body.blocks[0]).last().map(|last| last.flow());
+    let is_fit = match head {
+        // A head that leaves the function at once is no loop.
+        Some(_) => last_flow != Some(Flow::Leave),
+        None => params.len() <= MOST_LIVE,
+    };
+    if !is_fit
+        || graph.size(head) > MOST_INSTRUCTIONS
+        || body.live(body.blocks[0]).len() > MOST_LIVE
     {
         return None;
     }
@@ -139,8 +146,7 @@ pub(super) fn code(
             translator = Translator::new(environment, target, params, results);
             translator.enter_function(&body);
         }
-        translator.body(&mut body)?;
-        let doubts = translator.close_loops(&mut body);
+        let doubts = translator.body(&mut body)?;
         if doubts.is_empty() {
             return Some(translator.output);
         }
@@ -198,6 +204,7 @@ struct Translator<'a> {
     state: State,
     pc: u32,
     identities: u32,
+    jump_arguments: usize,
     imports: HashMap<Request, ir::FuncRef>,
     /// For each block that a conditional jump of the bytecode leads to, that branch.
     forks: HashMap<ir::Block, ir::Inst>,
@@ -221,6 +228,7 @@ impl<'a> Translator<'a> {
             state: State::default(),
             pc: 0,
             identities: 0,
+            jump_arguments: 0,
             imports: HashMap::new(),
             forks: HashMap::new(),
             output: Translation::default(),
@@ -245,7 +253,8 @@ impl<'a> Translator<'a> {
         self.spend_fuel();
     }
 
-    fn body(&mut self, body: &mut Body) -> Option<()> {
+    /// Gives the guesses that turned out wrong, unless the unit is too large.
+    fn body(&mut self, body: &mut Body) -> Option<Vec<Doubt>> {
         self.go_to(body, body.graph.blocks[body.blocks[0]].start);
         for id in body.blocks.clone() {
             let (start, code) = (body.graph.blocks[id].start, body.graph.code(id));
@@ -254,9 +263,7 @@ impl<'a> Translator<'a> {
             for ((pc, &instruction), dies) in (start..).zip(code).zip(body.graph.deaths(id)) {
                 self.pc = pc;
                 self.instruction(body, instruction, dies);
-                let is_too_large = self.state.operands.len() > MOST_LIVE
-                    || self.cursor.func.dfg.num_insts() > MOST_INSTRUCTIONS;
-                if is_too_large {
+                if self.is_too_large() {
                     return None;
                 }
             }
@@ -264,7 +271,13 @@ impl<'a> Translator<'a> {
                 self.go_to(body, self.pc + 1);
             }
         }
-        Some(())
+        let doubts = self.close_loops(body);
+        (!self.is_too_large()).then_some(doubts)
+    }
+
+    fn is_too_large(&self) -> bool {
+        self.state.operands.len() > MOST_LIVE
+            || self.cursor.func.dfg.num_insts() + self.jump_arguments > LARGEST_TRANSLATION
     }
 
     /// `dies` says that the local of a `get` or a `set` is dead afterwards.
