@@ -69,7 +69,12 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn place(&mut self) -> Result<Place> {
-        Ok(Place { definition: self.u32()?, file: self.u32()?, line: self.u32()? })
+        Ok(Place {
+            definition: self.u32()?,
+            file: self.u32()?,
+            line: self.u32()?,
+            inlined_at: self.optional()?,
+        })
     }
 
     fn import(&mut self) -> Result<HostImport> {
@@ -97,11 +102,7 @@ impl<'a> Reader<'a> {
 
     fn function(&mut self) -> Result<Function> {
         Ok(Function {
-            name: match self.u32()? {
-                0 => None,
-                1 => Some(self.u32()?),
-                _ => return Err(self.malformed("a function with several names")),
-            },
+            name: self.optional()?,
             params: self.kinds()?,
             captures: self.u32()?,
             results: self.kinds()?,
@@ -123,6 +124,14 @@ impl<'a> Reader<'a> {
                 _ => self.u32()?.into(),
             })
         })
+    }
+
+    fn optional(&mut self) -> Result<Option<u32>> {
+        match self.u32()? {
+            0 => Ok(None),
+            1 => self.u32().map(Some),
+            _ => Err(self.malformed("several indices where one is the most")),
+        }
     }
 
     fn kinds(&mut self) -> Result<Vec<Kind>> {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Constant, Function, Instruction, Module, Operand};
+use crate::{Constant, Function, Instruction, Module, Operand, Place};
 
 /// A comment quotes no more characters than this, so that a listing's size follows the module's.
 const COMMENT_WIDTH: usize = 48;
@@ -36,7 +36,9 @@ impl Display for Listing<'_> {
             writeln!(f, "name n{index} {name:?}")?;
         }
         for (index, place) in module.places.iter().enumerate() {
-            writeln!(f, "place p{index} n{} n{} {}", place.definition, place.file, place.line)?;
+            let Place { definition, file, line, inlined_at } = place;
+            let caller = inlined_at.map(|caller| format!(" in p{caller}")).unwrap_or_default();
+            writeln!(f, "place p{index} n{definition} n{file} {line}{caller}")?;
         }
         Ok(())
     }

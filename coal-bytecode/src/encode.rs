@@ -11,6 +11,7 @@ pub fn encode(module: &Module) -> Vec<u8> {
         writer.unsigned(place.definition);
         writer.unsigned(place.file);
         writer.unsigned(place.line);
+        writer.indices(place.inlined_at.as_slice());
     });
     writer.list(&module.imports, Writer::import);
     writer.list(&module.constants, Writer::constant);
@@ -57,7 +58,7 @@ impl Writer {
     }
 
     fn function(&mut self, function: &Function) {
-        self.list(function.name.as_slice(), |writer, &name| writer.unsigned(name));
+        self.indices(function.name.as_slice());
         self.kinds(&function.params);
         self.unsigned(function.captures);
         self.kinds(&function.results);

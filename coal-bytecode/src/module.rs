@@ -122,6 +122,8 @@ pub struct Place {
     pub file: u32,
     /// The line, counted from 1.
     pub line: u32,
+    /// The call that this line's code was put in place of, as an index of an earlier place.
+    pub inlined_at: Option<u32>,
 }
 
 /// A value of kind [`Kind::Any`] that is known before the program runs.

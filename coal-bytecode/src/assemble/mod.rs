@@ -77,9 +77,7 @@ impl<'a> Assembler<'a> {
             }
             "place" => {
                 self.define(Scope::Places, words.word()?, self.module.places.len())?;
-                let definition = self.symbol(Scope::Names, words)?;
-                let file = self.symbol(Scope::Names, words)?;
-                self.module.places.push(Place { definition, file, line: words.number()? });
+                self.module.places.push(self.place(words)?);
             }
             "import" => {
                 self.define(Scope::Imports, words.word()?, self.module.imports.len())?;
@@ -108,6 +106,17 @@ impl<'a> Assembler<'a> {
             }
         }
         Ok(())
+    }
+
+    fn place(&self, words: &mut Words<'a>) -> Outcome<Place> {
+        let (definition, file) =
+            (self.symbol(Scope::Names, words)?, self.symbol(Scope::Names, words)?);
+        let mut place = Place { definition, file, line: words.number()?, inlined_at: None };
+        if words.peek() == Some("in") {
+            words.word()?;
+            place.inlined_at = Some(self.symbol(Scope::Places, words)?);
+        }
+        Ok(place)
     }
 
     fn constant(&self, words: &mut Words<'a>) -> Outcome<Constant> {

@@ -66,7 +66,7 @@ fn malformed_bodies_are_named() {
     check_body(&[1, 1, 0xff], "not UTF-8");
     check_body(&[0, 0, 1, 0, 0, 10], "unknown host type");
     check_body(&[0, 0, 0, 1, 9], "unknown sort of constant");
-    check_body(&[0, 0, 0, 0, 1, 2], "several names");
+    check_body(&[0, 0, 0, 0, 1, 2], "several indices");
     check_body(&[0, 0, 0, 0, 1, 0, 1, 5], "unknown kind");
     check_body(&[0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0xff], "unknown opcode");
     check_body(&[0; 7], "data after the end");
@@ -127,12 +127,12 @@ prop_compose! {
         functions in vec(function(), 0..3),
         entry in index(),
         names in vec(text(), 0..3),
-        places in vec((index(), index(), index()), 0..3),
+        places in vec((index(), index(), index(), proptest::option::of(index())), 0..3),
     ) -> Module {
         let import = |(name, types): (_, Vec<_>)| {
             HostImport { name, params: types[1..].to_vec(), result: types[0] }
         };
-        let place = |(definition, file, line)| Place { definition, file, line };
+        let place = |(definition, file, line, inlined_at)| Place { definition, file, line, inlined_at };
         let imports = imports.into_iter().map(import).collect();
         let places = places.into_iter().map(place).collect();
         Module { constants, imports, functions, entry, names, places }

@@ -39,5 +39,5 @@ const SAMPLE: &str = r#"
     name main_name "Main.main"
     name file "Main.coal"
     place start main_name file 3
-    place step main_name file 5
+    place step main_name file 5 in start
 "#;

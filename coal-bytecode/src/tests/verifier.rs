@@ -61,6 +61,7 @@ fn entry() {
 #[test]
 fn names_and_places() {
     check("name n \"\"\nplace p n 1 1", "place p0: there is no name 1");
+    check("name n \"\"\nplace p n n 1 in p", "place p0: there is no earlier place 0");
     check_body("named 0  unreachable", "function f5: there is no name 0");
     check_body("at 0  unreachable", "there is no place 0");
     check_body("unreachable  at 0", "there is no instruction 1");

@@ -49,7 +49,9 @@ pub fn verify(module: Module) -> Result<Verified, VerifyError> {
     verifier.entry().map_err(at(Site::Entry))?;
     for (index, place) in module.places.iter().enumerate() {
         let names = [place.definition, place.file];
-        all_exist("name", &names, module.names.len()).map_err(at(Site::Place(index)))?;
+        all_exist("name", &names, module.names.len())
+            .and_then(|()| all_exist("earlier place", place.inlined_at.as_slice(), index))
+            .map_err(at(Site::Place(index)))?;
     }
     for (index, function) in module.functions.iter().enumerate() {
         verifier.declarations(function).map_err(at(Site::Function(index)))?;

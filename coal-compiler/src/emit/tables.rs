@@ -46,7 +46,7 @@ impl<'a> Tables<'a> {
         let place = self.program.places.get(id.index())?;
         if self.places[id.index()].is_none() {
             let (definition, file) = (self.name(&place.definition), self.name(&place.file));
-            let place = bytecode::Place { definition, file, line: place.line };
+            let place = bytecode::Place { definition, file, line: place.line, inlined_at: None };
             self.places[id.index()] = Some(append(&mut self.module.places, place));
         }
         self.places[id.index()]

@@ -1,5 +1,7 @@
 //! The call stack of a fault, gathered from the innermost call outward.
 
+use std::iter;
+
 use coal_bytecode::Module;
 
 use crate::Frame;
@@ -36,19 +38,32 @@ impl<'a> Trace<'a> {
         }
     }
 
-    /// The frames, and the number of calls outside them.
+    /// The frames, with those of inlined calls, and the number of calls outside them.
     pub(super) fn frames(&self) -> (Vec<Frame>, u64) {
-        let name = |index: u32| self.module.names[index as usize].clone();
-        let frame = |&((function, place), count): &((u32, Option<u32>), u64)| {
-            let place = place.map(|place| self.module.places[place as usize]);
-            let own_name = self.module.functions[function as usize].name;
-            let definition = place.map(|place| place.definition).or(own_name);
-            Frame {
-                name: definition.map_or_else(|| format!("function f{function}"), name),
-                place: place.map(|place| (name(place.file), place.line)),
-                count,
+        let (mut frames, mut omitted) = (Vec::new(), self.omitted);
+        for &((function, innermost), count) in &self.runs {
+            let caller =
+                |place: &Option<u32>| self.module.places[(*place)? as usize].inlined_at.map(Some);
+            for place in iter::successors(Some(innermost), caller) {
+                if frames.len() < MOST_FRAMES {
+                    frames.push(self.frame(function, place, count));
+                } else {
+                    omitted = omitted.saturating_add(count);
+                }
             }
-        };
-        (self.runs.iter().map(frame).collect(), self.omitted)
+        }
+        (frames, omitted)
+    }
+
+    fn frame(&self, function: u32, place: Option<u32>, count: u64) -> Frame {
+        let name = |index: u32| self.module.names[index as usize].clone();
+        let place = place.map(|place| self.module.places[place as usize]);
+        let own_name = self.module.functions[function as usize].name;
+        let definition = place.map(|place| place.definition).or(own_name);
+        Frame {
+            name: definition.map_or_else(|| format!("function f{function}"), name),
+            place: place.map(|place| (name(place.file), place.line)),
+            count,
+        }
     }
 }

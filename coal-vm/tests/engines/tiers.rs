@@ -3,9 +3,11 @@
 use std::io;
 
 use coal_bytecode::assemble;
-use coal_vm::{Ending, Engine, HostType, HostValue, Options, Program, Stats, System, Vm};
+use coal_vm::{
+    Ending, Engine, FaultKind, HostType, HostValue, Options, Program, Stats, System, Vm,
+};
 
-use crate::subject::compare::{Observation, observe, options};
+use crate::subject::compare::{Observation, fault, observe, options};
 
 const LIBRARY: &str = "
     function show (i32) -> ()
@@ -139,7 +141,8 @@ fn a_loop_keeps_the_locals_that_it_does_not_use_and_frees_those_that_it_does() {
 fn a_call_stack_runs_through_both_engines() {
     let listing = r#"
         name file "Main.coal"
-        place in_loop file file 1   place in_refused file file 2   place in_compiled file file 3
+        place in_loop file file 1   place in_refused file file 2   place outer file file 3
+        place in_compiled file file 4 in outer
         function main () -> ()
             locals i32
             REFUSED
@@ -152,7 +155,21 @@ fn a_call_stack_runs_through_both_engines() {
             fine:  return"#;
     let Ending::Fault(fault) = agreed(listing, 8).ending else { panic!("no fault") };
     let lines: Vec<_> = fault.frames.iter().flat_map(|frame| &frame.place).map(|it| it.1).collect();
-    assert_eq!(lines, [3, 2, 1]);
+    assert_eq!(lines, [4, 3, 2, 1]);
+}
+
+/// A collection replaces the forced thunk, which was a pointer, with an atom.
+#[test]
+fn a_test_for_a_pointer_does_not_outlast_a_collection() {
+    let listing = "
+        function main () -> ()
+            locals any
+            thunk atom  set 0  get 0  force  drop
+            get 0  is_block  jump_unless done
+            const.i32 100000  call churn  get 0  field 0 1  drop
+            done:  return
+        function atom (any) -> (any)  const.i32 5  box.i32  return";
+    assert_eq!(fault(&agreed(listing, 8)), Some(FaultKind::IllTyped));
 }
 
 #[test]

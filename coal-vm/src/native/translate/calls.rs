@@ -258,6 +258,7 @@ impl Translator<'_> {
     fn mark_safepoint(&mut self, call: ir::Inst) {
         self.mark(call, self.state.slots(Operand::is_root), None);
         self.state.headroom = 0;
+        self.state.operands.iter_mut().for_each(|operand| operand.fact = operand.fact.lasting());
     }
 
     fn mark(&mut self, instruction: ir::Inst, roots: Slots, stop: Option<Stop>) {

@@ -4,7 +4,6 @@
 //! which the loop does not write stays where it is, and that a block or a small integer stays one.
 //! Each jump back checks the guess. A wrong one is noted as a [`Doubt`], and translation starts over.
 
-use coal_bytecode::Kind;
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -80,8 +79,7 @@ impl Translator<'_> {
                     }
                     _ => None,
                 };
-                let fact = if kind == Kind::Any { fact } else { Fact::Unknown };
-                Operand { constant, slot, register, ..self.fresh(kind, fact) }
+                Operand { constant, slot, register, ..self.fresh(kind, fact.lasting()) }
             };
         }
         let block = self.new_block();

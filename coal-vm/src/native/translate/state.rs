@@ -18,7 +18,7 @@ pub(super) enum Fact {
     Atom,
     /// An immediate integer.
     Small,
-    /// A pointer.
+    /// A pointer, until the next collection.
     Object,
     /// A pointer to an object of this shape, which is not that of a thunk.
     Shaped(Shape),
@@ -33,6 +33,11 @@ pub(super) enum Fact {
 impl Fact {
     pub(super) fn implies(self, other: Self) -> bool {
         self == other || self.weaker().is_some_and(|weaker| weaker.implies(other))
+    }
+
+    /// What still holds after a collection, which may replace a forced thunk with its result.
+    pub(super) fn lasting(self) -> Self {
+        if matches!(self, Self::Object | Self::IsObject(_)) { Self::Unknown } else { self }
     }
 
     /// The most that both facts imply.

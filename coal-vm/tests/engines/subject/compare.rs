@@ -37,6 +37,8 @@ pub fn options(engine: Engine, fuel: Option<u64>) -> Options {
 ///
 /// If they differ.
 pub fn check(module: Module, fuel: u64, threshold: u32) -> Observation {
+    let mut code = module.functions.iter().flat_map(|function| &function.code);
+    let has_thunks = code.any(|instruction| matches!(instruction, Instruction::Thunk(_)));
     let program = Program::new(without_clocks(module)).expect("the module verifies");
     let (expected, _) = observe(&program, options(Engine::Interp, Some(fuel)));
     let ends_by_itself = fault(&expected).is_none_or(|kind| kind != FaultKind::OutOfFuel);
@@ -52,13 +54,19 @@ pub fn check(module: Module, fuel: u64, threshold: u32) -> Observation {
         actual.fuel_used = actual.fuel_used.or(expected.fuel_used);
         // The engines need different amounts of stack.
         let lacks_memory = [&expected, &actual].map(fault).contains(&Some(FaultKind::OutOfMemory));
+        // A misused thunk faults or stands for its result, as collections happen to fall.
+        let misuses_thunk = has_thunks && faulted_before(&expected, &actual);
         assert!(
-            actual == expected || lacks_memory,
+            actual == expected || lacks_memory || misuses_thunk,
             "{}\n{options:?}\nexpected {expected:?}\nactual {actual:?}",
             disassemble(program.module())
         );
     }
     expected
+}
+
+fn faulted_before(first: &Observation, second: &Observation) -> bool {
+    fault(first) == Some(FaultKind::IllTyped) && second.output.starts_with(&first.output)
 }
 
 pub fn fault(observation: &Observation) -> Option<FaultKind> {

@@ -84,7 +84,7 @@ impl Generator<'_, '_> {
     fn statements(&mut self, signature: &Signature, depth: usize) {
         for _ in 0..self.choices.below(2 + 2 * depth) {
             let line = self.module.places.len() as u32;
-            self.module.places.push(Place { definition: 0, file: 0, line });
+            self.module.places.push(Place { definition: 0, file: 0, line, inlined_at: None });
             self.function.lines.push((self.here(), line));
             self.boundaries.push(self.here());
             match self.choices.below(if depth == 0 { 10 } else { 18 }) {
