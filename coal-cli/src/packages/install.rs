@@ -4,13 +4,15 @@
 //! which no signal interrupts and which are undone if one fails. Their order is packages, lock,
 //! manifest, so that even after a power cut nothing refers to what is not there.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use super::resolve::{self, Choice};
 use super::staging::{Staging, remove_with_empty_parents};
-use super::{PackageError, installed_folder, resolve};
+use super::{PackageError, installed_folder};
 use crate::error::{Error, Result};
 use crate::project::{
     self, Constraint, Dependency, Document, GitUrl, LOCK_FILE, Lock, MANIFEST_FILE, PackageName,
@@ -94,6 +96,7 @@ impl Installation {
 
     pub(crate) fn finish(mut self) -> Result<()> {
         let choices = resolve::resolve(&self.project, &self.preferred, &mut self.staging)?;
+        note_hidden_modules(&self.project, &choices);
         let releases = choices.into_iter().filter_map(|it| Some((it.name, it.release?)));
         let lock = Lock { packages: releases.collect() };
 
@@ -126,6 +129,21 @@ impl Installation {
             terminal::progress("Checked", "all dependencies are installed");
         }
         Ok(())
+    }
+}
+
+/// Module names are global, so a clash would otherwise show only as a puzzling error in a package.
+fn note_hidden_modules(project: &Project, choices: &[Choice]) {
+    let packages = choices.iter().map(|choice| (&choice.name, &choice.package));
+    let mut owners = HashMap::new();
+    for (name, package) in [(&project.manifest.name, project)].into_iter().chain(packages) {
+        // Nothing imports a package's own program.
+        for module in package.manifest.modules.iter().filter(|module| &***module != "Main") {
+            let owner = *owners.entry(&**module).or_insert(name);
+            if owner != name {
+                terminal::note(format_args!("module {module} of {owner} hides that of {name}"));
+            }
+        }
     }
 }
 

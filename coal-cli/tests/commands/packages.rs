@@ -146,6 +146,15 @@ fn a_path_dependency_is_not_locked_but_its_own_are() {
 }
 
 #[test]
+fn a_module_that_hides_another_is_pointed_out() {
+    let tree = Folder::new();
+    let manifest = |name| json!({"name": name, "modules": ["Main", "Utils"]}).to_string();
+    tree.folder("json").write("coal.json", manifest("json")).release("v1.0.0");
+    let outcome = tree.folder("app").write("coal.json", manifest("app")).run("coal add ../json");
+    assert!(!outcome.ends(0, &["module Utils of app hides that of json"]).errors.contains("Main"));
+}
+
+#[test]
 fn a_conflict_names_both_requirers() {
     let tree = Folder::new();
     for (name, version) in [("left", "1.0.0"), ("right", "2.0.0")] {

@@ -224,8 +224,9 @@ impl Evaluator {
     fn check(&mut self, module: &str) -> Result<()> {
         let (errors, warnings): (Vec<_>, Vec<_>) =
             self.diagnose(module, &checking()).into_iter().partition(Diagnostic::is_error);
-        if let Some(rejection) = errors.iter().map(|error| self.reject(error)).last() {
-            return Err(rejection);
+        if !errors.is_empty() {
+            errors.iter().for_each(|error| self.context.report(&self.session, error));
+            return Err(Error::REPORTED);
         }
         let file = self.file_of(module);
         for warning in warnings.iter().filter(|warning| warning.code != UNUSED_IMPORT) {
