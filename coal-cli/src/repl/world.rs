@@ -8,12 +8,13 @@
 use std::cell::RefCell;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::os::fd::AsFd;
+use std::slice;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{mem, slice};
 
 use coal_vm::{Ending, HostType, HostValue, Options, Program, System, Vm, World};
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, poll};
 
 use crate::error::{Error, Result};
 use crate::terminal;
@@ -24,6 +25,8 @@ pub(super) const MAIN: &str = "Repl.Main";
 pub(super) const SHOW: &str = "repl_show";
 /// `int32 -> unit`: starts to replay the tape with this number, or stops if it is negative.
 pub(super) const REPLAY: &str = "repl_replay";
+
+const POLL_MILLISECONDS: u8 = 100;
 
 type Answer = Result<Vec<u8>, ErrorKind>;
 
@@ -69,10 +72,15 @@ impl Runner {
             Ok(HostValue::Unit)
         });
         let recording = is_recorded.then(Vec::new);
-        let mut world =
-            Taped { real: System::standard(), replays: &replays, recording, is_mid_line: false };
+        let mut world = Taped {
+            real: System::standard(),
+            interrupted: &self.interrupted,
+            replays: &replays,
+            recording,
+            is_mid_line: false,
+        };
         let ending = vm.run(program, &mut world)?.ending;
-        let (recording, is_mid_line) = (mem::take(&mut world.recording), world.is_mid_line);
+        let (recording, is_mid_line) = (world.recording.take(), world.is_mid_line);
         drop((vm, world));
 
         let was_interrupted = self.interrupted.load(Ordering::Relaxed);
@@ -96,6 +104,7 @@ impl Runner {
 
 struct Taped<'a, 'tapes> {
     real: System<'static>,
+    interrupted: &'a AtomicBool,
     /// The tapes being replayed, innermost last: one action may need the result of another.
     replays: &'a RefCell<Vec<slice::Iter<'tapes, Answer>>>,
     recording: Option<Vec<Answer>>,
@@ -131,13 +140,20 @@ impl Taped<'_, '_> {
 }
 
 /// Waits until a line has been typed. Unlike a read, this fails on Ctrl-C.
-fn await_typing(real: &mut System) -> io::Result<()> {
+fn await_typing(real: &mut System, interrupted: &AtomicBool) -> io::Result<()> {
     let input = io::stdin();
-    if input.is_terminal() {
-        real.flush()?;
-        poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE)?;
+    if !input.is_terminal() {
+        return Ok(());
     }
-    Ok(())
+    real.flush()?;
+    // A signal ends the wait, and the timeout catches one that came just before it.
+    while !interrupted.load(Ordering::Relaxed) {
+        match poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], POLL_MILLISECONDS) {
+            Ok(0) | Err(Errno::EINTR) => {}
+            ready => return Ok(ready.map(drop)?),
+        }
+    }
+    Err(ErrorKind::Interrupted.into())
 }
 
 impl World for Taped<'_, '_> {
@@ -160,11 +176,13 @@ impl World for Taped<'_, '_> {
     fn read_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
         // A terminal echoes the line's end.
         self.is_mid_line &= self.is_replaying() || !io::stdin().is_terminal();
-        self.ask(|real| await_typing(real).and_then(|()| real.read_line(limit)))
+        let interrupted = self.interrupted;
+        self.ask(|real| await_typing(real, interrupted).and_then(|()| real.read_line(limit)))
     }
 
     fn read_all(&mut self, limit: u64) -> io::Result<Vec<u8>> {
-        self.ask(|real| await_typing(real).and_then(|()| real.read_all(limit)))
+        let interrupted = self.interrupted;
+        self.ask(|real| await_typing(real, interrupted).and_then(|()| real.read_all(limit)))
     }
 
     fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
