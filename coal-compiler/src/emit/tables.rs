@@ -14,7 +14,8 @@ pub(super) struct Tables<'a> {
     functions: Vec<u32>,
     constants: HashMap<Atom, u32>,
     names: HashMap<Rc<str>, u32>,
-    places: Vec<Option<u32>>,
+    places: HashMap<PlaceId, u32>,
+    lines: HashMap<bytecode::Place, u32>,
 }
 
 impl<'a> Tables<'a> {
@@ -29,7 +30,8 @@ impl<'a> Tables<'a> {
             functions,
             constants: HashMap::new(),
             names: HashMap::new(),
-            places: vec![None; program.places.len()],
+            places: HashMap::new(),
+            lines: HashMap::new(),
         }
     }
 
@@ -43,13 +45,18 @@ impl<'a> Tables<'a> {
     }
 
     pub(super) fn place(&mut self, id: PlaceId) -> Option<u32> {
-        let place = self.program.places.get(id.index())?;
-        if self.places[id.index()].is_none() {
-            let (definition, file) = (self.name(&place.definition), self.name(&place.file));
-            let place = bytecode::Place { definition, file, line: place.line, inlined_at: None };
-            self.places[id.index()] = Some(append(&mut self.module.places, place));
+        let mut found = self.places.get(&id).copied();
+        if found.is_none() {
+            self.program.places.for_each_line(id, &mut |line| {
+                let (definition, file) = (self.name(&line.definition), self.name(&line.file));
+                let place =
+                    bytecode::Place { definition, file, line: line.number, inlined_at: found };
+                let places = &mut self.module.places;
+                found = Some(*self.lines.entry(place).or_insert_with(|| append(places, place)));
+            });
+            self.places.extend(found.map(|index| (id, index)));
         }
-        self.places[id.index()]
+        found
     }
 
     /// Adds a constant after its parts, which may be a list of any length.

@@ -16,11 +16,10 @@ mod builder;
 mod constant;
 mod dominators;
 mod function;
+mod place;
 mod print;
 mod references;
 mod validate;
-
-use std::rc::Rc;
 
 use coal_bytecode::HostImport;
 
@@ -30,6 +29,7 @@ pub(crate) use dominators::Dominators;
 pub(crate) use function::{
     Arm, Atom, Atoms, Block, BlockId, Exit, Family, Function, Op, Stmt, Var, Vars, atoms,
 };
+pub(crate) use place::{Line, PlaceId, Places};
 pub(crate) use references::{Reachable, Reference};
 pub(crate) use validate::validate;
 
@@ -39,10 +39,6 @@ index_type!(
     /// A function of the program.
     FuncId for Function
 );
-index_type!(
-    /// An entry of [`Program::places`].
-    PlaceId for Place
-);
 
 /// A whole program.
 #[derive(Debug, Default)]
@@ -50,20 +46,10 @@ pub(crate) struct Program {
     pub(crate) functions: Vec<Function>,
     pub(crate) constants: Constants,
     pub(crate) imports: Vec<HostImport>,
-    pub(crate) places: Vec<Place>,
+    pub(crate) places: Places,
     /// Takes no parameters, and runs the action that `main` returns.
     pub(crate) entry: FuncId,
     /// Whether evaluation itself can have effects, through a host call or `__eval_io`. If not,
     /// only [`Op::Perform`] runs a closure that has any.
     pub(crate) has_escapes: bool,
-}
-
-/// A line of source, for the call stack that a fault shows.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
-    /// The enclosing definition, as `Module.name`.
-    pub(crate) definition: Rc<str>,
-    /// The module's path with slashes, as `Shop/Stock.coal`, which is the same on any machine.
-    pub(crate) file: Rc<str>,
-    pub(crate) line: u32,
 }

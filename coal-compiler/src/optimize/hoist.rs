@@ -3,12 +3,13 @@
 //! In `(if c then f else g)(x)` the function is a block parameter and so unknown. Applied in each
 //! branch, it is known there. Every `IO` action that a condition picks has this shape.
 
+use coal_bytecode::Effect;
 use hashbrown::HashMap;
 
-use crate::ir::{Atom, Atoms, Block, BlockId, Exit, Function, Op, Var};
+use crate::ir::{Atom, Atoms, Block, BlockId, Exit, Function, Op, Stmt, Var};
 
-/// How many statements may come before the application, and be copied with it.
-const LONGEST_PREFIX: usize = 4;
+/// How many statements may be copied into each branch.
+const MOST_COPIED: usize = 5;
 
 /// Says whether anything changed. Blocks are visited last first, so that an application climbs a
 /// whole nest of branches in one pass.
@@ -24,39 +25,58 @@ pub(super) fn hoist(function: &mut Function) -> bool {
         if sources.len() > 1
             && sources.iter().all(|&source| source < id)
             && let Some((last, callee)) = applied_param(&function.blocks[id], &counts)
+            && let Some(moved) = take_with_inputs(&mut function.blocks[id].stmts, last)
         {
-            move_prefix(function, id, last, callee, sources);
+            copy_into_sources(function, id, &moved, callee, sources);
             has_changed = true;
         }
     }
     has_changed
 }
 
-/// The position of an early statement that applies a parameter with no other use, and that
+/// The position of the block's first call, if it applies a parameter with no other use, and that
 /// parameter's position.
 fn applied_param(block: &Block, counts: &[u32]) -> Option<(usize, usize)> {
-    let last = block.stmts.iter().take(LONGEST_PREFIX + 1).position(|stmt| stmt.op.runs_code())?;
+    let last = block.stmts.iter().position(|stmt| stmt.op.runs_code())?;
     let stmt =
         Some(&block.stmts[last]).filter(|stmt| matches!(stmt.op, Op::Apply | Op::Perform))?;
     let callee = block.params.iter().position(|&param| stmt.args[0] == param.into())?;
     (counts[block.params[callee].index()] == 1).then_some((last, callee))
 }
 
-/// Copies the statements up to `last` into each source, and makes their results parameters.
-fn move_prefix(
+/// Removes the statement at `last` with the earlier ones that must run before it, if they are few.
+fn take_with_inputs(stmts: &mut Vec<Stmt>, last: usize) -> Option<Vec<Stmt>> {
+    let mut taken = vec![last];
+    for (index, stmt) in stmts[..last].iter().enumerate().rev() {
+        let is_input = taken.iter().any(|&user| stmts[user].args.contains(&stmt.results[0].into()));
+        if is_input
+            || matches!(stmt.op, Op::Primitive(primitive) if primitive.effect() != Effect::Pure)
+        {
+            taken.push(index);
+        }
+        if taken.len() > MOST_COPIED {
+            return None;
+        }
+    }
+    let mut moved: Vec<Stmt> = taken.into_iter().map(|index| stmts.remove(index)).collect();
+    moved.reverse();
+    Some(moved)
+}
+
+/// Runs statements at the end of each of a block's sources, and makes their results parameters.
+fn copy_into_sources(
     function: &mut Function,
     id: BlockId,
-    last: usize,
+    moved: &[Stmt],
     callee: usize,
     sources: &[BlockId],
 ) {
-    let prefix: Vec<_> = function.blocks[id].stmts.drain(..=last).collect();
     for &source in sources {
         let mut args = Atoms::from(function.blocks[source].exit.operands());
         let mut values: HashMap<Var, Atom> =
             function.blocks[id].params.iter().copied().zip(args.clone()).collect();
         args.remove(callee);
-        for stmt in &prefix {
+        for stmt in moved {
             let renamed =
                 |&arg: &Atom| arg.as_var().and_then(|var| values.get(&var).copied()).unwrap_or(arg);
             let copy = function.push(source, stmt.op, stmt.args.iter().map(renamed), stmt.place);
@@ -67,5 +87,5 @@ fn move_prefix(
     }
     let params = &mut function.blocks[id].params;
     params.remove(callee);
-    params.extend(prefix.iter().map(|stmt| stmt.results[0]));
+    params.extend(moved.iter().map(|stmt| stmt.results[0]));
 }

@@ -1,11 +1,13 @@
 //! What callers need to know of an optimised function.
 
-use coal_bytecode::Kind;
+use coal_bytecode::{Effect, Kind};
 use smallvec::SmallVec;
 
 use super::context::Context;
 use super::fuse;
 use crate::ir::{Atom, Block, Exit, FuncId, Function, Op, Stmt};
+
+const MOST_TRIVIAL_STEPS: usize = 4;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
@@ -22,6 +24,8 @@ pub(super) struct Summary {
     pub(super) builds_result: bool,
     /// It only looks at its arguments, so sharing its result keeps no new data alive.
     pub(super) is_query: bool,
+    /// As the body of a thunk, it costs less than the thunk would.
+    pub(super) is_trivial_thunk: bool,
     /// See [`fuse`].
     pub(super) is_producer: bool,
     pub(super) params: SmallVec<[Usage; 8]>,
@@ -87,6 +91,8 @@ impl Summary {
                 Op::Call(callee) => callee == id || context.summary(callee).is_query,
                 _ => false,
             }),
+            is_trivial_thunk: is_trivial(function)
+                && params.last().is_some_and(|this| !this.has(Usage::USED)),
             is_producer: names_itself && fuse::is_producer(function, id),
             params,
         }
@@ -100,6 +106,20 @@ impl Summary {
     pub(super) fn usage(&self, position: usize) -> Usage {
         if self.is_finished { self.params[position] } else { Usage::USED | Usage::APPLIED }
     }
+}
+
+/// Whether a function does a few steps of constant time that cannot fault.
+fn is_trivial(function: &Function) -> bool {
+    let is_quick = |stmt: &Stmt| match stmt.op {
+        Op::Primitive(primitive) => {
+            primitive.effect() == Effect::Pure
+                && !primitive.params().contains(&Kind::Any)
+                && primitive.result() != Kind::Any
+        }
+        op => matches!(op, Op::Construct(_) | Op::Closure(_) | Op::Field { product: true, .. }),
+    };
+    matches!(&function.blocks[..], [only] if only.stmts.len() <= MOST_TRIVIAL_STEPS && matches!(only.exit, Exit::Return(_)))
+        && function.stmts().all(is_quick)
 }
 
 fn builds_result(block: &Block) -> bool {

@@ -21,7 +21,7 @@ use self::callee::Callable;
 use self::derive::Derived;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, Atom, Builder, Exit, FuncId, Op, Place, PlaceId};
+use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
 use crate::lower::layout::Shared;
 use crate::lower::template::Template;
 use crate::lower::{self, Generics};
@@ -188,8 +188,7 @@ impl Specializer<'_> {
         let line = self.program.sources[span.file].line(span.start);
         *self.places.entry((definition.id, line)).or_insert_with(|| {
             let (definition, file) = (definition.name.clone(), definition.file.clone());
-            self.output.places.push(Place { definition, file, line });
-            PlaceId::new(self.output.places.len() - 1)
+            self.output.places.add(Line { definition, file, number: line })
         })
     }
 }

@@ -7,8 +7,6 @@ use super::value::Value;
 use super::{Evaluator, Outcome, Stop};
 use crate::model::{Bindings, Clause, Expr, ExprKind, Literal, Name, Pattern, Statement, Type};
 
-
-
 impl Evaluator {
     pub(super) fn expr(&self, expr: &Expr, env: &Environment) -> Outcome {
         let value = self.compute(expr, env)?;

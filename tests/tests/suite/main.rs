@@ -2,5 +2,5 @@
 
 mod embedding;
 mod equivalence;
-mod optimizer;
 mod messages;
+mod optimizer;

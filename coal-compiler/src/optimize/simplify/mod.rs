@@ -13,7 +13,9 @@ use super::context::Context;
 use super::inlining::Budget;
 use super::output::{Edges, Output};
 use super::summary::Summary;
-use crate::ir::{Atom, Atoms, Block, BlockId, Constants, Exit, FuncId, Function, Program, Var};
+use crate::ir::{
+    Atom, Atoms, Block, BlockId, Constants, Exit, FuncId, Function, PlaceId, Places, Program, Var,
+};
 
 /// Simplifies `draft` as the body of `id`, or else the body that the program has.
 pub(super) fn simplify(
@@ -22,20 +24,29 @@ pub(super) fn simplify(
     draft: Option<&Function>,
     budget: &mut Budget,
 ) -> Function {
-    let Program { functions, constants, .. } = context.program;
+    let Program { functions, constants, places, .. } = context.program;
     let source = draft.unwrap_or(&functions[id.index()]);
     let output = Output::new(source);
     let summaries = &mut context.summaries;
     let repeats = summaries[id.index()].breaks_cycle || source.names(id) || source.has_loop();
-    let mut simplifier =
-        Simplifier { functions, constants, summaries, budget, output, repeats, inlining: vec![id] };
-    simplifier.copy_body(source, simplifier.output.params(), true);
+    let mut simplifier = Simplifier {
+        functions,
+        constants,
+        places,
+        summaries,
+        budget,
+        output,
+        repeats,
+        inlining: vec![id],
+    };
+    simplifier.copy_body(source, simplifier.output.params(), true, None);
     simplifier.output.finish()
 }
 
 struct Simplifier<'a> {
     functions: &'a [Function],
     constants: &'a mut Constants,
+    places: &'a mut Places,
     summaries: &'a mut [Summary],
     budget: &'a mut Budget,
     output: Output,
@@ -50,6 +61,9 @@ struct Body<'a> {
     source: &'a Function,
     /// Whether the body's returns leave the output function.
     is_tail: bool,
+    /// Where the body is inlined, and the last place of its own that was moved there.
+    call: Option<PlaceId>,
+    last_place: Option<(PlaceId, PlaceId)>,
     values: Vec<Atom>,
     incoming: Vec<Edges>,
     loops: Vec<Loop>,
@@ -72,10 +86,18 @@ impl Body<'_> {
 
 impl Simplifier<'_> {
     /// Gives the results, unless no path returns or the returns have left the function.
-    fn copy_body(&mut self, source: &Function, args: Atoms, is_tail: bool) -> Option<Atoms> {
+    fn copy_body(
+        &mut self,
+        source: &Function,
+        args: Atoms,
+        is_tail: bool,
+        call: Option<PlaceId>,
+    ) -> Option<Atoms> {
         let mut body = Body {
             source,
             is_tail,
+            call,
+            last_place: None,
             values: vec![Atom::UNIT; source.var_count as usize],
             incoming: source.blocks.iter().map(|_| Edges::new()).collect(),
             loops: Vec::new(),
@@ -110,7 +132,8 @@ impl Simplifier<'_> {
         for (index, stmt) in block.stmts.iter().enumerate() {
             let is_tail = ends_in_tail_call && index + 1 == block.stmts.len();
             let args = self.values(body, &stmt.args);
-            let results = self.operation(stmt.op, args, stmt.place, is_tail)?;
+            let place = self.place(body, stmt.place);
+            let results = self.operation(stmt.op, args, place, is_tail)?;
             body.bind(&stmt.results, results);
         }
         let operands = self.values(body, block.exit.operands());
@@ -149,6 +172,14 @@ impl Simplifier<'_> {
             self.copy_return(body, results);
         } else {
             body.incoming[target.index()].push(self.output.leave(args));
+        }
+    }
+
+    fn place(&mut self, body: &mut Body<'_>, own: PlaceId) -> PlaceId {
+        match (body.call, body.last_place) {
+            (None, _) => own,
+            (_, Some((last, moved))) if last == own => moved,
+            (Some(call), _) => body.last_place.insert((own, self.places.inlined(own, call))).1,
         }
     }
 

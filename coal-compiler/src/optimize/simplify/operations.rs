@@ -1,6 +1,6 @@
 //! Simplifies one statement, given what is known of its operands.
 
-use coal_bytecode::{Effect, Primitive};
+use coal_bytecode::{Effect, Kind, Primitive};
 use smallvec::smallvec;
 
 use super::Simplifier;
@@ -28,6 +28,11 @@ impl Simplifier<'_> {
                 self.field(args[0], index, count, product, place)
             }
             Op::Closure(function) => self.closure(function, args, place),
+            Op::Delay(body) if self.summaries[body.index()].is_trivial_thunk => {
+                let args = args.into_iter().chain([Atom::UNIT]).collect();
+                return self.call(body, args, place, false);
+            }
+            Op::Force if self.is_evaluated(args[0]) => args[0],
             Op::Force => self.output.push_once((op, smallvec![args[0]], 0), place),
             Op::Global(function) => self.global(function, place),
             Op::Primitive(_) | Op::Delay(_) | Op::Host(_) | Op::Hole | Op::Fill { .. } => {
@@ -106,6 +111,13 @@ impl Simplifier<'_> {
         }
     }
 
+    fn is_evaluated(&self, value: Atom) -> bool {
+        let op = self.output.definition(value).map(|stmt| stmt.op);
+        value.as_var().is_none()
+            || matches!(op, Some(Op::Construct(_) | Op::Closure(_) | Op::Force))
+            || matches!(op, Some(Op::Primitive(primitive)) if primitive.result() != Kind::Any)
+    }
+
     fn global(&mut self, function: FuncId, place: PlaceId) -> Atom {
         let entry = &self.functions[function.index()].blocks[0];
         match (&entry.stmts[..], &entry.exit) {
@@ -166,7 +178,7 @@ impl Simplifier<'_> {
         }
         self.summaries[callee.index()].is_named_once = false;
         self.inlining.push(callee);
-        let results = self.copy_body(function, args, is_tail);
+        let results = self.copy_body(function, args, is_tail, Some(place));
         self.inlining.pop();
         results
     }

@@ -76,7 +76,7 @@ impl Specializer<'_> {
         self.spend(variants.iter().map(|variant| 4 + 4 * variant.fields.len()).sum())?;
         let place = self.origin.place;
         let out =
-            Builder::new(self.output.places[place].definition.clone(), derived.arity(), place);
+            Builder::new(self.output.places.line(place).definition.clone(), derived.arity(), place);
         let params = out.params(BlockId(0));
         let (first, last) = (Atom::Var(params[0]), Atom::Var(params[params.len() - 1]));
         let mut deriver = Deriver { whole: self, out, ty, owner, is_product: variants.len() == 1 };

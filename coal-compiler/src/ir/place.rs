@@ -1,0 +1,83 @@
+//! Where statements come from, for the call stack that a fault shows.
+
+use std::rc::Rc;
+
+use crate::index::index_type;
+
+index_type!(
+    /// An entry of [`Places`].
+    PlaceId
+);
+
+/// Outer calls beyond this many are forgotten, which keeps the table linear in the program.
+const LONGEST_CHAIN: u8 = 8;
+
+/// A line of source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Line {
+    /// The enclosing definition, as `Module.name`.
+    pub(crate) definition: Rc<str>,
+    /// The module's path with slashes, as `Shop/Stock.coal`, which is the same on any machine.
+    pub(crate) file: Rc<str>,
+    pub(crate) number: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    Line(u32),
+    Inlined { inner: PlaceId, call: PlaceId, length: u8 },
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Places {
+    lines: Vec<Line>,
+    places: Vec<Place>,
+}
+
+impl Places {
+    pub(crate) fn add(&mut self, line: Line) -> PlaceId {
+        self.lines.push(line);
+        self.push(Place::Line(self.lines.len() as u32 - 1))
+    }
+
+    /// The place of a statement from `inner` that has been inlined at `call`.
+    pub(crate) fn inlined(&mut self, inner: PlaceId, call: PlaceId) -> PlaceId {
+        let length = self.length(inner) + self.length(call);
+        if length > LONGEST_CHAIN {
+            inner
+        } else {
+            self.push(Place::Inlined { inner, call, length })
+        }
+    }
+
+    /// The innermost line.
+    pub(crate) fn line(&self, place: PlaceId) -> &Line {
+        match self.places[place.index()] {
+            Place::Line(line) => &self.lines[line as usize],
+            Place::Inlined { inner, .. } => self.line(inner),
+        }
+    }
+
+    /// Shows `visit` the lines that a place stands for, outermost call first.
+    pub(crate) fn for_each_line(&self, place: PlaceId, visit: &mut impl FnMut(&Line)) {
+        match self.places[place.index()] {
+            Place::Line(line) => visit(&self.lines[line as usize]),
+            Place::Inlined { inner, call, .. } => {
+                self.for_each_line(call, visit);
+                self.for_each_line(inner, visit);
+            }
+        }
+    }
+
+    fn length(&self, place: PlaceId) -> u8 {
+        match self.places[place.index()] {
+            Place::Line(_) => 1,
+            Place::Inlined { length, .. } => length,
+        }
+    }
+
+    fn push(&mut self, place: Place) -> PlaceId {
+        self.places.push(place);
+        PlaceId::new(self.places.len() - 1)
+    }
+}
