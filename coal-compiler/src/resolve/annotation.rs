@@ -122,7 +122,6 @@ impl Resolver<'_> {
         rest: Option<Name>,
         variables: &mut Variables,
     ) -> Option<Ty> {
-        self.check_labels(fields.iter().map(|field| field.label));
         let fields = (fields.iter())
             .map(|field| (field.label.symbol, self.value_type(field.value, variables)))
             .collect();

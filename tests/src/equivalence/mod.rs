@@ -5,6 +5,7 @@ mod coverage;
 mod shrink;
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use coal_compiler::Memory;
@@ -140,12 +141,10 @@ fn compile(sources: &Memory, level: &str, optimize: bool) -> Result<coal_vm::Pro
     let Build { messages, program } =
         unless_it_panics(&format!("compiling {level}"), || build(sources, "Main", &options))?;
     program.ok_or_else(|| {
-        let first_error = &messages[messages.find("error[").unwrap_or(0)..];
-        let code = first_error.split(':').next().unwrap_or_default();
-        Failure {
-            kind: format!("rejected with {code} ({level})"),
-            details: first_error.lines().take(20).collect::<Vec<_>>().join("\n"),
-        }
+        let errors = &messages[messages.find("error[").unwrap_or(0)..];
+        let codes = errors.split("error[").skip(1).filter_map(|error| error.split(']').next());
+        let kind = format!("rejected with {:?} ({level})", codes.collect::<BTreeSet<_>>());
+        Failure { kind, details: errors.lines().take(20).collect::<Vec<_>>().join("\n") }
     })
 }
 

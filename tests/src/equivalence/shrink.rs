@@ -204,7 +204,7 @@ fn simplest(ty: &Type) -> Option<Expr> {
         _ if ty.is_tuple() => Some(Expr::tuple(parts()?)),
         _ if ty.name() == "List" => Some(named("[]", ty.clone()).annotated()),
         _ if ty.name() == "Option" => Some(named("None", ty.clone()).annotated()),
-        Type::Record(fields, None) => {
+        Type::Record(fields, None) if fields.is_sorted_by(|a, b| a.0 < b.0) => {
             let labels = fields.iter().map(|(label, _)| label.clone());
             Some(Expr::new(ty.clone(), ExprKind::Record(labels.zip(parts()?).collect(), None)))
         }

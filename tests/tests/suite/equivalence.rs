@@ -7,6 +7,8 @@ use coal_tests::compare_programs;
 /// Enough for every construct and instruction to occur.
 const USUAL_COUNT: u64 = 300;
 
+const MOST_DIFFERENCES: usize = 12;
+
 fn setting(name: &str) -> Option<u64> {
     Some(std::env::var(name).ok()?.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
@@ -24,7 +26,7 @@ fn generated_programs_print_what_the_evaluator_does() {
     let coverage = compare_programs(seeds, |account| {
         differences += 1;
         println!("{account}");
-        assert!(differences < 5, "stopping after {differences} differences");
+        assert!(differences < MOST_DIFFERENCES, "stopping after {differences} differences");
     });
     println!("{coverage}{count} programs, {differences} differences");
     assert_eq!(differences, 0);
