@@ -102,34 +102,41 @@ impl Formatter<'_> {
     }
 
     fn value(&mut self, value: &Value) {
-        let head = |f: &mut Self| {
-            f.group(|f| {
-                f.word();
-                f.copy();
-                if let Body::Function { parameters, .. } | Body::Unfold { parameters, .. } =
-                    &value.body
-                {
-                    f.parameters(parameters);
-                }
-                f.annotation(value.annotation);
-            });
-            f.constraints(&value.constraints);
-        };
-        if let Body::Constant(body) | Body::Function { body, .. } = value.body {
-            return self.equation(head, body);
-        }
-        head(self);
+        let head = |f: &mut Self| f.value_head(value);
         match &value.body {
-            Body::Constant(_) | Body::Function { .. } => {}
-            Body::Clauses(clauses) => self.indented(|f| {
-                for clause in clauses {
-                    f.next_line();
-                    f.clause(clause);
-                }
-            }),
-            Body::Fold(clauses) => self.block(clauses, Self::clause),
-            Body::Unfold { fields, .. } => self.block(fields, Self::unfold_field),
+            Body::Constant(body) | Body::Function { body, .. } => self.equation(head, *body),
+            Body::Clauses(clauses) => {
+                head(self);
+                self.indented(|f| {
+                    for clause in clauses {
+                        f.next_line();
+                        f.clause(clause);
+                    }
+                });
+            }
+            Body::Fold(clauses) => {
+                head(self);
+                self.block(clauses, Self::clause);
+            }
+            Body::Unfold { fields, .. } => {
+                head(self);
+                self.block(fields, Self::unfold_field);
+            }
         }
+    }
+
+    /// A keyword, a name, and its parameters, type and constraints.
+    fn value_head(&mut self, value: &Value) {
+        self.group(|f| {
+            f.word();
+            f.copy();
+            if let Body::Function { parameters, .. } | Body::Unfold { parameters, .. } = &value.body
+            {
+                f.parameters(parameters);
+            }
+            f.annotation(value.annotation);
+        });
+        self.constraints(&value.constraints);
     }
 
     fn unfold_field(&mut self, field: &UnfoldField) {

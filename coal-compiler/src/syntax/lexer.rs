@@ -3,7 +3,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while};
 use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
-use nom::combinator::{opt, recognize, value};
+use nom::combinator::{opt, value};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
@@ -84,7 +84,7 @@ fn token<'a>(before: &str, input: &'a str) -> (&'a str, Kind) {
     let scanned = match first {
         '0'..='9' => number(input),
         '"' => return string(after_first),
-        '\'' => character(input).or(Ok(invalid(after_first, Invalid::UnclosedChar))),
+        '\'' => character(input),
         '`' => backquoted(input).or(Ok(invalid(after_first, Invalid::Backquote))),
         '/' if after_first.starts_with('*') => Ok(invalid("", Invalid::UnclosedComment)),
         '-' | '#' if is_foreign_comment(before, input) => {
@@ -143,8 +143,10 @@ fn string(input: &str) -> (&str, Kind) {
 /// Takes all up to the closing quote on the same line, so that `'ab'` is one malformed literal.
 fn character(input: &str) -> Scan<'_> {
     let part = alt((preceded(char('\\'), none_of("\r\n")), none_of("'\r\n")));
-    let quoted = recognize((char('\''), many0_count(part), char('\'')));
-    value(Kind::Char, alt((tag("'''"), quoted))).parse(input)
+    let end =
+        opt(char('\'')).map(|end| end.map_or(Kind::Invalid(Invalid::UnclosedChar), |_| Kind::Char));
+    alt((value(Kind::Char, tag("'''")), preceded((char('\''), many0_count(part)), end)))
+        .parse(input)
 }
 
 fn backquoted(input: &str) -> Scan<'_> {

@@ -2,5 +2,6 @@
 
 mod embedding;
 mod equivalence;
+mod formatter;
 mod messages;
 mod optimizer;

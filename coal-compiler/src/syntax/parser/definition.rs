@@ -11,7 +11,7 @@ use super::combinator::{
 use super::control::{Patterns, braced_clauses, clauses};
 use super::expression::expression;
 use super::input::{Parsed, Tokens};
-use super::lookahead::{starts_clause, starts_definition};
+use super::lookahead::{has_parameters, starts_clause, starts_definition};
 use super::pattern::parameters;
 use super::types::{annotation, constraint, constraints, field, trait_argument, type_, unit};
 use crate::syntax::ast::{
@@ -53,9 +53,10 @@ fn is_instance_as_trait(input: Tokens<'_>) -> bool {
 }
 
 fn value(input: Tokens<'_>) -> Parsed<'_, Value> {
-    let has_parameters = input.advance().advance().is_at(Kind::OpenParen);
     let (construct, parsed) = match input.kind() {
-        Kind::Keyword(Keyword::Fun) if has_parameters => (Construct::Function, function(input)),
+        Kind::Keyword(Keyword::Fun) if has_parameters(input.advance()) => {
+            (Construct::Function, function(input))
+        }
         Kind::Keyword(Keyword::Fun) => (Construct::Function, plain(input, function_clauses)),
         Kind::Keyword(Keyword::Let) => (Construct::Constant, constant(input)),
         Kind::Keyword(Keyword::Fold) => (Construct::NamedFold, plain(input, fold_clauses)),

@@ -27,6 +27,15 @@ pub(super) fn starts_clause(input: Tokens<'_>) -> bool {
     }
 }
 
+/// Whether the name of a function, which comes next, has parameters after it. `f (a, b) =>` is a
+/// clause for a tuple, but `f(a, b) =>` is more likely a slip for `=`.
+pub(super) fn has_parameters(name: Tokens<'_>) -> bool {
+    let after = name.advance();
+    let is_clause = || starts_clause(after) && !after_patterns(after).is_at(Kind::Equals);
+    after.is_at(Kind::OpenParen)
+        && (name.is_at_joined(name.kind(), Kind::OpenParen) || !is_clause())
+}
+
 /// Whether an import or a top-level definition can start here. A `let` may also be a local one.
 pub(super) fn starts_definition(input: Tokens<'_>) -> bool {
     use Keyword::{Fold, Fun, Import, Instance, Let, Trait, Type};

@@ -66,7 +66,7 @@ pub(super) fn invalid_token(fault: Invalid, span: Span, file: &SourceFile) -> Di
             .with_help("end it with `*/`"),
         Invalid::UnclosedChar => {
             Diagnostic::error("E0107", "this character literal is never closed")
-                .with_label(span, "")
+                .with_label(first(1), "")
                 .with_help("a character is written `'a'`; names cannot contain `'`")
         }
         Invalid::Backquote => Diagnostic::error("E0109", "backquotes must hold an operator")

@@ -1,5 +1,6 @@
 //! What can be wrong with source text and its syntax, and the messages that say so.
 
+mod advice;
 mod lexical;
 mod unexpected;
 

@@ -109,6 +109,8 @@ fn every_spelling_of_a_definition_is_accepted() {
     for source in [
         "fun f | 0, _ = 1 | n, m when (n > m) => 2 when (true) = 3 otherwise => 4",
         "fun f : a -> a with (Show<a>, Ordered<a>,) Some(x) => x None => y",
+        "fun swap (a, b) => (b, a)",
+        "fun f (a, b) : t = a",
         "fun f(x : t,) with Show<t> = x",
         "fun `+`({ n : int32, m | _ }, (a or b) as c : t) = M.`+`(a, b,)",
         "fun unfold(cotype : void, namespace : { | r }) = { | namespace }",

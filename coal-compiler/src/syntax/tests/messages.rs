@@ -108,6 +108,7 @@ fn definitions() {
         "f : int32",
         "fun f() { 1 }",
         "fun f() -> int32 = 1",
+        "fun f(a, b) => 1",
         "fun f = 1",
         "fun Area(x) = 1",
         "fun f | 1, 2 => 3 | _ => 4",
