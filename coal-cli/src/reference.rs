@@ -86,7 +86,7 @@ fn wrapped(signature: &str) -> String {
 
 fn first_sentence(doc: &str) -> String {
     let paragraph = doc.split("\n\n").next().unwrap_or(doc).replace('\n', " ");
-    let is_outside_code = |&at: &usize| paragraph[..at].matches('`').count() % 2 == 0;
+    let is_outside_code = |&at: &usize| paragraph[..at].matches('`').count().is_multiple_of(2);
     let end = paragraph.match_indices(". ").map(|(at, _)| at).find(is_outside_code);
     end.map_or(&paragraph[..], |end| &paragraph[..=end]).to_owned()
 }

@@ -51,7 +51,7 @@ impl Diagnostic {
                 kind.span(excerpt.range(label.span)).label(message)
             })
             .collect();
-        let first_line = file.shown_line(excerpt.first_line) as usize;
+        let first_line = excerpt.first_line as usize;
         Snippet::source(excerpt.text).line_start(first_line).annotations(annotations)
     }
 
@@ -89,7 +89,7 @@ impl Diagnostic {
 
 fn place(file: &SourceFile, offset: u32) -> String {
     let Position { line, column } = file.position(offset);
-    format!("{}:{}:{column}{END_OF_PLACE}", escaped(file.name()), file.shown_line(line))
+    format!("{}:{line}:{column}{END_OF_PLACE}", escaped(file.name()))
 }
 
 fn span_to_json(span: Span, sources: &Sources) -> Value {
@@ -97,9 +97,9 @@ fn span_to_json(span: Span, sources: &Sources) -> Value {
     let (start, end) = (file.position(span.start), file.position(span.end));
     json!({
         "file": file.name(),
-        "line": file.shown_line(start.line),
+        "line": start.line,
         "column": start.column,
-        "end_line": file.shown_line(end.line),
+        "end_line": end.line,
         "end_column": end.column,
         "offset": span.start,
         "end_offset": span.end,

@@ -57,21 +57,19 @@ pub struct Position {
 }
 
 /// A file's name and its text, decoded to UTF-8 with the line endings as they were.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct SourceFile {
     id: FileId,
     name: String,
     text: String,
     fault: Option<EncodingFault>,
-    /// How many lines at the top a tool put there, which messages do not count.
-    wrapper_lines: u32,
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl SourceFile {
     fn new(id: FileId, name: String, bytes: &[u8]) -> Self {
         let (text, fault) = decode::decode(bytes);
-        Self { id, name, text, fault, wrapper_lines: 0, line_starts: OnceLock::new() }
+        Self { id, name, text, fault, line_starts: OnceLock::new() }
     }
 
     /// What spans call this file.
@@ -102,11 +100,6 @@ impl SourceFile {
     /// The line, from 1, that holds the byte at `offset`.
     pub fn line(&self, offset: u32) -> u32 {
         self.line_starts().partition_point(|&start| start <= offset) as u32
-    }
-
-    /// The number that messages give to a line.
-    pub(crate) fn shown_line(&self, line: u32) -> u32 {
-        line.saturating_sub(self.wrapper_lines).max(1)
     }
 
     /// The line and column of the byte at `offset`.
@@ -154,12 +147,6 @@ impl Sources {
     pub fn replace(&mut self, id: FileId, bytes: &[u8]) {
         let name = self[id].name.clone();
         self.files[id.0 as usize] = Arc::new(SourceFile::new(id, name, bytes));
-    }
-
-    /// Makes messages number a file's lines as if its first `count` were not there. This is for
-    /// a tool that wraps a module around the user's text.
-    pub fn hide_lines(&mut self, id: FileId, count: u32) {
-        Arc::make_mut(&mut self.files[id.0 as usize]).wrapper_lines = count;
     }
 
     /// The text that a span covers.

@@ -160,7 +160,6 @@ pub(crate) struct Constructor {
     pub(crate) name: Name,
     pub(crate) fields: Vec<TypeId>,
     pub(crate) doc: Option<Span>,
-    pub(crate) span: Span,
 }
 
 /// `trait Name<parameter> with (parents) { methods }`
@@ -181,7 +180,6 @@ pub(crate) struct Signature {
     pub(crate) annotation: TypeId,
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) doc: Option<Span>,
-    pub(crate) span: Span,
 }
 
 /// `instance Trait<type> with (context) { methods }`

@@ -174,7 +174,7 @@ fn constructor(input: Tokens<'_>) -> Parsed<'_, Constructor> {
         },
         _ => (after_name, Vec::new()),
     };
-    Ok((rest, Constructor { name, fields, doc: input.doc_comment(), span: input.span_to(rest) }))
+    Ok((rest, Constructor { name, fields, doc: input.doc_comment() }))
 }
 
 fn trait_(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
@@ -198,8 +198,7 @@ fn signature(input: Tokens<'_>) -> Parsed<'_, Signature> {
     let (rest, name) = lower("a method")(input.skip(Keyword::Fun))?;
     let (rest, ()) = token(Kind::CONS).or(expect(Kind::Colon, ":")).parse(rest)?;
     let (rest, (annotation, constraints)) = (type_, constraints).parse(rest)?;
-    let (doc, span) = (input.doc_comment(), input.span_to(rest));
-    Ok((rest, Signature { name, annotation, constraints, doc, span }))
+    Ok((rest, Signature { name, annotation, constraints, doc: input.doc_comment() }))
 }
 
 fn instance(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {

@@ -16,6 +16,7 @@ pub(super) enum Advice {
 impl Unexpected {
     pub(super) fn advice(&self, source: &str) -> Option<Advice> {
         self.foreign_operator(source)
+            .or_else(|| self.foreign_form(source))
             .or_else(|| self.wrong_token())
             .or_else(|| self.wrong_name(&source[self.found.span.range()]))
             .or_else(|| self.misplaced_construct())
@@ -39,7 +40,9 @@ impl Unexpected {
                 "/=" | "!==" => replace("!="),
                 "===" => replace("=="),
                 ":=" => replace("="),
-                ">=" => Advice::Help("there is no `>>=`: use a `do` block, or `|. and_then(f)`"),
+                ">=" if self.expected == Expected::Expression => {
+                    Advice::Help("there is no `>>=`: use a `do` block, or `|. and_then(f)`")
+                }
                 "<-" => Advice::Help("`<-` starts a statement of a `do` block, after a `;`"),
                 "*/" => Advice::Help("block comments do not nest: the first `*/` ends one"),
                 ".." => {
@@ -51,6 +54,32 @@ impl Unexpected {
                 _ => return None,
             })
         })
+    }
+
+    /// Whole constructs of other languages.
+    fn foreign_form(&self, source: &str) -> Option<Advice> {
+        let previous = self.previous.map(|token| &source[token.span.range()]);
+        Some(Advice::Help(match (self.expected, self.found.kind, self.construct()) {
+            _ if matches!(previous, Some("case" | "switch")) && self.follows_phrase() => {
+                "to choose by pattern, write `match(value) { | pattern => result | ... }`"
+            }
+            (_, Kind::Keyword(Keyword::Where), Some(Construct::Header)) => {
+                "the definitions go in braces: `module Main { ... }`"
+            }
+            (_, Kind::Keyword(Keyword::Where), Some(Construct::Trait | Construct::Instance)) => {
+                "the methods go in braces: `{ ... }`"
+            }
+            (_, Kind::Keyword(Keyword::Where), _) => "Coal has no `where`: use `let ... in ...`",
+            (Expected::Token("="), Kind::Bar, Some(Construct::Record)) => {
+                "to change a field, take it out with a pattern and add it again:\n    \
+                 let { x = _ | others } = point in { x = 3 | others }"
+            }
+            (Expected::EndOf(_), Kind::Equals, _) => {
+                "a definition starts with a keyword, as in `let limit = 4` or `fun twice(x) = 2 * x`; \
+                 to compare, write `==`"
+            }
+            _ => return None,
+        }))
     }
 
     /// One mark where another belongs.
@@ -161,7 +190,7 @@ impl Unexpected {
                 "a constant is defined with `let`, and a function of no arguments as `fun name() = ...`"
             }
             (Expression, Kind::Operator(_), _) if self.next.kind == Kind::CloseParen => {
-                "to use an operator as a function, put it in backquotes: `+`"
+                "to use an operator as a function, put it in backquotes:\n    reduce(`+`, 0, numbers)"
             }
             (Expression, Kind::Keyword(Keyword::Fun), _) if !self.starts_line => {
                 "a local function is written `let name(x) = ... in ...`"
@@ -172,11 +201,17 @@ impl Unexpected {
             (Definition, Kind::Lower, _) if matches!(self.next.kind, Kind::Colon | Kind::CONS) => {
                 "a type is part of its definition: `fun name(x : int32) : int32 = ...`"
             }
+            (Definition, Kind::Lower, _) if self.next.kind == Kind::Equals => {
+                "a constant is defined with `let`, as in `let limit = 4`"
+            }
+            (Definition, Kind::Lower, _) if self.next.kind == Kind::OpenParen => {
+                "a function is defined with `fun`, as in `fun twice(x) = 2 * x`; a call belongs \
+                 inside a definition, such as `main`"
+            }
             (Definition, ..) => {
                 "a definition starts with `fun`, `let`, `type`, `trait`, `instance`, `fold`, \
                  `cotype` or `unfold`"
             }
-            (_, Kind::Keyword(Keyword::Where), _) => "Coal has no `where`: use `let ... in ...`",
             (EndOf(_), Kind::Keyword(Keyword::In), _) => {
                 "this `in` has no `let`; a top-level `let` takes none"
             }
