@@ -31,23 +31,25 @@ macro_rules! any {
 type Runs = any![
     // Taking a value apart.
     (Maybe<TestOfShape>, (Field<true, Mem>, (Field<false, Mem>, Maybe<AfterTwoFields>))),
-    (TestOfShape, (Field<true, Mem>, Maybe<UseOfField>)),
+    (TestOfShape, (Field<true, Mem>, Maybe<any![UseOfField, Goto]>)),
+    (IfObject<false, Acc>, (Field<true, Acc>, Maybe<InRange<Acc>>)),
     (any![Tag<Mem>, Tag<Acc>], any![Switch<Acc>, InRange<Acc>]),
     (Field<false, Mem>, (Field<false, Mem>, Maybe<Field<false, Mem>>)),
-    (
-        any![Field<true, Mem>, Field<false, Mem>],
-        any![Force, UnboxDouble, UseOfField, Start, Ending]
-    ),
-    (Field<true, Acc>, any![Field<false, Mem>, TestOfResult]),
+    (NamedField, (UnboxDouble, Maybe<Double>)),
+    (NamedField, (Increment, Goto)),
+    (NamedField, any![Force, UseOfField, IfObject<false, Acc>, Start, Ending]),
+    (Field<true, Acc>, any![Field<false, Mem>, Field<true, Acc>, TestOfResult]),
     // Building one.
-    (Maybe<Load>, (Make<2>, (Fill<Acc>, Maybe<LoopBack>))),
+    (Maybe<Load>, (Make<2>, (Fill<Acc>, Maybe<any![LoopBack, (NamedField, LoopBack)]>))),
     (Maybe<Load>, (Construction, any![Return<1, Acc>, Make<2>, Goto])),
-    (Load, any![Construction, Load, Return<1, Mem>, Fill<Mem>, Perform, Ending]),
+    (Load, any![Construction, Load, Return<1, Mem>, Fill<Mem>, Perform, Start, Ending]),
     // Integers.
+    (InRange<Mem>, (Start, any![InRange<Acc>, Increment])),
+    (Increment, (Increment, Ending)),
     (Start, (Step, Maybe<Closing>)),
     (Start, any![TestOfResult, Start, Construction, Return<1, Acc>, Ending]),
     (Step, any![Closing, Step, TestOfResult, Start, Ending]),
-    (Test, any![Start, Test, Field<false, Mem>, Return<1, Mem>, Ending]),
+    (Test, any![Start, Test, IfObject<false, Mem>, NamedField, Return<1, Mem>, Ending]),
     (Verdict, InRange<Acc>),
     // Doubles.
     (Double, any![Double, DoubleTest, BoxDouble, Goto]),
@@ -55,7 +57,8 @@ type Runs = any![
     (Move, any![Ending, Move, Load, Start]),
 ];
 
-type TestOfShape = any![IfObject<false, Mem>, IfObject<true, Mem>, InRange<Acc>];
+type TestOfShape = any![IfObject<false, Mem>, InRange<Acc>];
+type NamedField = any![Field<true, Mem>, Field<false, Mem>];
 type AfterTwoFields = any![
     (Field<false, Mem>, Maybe<(Field<false, Mem>, Maybe<Field<false, Mem>>)>),
     Field<true, Mem>,
@@ -66,19 +69,19 @@ type UseOfField = any![TestOfResult, Field<true, Acc>, Field<true, Mem>, Step, R
 type Construction = any![Make<1>, Make<2>, Make<3>, Make<4>, Make<5>];
 type LoopBack = any![Goto, (Move, any![Goto, (Move, Goto)])];
 type Ending = any![LoopBack, Call<1>, Call<2>, Call<3>, TailCall<1>, TailCall<2>];
+type Increment = Compute<ADD, Mem, Imm>;
 
 /// The first op of an integer expression.
 type Start = any![
-    Compute<ADD, Mem, Imm>,
+    Increment,
     Compute<ADD, Mem, Mem>,
     Compute<SUB, Mem, Mem>,
     Compute<MUL, Mem, Imm>,
     Compute<MUL_I32, Mem, Mem>,
     Compute<{ P::AndI64 as u8 }, Mem, Imm>,
+    Compute<{ P::I64ToI32 as u8 }, Mem, Imm>,
     Divide<true, Mem>,
-    Unbox<Mem>,
     Quick<{ P::SubBig as u8 }, Mem, Imm>,
-    Quick<{ P::BigToI32 as u8 }, Mem, Imm>,
 ];
 
 /// A further op of an integer expression.
@@ -92,7 +95,7 @@ type Step = any![
     Unbox<Acc>,
 ];
 
-type Closing = any![(Divide<true, Acc>, Maybe<any![Goto, Return<1, Acc>]>), Return<1, Acc>];
+type Closing = any![(Divide<true, Acc>, Maybe<any![Goto, Return<1, Acc>]>), Return<1, Acc>, Goto];
 
 type TestOfResult = any![
     InRange<Acc>,
@@ -129,6 +132,7 @@ type Double = any![
     Compute<MUL_F64, Mem, Mem>,
     Compute<MUL_F64, Mem, Imm>,
     Compute<MUL_F64, Float, Mem>,
+    Compute<MUL_F64, Float, Imm>,
     Compute<{ P::AddF64 as u8 }, Float, Mem>,
     Compute<SUB_F64, Mem, Mem>,
     Compute<SUB_F64, Mem, Float>,
