@@ -110,8 +110,8 @@ impl Heap {
         let mut budget = budget.min(LARGEST_BUDGET) as usize;
         let (region, largest_nursery) = loop {
             let largest = (budget / 8 / PAGE * PAGE).clamp(SMALLEST_NURSERY, LARGEST_NURSERY);
-            // A minor collection may promote all that is young before the budget is checked.
-            match Region::reserve(budget + 4 * largest) {
+            // A minor collection moves objects to the old generation before the budget is checked.
+            match Region::reserve(budget + largest + 4 * USUAL_NURSERY) {
                 Some(region) => break (region, largest),
                 None if budget > LEAST_GROWTH => budget /= 2,
                 None => return Err(Stop::OutOfMemory),

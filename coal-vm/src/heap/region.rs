@@ -68,7 +68,8 @@ pub(crate) fn available_memory() -> u64 {
             let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
             // SAFETY: `limit` is a valid place for the answer.
             unsafe { libc::getrlimit(resource, &raw mut limit) };
-            limit.rlim_cur
+            // These count addresses, which the heap and the stacks each reserve for themselves.
+            limit.rlim_cur / 3 * 2
         });
         let limits = resource_limits.into_iter().chain(container_memory());
         limits.fold(physical_memory().unwrap_or(4 << 30), u64::min)

@@ -11,6 +11,7 @@
 //! the used bytes is extended on that side, the new bytes go into the room, which no older view
 //! can see. The room grows in proportion, so a loop that appends or prepends takes linear time.
 
+use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 use std::{slice, str};
 
@@ -86,13 +87,64 @@ impl Object {
         unsafe { self.0.add(position).write((count << COUNT_SHIFT) as Word) }
     }
 
-    /// Writes bytes that no string can see yet.
+    /// Writes bytes that no string can see yet. Most are too few to be worth a call of `memcpy`.
     #[inline(always)]
     unsafe fn write(self, offset: usize, text: &str) {
+        let (from, to) = (text.as_ptr(), self.0.cast::<u8>().wrapping_add(offset));
         // SAFETY: as the caller promises.
         unsafe {
-            self.0.cast::<u8>().add(offset).copy_from_nonoverlapping(text.as_ptr(), text.len())
+            match text.len() {
+                0 => {}
+                1 => *to = *from,
+                size @ 2..4 => copy_ends::<u16>(from, to, size),
+                size @ 4..8 => copy_ends::<u32>(from, to, size),
+                size @ 8..16 => copy_ends::<u64>(from, to, size),
+                size @ 16..=32 => copy_ends::<u128>(from, to, size),
+                size => to.copy_from_nonoverlapping(from, size),
+            }
         }
+    }
+}
+
+/// Copies `size` bytes, which are as many as one or two `T`s have or anything between.
+#[inline(always)]
+unsafe fn copy_ends<T>(from: *const u8, to: *mut u8, size: usize) {
+    for offset in [0, size - size_of::<T>()] {
+        // SAFETY: the caller promises `size` bytes on both sides.
+        unsafe {
+            to.add(offset)
+                .cast::<T>()
+                .write_unaligned(from.add(offset).cast::<T>().read_unaligned())
+        };
+    }
+}
+
+/// A new string that is being filled.
+pub(crate) struct Builder<'heap> {
+    object: Object,
+    written: usize,
+    capacity: usize,
+    heap: PhantomData<&'heap Heap>,
+}
+
+impl Builder<'_> {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, part: &str) {
+        assert!(part.len() <= self.capacity - self.written, "the parts have the promised size");
+        // SAFETY: the part fits in the new object.
+        unsafe { self.object.write(BYTES * WORD + self.written, part) };
+        self.written += part.len();
+    }
+
+    /// The string, whose parts have `length` characters in all.
+    #[inline(always)]
+    pub(crate) fn finish(self, length: usize) -> Value {
+        // SAFETY: a `Text` has these words.
+        unsafe {
+            self.object.set(SIZE, self.written);
+            self.object.set(LENGTH, length);
+        }
+        Value::pointer(self.object.0)
     }
 }
 
@@ -118,35 +170,30 @@ impl Heap {
 
     pub(crate) fn string(&self, text: &str) -> Result<Value, Stop> {
         let length = if text.is_ascii() { text.len() } else { text.chars().count() };
-        self.concatenate(text.len(), length, |push| push(text))
+        self.counted_string(text, length)
     }
 
-    /// The string of the parts that `produce` pushes, which have `size` bytes and `length`
-    /// characters in all.
+    /// A string whose number of characters is known.
     #[inline(always)]
-    pub(crate) fn concatenate(
-        &self,
-        size: usize,
-        length: usize,
-        produce: impl FnOnce(&mut dyn FnMut(&str)),
-    ) -> Result<Value, Stop> {
-        let object = self.bytes(Shape::Text, size)?;
-        let mut written = 0;
-        produce(&mut |part| {
-            assert!(part.len() <= size - written, "the parts have the promised size");
-            // SAFETY: the part fits in the new object.
-            unsafe { object.write(BYTES * WORD + written, part) };
-            written += part.len();
-        });
-        // SAFETY: a `Text` has these words.
-        unsafe {
-            object.set(SIZE, written);
-            object.set(LENGTH, length);
-        }
-        Ok(Value::pointer(object.0))
+    pub(crate) fn counted_string(&self, text: &str, length: usize) -> Result<Value, Stop> {
+        let mut builder = self.builder(text.len())?;
+        builder.push(text);
+        Ok(builder.finish(length))
+    }
+
+    /// Room for a string of `size` bytes.
+    #[inline(always)]
+    pub(crate) fn builder(&self, size: usize) -> Result<Builder<'_>, Stop> {
+        Ok(Builder {
+            object: self.bytes(Shape::Text, size)?,
+            written: 0,
+            capacity: size,
+            heap: PhantomData,
+        })
     }
 
     /// The bytes in `range`, and the number of bytes that had to be looked at.
+    #[inline(always)]
     pub(crate) fn slice(&self, whole: Text, range: Range<usize>) -> Result<(Value, usize), Stop> {
         let part = whole.get(range.clone()).ok_or(Stop::OutOfRange)?;
         let count = |text: &str| text.chars().count();
@@ -159,7 +206,7 @@ impl Heap {
             (whole.length - dropped, whole.len() - part.len())
         };
         let slice = if part.len() <= LONGEST_COPIED_SLICE {
-            self.concatenate(part.len(), length, |push| push(part))
+            self.counted_string(part, length)
         } else {
             self.view(whole.owner, whole.span().start + range.start, part.len(), length)
         };
@@ -167,15 +214,14 @@ impl Heap {
     }
 
     /// One string after the other, and the number of bytes that had to be copied.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn append(&self, left: Text, right: Text) -> Result<(Value, usize), Stop> {
         let (size, length) = (left.len() + right.len(), left.length + right.length);
         if size <= LONGEST_COPIED_SUM {
-            let produce = |push: &mut dyn FnMut(&str)| {
-                push(&left);
-                push(&right);
-            };
-            return Ok((self.concatenate(size, length, produce)?, size));
+            let mut builder = self.builder(size)?;
+            builder.push(&left);
+            builder.push(&right);
+            return Ok((builder.finish(length), size));
         }
         let grows_up = left.len() >= right.len();
         let (base, addition) = if grows_up { (left, right) } else { (right, left) };
@@ -205,6 +251,7 @@ impl Heap {
     }
 
     /// The free bytes that touch a string, below it and above it.
+    #[inline(always)]
     fn room_around(&self, text: Text) -> (usize, usize) {
         let Ok(words) = self.contents(text.owner, Shape::Buffer).map(<[_]>::len) else {
             return (0, 0);
@@ -265,6 +312,7 @@ impl Heap {
         Ok(Object(object))
     }
 
+    #[inline(always)]
     fn view(&self, owner: Value, offset: usize, size: usize, length: usize) -> Result<Value, Stop> {
         let count = |count: usize| Value((count << COUNT_SHIFT) as Word);
         self.object(Header::new(Shape::View, 4), [count(size), count(length), owner, count(offset)])

@@ -11,7 +11,6 @@ const SLICE: u64 = 20_000;
 /// How many bytes a primitive may handle for one unit.
 const BYTES_PER_UNIT: usize = 64;
 
-#[derive(Clone, Copy)]
 pub(crate) struct Fuel<'a> {
     /// What remains of the slice. Whoever takes it below zero calls [`Fuel::refill`].
     pub(crate) left: i64,
@@ -49,6 +48,18 @@ impl<'a> Fuel<'a> {
     pub(crate) fn spend(&mut self, bytes: usize) -> Result<(), Stop> {
         self.left -= (bytes / BYTES_PER_UNIT) as i64;
         if self.left < 0 { self.refill() } else { Ok(()) }
+    }
+
+    /// All that remains, for [`Fuel::rewind`].
+    #[inline]
+    pub(crate) fn mark(&self) -> u64 {
+        self.reserve.wrapping_add_signed(self.left)
+    }
+
+    /// Gives back what has been spent since a mark, on an attempt that will be made again.
+    #[cold]
+    pub(crate) fn rewind(&mut self, mark: u64) {
+        (self.left, self.reserve) = (0, mark);
     }
 
     pub(super) fn used(&self) -> Option<u64> {

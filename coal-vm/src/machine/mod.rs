@@ -137,10 +137,10 @@ impl<'a> Machine<'a> {
         if self.heap.is_due() {
             self.collect(Scope::Young)?;
         }
-        let fuel = self.fuel;
+        let fuel = self.fuel.mark();
         match attempt(self) {
             Err(Stop::OutOfMemory) => {
-                self.fuel = fuel;
+                self.fuel.rewind(fuel);
                 self.collect(Scope::Whole)?;
                 attempt(self)
             }
@@ -187,9 +187,9 @@ impl<'a> Machine<'a> {
             return primitive::perform(self, primitive, [a, b, c]);
         }
         if !self.heap.is_due() {
-            let fuel = self.fuel;
+            let fuel = self.fuel.mark();
             match self.compute(primitive, [a, b, c].map(Value)) {
-                Err(Stop::OutOfMemory) => self.fuel = fuel,
+                Err(Stop::OutOfMemory) => self.fuel.rewind(fuel),
                 result => return result,
             }
         }

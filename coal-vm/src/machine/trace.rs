@@ -40,15 +40,22 @@ impl<'a> Trace<'a> {
 
     /// The frames, with those of inlined calls, and the number of calls outside them.
     pub(super) fn frames(&self) -> (Vec<Frame>, u64) {
-        let (mut frames, mut omitted) = (Vec::new(), self.omitted);
+        let (mut frames, mut omitted) = (Vec::<Frame>::new(), self.omitted);
         for &((function, innermost), count) in &self.runs {
             let caller =
                 |place: &Option<u32>| self.module.places[(*place)? as usize].inlined_at.map(Some);
             for place in iter::successors(Some(innermost), caller) {
-                if frames.len() < MOST_FRAMES {
-                    frames.push(self.frame(function, place, count));
-                } else {
+                if frames.len() == MOST_FRAMES {
                     omitted = omitted.saturating_add(count);
+                    continue;
+                }
+                let frame = self.frame(function, place, count);
+                match frames.last_mut() {
+                    // The optimiser makes several functions of one definition.
+                    Some(last) if (&last.name, &last.place) == (&frame.name, &frame.place) => {
+                        last.count += count
+                    }
+                    _ => frames.push(frame),
                 }
             }
         }

@@ -42,16 +42,15 @@ pub(super) unsafe extern "sysv64" fn compute(
     const FAILURE: Attempt = Attempt { result: 0, has_failed: 1 };
     // SAFETY: while code runs, this points to a context that nothing else uses.
     let context = unsafe { &mut *(shared.context.get() as *mut Context) };
-    let fuel = *context.fuel;
     shared.unload(context);
+    let fuel = context.fuel.mark();
     if context.heap.is_due() {
         return FAILURE;
     }
     context.primitive = Primitive::ALL[index];
     let outcome = routine(context.primitive)(context, Value(a), Value(b), Value(c));
     if outcome.is_err() {
-        *context.fuel = fuel;
-        context.fuel.left = shared.fuel.get();
+        context.fuel.rewind(fuel);
     }
     shared.load(context);
     outcome.map_or(FAILURE, |Value(result)| Attempt { result, has_failed: 0 })

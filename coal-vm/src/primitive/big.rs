@@ -201,9 +201,17 @@ pub(crate) fn small(primitive: Primitive, a: i64, b: i64) -> Option<Value> {
         P::DivBig => a.checked_div(b).unwrap_or(0),
         P::RemBig => a.checked_rem(b).unwrap_or(a),
         P::PowBig => a.checked_pow(b.try_into().ok()?)?,
+        P::GcdBig => gcd(a.abs(), b.abs()),
         P::AndBig => a & b,
         P::OrBig => a | b,
         P::XorBig => a ^ b,
         _ => return None,
     })
+}
+
+fn gcd(mut a: i64, mut b: i64) -> i64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
 }

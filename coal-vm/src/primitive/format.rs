@@ -14,7 +14,7 @@ const MOST_DIGITS: usize = 100;
 pub(super) fn integer(heap: &Heap, number: i64) -> Result<Value, Stop> {
     let mut digits = itoa::Buffer::new();
     let text = digits.format(number);
-    heap.concatenate(text.len(), text.len(), |push| push(text))
+    heap.counted_string(text, text.len())
 }
 
 /// C's `%.*f`.

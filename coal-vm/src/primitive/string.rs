@@ -107,7 +107,7 @@ impl Context<'_, '_> {
             element.as_atom().ok_or(Stop::IllTyped)?;
             text.push(character(element.0));
         }
-        self.heap.concatenate(text.len(), length, |push| push(&text))
+        self.heap.counted_string(&text, length)
     }
 
     pub(super) fn join(&mut self, separator: Value, list: Value) -> Result<Value, Stop> {
@@ -123,14 +123,14 @@ impl Context<'_, '_> {
         }
         heap.require(size)?;
         self.fuel.spend(size + parts.len() * CELL_BYTES)?;
-        heap.concatenate(size, length, |push| {
-            for (index, part) in parts.flat_map(|part| heap.text(part)).enumerate() {
-                if index > 0 && !separator.is_empty() {
-                    push(&separator);
-                }
-                push(&part);
+        let mut builder = heap.builder(size)?;
+        for (index, part) in parts.enumerate() {
+            if index > 0 {
+                builder.push(&separator);
             }
-        })
+            builder.push(&heap.text(part)?);
+        }
+        Ok(builder.finish(length))
     }
 
     pub(super) fn change_case(
