@@ -160,7 +160,7 @@ impl BodyResolver<'_, '_> {
     /// Checks where an `@` stands, and finds the fold that it names if it names one.
     fn recursion(
         &mut self,
-        fold: Option<Name>,
+        fold: Option<ast::Path>,
         name: Name,
         span: Span,
         binder: &Binder,
@@ -168,20 +168,19 @@ impl BodyResolver<'_, '_> {
         let problem = match (binder.recursion, fold) {
             (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, name: name.symbol },
             (Recursion::Plain, Some(fold)) => {
-                FoldProblem::NamedInExpression { fold, name: name.symbol }
+                FoldProblem::NamedInExpression { fold: fold.name, name: name.symbol }
             }
             _ if !binder.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
             (_, None) => return Some(None),
             (_, Some(fold)) => {
-                let item =
-                    self.module.lookup(Space::Value, ast::Path { module: None, name: fold })?;
+                let item = self.module.lookup(Space::Value, fold)?;
                 match item {
                     super::Item::Value(def)
                         if self.module.program.defs[def].kind == DefKind::Fold =>
                     {
-                        return Some(Some(self.use_of(Target::Def(def), fold.span)));
+                        return Some(Some(self.use_of(Target::Def(def), fold.span())));
                     }
-                    _ => FoldProblem::NotAFold(fold),
+                    _ => FoldProblem::NotAFold(fold.name),
                 }
             }
         };

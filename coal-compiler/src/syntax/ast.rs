@@ -396,7 +396,7 @@ pub(crate) enum PatternKind {
     },
     /// `@name` or `fold(@name)`. The parser accepts it in any pattern.
     Recursive {
-        fold: Option<Name>,
+        fold: Option<Path>,
         name: Name,
     },
 }

@@ -76,7 +76,7 @@ const RULES: &[(&str, &[&str])] = &[
             "- 1",
             "$literal",
             "@ r",
-            "( f ( @ r ) )",
+            "( M . f ( @ r ) )",
             "M . None",
             "Some $parameters",
             "$parameters",

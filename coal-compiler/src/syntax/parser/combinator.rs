@@ -5,11 +5,12 @@ use nom::combinator::opt;
 use nom::sequence::preceded;
 
 use super::input::{Parsed, Stop, Tokens};
+use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::ast::{Field, Literal, Name, Path};
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem, Unexpected};
-use crate::syntax::{Keyword, Kind, NESTING_LIMIT, Symbol, literal};
+use crate::syntax::{Keyword, Kind, NESTING_LIMIT, Symbol, Token, literal};
 
 /// A token that may be absent.
 pub(super) fn token<'a>(kind: impl Into<Kind>) -> impl Fn(Tokens<'a>) -> Parsed<'a, ()> {
@@ -36,6 +37,12 @@ pub(super) fn expect<'a>(
 #[cold]
 pub(super) fn unexpected<T>(input: Tokens<'_>, expected: Expected) -> Parsed<'_, T> {
     let found = input.peek();
+    let is_name = |it: &Token| matches!(it.kind, Kind::Lower | Kind::Upper);
+    let touches_name =
+        input.previous().filter(is_name).is_some_and(|it| it.span.end == found.span.start);
+    if touches_name && input.text().starts_with('\'') {
+        return Err(Problem::PrimeInName(Span { end: found.span.start + 1, ..found.span }).into());
+    }
     if let Kind::Invalid(fault) = found.kind {
         return Err(Problem::InvalidToken(fault, found.span).into());
     }

@@ -67,15 +67,12 @@ fn cons(input: Tokens<'_>) -> Parsed<'_, PatternId> {
 fn operand(input: Tokens<'_>) -> Parsed<'_, PatternId> {
     let next = input.advance();
     let (rest, kind) = match input.kind() {
-        Kind::Lower if next.is_at(Kind::OpenParen) && next.advance().is_at(Kind::At) => {
-            let (rest, name) = PARENS.around(next, None, recursive_name)?;
-            (rest, PatternKind::Recursive { fold: Some(input.name()), name })
-        }
+        Kind::Lower if starts_fold_call(input) => application(input)?,
         Kind::Lower | Kind::Backquoted | Kind::Underscore => return binder(input),
         Kind::At => {
             recursive_name.map(|name| PatternKind::Recursive { fold: None, name }).parse(input)?
         }
-        Kind::Upper => constructor(input)?,
+        Kind::Upper => application(input)?,
         Kind::OpenParen => within(Construct::TuplePattern, input, parenthesized)?,
         Kind::OpenBracket => within(Construct::ListPattern, input, list)?,
         Kind::OpenBrace => within(Construct::RecordPattern, input, record_pattern)?,
@@ -103,8 +100,21 @@ fn literal_pattern(input: Tokens<'_>, is_negative: bool) -> Parsed<'_, PatternKi
     literal(input, is_negative).map(|(rest, value)| (rest, PatternKind::Literal(value)))
 }
 
-fn constructor(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
-    let (rest, name) = path(input, upper("a constructor"))?;
+/// Whether `name(@` comes next.
+fn starts_fold_call(input: Tokens<'_>) -> bool {
+    let next = input.advance();
+    input.is_at(Kind::Lower) && next.is_at(Kind::OpenParen) && next.advance().is_at(Kind::At)
+}
+
+/// A constructor with its fields, or `fold(@name)`. Either may be qualified.
+fn application(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    let (rest, name) = path(input, |last| {
+        if starts_fold_call(last) { lower("a fold")(last) } else { upper("a constructor")(last) }
+    })?;
+    if rest.previous().is_some_and(|last| last.kind == Kind::Lower) {
+        let (rest, result) = PARENS.around(rest, None, recursive_name)?;
+        return Ok((rest, PatternKind::Recursive { fold: Some(name), name: result }));
+    }
     let (rest, arguments) = match rest.kind() {
         Kind::OpenParen => within(Construct::ConstructorPattern, rest, parameters)?,
         _ => (rest, Vec::new()),

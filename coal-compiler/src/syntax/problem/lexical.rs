@@ -67,7 +67,7 @@ pub(super) fn invalid_token(fault: Invalid, span: Span, file: &SourceFile) -> Di
         Invalid::UnclosedChar => {
             Diagnostic::error("E0107", "this character literal is never closed")
                 .with_label(first(1), "")
-                .with_help("a character is written `'a'`; names cannot contain `'`")
+                .with_help("a character is written `'a'`, and a string `\"text\"`")
         }
         Invalid::Backquote => Diagnostic::error("E0109", "backquotes must hold an operator")
             .with_label(span, "")
@@ -147,6 +147,12 @@ pub(super) fn not_one_character(span: Span, text: &str) -> Diagnostic {
     } else {
         diagnostic.with_fix("write a string in double quotes", span, format!("\"{inside}\""))
     }
+}
+
+pub(super) fn prime_in_name(span: Span) -> Diagnostic {
+    Diagnostic::error("E0107", "a name cannot hold `'`")
+        .with_label(span, "this starts a character literal")
+        .with_help("names are made of letters, digits and `_`, such as `x2` or `next_x`")
 }
 
 pub(super) fn malformed_number(span: Span) -> Diagnostic {

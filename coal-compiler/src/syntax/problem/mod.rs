@@ -16,6 +16,7 @@ pub(super) enum Problem {
     UnknownEscape(Span),
     NotACodePoint(Span),
     NotOneCharacter(Span),
+    PrimeInName(Span),
     MalformedNumber(Span),
     Unexpected(Unexpected),
     ReservedWord(Span),
@@ -62,6 +63,7 @@ impl Problem {
             | Self::UnknownEscape(span)
             | Self::NotACodePoint(span)
             | Self::NotOneCharacter(span)
+            | Self::PrimeInName(span)
             | Self::MalformedNumber(span)
             | Self::ReservedWord(span)
             | Self::ChainedComparison { second: span, .. }
@@ -85,6 +87,7 @@ impl Problem {
             Self::UnknownEscape(span) => lexical::unknown_escape(span, text(span)),
             Self::NotACodePoint(span) => lexical::not_a_code_point(span),
             Self::NotOneCharacter(span) => lexical::not_one_character(span, text(span)),
+            Self::PrimeInName(span) => lexical::prime_in_name(span),
             Self::MalformedNumber(span) => lexical::malformed_number(span),
             Self::Unexpected(ref unexpected) => unexpected.to_diagnostic(file.text()),
             Self::ReservedWord(span) => reserved_word(span, text(span)),

@@ -54,7 +54,9 @@ fn characters_and_literals() {
         r#"let a = "C:\users""#,
         r#"let a = "\xD800""#,
         "let a = 'ab'",
+        "let a = 'b",
         "let a' = 1",
+        "fun f(x') = x'",
         "let a = 12px",
         "let a = 1 `max` 2",
     ];
