@@ -52,6 +52,14 @@ impl<'a> Tables<'a> {
                 let place =
                     bytecode::Place { definition, file, line: line.number, inlined_at: found };
                 let places = &mut self.module.places;
+                // A lambda that is applied on its own line adds nothing to a call stack.
+                let is_repeat = |call: u32| {
+                    places[call as usize]
+                        == bytecode::Place { inlined_at: places[call as usize].inlined_at, ..place }
+                };
+                if found.is_some_and(is_repeat) {
+                    return;
+                }
                 found = Some(*self.lines.entry(place).or_insert_with(|| append(places, place)));
             });
             self.places.extend(found.map(|index| (id, index)));

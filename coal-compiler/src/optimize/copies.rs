@@ -89,8 +89,9 @@ impl Optimizer<'_> {
         }
         let summary = self.context.summary(pattern.function);
         if !summary.is_finished {
-            if !self.waiting.contains(&(pattern.function, caller)) {
-                self.waiting.push((pattern.function, caller));
+            let callers = self.waiting.entry(pattern.function).or_default();
+            if callers.last() != Some(&caller) {
+                callers.push(caller);
             }
             return None;
         }

@@ -4,18 +4,23 @@
 //! applied, or only consumed, is repeated at each use, where `call_sites` can merge the two. A
 //! thunk that every path forces is forced at once, after which the other uses share that result.
 //!
+//! A call that only makes a closure, in constant time, is moved however many uses run. That raises
+//! the arity of a fold whose result is applied twice.
+//!
 //! The function must have no loops.
 
+use coal_bytecode::Primitive;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::context::Context;
 use super::definitions::Position;
-use super::summary::Usage;
-use crate::ir::{Atom, BlockId, Exit, Function, Op, Stmt, Var};
+use super::summary::{Usage, is_trivial_step};
+use crate::ir::{Atom, BlockId, Exit, FuncId, Function, Op, Stmt, Var};
 
 /// Checking the paths between uses walks blocks. One pass may walk each this many times.
 const WALKS_PER_BLOCK: usize = 64;
+const LONGEST_REPEATED: usize = 64;
 
 struct Candidate {
     home: Position,
@@ -38,7 +43,7 @@ pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
         if uses.iter().any(|used| is_moved.get(user(used).index()) == Some(&true)) {
             continue;
         }
-        match (stmt.op, are_exclusive(function, &uses)) {
+        match (stmt.op, are_exclusive(function, &uses) || is_free_to_repeat(stmt.op, context)) {
             (Op::Delay(body), true) => {
                 for (block, index) in uses {
                     let force = &mut function.blocks[block].stmts[index];
@@ -121,6 +126,34 @@ fn gains(definition: Op, user: Op, position: usize, context: &Context<'_>) -> bo
         }
         _ => false,
     }
+}
+
+fn is_free_to_repeat(op: Op, context: &Context<'_>) -> bool {
+    let is_short = |id: FuncId| {
+        context.summary(id).is_finished && context.summary(id).size <= LONGEST_REPEATED
+    };
+    let all_steps = |id: FuncId, is_free: &dyn Fn(Op) -> bool| {
+        is_short(id)
+            && context.program.functions[id]
+                .stmts()
+                .all(|stmt| is_quick(stmt.op) || is_free(stmt.op))
+    };
+    // Its thunks may put off only itself, or else they would hold work to be shared.
+    let is_free_call = |op: Op| {
+        let puts_off_itself =
+            |inner| matches!(inner, Op::Delay(body) if all_steps(body, &|call| call == op));
+        matches!(op, Op::Call(callee) if all_steps(callee, &puts_off_itself))
+    };
+    is_free_call(op) || matches!(op, Op::Delay(body) if all_steps(body, &is_free_call))
+}
+
+/// Whether an operation runs no code, and takes constant time on a fold's counter.
+fn is_quick(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Field { .. }
+            | Op::Primitive(Primitive::EqBig | Primitive::SubBig | Primitive::BigToI32)
+    ) || is_trivial_step(op)
 }
 
 /// Whether no path passes two uses.

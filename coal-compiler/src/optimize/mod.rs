@@ -35,6 +35,8 @@ mod summary;
 mod thread;
 mod walk;
 
+use hashbrown::HashMap;
+
 use crate::ir::{FuncId, Function, Program, Reachable, validate};
 use context::Context;
 use copies::Copies;
@@ -68,8 +70,8 @@ struct Optimizer<'a> {
     context: Context<'a>,
     phase: Phase,
     copies: Copies,
-    /// Pairs of a function and a caller that wanted a copy of it before it was finished.
-    waiting: Vec<(FuncId, FuncId)>,
+    /// For each unfinished function, the callers that wanted a copy of it.
+    waiting: HashMap<FuncId, Vec<FuncId>>,
 }
 
 impl<'a> Optimizer<'a> {
@@ -84,7 +86,7 @@ impl<'a> Optimizer<'a> {
         }
         let copies = Copies::for_program(program, &reachable);
         let context = Context::new(program, &reachable, &order.cycle_breakers);
-        let mut optimizer = Self { context, phase, copies, waiting: Vec::new() };
+        let mut optimizer = Self { context, phase, copies, waiting: HashMap::new() };
         for id in order.functions {
             optimizer.finish(id);
             if let Some(&Some(count)) = taken_apart.get(id.index())
@@ -99,8 +101,7 @@ impl<'a> Optimizer<'a> {
     /// Optimises a function, and then once more the callers that were waiting for it.
     fn finish(&mut self, id: FuncId) {
         self.improve(id);
-        let ready: Vec<_> = self.waiting.extract_if(.., |pair| pair.0 == id).collect();
-        for (_, caller) in ready {
+        for caller in self.waiting.remove(&id).unwrap_or_default() {
             if self.context.summary(caller).is_finished {
                 self.improve(caller);
             }

@@ -108,18 +108,22 @@ impl Summary {
     }
 }
 
-/// Whether a function does a few steps of constant time that cannot fault.
-fn is_trivial(function: &Function) -> bool {
-    let is_quick = |stmt: &Stmt| match stmt.op {
+/// Whether an operation takes constant time, has no effect and cannot fault.
+pub(super) fn is_trivial_step(op: Op) -> bool {
+    match op {
         Op::Primitive(primitive) => {
-            primitive.effect() == Effect::Pure
-                && !primitive.params().contains(&Kind::Any)
-                && primitive.result() != Kind::Any
+            let mut kinds = primitive.params().iter().copied().chain([primitive.result()]);
+            primitive.effect() == Effect::Pure && kinds.all(|kind| kind != Kind::Any)
         }
         op => matches!(op, Op::Construct(_) | Op::Closure(_) | Op::Field { product: true, .. }),
-    };
-    matches!(&function.blocks[..], [only] if only.stmts.len() <= MOST_TRIVIAL_STEPS && matches!(only.exit, Exit::Return(_)))
-        && function.stmts().all(is_quick)
+    }
+}
+
+fn is_trivial(function: &Function) -> bool {
+    let [only] = &function.blocks[..] else { return false };
+    matches!(only.exit, Exit::Return(_))
+        && only.stmts.len() <= MOST_TRIVIAL_STEPS
+        && only.stmts.iter().all(|stmt| is_trivial_step(stmt.op))
 }
 
 fn builds_result(block: &Block) -> bool {

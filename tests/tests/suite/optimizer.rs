@@ -4,6 +4,7 @@
 
 use coal_compiler::{Memory, Options};
 use coal_tests::{build, in_main, run};
+use coal_vm::Ending;
 
 const SMALL: u64 = 1_000;
 const LARGE: u64 = 11_000;
@@ -125,4 +126,30 @@ fn a_list_with_two_uses_is_built_once() {
         bytes_per_step("import List(length, map, range, sum)", definitions, "121022000"),
         CELL
     );
+}
+
+#[test]
+fn a_result_that_is_applied_twice_needs_no_thunk() {
+    let definitions = "
+        fun work(n : nat) = IO.print_int32(fold(n, 1) {
+          | Zero => identity
+          | Succ(@go) => fn(k) => if (k == 0) then 0 else go(k + 1) + go(0)
+        })";
+    assert_eq!(bytes_per_step("import Coal.Combinators(identity)", definitions, "11001"), 0);
+}
+
+#[test]
+fn a_fault_shows_the_calls_that_were_inlined() {
+    let source = in_main(
+        "fun huge(n : bignum) : bignum = 1 + n ^ 100000000000\n\
+         fun doubled(n : bignum) : bignum = 2 * huge(n)\n\
+         fun main() = IO.print_bignum(doubled(7))",
+    );
+    let built = build(&Memory::default().with("Main", source), "Main", &Options::default());
+    let ran = run(&built.program.unwrap(), "", coal_vm::Options::default());
+    let Ending::Fault(fault) = ran.outcome.ending else { panic!("it printed {}", ran.output) };
+    let own = fault.frames.iter().filter(|frame| frame.name.starts_with("Main."));
+    let lines: Vec<_> =
+        own.map(|frame| (&frame.name[..], frame.place.as_ref().unwrap().1)).collect();
+    assert_eq!(lines, [("Main.huge", 3), ("Main.doubled", 4), ("Main.main", 5)]);
 }

@@ -7,7 +7,7 @@
 mod branches;
 mod operations;
 
-use smallvec::SmallVec;
+use hashbrown::HashMap;
 
 use super::context::Context;
 use super::inlining::Budget;
@@ -66,16 +66,15 @@ struct Body<'a> {
     last_place: Option<(PlaceId, PlaceId)>,
     values: Vec<Atom>,
     incoming: Vec<Edges>,
-    loops: Vec<Loop>,
+    loops: HashMap<BlockId, Loop>,
     returns: Edges,
 }
 
 /// A loop whose header has been copied.
 struct Loop {
-    header: BlockId,
     copy: BlockId,
     /// Which of the header's parameters the copy has.
-    kept: SmallVec<[bool; 16]>,
+    kept: Vec<bool>,
 }
 
 impl Body<'_> {
@@ -100,26 +99,22 @@ impl Simplifier<'_> {
             last_place: None,
             values: vec![Atom::UNIT; source.var_count as usize],
             incoming: source.blocks.iter().map(|_| Edges::new()).collect(),
-            loops: Vec::new(),
+            loops: HashMap::new(),
             returns: Edges::new(),
         };
         body.incoming[0].push(self.output.leave(args));
         let varying = varying_params(source);
         for id in source.block_ids() {
-            let varies = varying.iter().find(|header| header.0 == id).map(|header| &header.1[..]);
+            let varies = varying.get(&id).map(|varies| &varies[..]);
             let edges = std::mem::take(&mut body.incoming[id.index()]);
             let Some(values) = self.output.merge(edges, varies) else { continue };
             if varies.is_some() {
                 self.repeats = true;
-                let params = self.output.current_params();
-                let kept = values
-                    .iter()
-                    .map(|value| value.as_var().is_some_and(|var| params.contains(&var)));
-                body.loops.push(Loop {
-                    header: id,
-                    copy: self.output.current(),
-                    kept: kept.collect(),
-                });
+                let first_param = self.output.current_params().first().copied();
+                let is_param =
+                    |value: &Atom| first_param.is_some() && value.as_var() >= first_param;
+                let kept = values.iter().map(is_param).collect();
+                body.loops.insert(id, Loop { copy: self.output.current(), kept });
             }
             body.bind(&source.blocks[id].params, values);
             self.copy_block(&mut body, &source.blocks[id]);
@@ -161,7 +156,7 @@ impl Simplifier<'_> {
 
     fn copy_jump(&mut self, body: &mut Body<'_>, target: BlockId, args: Atoms) {
         let block = &body.source.blocks[target];
-        if let Some(entered) = body.loops.iter().rfind(|entered| entered.header == target) {
+        if let Some(entered) = body.loops.get(&target) {
             let kept =
                 args.into_iter().zip(&entered.kept).filter_map(|(arg, &kept)| kept.then_some(arg));
             self.output.exit(Exit::Jump(entered.copy, kept.collect()));
@@ -193,18 +188,15 @@ impl Simplifier<'_> {
 }
 
 /// Each loop header, with whether some back edge changes each of its parameters.
-fn varying_params(function: &Function) -> Vec<(BlockId, SmallVec<[bool; 16]>)> {
-    let mut headers: Vec<(BlockId, SmallVec<[bool; 16]>)> = Vec::new();
+fn varying_params(function: &Function) -> HashMap<BlockId, Vec<bool>> {
+    let mut headers = HashMap::new();
     for id in function.block_ids() {
         if let Exit::Jump(header, args) = &function.blocks[id].exit
             && *header <= id
         {
-            let known = headers.iter().rposition(|known| known.0 == *header).unwrap_or_else(|| {
-                headers.push((*header, smallvec::smallvec![false; args.len()]));
-                headers.len() - 1
-            });
+            let known = headers.entry(*header).or_insert_with(|| vec![false; args.len()]);
             let params = &function.blocks[*header].params;
-            for ((varies, &arg), &param) in headers[known].1.iter_mut().zip(args).zip(params) {
+            for ((varies, &arg), &param) in known.iter_mut().zip(args).zip(params) {
                 *varies |= arg != param.into();
             }
         }
