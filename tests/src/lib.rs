@@ -1,6 +1,7 @@
 //! What the tests of the whole toolchain share: a way to compile and run source in this process,
 //! and the comparison of generated programs with a reference evaluator.
 
+pub mod big;
 mod equivalence;
 mod generate;
 mod model;

@@ -2,6 +2,7 @@
 //! standard library, and the benchmarks.
 
 mod benchmarks;
+mod big;
 mod case;
 mod cases;
 mod examples;

@@ -5,3 +5,4 @@ mod equivalence;
 mod formatter;
 mod messages;
 mod optimizer;
+mod patterns;

@@ -1,0 +1,43 @@
+//! Long, deep and explosive programs run, or are refused at a limit.
+//!
+//! The long ones have 1,000 items. Set `COAL_BIG_ITEMS` for more, in a release build.
+
+use coal_compiler::Memory;
+use coal_tests::big::{self, Big, Expected};
+use coal_tests::{Build, build, run};
+use coal_vm::Ending;
+use libtest_mimic::Trial;
+
+const DEPTH: usize = 1000;
+const DOUBLINGS: usize = 60;
+
+pub(crate) fn trials() -> Vec<Trial> {
+    let items = std::env::var("COAL_BIG_ITEMS").map_or(1000, |text| text.parse().expect("a number of items"));
+    let groups = [
+        ("long", big::long_kinds(), items),
+        ("deep", big::deep_kinds(), DEPTH),
+        ("explosive", big::explosive_kinds(), DOUBLINGS),
+    ];
+    let trials = groups.into_iter().flat_map(|(group, kinds, size)| {
+        kinds.into_iter().map(move |(name, make)| Trial::test(format!("big/{group}/{name}"), move || Ok(check(make(size))?)))
+    });
+    trials.collect()
+}
+
+fn check(Big { modules, expected }: Big) -> Result<(), String> {
+    let sources = modules.into_iter().fold(Memory::default(), |all, (name, text)| all.with(&name, text));
+    let Build { messages, program } = build(&sources, "Main", &Default::default());
+    match (program, expected) {
+        (None, Expected::Refused(word)) if messages.contains(word) => Ok(()),
+        (None, Expected::PrintsOrLimit(_)) if messages.contains("limit") => Ok(()),
+        (None, _) => Err(messages.chars().take(2000).collect()),
+        (Some(_), Expected::Refused(_)) => Err("it was accepted".into()),
+        (Some(program), Expected::Prints(number) | Expected::PrintsOrLimit(number)) => {
+            let ran = run(&program, "", Default::default());
+            if ran.outcome.ending == Ending::Finished && ran.output == format!("{number}\n") {
+                return Ok(());
+            }
+            Err(format!("it printed {:?} instead of {number}, and {:?}", ran.output, ran.outcome.ending))
+        }
+    }
+}
