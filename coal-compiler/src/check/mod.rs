@@ -13,7 +13,7 @@ use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::lower::host_import;
 use crate::types::tree::ExprKind;
-use crate::types::{ModuleId, Program, Traces};
+use crate::types::{ModuleId, Printer, Program, Traces};
 
 /// Checks one of the program's own modules. Bodies with errors are passed over.
 pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic> {
@@ -32,7 +32,8 @@ pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic>
                 && let Err(ty) = host_import(&program.types, call)
                 && !program.types.has(ty, Traces::ERROR)
             {
-                problems.push(Problem::HostType(expr.span));
+                let ty = Printer::new(program, &body.params, &[ty]).ty(ty);
+                problems.push(Problem::HostType(expr.span, ty));
             }
         }
     }

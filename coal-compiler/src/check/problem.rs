@@ -5,7 +5,7 @@ use super::patterns::Binder;
 use super::polarity::Polarity;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::types::{DefId, DefKind, Program, TypeId};
+use crate::types::{DefId, DefKind, Printer, Program, TypeId};
 
 /// How many missing values, or calls of a cycle, a message shows.
 const MOST_SHOWN: usize = 6;
@@ -34,7 +34,7 @@ pub(super) enum Problem {
         name: &'static str,
         wrapped: i64,
     },
-    HostType(Span),
+    HostType(Span, String),
     Cycle(Vec<Link>),
     CycleLimit(Span),
     /// A constructor of `owner` holds `inner`, which is `owner` or holds it.
@@ -88,14 +88,15 @@ impl Problem {
                     .with_label(span, format!("wraps round to {wrapped}"))
                     .with_help(format!("use {larger} to keep its value"))
             }
-            Self::HostType(span) => {
-                Diagnostic::error("E0390", "the host cannot take or give a value of this type")
-                    .with_label(span, "in this call")
-                    .with_note(
-                        "the arguments and the result must be `unit`, `bool`, `char`, `string` or \
+            Self::HostType(span, ty) => Diagnostic::error(
+                "E0390",
+                format!("the host cannot take or give a value of type `{ty}`"),
+            )
+            .with_label(span, "in this call")
+            .with_note(
+                "the arguments and the result must be `unit`, `bool`, `char`, `string` or \
                      numbers, and the call must give all the arguments",
-                    )
-            }
+            ),
             Self::Cycle(links) => cycle(program, links),
             Self::CycleLimit(span) => Diagnostic::error(
                 "E0713",
@@ -168,7 +169,8 @@ fn cycle(program: &Program, mut links: Vec<Link>) -> Diagnostic {
     links.rotate_left(first.unwrap_or(0));
     let title = |def: DefId| match program.defs[def].kind {
         DefKind::Implementation(instance, _) => {
-            let head = program.sources.text(program.instances[instance].span);
+            let instance = &program.instances[instance];
+            let head = Printer::new(program, &instance.params, &[]).constraint(instance.head);
             format!("`{}` of `{head}`", program.defs[def].origin.name)
         }
         _ => format!("`{}`", program.defs[def].origin.name),
@@ -190,7 +192,7 @@ fn cycle(program: &Program, mut links: Vec<Link>) -> Diagnostic {
     if links.len() > MOST_SHOWN {
         way.extend(["…".to_owned(), title(links[0].caller)]);
     }
-    diagnostic.with_note(format!("the cycle is {}", way.join(" → "))).with_help(
+    diagnostic.with_note(format!("the cycle is {}", way.join(" -> "))).with_help(
         "no definition may call itself; take the value apart with `fold`, where a pattern `@part` \
          gives the result for that part",
     )

@@ -8,7 +8,7 @@ use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Name, TypeKind};
-use crate::types::{AliasId, Constraint, Kind, Need, SIZE_LIMIT, Ty, Type, TypeParam, Tys};
+use crate::types::{AliasId, Constraint, Kind, Need, SIZE_LIMIT, Traces, Ty, Type, TypeParam, Tys};
 
 /// The type variables of one declaration. Each stands for the parameter at its position.
 #[derive(Default)]
@@ -263,7 +263,7 @@ impl Resolver<'_> {
                 }
             }
         }
-        if variables.expansion > SIZE_LIMIT {
+        if variables.expansion > SIZE_LIMIT || types.has(meaning, Traces::ERROR) {
             return None;
         }
         let (own, further) = args.split_at(takes.min(args.len()));

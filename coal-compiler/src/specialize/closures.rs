@@ -44,6 +44,8 @@ pub(super) struct Member {
     frames: Vec<(u32, FrameId)>,
     /// The functions that name this one.
     users: Vec<MemberId>,
+    /// How often they do.
+    mentions: usize,
 }
 
 /// A variable that a function takes from outside.
@@ -90,7 +92,7 @@ impl Nest {
             let is_even = above.depth - first.depth == first.depth - self.members[first.leap].depth;
             (above.depth + 1, if is_even { first.leap } else { parent })
         });
-        let (captures, unpacked, frames, users) = Default::default();
+        let (captures, unpacked, frames, users, mentions) = Default::default();
         let place = builder.place;
         self.members.push(Member {
             id,
@@ -103,6 +105,7 @@ impl Nest {
             unpacked,
             frames,
             users,
+            mentions,
         });
         MemberId::new(self.members.len() - 1)
     }
@@ -110,6 +113,7 @@ impl Nest {
     /// Notes that `user` calls `member` or makes a closure or thunk of it.
     pub(super) fn mention(&mut self, user: MemberId, member: MemberId) -> FuncId {
         let member = &mut self.members[member];
+        member.mentions += 1;
         if member.users.last() != Some(&user) {
             member.users.push(user);
         }
@@ -181,7 +185,7 @@ impl Nest {
             for index in 0..self.members[id].users.len() {
                 self.import_at_rank(self.members[id].users[index], capture.value, capture.rank);
             }
-            steps += self.members[id].users.len();
+            steps += self.members[id].mentions;
             if steps > budget {
                 break;
             }

@@ -3,7 +3,7 @@
 use super::{BASE_SIZE_LIMIT, DEPTH_LIMIT, GROWTH_LIMIT};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::types::{Constraint, NoEvidence, Program};
+use crate::types::{Constraint, NoEvidence, Printer, Program};
 
 pub(super) enum Problem {
     /// A generic use ends up at a type that no one instance serves.
@@ -17,7 +17,7 @@ impl Problem {
     pub(super) fn diagnose(self, program: &Program, span: Span) -> Diagnostic {
         match self {
             Self::NoInstance(constraint, why) => {
-                let wanted = program.traits[constraint.trait_id].origin.name;
+                let wanted = Printer::new(program, &[], &[constraint.ty]).constraint(constraint);
                 let message = format!("no single instance `{wanted}` serves this use");
                 let diagnostic =
                     Diagnostic::error("E0420", message).with_label(span, "needed here");

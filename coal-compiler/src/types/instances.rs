@@ -49,7 +49,12 @@ impl Outline {
 
 /// The instances that are in force.
 #[derive(Debug, Default)]
-pub(super) struct InstanceIndex(HashMap<(TraitId, Outline), Vec<InstanceId>>);
+pub(super) struct InstanceIndex {
+    /// Those without parameters, which match one type each.
+    exact: HashMap<Constraint, InstanceId>,
+    /// All of them, also by whether they have parameters.
+    outlined: HashMap<(TraitId, Outline, bool), Vec<InstanceId>>,
+}
 
 impl Program {
     /// Puts the instances of all modules in force, the program's own in place of standard ones
@@ -72,7 +77,11 @@ impl Program {
             }
             heads.insert(head, (id, position < own.len()));
             let outline = Outline::of(self.types.get(head.ty));
-            index.0.entry((head.trait_id, outline)).or_default().push(id);
+            let is_generic = self.types.has(head.ty, Traces::PARAM);
+            index.outlined.entry((head.trait_id, outline, is_generic)).or_default().push(id);
+            if !is_generic {
+                index.exact.insert(head, id);
+            }
         }
         self.instance_index = index;
         duplicates
@@ -108,18 +117,28 @@ impl Program {
         let by_order = (constraint.trait_id == self.known.comparable)
             .then_some(Constraint { trait_id: self.known.ordered, ..constraint });
         std::iter::once(constraint).chain(by_order).any(|constraint| {
-            self.candidates(constraint).into_iter().any(|id| {
+            let is_open = self.types.has(constraint.ty, Traces::PARAM);
+            let kinds = if is_open { &[true, false][..] } else { &[] };
+            self.candidates(constraint, kinds).into_iter().any(|id| {
                 self.match_head(id, constraint.ty).is_none()
                     && may_unify(&self.types, self.instances[id].head.ty, constraint.ty)
             })
         })
     }
 
-    fn candidates(&self, constraint: Constraint) -> SmallVec<[InstanceId; 4]> {
+    /// The instances of the right outline, with or without parameters as `are_generic` lists.
+    fn candidates(
+        &self,
+        constraint: Constraint,
+        are_generic: &[bool],
+    ) -> SmallVec<[InstanceId; 4]> {
         let outline = Outline::of(self.types.get(constraint.ty));
         let outlines = (outline != Outline::Any).then_some(outline).into_iter();
         (outlines.chain([Outline::Any]))
-            .filter_map(|outline| self.instance_index.0.get(&(constraint.trait_id, outline)))
+            .flat_map(|outline| {
+                are_generic.iter().map(move |&it| (constraint.trait_id, outline, it))
+            })
+            .filter_map(|key| self.instance_index.outlined.get(&key))
             .flatten()
             .copied()
             .collect()
@@ -129,7 +148,10 @@ impl Program {
         &mut self,
         wanted: Constraint,
     ) -> Result<Option<(InstanceId, Tys)>, NoEvidence> {
-        let matches: SmallVec<[_; 2]> = (self.candidates(wanted).into_iter())
+        if let Some(&id) = self.instance_index.exact.get(&wanted) {
+            return Ok(Some((id, Tys::new())));
+        }
+        let matches: SmallVec<[_; 2]> = (self.candidates(wanted, &[true]).into_iter())
             .filter_map(|id| Some((id, self.match_head(id, wanted.ty)?)))
             .collect();
         let Some(mut best) = matches.first() else { return Ok(None) };

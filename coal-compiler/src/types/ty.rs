@@ -14,7 +14,7 @@ use super::TypeId;
 use crate::syntax::Symbol;
 
 /// The most distinct parts that one type may have.
-pub(crate) const SIZE_LIMIT: usize = 200_000;
+pub(crate) const SIZE_LIMIT: usize = 50_000;
 
 /// A type. Two that mention no alias are equal exactly if their indices are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -107,6 +107,8 @@ struct Entry {
 #[derive(Debug)]
 pub(crate) struct Types {
     entries: Vec<Entry>,
+    /// The number of entries, where a wide one counts as several.
+    weight: usize,
     table: HashTable<(u64, Ty)>,
     hasher: DefaultHashBuilder,
 }
@@ -114,7 +116,7 @@ pub(crate) struct Types {
 impl Default for Types {
     fn default() -> Self {
         let (table, hasher) = (HashTable::with_capacity(1024), DefaultHashBuilder::default());
-        let mut types = Self { entries: Vec::with_capacity(1024), table, hasher };
+        let mut types = Self { entries: Vec::with_capacity(1024), weight: 0, table, hasher };
         types.intern(Type::Error);
         types.intern(Type::Record(Rc::new([]), None));
         for id in 0..TypeId::LIST.0 {
@@ -136,6 +138,11 @@ impl Index<Ty> for Types {
 impl Types {
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    /// A measure of the memory that all types take, and of the time that it took to make them.
+    pub(crate) fn weight(&self) -> usize {
+        self.weight
     }
 
     /// The outermost layer that is not an alias.
@@ -172,7 +179,9 @@ impl Types {
             _ => Traces::default(),
         };
         let mut depth = 1;
-        for part in layer.parts() {
+        let parts = layer.parts();
+        self.weight += 1 + parts.len() / 8;
+        for part in parts {
             traces = traces.or(self.entries[part.0 as usize].traces);
             depth = depth.max(self.depth(part) + 1);
         }

@@ -26,32 +26,79 @@ pub(super) const KINDS: &[Kind] = &[
     ("conditions", |n| nested(n, "if 0 < ", "one", " then one else zero", 1)),
     ("thens", |n| nested(n, "if (one > -$) then ", "one", " else zero", 1)),
     ("let-values", |n| nested(n, "let v$ = ", "one", " in one", 1)),
-    ("generic-let-values", |n| program("", &format!("{}0{}", each(n, "let v = ", ""), " in v + 1".repeat(n)), n)),
-    ("local-functions", |n| program("", &format!("{}0{}", each(n, "let f(x$) = x$ + ", ""), " in f(1)".repeat(n)), n)),
+    ("generic-let-values", |n| {
+        program("", &format!("{}0{}", each(n, "let v = ", ""), " in v + 1".repeat(n)), n)
+    }),
+    ("local-functions", |n| {
+        program("", &format!("{}0{}", each(n, "let f(x$) = x$ + ", ""), " in f(1)".repeat(n)), n)
+    }),
     ("match-subjects", |n| nested(n, "match(", "zero", ") { | -1 => 0 | x => x + 1 }", n)),
-    ("match-bodies", |n| nested(n, "match(Some(one)) { | None => 0 | Some(x$) => x$ + ", "zero", " }", n)),
+    ("match-bodies", |n| {
+        nested(n, "match(Some(one)) { | None => 0 | Some(x$) => x$ + ", "zero", " }", n)
+    }),
     ("guards", |n| nested(n, "match(one) { | x$ when (0 < ", "one", ") => 1 | _ => 0 }", 1)),
-    ("folds", |n| nested(n, "fold(Nat.pack(one)) { | Succ(@r$) => r$ + 1 | Zero => ", "zero", " }", n)),
-    ("curried-lambdas", |n| program(&format!("let f = {}{}", each(n, "fn(a$ : int32) => ", ""), each(n, "a$", " + ")), &format!("f{}", "(one)".repeat(n)), n)),
+    ("folds", |n| {
+        nested(n, "fold(Nat.pack(one)) { | Succ(@r$) => r$ + 1 | Zero => ", "zero", " }", n)
+    }),
+    ("curried-lambdas", |n| {
+        program(
+            &format!("let f = {}{}", each(n, "fn(a$ : int32) => ", ""), each(n, "a$", " + ")),
+            &format!("f{}", "(one)".repeat(n)),
+            n,
+        )
+    }),
     ("callbacks", |n| {
-        let pass = "fun pass(x : int32, k : int32 -> int32) = if (x < 0) then k(0) + k(1) else k(x)";
+        let pass =
+            "fun pass(x : int32, k : int32 -> int32) = if (x < 0) then k(0) + k(1) else k(x)";
         program(pass, &nest(n, "pass(one, fn(a$) => ", &each(n, "a$", " + "), ")"), n)
     }),
-    ("do-blocks", |n| super::action("", &nest(n, "do { IO.print_string(line); ", "IO.println_int32(one)", " }"), 1)),
+    ("do-blocks", |n| {
+        super::action(
+            "",
+            &nest(n, "do { IO.print_string(line); ", "IO.println_int32(one)", " }"),
+            1,
+        )
+    }),
     ("options", |n| wrapped(n, ["Some(", ")"], "| _ => 0")),
     ("lists", |n| wrapped(n, ["[", "]"], "| _ => 0")),
     ("tuples", |n| wrapped(n, ["((), ", ")"], "")),
     ("records", |n| wrapped(n, ["{ a = (), b = ", " }"], "")),
-    ("selections", |n| program("", &format!("{}{}", nest(n, "{ a = ", "one", " }"), ".a".repeat(n)), 1)),
+    ("selections", |n| {
+        program("", &format!("{}{}", nest(n, "{ a = ", "one", " }"), ".a".repeat(n)), 1)
+    }),
     ("extensions", |n| program("", &format!("{}.f0", nest(n, "{ f$ = one | ", "{}", " }")), 1)),
-    ("successors", |n| program(&format!("fun f | {} => 1 | _ => 0", nest(n, "Succ(", "Zero", ")")), &format!("f(Nat.pack(zero + {n}))"), 1)),
-    ("alternatives", |n| program(&format!("fun f | {} => 1 | _ => 0", nest(n, "$ or (", "-1", ")")), "f(-one)", 1)),
+    ("successors", |n| {
+        program(
+            &format!("fun f | {} => 1 | _ => 0", nest(n, "Succ(", "Zero", ")")),
+            &format!("f(Nat.pack(zero + {n}))"),
+            1,
+        )
+    }),
+    ("alternatives", |n| {
+        program(&format!("fun f | {} => 1 | _ => 0", nest(n, "$ or (", "-1", ")")), "f(-one)", 1)
+    }),
     ("missing-value", |n| wrapped(n, ["Some(", ")"], "").refused("None")),
-    ("types", |n| program(&format!("let x : {} = None", nest(n, "Option<", "int32", ">")), "if (x == x) then 1 else 0", 1)),
-    ("function-types", |n| program(&format!("fun f(_ : {}) = 1", nest(n, "(", "unit", " -> unit)")), "f(fn(_) => ())", 1)),
+    ("types", |n| {
+        program(
+            &format!("let x : {} = None", nest(n, "Option<", "int32", ">")),
+            "if (x == x) then 1 else 0",
+            1,
+        )
+    }),
+    ("function-types", |n| {
+        program(
+            &format!("fun f(_ : {}) = 1", nest(n, "(", "unit", " -> unit)")),
+            "f(fn(_) => ())",
+            1,
+        )
+    }),
     ("derived", |n| {
         let value = nest(n, "[", "one", "]");
-        program("import Coal.Show(show)", &format!("let x = {value} in if (x <= x && x == x) then size(show(x)) else 0"), 2 * n + 1)
+        program(
+            "import Coal.Show(show)",
+            &format!("let x = {value} in if (x <= x && x == x) then size(show(x)) else 0"),
+            2 * n + 1,
+        )
     }),
     ("instances", |n| {
         let size = "trait Size<a> { weigh : a -> int32 }\ninstance Size<int32> { fun weigh(x) = x }\n\

@@ -12,20 +12,24 @@ const DEPTH: usize = 1000;
 const DOUBLINGS: usize = 60;
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let items = std::env::var("COAL_BIG_ITEMS").map_or(1000, |text| text.parse().expect("a number of items"));
+    let items = std::env::var("COAL_BIG_ITEMS")
+        .map_or(1000, |text| text.parse().expect("a number of items"));
     let groups = [
         ("long", big::long_kinds(), items),
         ("deep", big::deep_kinds(), DEPTH),
         ("explosive", big::explosive_kinds(), DOUBLINGS),
     ];
     let trials = groups.into_iter().flat_map(|(group, kinds, size)| {
-        kinds.into_iter().map(move |(name, make)| Trial::test(format!("big/{group}/{name}"), move || Ok(check(make(size))?)))
+        kinds.into_iter().map(move |(name, make)| {
+            Trial::test(format!("big/{group}/{name}"), move || Ok(check(make(size))?))
+        })
     });
     trials.collect()
 }
 
 fn check(Big { modules, expected }: Big) -> Result<(), String> {
-    let sources = modules.into_iter().fold(Memory::default(), |all, (name, text)| all.with(&name, text));
+    let sources =
+        modules.into_iter().fold(Memory::default(), |all, (name, text)| all.with(&name, text));
     let Build { messages, program } = build(&sources, "Main", &Default::default());
     match (program, expected) {
         (None, Expected::Refused(word)) if messages.contains(word) => Ok(()),
@@ -37,7 +41,10 @@ fn check(Big { modules, expected }: Big) -> Result<(), String> {
             if ran.outcome.ending == Ending::Finished && ran.output == format!("{number}\n") {
                 return Ok(());
             }
-            Err(format!("it printed {:?} instead of {number}, and {:?}", ran.output, ran.outcome.ending))
+            Err(format!(
+                "it printed {:?} instead of {number}, and {:?}",
+                ran.output, ran.outcome.ending
+            ))
         }
     }
 }

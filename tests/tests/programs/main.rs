@@ -21,6 +21,7 @@ fn main() -> ExitCode {
     let trials = cases
         .map(|(name, case)| Trial::test(name, move || Ok(case.check()?)))
         .chain(benchmarks::trials(&tests.join("benchmarks")))
+        .chain(big::trials())
         .chain(examples::trials(&repository.join("docs/examples")))
         .chain(library::trials(repository))
         .collect();

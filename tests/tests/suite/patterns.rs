@@ -60,9 +60,12 @@ impl Type {
             Self::Light => plain(&["Red", "Amber", "Green"]),
             Self::Literal(_, literals) => plain(literals),
             Self::Nat => vec![("Zero", vec![]), ("Succ(#)", vec![further])],
-            Self::List(element) => vec![("[]", vec![]), ("(# :: #)", vec![(*element.clone(), REACH), further])],
+            Self::List(element) => {
+                vec![("[]", vec![]), ("(# :: #)", vec![(*element.clone(), REACH), further])]
+            }
             Self::Forms(_, forms) => {
-                let parts = |parts: &[Type]| parts.iter().map(|part| (part.clone(), REACH)).collect();
+                let parts =
+                    |parts: &[Type]| parts.iter().map(|part| (part.clone(), REACH)).collect();
                 forms.iter().map(|form| (form.0, parts(&form.1))).collect()
             }
         }
@@ -71,11 +74,18 @@ impl Type {
     /// A value for each class that patterns within `reach` can tell apart.
     fn values(&self, reach: usize) -> Vec<Pattern> {
         let mut values = Vec::new();
-        for (form, parts) in self.forms(reach).into_iter().take(if reach == 0 { 1 } else { usize::MAX }) {
+        for (form, parts) in
+            self.forms(reach).into_iter().take(if reach == 0 { 1 } else { usize::MAX })
+        {
             let mut rows = vec![vec![]];
             for (part, reach) in parts {
                 let column = part.values(reach);
-                let longer = |row: &Vec<_>| column.iter().map(|value| [&row[..], std::slice::from_ref(value)].concat()).collect::<Vec<_>>();
+                let longer = |row: &Vec<_>| {
+                    column
+                        .iter()
+                        .map(|value| [&row[..], std::slice::from_ref(value)].concat())
+                        .collect::<Vec<_>>()
+                };
                 rows = rows.iter().flat_map(longer).collect();
             }
             values.extend(rows.into_iter().map(|row| Pattern::Form(form, row)));
@@ -91,7 +101,8 @@ impl Type {
         // The last literal stands for all those that no pattern names.
         let named = if matches!(self, Self::Literal(..)) { 2 } else { usize::MAX };
         let forms = self.forms(reach).into_iter().take(named).map(|(form, parts)| {
-            let parts: Vec<_> = parts.iter().map(|(part, reach)| part.patterns(*reach, true)).collect();
+            let parts: Vec<_> =
+                parts.iter().map(|(part, reach)| part.patterns(*reach, true)).collect();
             parts.prop_map(move |parts| Pattern::Form(form, parts))
         });
         choices.push((6, Union::new(forms).boxed()));
@@ -111,7 +122,9 @@ impl Pattern {
         let Self::Form(actual, values) = value else { unreachable!("a value has only forms") };
         match self {
             Self::Any => true,
-            Self::Form(form, parts) => form == actual && parts.iter().zip(values).all(|(p, v)| p.matches(v)),
+            Self::Form(form, parts) => {
+                form == actual && parts.iter().zip(values).all(|(p, v)| p.matches(v))
+            }
             Self::Number(0) => values.is_empty(),
             Self::Number(n) => values.first().is_some_and(|less| Self::Number(n - 1).matches(less)),
             Self::Or(alternatives) => alternatives.iter().any(|pattern| pattern.matches(value)),
@@ -121,10 +134,15 @@ impl Pattern {
     fn text(&self) -> String {
         match self {
             Self::Any => "_".into(),
-            Self::Form(form, parts) => parts.iter().fold((*form).to_owned(), |text, part| text.replacen('#', &part.text(), 1)),
+            Self::Form(form, parts) => parts
+                .iter()
+                .fold((*form).to_owned(), |text, part| text.replacen('#', &part.text(), 1)),
             Self::Number(n) => n.to_string(),
             Self::Or(alternatives) => {
-                format!("({})", alternatives.iter().map(Self::text).collect::<Vec<_>>().join(" or "))
+                format!(
+                    "({})",
+                    alternatives.iter().map(Self::text).collect::<Vec<_>>().join(" or ")
+                )
             }
         }
     }
@@ -144,10 +162,19 @@ fn types() -> impl Strategy<Value = Type> {
         (0..5, inner.clone(), inner).prop_map(|(kind, a, b)| {
             let (x, y) = (a.text(), b.text());
             match kind {
-                0 => Type::Forms(format!("Option<{x}>"), vec![("None", vec![]), ("Some(#)", vec![a])]),
-                1 => Type::Forms(format!("Result<{x}, {y}>"), vec![("Ok(#)", vec![a]), ("Err(#)", vec![b])]),
+                0 => Type::Forms(
+                    format!("Option<{x}>"),
+                    vec![("None", vec![]), ("Some(#)", vec![a])],
+                ),
+                1 => Type::Forms(
+                    format!("Result<{x}, {y}>"),
+                    vec![("Ok(#)", vec![a]), ("Err(#)", vec![b])],
+                ),
                 2 => Type::Forms(format!("Box<({x}, {y})>"), vec![("Box((#, #))", vec![a, b])]),
-                3 => Type::Forms(format!("{{ y : {x}, x : {y} }}"), vec![("{ y = #, x = # }", vec![a, b])]),
+                3 => Type::Forms(
+                    format!("{{ y : {x}, x : {y} }}"),
+                    vec![("{ y = #, x = # }", vec![a, b])],
+                ),
                 _ => Type::Forms(format!("({x}, {y})"), vec![("(#, #)", vec![a, b])]),
             }
         })
@@ -155,11 +182,16 @@ fn types() -> impl Strategy<Value = Type> {
 }
 
 fn matches() -> impl Strategy<Value = (Type, Vec<Clause>)> {
-    types().prop_filter("few enough values", |ty| ty.values(REACH).len() <= 200).prop_flat_map(|ty| {
-        let clause = (ty.patterns(REACH, true), prop::option::weighted(0.2, any::<bool>()));
-        let clauses = prop::collection::vec(clause.prop_map(|(pattern, guard)| Clause { pattern, guard }), 1..8);
-        (Just(ty), clauses)
-    })
+    types().prop_filter("few enough values", |ty| ty.values(REACH).len() <= 200).prop_flat_map(
+        |ty| {
+            let clause = (ty.patterns(REACH, true), prop::option::weighted(0.2, any::<bool>()));
+            let clauses = prop::collection::vec(
+                clause.prop_map(|(pattern, guard)| Clause { pattern, guard }),
+                1..8,
+            );
+            (Just(ty), clauses)
+        },
+    )
 }
 
 /// A function `f` that gives the position of the clause that it takes, and -1 for `todo`.
@@ -169,7 +201,10 @@ fn function(ty: &Type, clauses: &[Clause]) -> String {
         format!("| {} {guard} => {index}\n", clause.pattern.text())
     };
     let clauses: String = clauses.iter().enumerate().map(clause).collect();
-    format!("{DECLARATIONS}\nlet todo = -1\nfun f(v : {}) : int32 = match(v) {{\n{clauses}}}", ty.text())
+    format!(
+        "{DECLARATIONS}\nlet todo = -1\nfun f(v : {}) : int32 = match(v) {{\n{clauses}}}",
+        ty.text()
+    )
 }
 
 fn diagnostics(source: &str) -> Vec<Diagnostic> {
@@ -183,12 +218,15 @@ fn check(ty: &Type, clauses: &[Clause]) {
     let takes = |clause: &Clause, value| clause.guard.is_none() && clause.pattern.matches(value);
     let is_left = |count, value| !clauses[..count].iter().any(|clause| takes(clause, value));
     let is_exhaustive = !values.iter().any(|value| is_left(clauses.len(), value));
-    let is_hidden = |&at: &usize| !values.iter().any(|value| is_left(at, value) && clauses[at].pattern.matches(value));
+    let is_hidden = |&at: &usize| {
+        !values.iter().any(|value| is_left(at, value) && clauses[at].pattern.matches(value))
+    };
 
     let mut source = in_main(&function(ty, clauses));
     let found = diagnostics(&source);
     let clause_at = |offset: u32| source[..offset as usize].matches("\n| ").count() - 1;
-    let warned = found.iter().filter(|it| it.code == "W0501").map(|it| clause_at(it.labels[0].span.start));
+    let warned =
+        found.iter().filter(|it| it.code == "W0501").map(|it| clause_at(it.labels[0].span.start));
     let hidden: Vec<_> = (0..clauses.len()).filter(is_hidden).collect();
     assert_eq!(warned.collect::<Vec<_>>(), hidden, "the unreachable clauses of\n{source}");
     let error = found.iter().find(|it| it.is_error());
@@ -197,10 +235,16 @@ fn check(ty: &Type, clauses: &[Clause]) {
         source.replace_range(fix.span.range(), &fix.replacement);
     }
 
-    let chosen = |value| clauses.iter().position(|it| it.guard != Some(false) && it.pattern.matches(value));
-    let expected: String = values.iter().map(|value| format!("{}\n", chosen(value).map_or(-1, |at| at as i64))).collect();
+    let chosen =
+        |value| clauses.iter().position(|it| it.guard != Some(false) && it.pattern.matches(value));
+    let expected: String = values
+        .iter()
+        .map(|value| format!("{}\n", chosen(value).map_or(-1, |at| at as i64)))
+        .collect();
     let list = values.iter().map(Pattern::text).collect::<Vec<_>>().join(", ");
-    let main = format!("fun main() = fold([{list}]) {{ | [] => pure(()) | v :: @rest => do {{ IO.println_int32(f(v)); rest }} }}\n");
+    let main = format!(
+        "fun main() = fold([{list}]) {{ | [] => pure(()) | v :: @rest => do {{ IO.println_int32(f(v)); rest }} }}\n"
+    );
     source.insert_str(source.rfind('}').expect("the module is closed"), &main);
     assert_eq!(output(&source, ""), expected, "{source}");
 }

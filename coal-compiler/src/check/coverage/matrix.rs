@@ -225,7 +225,12 @@ impl Coverage<'_> {
     }
 
     /// The matrix for one outcome of a split, or for the values that have none of them.
-    pub(super) fn outcome(&self, split: &Split, outcome: Option<usize>) -> Vec<Row> {
+    pub(super) fn outcome(
+        &self,
+        split: &Split,
+        outcome: Option<usize>,
+        keeps_order: bool,
+    ) -> Vec<Row> {
         let (arity, own) = outcome.map_or((0, &[][..]), |index| {
             let (head, rows) = &split.outcomes[index];
             (self.arity(head, split), &rows[..])
@@ -239,7 +244,7 @@ impl Coverage<'_> {
             (own.iter().copied().peekable(), split.indifferent.iter().map(widen).peekable());
         let mut rows = Vec::new();
         loop {
-            let limit = others.peek().map_or(usize::MAX, |other| other.0);
+            let limit = others.peek().filter(|_| keeps_order).map_or(usize::MAX, |other| other.0);
             let Some((_, row)) = own.next_if(|row| row.0 < limit).or_else(|| others.next()) else {
                 return rows;
             };

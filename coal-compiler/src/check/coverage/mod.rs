@@ -22,7 +22,7 @@ use crate::types::Program;
 use crate::types::tree::{Body, PatternId};
 
 /// How many rows the searches of one body may make, besides [`ROWS_PER_PATTERN`] for each pattern.
-const BASE_ROWS: usize = 2_000_000;
+const BASE_ROWS: usize = 1_000_000;
 const ROWS_PER_PATTERN: usize = 50;
 /// How many gaps are listed.
 const MOST_GAPS: usize = 32;
@@ -126,10 +126,13 @@ impl<'a> Coverage<'a> {
         let rows = lines.iter().enumerate().filter(counts).map(|(at, line)| self.row(at, line));
         let mut matrix = (rows.collect::<Vec<_>>(), Trail::default());
         let (mut pending, mut seen) = (Vec::new(), HashSet::new());
+        let mut charged = 0;
         loop {
             let (mut rows, mut trail) = matrix;
             let budget = &mut self.budgets[usize::from(goal != Goal::FirstGap)];
-            *budget = budget.checked_sub(1 + rows.len()).ok_or(TooHard)?;
+            *budget =
+                budget.checked_sub(4 + rows.len() + self.cells.len() - charged).ok_or(TooHard)?;
+            charged = self.cells.len();
             if rows.is_empty() && goal != Goal::Reached {
                 found.gaps.push(trail);
                 if goal == Goal::FirstGap || found.gaps.len() > MOST_GAPS {
@@ -147,7 +150,7 @@ impl<'a> Coverage<'a> {
                     } else {
                         split.outcomes.len()
                     };
-                    let outcomes = unnamed.into_iter().chain((0..named).rev().map(Some));
+                    let outcomes = (0..named).rev().map(Some).chain(unnamed);
                     pending.extend(outcomes.map(|outcome| Pending {
                         split: split.clone(),
                         outcome,
@@ -156,7 +159,10 @@ impl<'a> Coverage<'a> {
                 }
             }
             let Some(Pending { split, outcome, trail }) = pending.pop() else { return Ok(()) };
-            let rows = self.outcome(&split, outcome);
+            if found.gaps.is_empty() {
+                self.choices.truncate(trail.0.map_or(0, |last| last + 1));
+            }
+            let rows = self.outcome(&split, outcome, goal == Goal::Reached);
             matrix = (rows, self.choose(trail, Choice::Split(split, outcome)));
         }
     }

@@ -7,7 +7,9 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
-use crate::types::{Constraint, Evidence, NoEvidence, Origin, Program, Traces, Type, Types, Tys};
+use crate::types::{
+    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, Type, Types, Tys,
+};
 
 /// How much deeper than its start a reduction may make a type.
 const GROWTH_LIMIT: u32 = 2000;
@@ -113,6 +115,7 @@ impl Solver<'_> {
         mut step: impl FnMut(&mut Self, Constraint) -> Result<Constraints, NoEvidence>,
     ) -> Result<HashSet<Constraint>, Failure> {
         let deepest = self.program.types.depth(start.ty) + GROWTH_LIMIT;
+        let most = SIZE_LIMIT + 4 * self.program.data_types.len();
         let mut visited = HashSet::new();
         let mut pending: Constraints = smallvec![start];
         while let Some(constraint) = pending.pop() {
@@ -122,7 +125,7 @@ impl Solver<'_> {
             {
                 continue;
             }
-            if self.program.types.depth(constraint.ty) > deepest {
+            if self.program.types.depth(constraint.ty) > deepest || visited.len() > most {
                 return Err(Failure { constraint, cause: None });
             }
             let premises = step(self, constraint)

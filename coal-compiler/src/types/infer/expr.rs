@@ -25,6 +25,13 @@ pub(super) fn literal_type(literal: &Literal) -> Ty {
 
 impl Inference<'_> {
     pub(super) fn infer(&mut self, id: ExprId) -> Ty {
+        // Solving a new unknown would walk the name's whole type, at each use.
+        if let ExprKind::Use(used) = self.current.body.exprs[id].kind
+            && !self.current.expr_annotations.contains_key(&id)
+        {
+            self.current.body.exprs[id].ty = self.instantiate(used);
+            return self.current.body.exprs[id].ty;
+        }
         let ty = self.fresh();
         self.check(id, ty.into());
         ty

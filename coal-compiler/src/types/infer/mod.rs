@@ -164,7 +164,7 @@ struct Inference<'a> {
 impl<'a> Inference<'a> {
     fn new(program: &'a mut Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
-        let types_before = program.types.len();
+        let types_before = program.types.weight();
         Self {
             program,
             diagnostics,
