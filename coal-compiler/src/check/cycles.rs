@@ -15,7 +15,7 @@ use super::problem::{Link, Problem};
 use crate::graph;
 use crate::lower::{Generics, Relevance};
 use crate::source::Span;
-use crate::types::tree::{BindingId, Body, PatternKind, Target};
+use crate::types::tree::{BindingId, Target};
 use crate::types::{
     Constraint, DefId, DefKind, Evidence, ModuleId, Program, Traces, Ty, Type, Tys,
 };
@@ -132,7 +132,7 @@ impl Search {
             self.lets
                 .extend(binding.params.clone().map(|param| ((node, param), BindingId::new(index))));
         }
-        let named_folds = named_folds(&body);
+        let named_folds = body.named_folds();
         for (index, used) in body.uses.iter().enumerate() {
             let traces = Traces::PARAM.or(Traces::ALIAS);
             let settle =
@@ -235,7 +235,7 @@ impl Search {
                 self.call(program, node, Call { method, ..call.clone() }, cause);
             }
             Ok(Evidence::Derived) => {
-                for part in parts(program, constraint.ty) {
+                for part in program.derived_parts(constraint.ty) {
                     let args = smallvec::smallvec![part];
                     self.call(program, node, Call { method: call.method, args }, cause);
                 }
@@ -281,17 +281,4 @@ impl Search {
         };
         graph::components(&targets).into_iter().filter_map(cycle).collect()
     }
-}
-
-/// The indices of the uses that are the `name` of a `name(@r)`.
-fn named_folds(body: &Body) -> HashSet<usize> {
-    let name = |kind: &_| if let PatternKind::Recurse(_, name) = kind { *name } else { None };
-    body.patterns.iter().filter_map(|pattern| name(&pattern.kind)).map(|id| id.index()).collect()
-}
-
-/// The types of the fields that a derived instance goes into.
-fn parts(program: &mut Program, ty: Ty) -> Tys {
-    let Type::Named(id, args) = program.types[ty].clone() else { return program.types[ty].parts() };
-    let fields = program.data_types[id].members.iter().flat_map(|member| member.fields.iter());
-    fields.map(|&field| program.types.substitute(field, &args)).collect()
 }

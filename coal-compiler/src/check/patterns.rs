@@ -7,7 +7,7 @@ use super::problem::Problem;
 use crate::lower::may_refuse;
 use crate::source::Span;
 use crate::types::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
-use crate::types::{Constraint, Evidence, Program, Ty};
+use crate::types::{Constraint, Program, Ty};
 
 /// A place where a pattern must match every value.
 #[derive(Clone, Copy)]
@@ -18,10 +18,10 @@ pub(super) enum Binder {
 }
 
 pub(super) fn check(program: &mut Program, body: &Body, problems: &mut Vec<Problem>) {
-    let nat_is_standard = [program.known.numeric, program.known.comparable].into_iter().all(|trait_id| {
-        !matches!(program.evidence(Constraint { trait_id, ty: Ty::NAT }), Ok(Evidence::Declared(id, _))
-            if !program.modules[program.instances[id].module].is_standard)
-    });
+    let traits = [program.known.numeric, program.known.comparable];
+    let nat_is_standard = traits
+        .into_iter()
+        .all(|trait_id| program.is_standard(Constraint { trait_id, ty: Ty::NAT }));
     let coverage = Coverage::new(program, body, nat_is_standard);
     let mut checker = Checker { program, body, coverage, problems };
     for binding in &body.bindings {

@@ -6,7 +6,7 @@ use rug::Integer;
 use smallvec::SmallVec;
 
 use crate::ir::{Arm, Atom, BlockId, Constant, Constants, Exit, Family};
-use crate::types::{Constraint, ConstructorId, DefId, Evidence, Program, TraitId, Ty, TypeId};
+use crate::types::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
 
 pub(crate) const NIL: ConstructorId = ConstructorId { owner: TypeId::LIST, index: 0 };
 pub(crate) const CONS: ConstructorId = ConstructorId { owner: TypeId::LIST, index: 1 };
@@ -71,13 +71,10 @@ impl Shared {
         Exit::Switch { value, cases, default }
     }
 
-    /// Whether the standard library's instance serves a trait at a type without parameters.
+    /// Remembers [`Program::is_standard`], which every literal asks.
     pub(crate) fn is_standard(&mut self, program: &mut Program, trait_id: TraitId, ty: Ty) -> bool {
         let constraint = Constraint { trait_id, ty };
-        *self.standard.entry(constraint).or_insert_with(|| {
-            matches!(program.evidence(constraint), Ok(Evidence::Declared(id, _))
-                if program.modules[program.instances[id].module].is_standard)
-        })
+        *self.standard.entry(constraint).or_insert_with(|| program.is_standard(constraint))
     }
 
     /// What the standard instance of a built-in number type makes of an integer, if that is plain.

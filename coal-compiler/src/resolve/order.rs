@@ -1,6 +1,6 @@
 //! The order in which definitions are inferred, and the ban on recursion by name.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::Resolver;
 use super::body::Resolved;
@@ -8,7 +8,7 @@ use super::problem::{Call, FoldProblem};
 use crate::graph;
 use crate::source::Span;
 use crate::types::DefKind;
-use crate::types::tree::{Body, PatternKind, Target, Use};
+use crate::types::tree::{Body, Target, Use};
 
 /// One definition of the module naming another.
 #[derive(Clone, Copy)]
@@ -48,12 +48,7 @@ impl Resolver<'_> {
 }
 
 fn mentions(body: &Body, positions: &HashMap<Target, usize>) -> Vec<Mention> {
-    let structural: HashSet<_> = (body.patterns.iter())
-        .filter_map(|pattern| match pattern.kind {
-            PatternKind::Recurse(_, fold) => Some(fold?.index()),
-            _ => None,
-        })
-        .collect();
+    let structural = body.named_folds();
     let mention = |(index, used): (usize, &Use)| {
         let target = *positions.get(&used.target)?;
         Some(Mention { target, span: used.span, is_structural: structural.contains(&index) })

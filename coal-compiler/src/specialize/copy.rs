@@ -1,21 +1,19 @@
 //! Copies one definition's template at given types.
 //!
-//! Each graph is copied when it is first named. A generic `let` leaves a gap in its function, and
-//! each new choice of types that a use makes puts a copy of the value in that gap. So the value is
-//! computed once per type used, and where it is written.
+//! A nested graph is queued when it is first named at some types, so nesting takes no native stack.
 
 use hashbrown::HashMap;
 
 use super::closures::{MemberId, Nest, Value};
+use super::gaps::Gaps;
 use super::problem::Problem;
 use super::scope::{ScopeId, Scopes};
 use super::{Definition, Specializer};
-use crate::ir::{Atom, Atoms, BlockId, Builder, Exit, FuncId, Var};
-use crate::lower::Relevance;
+use crate::ir::{Atom, BlockId, Builder, Exit, FuncId, Var};
 use crate::lower::template::{GraphId, Template};
 use crate::source::Span;
-use crate::types::tree::{BindingId, UseId};
-use crate::types::{Constraint, Ty, Type, Tys};
+use crate::types::tree::UseId;
+use crate::types::{Ty, Tys};
 
 /// Where statements go, and the types that they are copied at.
 #[derive(Clone, Copy)]
@@ -25,40 +23,25 @@ pub(super) struct Context {
 }
 
 /// A graph to copy.
-struct Task {
-    graph: GraphId,
-    context: Context,
-    entry: BlockId,
+pub(super) struct Task {
+    pub(super) graph: GraphId,
+    pub(super) context: Context,
+    pub(super) entry: BlockId,
     /// The block that takes the results, if the function does not return them.
-    after: Option<BlockId>,
-}
-
-/// The place of a generic `let`.
-struct Gap {
-    graph: GraphId,
-    binding: BindingId,
-    results: usize,
-    context: Context,
-    /// The empty block after the copies so far, and the block after the `let`.
-    open: BlockId,
-    next: BlockId,
-    is_used: bool,
+    pub(super) after: Option<BlockId>,
 }
 
 pub(super) struct Copier<'s, 'a> {
     pub(super) whole: &'s mut Specializer<'a>,
     pub(super) definition: &'s Definition,
     pub(super) nest: Nest,
-    scopes: Scopes,
+    pub(super) scopes: Scopes,
     values: HashMap<(ScopeId, Var), Value>,
     /// The function that holds each copy of a graph.
     holders: HashMap<(ScopeId, GraphId), MemberId>,
     functions: HashMap<(ScopeId, GraphId, Tys), MemberId>,
-    gaps: Vec<Gap>,
-    gap_indices: HashMap<(ScopeId, GraphId), usize>,
-    /// The block that follows each copy in a gap, and has its results as parameters.
-    instances: HashMap<(usize, Tys), BlockId>,
-    tasks: Vec<Task>,
+    pub(super) gaps: Gaps,
+    pub(super) tasks: Vec<Task>,
     /// The source of the statement at hand.
     span: Option<Span>,
 }
@@ -70,21 +53,16 @@ pub(super) fn copy(
     definition: &Definition,
     mut args: Tys,
 ) -> Result<(), Problem> {
-    let (nest, scopes, holders, functions, gaps, gap_indices, instances, tasks) =
-        Default::default();
-    let values = HashMap::with_capacity(definition.template.size);
     let mut copier = Copier {
         whole,
         definition,
-        nest,
-        scopes,
-        values,
-        holders,
-        functions,
-        gaps,
-        gap_indices,
-        instances,
-        tasks,
+        nest: Nest::default(),
+        scopes: Scopes::default(),
+        values: HashMap::with_capacity(definition.template.size),
+        holders: HashMap::new(),
+        functions: HashMap::new(),
+        gaps: Gaps::default(),
+        tasks: Vec::new(),
         span: None,
     };
     args.extend_from_slice(&definition.body.defaults);
@@ -123,7 +101,7 @@ impl Copier<'_, '_> {
     }
 
     /// The types that choose a copy of a graph.
-    fn choice(
+    pub(super) fn choice(
         &mut self,
         context: Context,
         graph: GraphId,
@@ -137,7 +115,7 @@ impl Copier<'_, '_> {
     }
 
     /// The scope inside a graph that is written in `outer`.
-    fn enter(&mut self, outer: ScopeId, graph: GraphId, args: Tys) -> ScopeId {
+    pub(super) fn enter(&mut self, outer: ScopeId, graph: GraphId, args: Tys) -> ScopeId {
         let first = self.definition.template.graphs[graph].generics.first;
         if args.is_empty() { outer } else { self.scopes.add(Some(outer), first, args) }
     }
@@ -186,96 +164,7 @@ impl Copier<'_, '_> {
         member
     }
 
-    /// Ends the current block with a gap, and goes on after it.
-    pub(super) fn leave_gap(
-        &mut self,
-        context: Context,
-        graph: GraphId,
-        binding: BindingId,
-        results: usize,
-    ) {
-        let out = self.out(context);
-        let (open, next) = (out.new_block(0), out.new_block(0));
-        out.exit(Exit::Jump(open, Atoms::new()));
-        out.switch_to(next);
-        self.gap_indices.insert((context.scope, graph), self.gaps.len());
-        self.gaps.push(Gap { graph, binding, results, context, open, next, is_used: false });
-    }
-
-    /// A variable of a generic `let`, at the types of a use.
-    pub(super) fn instance(
-        &mut self,
-        context: Context,
-        graph: GraphId,
-        index: usize,
-        at: UseId,
-    ) -> Result<Value, Problem> {
-        let gap = *self.scopes.find(context.scope, |scope| self.gap_indices.get(&(scope, graph)));
-        let key = (gap, self.choice(context, graph, Some(at))?);
-        let after = self.instances.get(&key).copied().unwrap_or_else(|| {
-            let after = self.fill_gap(gap, key.1.clone());
-            self.instances.insert(key, after);
-            after
-        });
-        let holder = self.gaps[gap].context;
-        Ok(Value { owner: holder.member, atom: self.out(holder).params(after)[index].into() })
-    }
-
-    fn fill_gap(&mut self, index: usize, args: Tys) -> BlockId {
-        let Gap { graph, results, context, open, .. } = self.gaps[index];
-        let after = self.out(context).new_block(results);
-        (self.gaps[index].open, self.gaps[index].is_used) = (after, true);
-        let context = Context { scope: self.enter(context.scope, graph, args), ..context };
-        self.tasks.push(Task { graph, context, entry: open, after: Some(after) });
-        after
-    }
-
-    /// Computes each unused `let` once, as it may have effects. Its value can use only earlier
-    /// ones, so the last goes first.
-    fn close_gaps(&mut self) -> Result<(), Problem> {
-        let mut unseen: Vec<usize> = (0..self.gaps.len()).collect();
-        while let Some(index) = unseen.pop() {
-            if !self.gaps[index].is_used
-                && let Some(args) = self.default_choice(index)
-            {
-                let known = self.gaps.len();
-                self.fill_gap(index, args);
-                self.run_tasks()?;
-                unseen.extend(known..self.gaps.len());
-            }
-        }
-        for Gap { context, open, next, .. } in std::mem::take(&mut self.gaps) {
-            self.out(context).switch_to(open);
-            self.out(context).exit(Exit::Jump(next, Atoms::new()));
-        }
-        Ok(())
-    }
-
-    /// The default types for a generic `let`, if some meet its constraints.
-    fn default_choice(&mut self, gap: usize) -> Option<Tys> {
-        let Gap { graph, binding, .. } = self.gaps[gap];
-        let generics = &self.definition.template.graphs[graph].generics;
-        let needs = &self.definition.body.bindings[binding].context;
-        let program = &mut *self.whole.program;
-        let param_of =
-            |ty| if let Type::Param(param) = program.types.get(ty) { Some(*param) } else { None };
-        let params: Vec<u32> =
-            needs.iter().map(|need| param_of(need.constraint.ty)).collect::<Option<_>>()?;
-        let choose = |(param, relevance): (u32, &Relevance)| {
-            let own = needs.iter().zip(&params).filter(|need| *need.1 == param);
-            let mut meets = |ty| {
-                own.clone()
-                    .all(|(need, _)| program.evidence(Constraint { ty, ..need.constraint }).is_ok())
-            };
-            match relevance {
-                Relevance::Labels => Some(Ty::EMPTY_RECORD),
-                _ => DEFAULT_TYPES.into_iter().find(|&ty| meets(ty)),
-            }
-        };
-        (generics.first..).zip(&generics.relevance).map(choose).collect()
-    }
-
-    fn run_tasks(&mut self) -> Result<(), Problem> {
+    pub(super) fn run_tasks(&mut self) -> Result<(), Problem> {
         while let Some(task) = self.tasks.pop() {
             self.copy_graph(&task)?;
         }
@@ -315,5 +204,3 @@ impl Copier<'_, '_> {
         Ok(())
     }
 }
-
-const DEFAULT_TYPES: [Ty; 6] = [Ty::INT32, Ty::INT64, Ty::BIGNUM, Ty::DOUBLE, Ty::NAT, Ty::UNIT];

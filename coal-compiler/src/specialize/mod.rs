@@ -8,6 +8,7 @@ mod callee;
 mod closures;
 mod copy;
 mod derive;
+mod gaps;
 mod problem;
 mod record;
 mod scope;

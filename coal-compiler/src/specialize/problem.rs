@@ -23,7 +23,7 @@ impl Problem {
                     Diagnostic::error("E0420", message).with_label(span, "needed here");
                 match why {
                     NoEvidence::Missing => diagnostic.with_note(
-                        "an instance that replaces or refines a more general one needs more than that one does",
+                        "a more specific instance took the place of a general one, and needs more",
                     ),
                     NoEvidence::Overlap(one, other) => diagnostic
                         .with_label(program.instances[one].span, "this instance matches")

@@ -108,6 +108,19 @@ impl Program {
         is_derived.then_some(Evidence::Derived).ok_or(NoEvidence::Missing)
     }
 
+    /// Whether an instance of the standard library serves a constraint.
+    pub(crate) fn is_standard(&mut self, constraint: Constraint) -> bool {
+        matches!(self.evidence(constraint), Ok(Evidence::Declared(id, _))
+            if self.modules[self.instances[id].module].is_standard)
+    }
+
+    /// The types of the fields that a derived instance goes into.
+    pub(crate) fn derived_parts(&mut self, ty: Ty) -> Tys {
+        let Type::Named(id, args) = self.types[ty].clone() else { return self.types[ty].parts() };
+        let fields = self.data_types[id].members.iter().flat_map(|member| member.fields.iter());
+        fields.map(|&field| self.types.substitute(field, &args)).collect()
+    }
+
     pub(super) fn is_derivable(&self, trait_id: TraitId) -> bool {
         [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
     }

@@ -62,6 +62,12 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// The indices of the uses that are the `name` of a `name(@r)`.
+    pub(crate) fn named_folds(&self) -> hashbrown::HashSet<usize> {
+        let name = |kind: &_| if let PatternKind::Recurse(_, name) = kind { *name } else { None };
+        self.patterns.iter().filter_map(|pattern| name(&pattern.kind)).map(UseId::index).collect()
+    }
+
     /// A type without its outer aliases, or its default if it is a parameter that was left open.
     pub(crate) fn settled(&self, types: &super::Types, ty: Ty) -> Ty {
         match *types.get(ty) {

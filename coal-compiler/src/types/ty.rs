@@ -35,6 +35,10 @@ impl Ty {
     pub(crate) const DOUBLE: Self = Self::primitive(TypeId::DOUBLE);
     pub(crate) const VOID: Self = Self::primitive(TypeId::VOID);
 
+    /// A type left open becomes the first of these that meets its constraints.
+    pub(crate) const DEFAULTS: [Self; 6] =
+        [Self::INT32, Self::INT64, Self::BIGNUM, Self::DOUBLE, Self::NAT, Self::UNIT];
+
     const fn primitive(id: TypeId) -> Self {
         Self(id.0 + 2)
     }

@@ -23,7 +23,7 @@ use crate::types::tree::{Body, PatternId};
 
 /// How many rows the searches of one body may make, besides [`ROWS_PER_PATTERN`] for each pattern.
 const BASE_ROWS: usize = 1_000_000;
-const ROWS_PER_PATTERN: usize = 50;
+const ROWS_PER_PATTERN: usize = 20;
 /// How many gaps are listed.
 const MOST_GAPS: usize = 32;
 

@@ -8,9 +8,6 @@ use super::{Owner, Solver};
 use crate::types::tree::{BindingId, Body, Target, Use};
 use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
 
-/// A type left open becomes the first of these that meets its constraints.
-const DEFAULTS: [Ty; 6] = [Ty::INT32, Ty::INT64, Ty::BIGNUM, Ty::DOUBLE, Ty::NAT, Ty::UNIT];
-
 /// The needs of one body, by the type parameters that they wait for.
 struct Waiting {
     seen: HashSet<Constraint>,
@@ -122,7 +119,7 @@ impl Solver<'_> {
             // Nothing can tell which type constructor it is, so any will do.
             Kind::Constructor(_) if needs.is_empty() => &[Ty::VOID],
             Kind::Constructor(_) => &[],
-            Kind::Type | Kind::Var(_) => &DEFAULTS,
+            Kind::Type | Kind::Var(_) => &Ty::DEFAULTS,
         };
         for &candidate in candidates {
             if let Some(rest) = self.reduce_at(&needs, param, candidate) {

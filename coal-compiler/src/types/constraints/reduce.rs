@@ -149,7 +149,7 @@ impl Solver<'_> {
     /// What the instance that serves a constraint needs in turn.
     fn premises(&mut self, constraint: Constraint) -> Result<Constraints, NoEvidence> {
         let evidence = self.program.evidence(constraint)?;
-        let Program { types, instances, data_types, known, .. } = &mut *self.program;
+        let Program { types, instances, known, .. } = &mut *self.program;
         let parts: Tys = match evidence {
             Evidence::Declared(id, args) => {
                 self.read.insert(Owner::Instance(id));
@@ -164,13 +164,7 @@ impl Solver<'_> {
             {
                 return Err(NoEvidence::Missing);
             }
-            Evidence::Derived => match types[constraint.ty].clone() {
-                Type::Named(id, args) => (data_types[id].members.iter())
-                    .flat_map(|member| member.fields.iter())
-                    .map(|&field| types.substitute(field, &args))
-                    .collect(),
-                layer => layer.parts(),
-            },
+            Evidence::Derived => self.program.derived_parts(constraint.ty),
         };
         Ok(parts.into_iter().map(|ty| Constraint { ty, ..constraint }).collect())
     }

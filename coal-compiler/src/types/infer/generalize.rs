@@ -60,7 +60,8 @@ impl Inference<'_> {
     }
 
     fn is_exhausted(&mut self, span: Span) -> bool {
-        let work = self.program.types.weight() - self.types_before + self.variables.len();
+        let made = self.program.types.weight() - self.types_before + self.variables.len();
+        let work = made + self.fields_listed / 2;
         let is_exhausted = work > WORK_LIMIT + 32 * self.node_count();
         if is_exhausted && !self.current.body.has_errors {
             self.report(Problem::TooLarge(span));

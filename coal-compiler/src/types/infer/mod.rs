@@ -157,8 +157,10 @@ struct Inference<'a> {
     is_in_pattern: bool,
     /// Where the mismatches so far are, and the calls, operators and subjects that they concern.
     blamed: BTreeSet<Span>,
-    /// How many types the program had at the start.
+    /// The weight of the program's types at the start.
     types_before: usize,
+    /// How many fields of rows have been listed.
+    fields_listed: usize,
 }
 
 impl<'a> Inference<'a> {
@@ -178,6 +180,7 @@ impl<'a> Inference<'a> {
             is_in_pattern: false,
             blamed: BTreeSet::new(),
             types_before,
+            fields_listed: 0,
         }
     }
 

@@ -37,6 +37,7 @@ impl Inference<'_> {
             row.fields.extend_from_slice(fields);
             row.rest = *further;
         }
+        self.fields_listed += row.fields.len();
         row.fields.sort_by_key(|field| field.0);
         row
     }
