@@ -23,8 +23,6 @@ use crate::types::{
 /// The search may take this many steps, and [`STEPS_PER_USE`] for each name that it meets.
 const BASE_STEPS: usize = 200_000;
 const STEPS_PER_USE: usize = 50;
-/// How deep a type with parameters may grow.
-const DEPTH_LIMIT: u32 = 2500;
 
 /// A method, and a type for each of its parameters.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -193,13 +191,15 @@ impl Search {
             }
         }
         let is_open = |&arg: &Ty| program.types.has(arg, Traces::PARAM);
-        if self.steps_left == 0
-            || call.args.iter().any(|arg| is_open(arg) && program.types.depth(*arg) > DEPTH_LIMIT)
-        {
+        // A type with parameters is walked whole at each step; any other is only looked up.
+        let cost =
+            |arg: &Ty| program.types.depth(*arg) as usize / if is_open(arg) { 2 } else { 32 };
+        let Some(left) = self.steps_left.checked_sub(1 + call.args.iter().map(cost).sum::<usize>())
+        else {
             self.overflow.get_or_insert(cause.span);
             return;
-        }
-        self.steps_left -= 1;
+        };
+        self.steps_left = left;
         if !self.seen.insert((from, call.clone())) {
             return;
         }

@@ -105,8 +105,8 @@ impl Builder {
         self.count_captures(&args);
         let result = self.fresh_var();
         let span = self.span;
+        self.template.size += 1 + args.len() / 3;
         self.block_at(self.cursor).stmts.push(Stmt { result, op, args, span });
-        self.template.size += 1;
         Atom::Var(result)
     }
 

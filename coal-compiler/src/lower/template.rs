@@ -20,7 +20,7 @@ index_type!(
 #[derive(Debug, Default)]
 pub(crate) struct Template {
     pub(crate) graphs: Vec<Graph>,
-    /// The number of statements and blocks.
+    /// The number of statements and blocks, where a wide statement counts as several.
     pub(crate) size: usize,
 }
 

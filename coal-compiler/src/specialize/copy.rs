@@ -184,7 +184,7 @@ impl Copier<'_, '_> {
         }
         for &id in &graph.order {
             let (block, copy) = (&graph.blocks[id.index()], blocks[id.index()]);
-            self.whole.spend(1 + block.params.len() + block.stmts.len())?;
+            self.whole.spend(1 + block.params.len())?;
             self.out(context).switch_to(copy);
             for (index, &param) in block.params.iter().enumerate() {
                 let atom = self.out(context).params(copy)[index].into();

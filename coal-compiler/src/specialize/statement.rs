@@ -12,6 +12,7 @@ use crate::types::tree::Target;
 impl<'a> Copier<'_, 'a> {
     pub(super) fn statement(&mut self, context: Context, stmt: &Stmt) -> Result<(), Problem> {
         self.locate(stmt.span);
+        self.whole.spend(1 + stmt.args.len() / 3)?;
         self.out(context).place = self.whole.origin.place;
         let args: Atoms = stmt.args.iter().map(|&arg| self.operand(context, arg)).collect();
         let atom = match stmt.op {

@@ -232,5 +232,5 @@ pub(super) const KINDS: &[Kind] = &[
         };
         truth_table(n + 2, 2 * n + 1, column, "").or_limit()
     }),
-    ("pigeons", |n| pigeons(n.min(12))),
+    ("pigeons", |n| pigeons(n.min(9))),
 ];

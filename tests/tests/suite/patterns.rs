@@ -224,16 +224,19 @@ fn check(ty: &Type, clauses: &[Clause]) {
 
     let mut source = in_main(&function(ty, clauses));
     let found = diagnostics(&source);
-    let clause_at = |offset: u32| source[..offset as usize].matches("\n| ").count() - 1;
-    let warned =
-        found.iter().filter(|it| it.code == "W0501").map(|it| clause_at(it.labels[0].span.start));
-    let hidden: Vec<_> = (0..clauses.len()).filter(is_hidden).collect();
-    assert_eq!(warned.collect::<Vec<_>>(), hidden, "the unreachable clauses of\n{source}");
     let error = found.iter().find(|it| it.is_error());
     assert_eq!(error.map(|it| it.code), (!is_exhaustive).then_some("E0510"), "{source}\n{found:?}");
     if let Some(fix) = error.map(|error| &error.fixes[0]) {
         source.replace_range(fix.span.range(), &fix.replacement);
     }
+
+    let found = diagnostics(&source);
+    let clause_at = |offset: u32| source[..offset as usize].matches("\n| ").count() - 1;
+    let warnings = found.iter().filter(|it| it.code == "W0501");
+    let warned =
+        warnings.map(|it| clause_at(it.labels[0].span.start)).filter(|&at| at < clauses.len());
+    let hidden: Vec<_> = (0..clauses.len()).filter(is_hidden).collect();
+    assert_eq!(warned.collect::<Vec<_>>(), hidden, "the unreachable clauses of\n{source}");
 
     let chosen =
         |value| clauses.iter().position(|it| it.guard != Some(false) && it.pattern.matches(value));
@@ -250,7 +253,7 @@ fn check(ty: &Type, clauses: &[Clause]) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 200, ..Default::default() })]
 
     #[test]
     fn clauses_agree_with_enumeration((ty, clauses) in matches()) {

@@ -73,7 +73,7 @@ impl Specializer<'_> {
 
     pub(super) fn derive(&mut self, id: FuncId, derived: Derived, ty: Ty) -> Result<(), Problem> {
         let (owner, variants) = self.variants(ty);
-        self.spend(variants.iter().map(|variant| 4 + 4 * variant.fields.len()).sum())?;
+        self.spend(variants.iter().map(|variant| 4 + 2 * variant.fields.len()).sum())?;
         let place = self.origin.place;
         let out =
             Builder::new(self.output.places.line(place).definition.clone(), derived.arity(), place);
