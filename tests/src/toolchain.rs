@@ -1,6 +1,7 @@
 //! Compiles and runs source in this process, by the road that `coalc` and `coalvm` take.
 
-use coal_compiler::{Loader, Memory};
+use coal_bytecode::Module;
+use coal_compiler::{Diagnostic, Loader, Memory, Sources};
 use coal_vm::{Ending, Outcome, Program, System, Vm};
 
 /// What the compiler made of a program.
@@ -35,18 +36,19 @@ pub fn in_main(source: &str) -> String {
 /// If the bytecode does not come back the same from its encoding, or the verifier refuses it.
 pub fn build(sources: &impl Loader, root: &str, options: &coal_compiler::Options) -> Build {
     let compilation = coal_compiler::compile(sources, &[root], options);
-    let messages = compilation
-        .diagnostics
-        .iter()
-        .map(|it| it.render(&compilation.sources, false) + "\n")
-        .collect();
-    let program = compilation.module.map(|module| {
-        let loaded = Program::load(&coal_bytecode::encode(&module));
-        let program = loaded.unwrap_or_else(|error| panic!("invalid bytecode: {error}"));
-        assert!(*program.module() == module, "the bytecode changed in its encoding");
-        program
-    });
-    Build { messages, program }
+    let messages = rendered(&compilation.diagnostics, &compilation.sources);
+    Build { messages, program: compilation.module.as_ref().map(through_a_file) }
+}
+
+pub(crate) fn rendered(diagnostics: &[Diagnostic], sources: &Sources) -> String {
+    diagnostics.iter().map(|diagnostic| diagnostic.render(sources, false) + "\n").collect()
+}
+
+pub(crate) fn through_a_file(module: &Module) -> Program {
+    let loaded = Program::load(&coal_bytecode::encode(module));
+    let program = loaded.unwrap_or_else(|error| panic!("invalid bytecode: {error}"));
+    assert!(program.module() == module, "the bytecode changed in its encoding");
+    program
 }
 
 /// Runs a program on some input.

@@ -81,9 +81,12 @@ const CONSTRUCTS: &[&str] = &[
     "@ used under fn",
 ];
 
-/// The instructions that no generated program has, and why. Other tests cover each.
+/// The instructions that no generated program has, and why.
 const EXEMPT: &[(&str, &str)] = &[
     ("host", "needs a host that provides functions"),
+    ("ne.i64", "the compiler never emits it"),
+    ("ushr.i32", "the compiler never emits it"),
+    ("ushr.i64", "the compiler never emits it"),
     ("io.write_error", "only standard output is compared"),
     ("io.read_file", "needs files"),
     ("io.write_file", "needs files"),

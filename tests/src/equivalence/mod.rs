@@ -4,18 +4,18 @@
 mod coverage;
 mod shrink;
 
-use std::cell::OnceCell;
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use coal_compiler::Memory;
+use coal_compiler::{Diagnostic, Memory, Session};
 use coal_vm::{Ending, Engine};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
 use crate::generate::generate;
 use crate::model::Program;
 use crate::reference::{Library, Stop, evaluate};
-use crate::toolchain::{Build, build, run};
+use crate::toolchain::{rendered, run, through_a_file};
 pub use coverage::Coverage;
 
 /// How many library functions a program is made to call. Consecutive seeds go through them all.
@@ -25,6 +25,16 @@ const FEATURED: usize = 2;
 const FUEL: u64 = 50_000_000;
 
 const MOST_SHRINKING_STEPS: u32 = 5_000;
+
+const LEVELS: [(&str, bool); 2] = [("-O0", false), ("optimised", true)];
+
+/// How many programs share a compiler session, and with it the work on the standard library.
+const PROGRAMS_PER_SESSION: u64 = 50;
+
+struct Judge {
+    library: Library,
+    session: Cell<Session>,
+}
 
 /// One way in which a program has gone wrong.
 struct Failure {
@@ -38,16 +48,19 @@ pub fn compare_programs(
     seeds: impl IntoIterator<Item = u64>,
     mut report: impl FnMut(String),
 ) -> Coverage {
-    let library = Library::new();
-    let mut coverage = Coverage::new(&library);
+    let judge = Judge { library: Library::new(), session: Cell::default() };
+    let mut coverage = Coverage::new(&judge.library);
     for seed in seeds {
-        let program = program_of(seed, &library);
-        match check(&program, seed, &library) {
+        if seed % PROGRAMS_PER_SESSION == 0 {
+            judge.session.take();
+        }
+        let program = program_of(seed, &judge.library);
+        match judge.check(&program, seed) {
             Ok(builds) => {
                 coverage.add_program(&program);
                 builds.iter().for_each(|built| coverage.add_module(built.module()));
             }
-            Err(failure) => report(shrunk(program, failure, seed, &library)),
+            Err(failure) => report(judge.shrink(program, failure, seed)),
         }
     }
     coverage
@@ -72,86 +85,90 @@ fn program_of(seed: u64, library: &Library) -> Program {
     }
 }
 
-/// An account of the smallest program found that fails as `program` does, as a language case.
-fn shrunk(program: Program, failure: Failure, seed: u64, library: &Library) -> String {
-    let config = Config {
-        cases: 1,
-        max_shrink_iters: MOST_SHRINKING_STEPS,
-        failure_persistence: None,
-        ..Config::default()
-    };
-    let original = OnceCell::new();
-    let result = TestRunner::new(config).run(&shrink::Shrinking(program), |program| {
-        original.get_or_init(|| program.clone());
-        match check(&program, seed, library) {
-            Err(again) if again.kind == failure.kind => Err(TestCaseError::fail(again.details)),
-            _ => Ok(()),
-        }
-    });
-    let (details, program) = match result {
-        Err(TestError::Fail(details, smallest)) => (details.to_string(), smallest),
-        _ => (
-            format!("{}\nIt did not fail a second time.", failure.details),
-            original.into_inner().expect("it ran"),
-        ),
-    };
-    let expected = evaluate(&program, library).unwrap_or_default();
-    format!(
-        "seed {seed}: {}\n{details}\n=== seed-{seed}\n{program:?}--- stdout\n{expected}",
-        failure.kind
-    )
-}
-
-/// The bytecode without and with optimisation, if all runs of it agree with the evaluator.
-fn check(
-    program: &Program,
-    seed: u64,
-    library: &Library,
-) -> Result<Vec<coal_vm::Program>, Failure> {
-    let expected = match evaluate(program, library) {
-        Ok(expected) => expected,
-        Err(Stop::Stuck(details)) => {
-            return Err(Failure { kind: "the evaluator is stuck".into(), details });
-        }
-        Err(Stop::TooCostly | Stop::Unspecified) => return Ok(Vec::new()),
-    };
-    let (sources, input) = (Memory::default().with("Main", program.source()), program.input_text());
-    let mut builds = Vec::new();
-    for (level, optimize) in [("-O0", false), ("optimised", true)] {
-        let built = compile(&sources, level, optimize)?;
-        for options in ways_to_run(seed, optimize) {
-            let way = format!("{level}, {}", describe(&options));
-            let ran = unless_it_panics(&way, || run(&built, &input, options))?;
-            let (kind, details) = match ran.outcome.ending {
-                Ending::Finished if ran.output == expected => continue,
-                Ending::Finished => ("wrong output", format!("printed:\n{}", ran.output)),
-                Ending::Fault(fault) => ("a fault", fault.to_string()),
-                ending => ("an early end", format!("{ending:?}")),
-            };
-            return Err(Failure { kind: format!("{kind} ({way})"), details });
-        }
-        builds.push(built);
+impl Judge {
+    /// An account of the smallest program found that fails as `program` does, as a language case.
+    fn shrink(&self, program: Program, failure: Failure, seed: u64) -> String {
+        let config = Config {
+            cases: 1,
+            max_shrink_iters: MOST_SHRINKING_STEPS,
+            failure_persistence: None,
+            ..Config::default()
+        };
+        let start = shrink::Shrinking(program);
+        let result =
+            TestRunner::new(config).run(&start, |program| match self.check(&program, seed) {
+                Err(again) if again.kind == failure.kind => Err(TestCaseError::fail(again.details)),
+                _ => Ok(()),
+            });
+        let (details, program) = match result {
+            Err(TestError::Fail(details, smallest)) => (details.to_string(), smallest),
+            _ => (format!("{}\nIt did not fail a second time.", failure.details), start.0),
+        };
+        let expected = evaluate(&program, &self.library).unwrap_or_default();
+        format!(
+            "seed {seed}: {}\n{details}\n=== seed-{seed}\n{program:?}--- stdout\n{expected}",
+            failure.kind
+        )
     }
-    Ok(builds)
-}
 
-fn compile(sources: &Memory, level: &str, optimize: bool) -> Result<coal_vm::Program, Failure> {
-    let mut options = coal_compiler::Options::default();
-    options.optimize = optimize;
-    let Build { messages, program } =
-        unless_it_panics(&format!("compiling {level}"), || build(sources, "Main", &options))?;
-    program.ok_or_else(|| {
-        let errors = &messages[messages.find("error[").unwrap_or(0)..];
-        let codes = errors.split("error[").skip(1).filter_map(|error| error.split(']').next());
-        let kind = format!("rejected with {:?} ({level})", codes.collect::<BTreeSet<_>>());
-        Failure { kind, details: errors.lines().take(20).collect::<Vec<_>>().join("\n") }
-    })
+    /// The bytecode without and with optimisation, if all runs of it agree with the evaluator.
+    fn check(&self, program: &Program, seed: u64) -> Result<Vec<coal_vm::Program>, Failure> {
+        let expected = match evaluate(program, &self.library) {
+            Ok(expected) => expected,
+            Err(Stop::Stuck(details)) => {
+                return Err(Failure { kind: "the evaluator is stuck".into(), details });
+            }
+            Err(Stop::TooCostly | Stop::Unspecified) => return Ok(Vec::new()),
+        };
+        let builds = unless_it_panics("compiling", || self.compile(program))??;
+        for ((level, optimize), built) in LEVELS.into_iter().zip(&builds) {
+            for options in ways_to_run(seed, optimize) {
+                let way = format!("{level}, {}", describe(&options));
+                let ran = unless_it_panics(&way, || run(built, &program.input_text(), options))?;
+                let (kind, details) = match ran.outcome.ending {
+                    Ending::Finished if ran.output == expected => continue,
+                    Ending::Finished => ("wrong output", format!("printed:\n{}", ran.output)),
+                    Ending::Fault(fault) => ("a fault", fault.to_string()),
+                    ending => ("an early end", format!("{ending:?}")),
+                };
+                return Err(Failure { kind: format!("{kind} ({way})"), details });
+            }
+        }
+        Ok(builds)
+    }
+
+    /// The program's bytecode at each of the [`LEVELS`].
+    fn compile(&self, program: &Program) -> Result<Vec<coal_vm::Program>, Failure> {
+        // It is taken out so that a panic leaves a fresh one behind.
+        let mut session = self.session.take();
+        let mut options = coal_compiler::Options::default();
+        let sources = Memory::default().with("Main", program.source());
+        let mut errors = session.check(&sources, &["Main"], &options);
+        errors.retain(Diagnostic::is_error);
+        let mut builds = Vec::new();
+        for (_, optimize) in LEVELS {
+            options.optimize = optimize;
+            match session.generate(&options) {
+                Ok(module) => builds.push(through_a_file(&module)),
+                Err(error) if errors.is_empty() => errors.push(error),
+                Err(_) => {}
+            }
+        }
+        let codes: BTreeSet<_> = errors.iter().map(|error| error.code).collect();
+        let details = rendered(&errors, session.sources());
+        self.session.set(session);
+        if errors.is_empty() {
+            Ok(builds)
+        } else {
+            Err(Failure { kind: format!("rejected with {codes:?}"), details })
+        }
+    }
 }
 
 /// Optimised code runs on all three engines. The seed picks which runs collect at every
 /// allocation, when the switch comes, and whether unoptimised code is compiled to machine code too.
 fn ways_to_run(seed: u64, optimize: bool) -> Vec<coal_vm::Options> {
-    let engines: &[Engine] = match seed % 8 {
+    let engines: &[Engine] = match seed % 16 {
         _ if optimize => &[Engine::Interp, Engine::Auto, Engine::Native],
         0 => &[Engine::Interp, Engine::Native],
         1 | 2 => &[Engine::Interp, Engine::Auto],
@@ -161,7 +178,7 @@ fn ways_to_run(seed: u64, optimize: bool) -> Vec<coal_vm::Options> {
         let mut options = coal_vm::Options::default();
         options.engine = engine;
         options.hot_threshold = Some(2 + (seed % 7) as u32);
-        options.collect_always = (seed / 8 + index as u64 + u64::from(optimize)) % 2 == 0;
+        options.collect_always = (seed / 16 + index as u64 + u64::from(optimize)) % 2 == 0;
         // Fuel stops a miscompiled loop, but the engines take other paths without it.
         options.fuel = (index == 0 && seed % 3 != 0 || seed % 5 == 0).then_some(FUEL);
         options

@@ -21,7 +21,7 @@ const BOUNDS: &[&[&str]] = &[
 
 impl Generator<'_> {
     pub(super) fn define_all(&mut self) {
-        for _ in 0..self.between(1, 4) {
+        for _ in 0..self.between(1, 3) {
             self.fuel = FUEL;
             let definitions = match self.below(20) {
                 0..3 => self.top_level_folds(),

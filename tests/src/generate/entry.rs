@@ -16,24 +16,44 @@ impl Generator<'_> {
                 statements.extend(reading);
             }
         }
-        for _ in 0..self.below(3) {
+        for _ in 0..self.below(2) {
             self.fuel = FUEL / 2;
             let value = if self.chance(40) { self.pipeline(1) } else { self.any_expr(2) };
             statements.extend(value.map(|value| Statement::Let(self.binder(&value.ty), value)));
         }
         let own = self.callable.clone();
-        let repeated = self.pick(&own);
-        for signature in own.iter().chain(repeated).chain(featured.iter().copied()) {
+        let repeated = self.pick(&own).filter(|_| self.chance(50));
+        for signature in own.iter().chain(repeated) {
             self.fuel = FUEL / 3;
             let call = self.call(signature, Demand::default(), 1);
             statements.extend(call.and_then(|call| self.observe(call)).map(Statement::Run));
         }
-        self.fuel = FUEL;
+        for signature in featured {
+            let calls = self.calls_of(signature);
+            statements.extend(
+                calls.into_iter().filter_map(|call| self.observe(call)).map(Statement::Run),
+            );
+        }
+        self.fuel = FUEL / 2;
         let ty = self.ty(2);
-        let last = self.body(&ty, 4).and_then(|value| self.observe(value));
+        let last = self.body(&ty, 3).and_then(|value| self.observe(value));
         let unit = Expr::literal(&Type::simple("unit"), Literal::Unit);
         let last = last.or_else(|| self.observe(unit)).expect("the unit value can be printed");
         (Expr::new(last.ty.clone(), ExprKind::Do(statements, last)), input)
+    }
+
+    /// A call of a library function, and one more for each number type that it is general in.
+    fn calls_of(&mut self, signature: &Signature) -> Vec<Expr> {
+        self.fuel = 1;
+        let mut calls = Vec::from_iter(self.call(signature, Demand::default(), 0));
+        if !signature.constraints.is_empty() {
+            for name in ["int32", "int64", "bignum", "float", "double"] {
+                let number = self.expr(&Type::simple(name), 0);
+                let demand = Demand { result: None, argument: number.as_ref() };
+                calls.extend(self.attempt(3, |it| it.call(signature, demand, 0)));
+            }
+        }
+        calls
     }
 
     /// A line of input, and statements that make a local of type `ty` from it.

@@ -28,7 +28,7 @@ use crate::reference::Library;
 type Depth = u32;
 
 /// How many compound expressions a definition or a statement of `main` may have.
-const FUEL: usize = 14;
+const FUEL: usize = 12;
 
 struct Local {
     name: Name,

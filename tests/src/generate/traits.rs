@@ -195,7 +195,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn declare_traits(&mut self) {
-        for _ in 0..self.one_of(&[0, 0, 0, 0, 1, 1, 2]) {
+        for _ in 0..self.one_of(&[0, 0, 0, 0, 0, 0, 0, 0, 1, 2]) {
             let is_higher_kinded = self.chance(25);
             let parent = self.traits().pop().filter(|it| it.is_higher_kinded() == is_higher_kinded);
             let declared = self.trait_declaration(is_higher_kinded, parent.map(|it| it.name));

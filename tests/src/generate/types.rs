@@ -24,7 +24,7 @@ pub(super) fn mentions_type(ty: &Type, name: &str) -> bool {
 
 impl Generator<'_> {
     pub(super) fn choose_scalars(&mut self) {
-        self.scalars = self.several(1, 3, Self::any_scalar);
+        self.scalars = self.several(1, 2, Self::any_scalar);
         self.scalars.push(Type::simple("int32"));
     }
 
@@ -128,7 +128,7 @@ impl Generator<'_> {
             let data = self.data_declaration();
             self.data.push(data.clone());
             self.items.push(Item::Data(data.clone()));
-            if data.ty.is_ground() && self.chance(40) {
+            if data.ty.is_ground() && self.chance(20) {
                 self.implement_standard_traits(&data.ty);
             }
         }

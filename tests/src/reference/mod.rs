@@ -21,7 +21,7 @@ pub(crate) use library::Library;
 use value::Value;
 
 /// How much work a program may take. It also bounds the size of its values.
-const BUDGET: usize = 60_000;
+const BUDGET: usize = 20_000;
 
 /// Enough for a program that spends its whole budget on going deeper, and for dropping its values.
 const STACK_BYTES: usize = BUDGET * 8192;

@@ -4,8 +4,8 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::{Call, Table, give};
-use crate::reference::Outcome;
 use crate::reference::value::{Value, Width};
+use crate::reference::{Outcome, Stop};
 
 #[rustfmt::skip]
 pub(super) const TABLE: Table = &[
@@ -57,6 +57,8 @@ pub(super) const TABLE: Table = &[
     ("Math.acos : double -> double", |c| give(c[0].real().acos())),
     ("Math.atan : double -> double", |c| give(c[0].real().atan())),
     ("Math.atan2 : double -> double -> double", |c| give(c[0].real().atan2(c[1].real()))),
+    ("Math.remainder : double -> double -> double", |c| give(c[0].real() % c[1].real())),
+    ("Math.hypot : double -> double -> double", hypot),
     ("Math.pow : double -> double -> double", |c| give(c[0].real().powf(c[1].real()))),
 ];
 
@@ -90,6 +92,13 @@ fn power(call: &Call) -> Outcome {
     let (base, exponent) = (call[0].integer(), call.size(1)?);
     call.evaluator.spend(base.significant_bits() as usize * exponent / 64)?;
     call.evaluator.integer(&base.clone().pow(exponent as u32), call.result)
+}
+
+/// Where the squares are out of range, the last digit depends on how they are scaled.
+fn hypot(call: &Call) -> Outcome {
+    let (x, y) = (call[0].real(), call[1].real());
+    let is_plain = [x, y].iter().all(|side| *side == 0.0 || (1e-100..1e100).contains(&side.abs()));
+    if is_plain { give((x * x + y * y).sqrt()) } else { Err(Stop::Unspecified) }
 }
 
 fn convert(call: &Call) -> Outcome {
