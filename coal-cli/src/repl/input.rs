@@ -61,7 +61,13 @@ impl<'a> Entries<'a> {
                 Line::Cancel => entry.clear(),
                 Line::End if entry.is_empty() => return Ok(None),
                 Line::Text(text) if entry.is_empty() => entry = text,
-                Line::Text(text) if continues(progress, &text) => entry.extend(["\n", &text]),
+                Line::Text(text) if continues(progress, &text) => {
+                    entry.extend(["\n", &text]);
+                    // Parsing a long entry anew after each line would take quadratic time.
+                    if progress == Progress::Open && closes_nothing(&text) {
+                        continue;
+                    }
+                }
                 other => {
                     self.ahead = Some(other);
                     return Ok(Some(entry));
@@ -84,6 +90,10 @@ fn continues(progress: Progress, line: &str) -> bool {
         Progress::MayContinue => line.starts_with(['|', ' ', '\t']),
         _ => true,
     }
+}
+
+fn closes_nothing(line: &str) -> bool {
+    !line.contains("*/") && outline(&format!("[{line}")).0.progress == Progress::Open
 }
 
 /// The outline of an entry, and the file that its syntax error would point into.

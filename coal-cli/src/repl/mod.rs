@@ -2,7 +2,7 @@
 //!
 //! Each entry becomes a module of its own, which imports from earlier ones just the names that it
 //! mentions ([`scope`]). So a redefinition leaves earlier definitions as they were, and a line
-//! costs what it uses, however long the session has been. No heap outlives a line: a value is
+//! compiles only the entries that it uses. No heap outlives a line: a value is
 //! computed again where it is used, and the effects behind `x <- action` are replayed ([`world`]).
 
 mod context;

@@ -91,11 +91,11 @@ fn fuel_stops_each_run_at_the_same_point_with_its_output() {
 }
 
 #[test]
-fn a_fault_gives_the_calls_and_keeps_the_output_so_far() {
+fn a_fault_names_the_place_and_keeps_the_output_so_far() {
     let action = "do { print(\"so far\"); print((7 : bignum) ^ 100000000000); }";
     let outcome =
         compiled_action("import IO(print)", action).run("coalvm --max-memory 16M Main.coalb");
-    outcome.ends(70, &["memory", "\n    in "]).prints("so far");
+    outcome.ends(70, &["memory", "Main.coal:3"]).prints("so far");
 }
 
 #[test]

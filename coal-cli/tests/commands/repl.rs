@@ -167,6 +167,12 @@ fn an_unfinished_entry_goes_on() {
 }
 
 #[test]
+fn an_entry_may_have_very_many_lines() {
+    let input = format!("List.length([\n{}])", "(true, \"]\"),\n".repeat(10_000));
+    Folder::new().run_with_input("coal repl", input).prints("10000 : nat\n");
+}
+
+#[test]
 fn an_error_shows_only_the_entry_and_loses_nothing() {
     let transcript = r#"
         > let n : int32 = 1
