@@ -15,6 +15,10 @@ use crate::program::{self, Files};
 use crate::project::{self, Project};
 use crate::terminal;
 
+/// The module that runs an entry.
+pub(super) const MAIN: &str = "Repl.Main";
+/// With a number after it, the module of an entry.
+pub(super) const ENTRY: &str = "Repl.Entry";
 /// What messages call the text of any entry.
 pub(super) const FILE_NAME: &str = "<repl>";
 

@@ -12,15 +12,14 @@ use std::slice;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use coal_vm::{Ending, HostType, HostValue, Options, Program, System, Vm, World};
+use coal_vm::{Ending, Fault, HostType, HostValue, Options, Program, System, Vm, World};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, poll};
 
+use super::context::{ENTRY, FILE_NAME, MAIN};
 use crate::error::{Error, Result};
 use crate::terminal;
 
-/// The module that runs an entry.
-pub(super) const MAIN: &str = "Repl.Main";
 /// `string -> unit`: takes the text of an entry's value.
 pub(super) const SHOW: &str = "repl_show";
 /// `int32 -> unit`: starts to replay the tape with this number, or stops if it is negative.
@@ -92,14 +91,21 @@ impl Runner {
             Ending::Finished => self.tapes.extend(recording),
             Ending::OutputClosed => return Err(Error::Exit(0)),
             Ending::Exited(status) => return Err(Error::ActionExited(status)),
-            Ending::Fault(mut fault) if !was_interrupted => {
-                fault.frames.retain(|frame| !frame.name.starts_with(MAIN));
-                return Err(fault.into());
-            }
+            Ending::Fault(fault) if !was_interrupted => return Err(as_typed(fault).into()),
             _ => return Err(Error::Interrupted),
         }
         Ok(shown)
     }
+}
+
+/// A fault without the modules and definitions that the user did not write.
+fn as_typed(mut fault: Fault) -> Fault {
+    fault.frames.retain(|frame| !frame.name.starts_with(MAIN) && !frame.name.contains(".repl_"));
+    for frame in fault.frames.iter_mut().filter(|frame| frame.name.starts_with(ENTRY)) {
+        frame.name = frame.name.rsplit('.').next().unwrap_or_default().to_owned();
+        frame.place = frame.place.take().map(|(_, line)| (FILE_NAME.to_owned(), line));
+    }
+    fault
 }
 
 struct Taped<'a, 'tapes> {

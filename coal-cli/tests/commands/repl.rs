@@ -181,7 +181,9 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         > import Absent(n)
         > n <- System.exit(3)
         > n <- Some(1)
-        > (7 : bignum) ^ 100000000000
+        > fun huge(base : bignum) = base ^ 100000000000 + 1
+        huge : bignum -> bignum
+        > huge(7)
         > :nonsense
         > n +
         >
@@ -196,12 +198,13 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         "status 3",
         "<repl>:1:6",
         "memory",
+        "in huge (<repl>:1)",
         ":nonsense",
         "expected an expression",
         "not closed",
     ];
     let errors = replay(&Folder::new(), transcript).ends(0, &causes).errors;
-    assert!(!errors.contains("repl_") && !errors.contains("Repl.Main"), "{errors}");
+    assert!(!errors.contains("repl_") && !errors.contains("Repl"), "{errors}");
 }
 
 #[test]

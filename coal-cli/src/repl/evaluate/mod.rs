@@ -10,10 +10,10 @@ use coal_compiler::outline::{Definitions, Form, Outline};
 use coal_compiler::{Diagnostic, ItemInfo, Options, Session};
 use coal_vm::Program;
 
-use super::context::Context;
+use super::context::{Context, ENTRY, MAIN};
 use super::input::outline;
 use super::scope::quoted;
-use super::world::{MAIN, REPLAY, Runner, SHOW};
+use super::world::{REPLAY, Runner, SHOW};
 use crate::error::{Error, Result};
 use crate::terminal;
 
@@ -56,7 +56,7 @@ impl Evaluator {
 
     /// The module of the entry at hand.
     fn entry(&self) -> String {
-        format!("Repl.Entry{}", self.kept + 1)
+        format!("{ENTRY}{}", self.kept + 1)
     }
 
     fn define(&mut self, text: &str, outline: &Outline, definitions: &Definitions) -> Result<()> {
