@@ -259,14 +259,19 @@ impl Heap {
     }
 
     /// Grows the nursery while much survives it, so that more has the time to die, and shrinks it
-    /// back into the cache when next to nothing does.
+    /// back into the cache when next to nothing does, or when memory is short.
     fn resize_nursery(&mut self, survived: usize) {
         let size = self.nursery.len();
         let largest = self.young_end - self.nursery.start;
-        if survived > size / 32 && self.room() > self.budget / 2 {
+        let usual_end = self.nursery.start + 4 * self.survivor_capacity;
+        if self.room() < self.budget / 4 {
+            // SAFETY: the nursery has just been emptied.
+            unsafe { self.region.release(usual_end..self.young_end) };
+            self.nursery.end = usual_end;
+        } else if survived > size / 32 && self.room() > self.budget / 2 {
             self.nursery.end = self.nursery.start + largest.min(size * 2);
         } else if survived < size / 1024 {
-            self.nursery.end = self.nursery.start + (size / 2).max(4 * self.survivor_capacity);
+            self.nursery.end = usual_end.max(self.nursery.start + size / 2);
         }
     }
 

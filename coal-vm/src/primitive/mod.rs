@@ -31,6 +31,19 @@ type Routine = fn(&mut Context, Value, Value, Value) -> Result<Value, Stop>;
 /// The routine of any pure primitive.
 #[inline]
 pub(crate) fn routine(primitive: Primitive) -> Routine {
+    static BY_OPCODE: [Routine; 256] = {
+        let (mut table, mut index) = ([choose_routine(Primitive::ALL[0]); 256], 0);
+        while index < Primitive::ALL.len() {
+            let primitive = Primitive::ALL[index];
+            table[primitive.opcode() as usize] = choose_routine(primitive);
+            index += 1;
+        }
+        table
+    };
+    BY_OPCODE[usize::from(primitive.opcode())]
+}
+
+const fn choose_routine(primitive: Primitive) -> Routine {
     use Primitive as P;
     match primitive {
         P::BoxI32 | P::BoxF32 => |_, a, _, _| Ok(a),
