@@ -47,7 +47,7 @@ const LARGEST_NURSERY: usize = 16 << 20;
 const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
 
 /// The old generation grows by at least this much between major collections.
-const LEAST_GROWTH: usize = 8 << 20;
+const LEAST_GROWTH: usize = 16 << 20;
 
 /// A budget beyond this is cut down, so that sums of sizes cannot overflow.
 const LARGEST_BUDGET: u64 = 1 << 42;
