@@ -69,6 +69,7 @@ impl Formatter<'_> {
         self.group(|f| {
             f.aligned(|f| {
                 f.copy();
+                f.discard(Kind::Comma);
                 let is_empty = f.peek().kind.is_closer();
                 let padding = if is_padded && !is_empty { Gap::Space } else { Gap::None };
                 if !is_empty {

@@ -301,6 +301,9 @@ impl Page {
 
     /// A block comment with a margin of `*` is moved as a whole; any other stays as it is.
     fn comment(&mut self, text: &str) {
+        if !self.text.ends_with(['(', '[', '<', '.']) {
+            self.pending = self.pending.max(Gap::Space);
+        }
         self.settle_gap();
         let mut lines = text.split('\n');
         if !lines.clone().skip(1).all(|line| line.trim_start().starts_with('*')) {

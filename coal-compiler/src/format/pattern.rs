@@ -31,10 +31,10 @@ impl Formatter<'_> {
             PatternKind::Record { fields, .. } => {
                 self.collection(fields, Spread::OnePerLine, Self::field_pattern, Self::copy);
             }
-            PatternKind::As { pattern, .. } => {
-                self.pattern(*pattern);
+            PatternKind::As { pattern: inner, .. } => {
+                self.pattern(*inner);
                 self.infix();
-                self.copy();
+                self.copy_through(pattern.span);
             }
             PatternKind::Annotated { pattern, annotation } => {
                 self.pattern(*pattern);

@@ -108,15 +108,22 @@ fn function(input: Tokens<'_>) -> Parsed<'_, Value> {
     Ok((rest, Value { name, annotation, constraints, body, span: input.span_to(rest) }))
 }
 
-fn unfold<'a>(input: Tokens<'a>) -> Parsed<'a, Value> {
+fn unfold(input: Tokens<'_>) -> Parsed<'_, Value> {
     let (rest, (name, parameters, annotation, constraints)) =
         (lower("an unfold"), parameters, annotation, constraints).parse(input.advance())?;
-    let fields = |inside: Tokens<'a>| {
-        separated(inside.skip(Kind::Comma), unfold_field, |next| next == Kind::CloseBrace)
-    };
-    let (rest, fields) = BRACES.around(rest, Some(","), fields)?;
+    let (rest, fields) = codata_fields(rest, unfold_field)?;
     let body = Body::Unfold { parameters, fields };
     Ok((rest, Value { name, annotation, constraints, body, span: input.span_to(rest) }))
+}
+
+/// Fields in braces, perhaps with a comma before the first.
+fn codata_fields<'a, T>(
+    input: Tokens<'a>,
+    field: impl Fn(Tokens<'a>) -> Parsed<'a, T>,
+) -> Parsed<'a, Vec<T>> {
+    BRACES.around(input, Some(","), |inside: Tokens<'a>| {
+        separated(inside.skip(Kind::Comma), &field, |next| next == Kind::CloseBrace)
+    })
 }
 
 fn unfold_field(input: Tokens<'_>) -> Parsed<'_, UnfoldField> {
@@ -143,7 +150,7 @@ fn alias(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
 }
 
 fn cotype(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
-    let fields = |input| BRACES.list(input, field(upper("a cotype's field")));
+    let fields = |input| codata_fields(input, field(upper("a cotype's field")));
     separated_pair(type_head, expect(Kind::Equals, "="), fields)
         .map(|((name, parameters), fields)| DefinitionKind::Cotype { name, parameters, fields })
         .parse(input)

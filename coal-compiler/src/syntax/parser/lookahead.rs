@@ -62,7 +62,7 @@ fn after_patterns(mut input: Tokens<'_>) -> Tokens<'_> {
             kind if kind.is_closer() && depth > 0 => depth -= 1,
             kind if kind.is_atom() => {}
             Kind::Equals | Kind::Bar if depth > 0 => {}
-            Kind::LESS if !is_at_left_arrow(input) => {}
+            Kind::LESS if depth > 0 || !is_at_left_arrow(input) => {}
             Kind::Keyword(Keyword::Or | Keyword::As)
             | Kind::Underscore
             | Kind::At

@@ -138,7 +138,7 @@ impl Reader {
     fn recover<'a>(&mut self, start: Tokens<'a>, error: nom::Err<Stop>) -> Damage<'a> {
         let problem = problem_of(start, error);
         let damage = Damage::new(start, &problem);
-        self.problems.push(problem);
+        self.problems.push(damage.stray_comment_end().map_or(problem, Problem::StrayCommentEnd));
         damage
     }
 }

@@ -9,7 +9,7 @@ use super::combinator::{
 };
 use super::input::{Parsed, Tokens};
 use super::types::{annotation, type_};
-use crate::syntax::ast::{Field, Literal, Name, PatternId, PatternKind};
+use crate::syntax::ast::{Field, Literal, Name, Path, PatternId, PatternKind};
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
 use crate::syntax::{Keyword, Kind, NESTING_LIMIT};
@@ -112,14 +112,24 @@ fn application(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
         if starts_fold_call(last) { lower("a fold")(last) } else { upper("a constructor")(last) }
     })?;
     if rest.previous().is_some_and(|last| last.kind == Kind::Lower) {
-        let (rest, result) = PARENS.around(rest, None, recursive_name)?;
-        return Ok((rest, PatternKind::Recursive { fold: Some(name), name: result }));
+        return PARENS.around(rest, None, |inside| fold_argument(input, name, inside));
     }
     let (rest, arguments) = match rest.kind() {
         Kind::OpenParen => within(Construct::ConstructorPattern, rest, parameters)?,
         _ => (rest, Vec::new()),
     };
     Ok((rest, PatternKind::Constructor { name, arguments }))
+}
+
+/// The inside of the call of `fold` at `start`. `fold(@r as part)` is `fold(@r) as part`.
+fn fold_argument<'a>(start: Tokens<'a>, fold: Path, input: Tokens<'a>) -> Parsed<'a, PatternKind> {
+    let (rest, name) = recursive_name(input)?;
+    let call = PatternKind::Recursive { fold: Some(fold), name };
+    if !rest.is_at(Keyword::As) {
+        return Ok((rest, call));
+    }
+    let (rest, pattern) = start.pattern(rest, call);
+    lower("a variable").map(|name| PatternKind::As { pattern, name }).parse(rest.advance())
 }
 
 fn parenthesized(input: Tokens<'_>) -> Parsed<'_, PatternKind> {

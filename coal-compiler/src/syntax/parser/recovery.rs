@@ -9,7 +9,7 @@ use crate::source::Span;
 use crate::syntax::ast::{DefinitionKind, Name};
 use crate::syntax::problem::Problem;
 use crate::syntax::token::Invalid;
-use crate::syntax::{Keyword, Kind};
+use crate::syntax::{BinaryOp, Keyword, Kind};
 
 /// The stretch of tokens that a syntax error spoils.
 pub(super) struct Damage<'a> {
@@ -34,6 +34,14 @@ impl<'a> Damage<'a> {
     /// The spoiled tokens after the first.
     fn inside(&self) -> impl Iterator<Item = Tokens<'a>> {
         self.start.advance().onward().take_while(|at| at.is_before(self.end))
+    }
+
+    /// A `*/` among the spoiled tokens, before which the rest of a comment was read as code.
+    pub(super) fn stray_comment_end(&self) -> Option<Span> {
+        let is_end =
+            |at: &Tokens<'_>| at.is_at_joined(Kind::STAR, Kind::Operator(BinaryOp::Divide));
+        let star = std::iter::once(self.start).chain(self.inside()).find(is_end)?;
+        Some(star.span_to(star.advance().advance()))
     }
 
     /// Whether the spoiled tokens seem to hold further definitions.

@@ -29,8 +29,8 @@ impl Unexpected {
 
     /// Operators of other languages, which are two tokens here.
     fn foreign_operator(&self, source: &str) -> Option<Advice> {
-        let pairs = [(self.previous?, self.found), (self.found, self.next)];
-        pairs.into_iter().find_map(|(first, second)| {
+        let pairs = [self.previous.map(|it| (it, self.found)), Some((self.found, self.next))];
+        pairs.into_iter().flatten().find_map(|(first, second)| {
             let span = first.span.to(second.span);
             let replace = |text: &str| Advice::Replace(span, text.to_owned());
             Some(match &source[span.range()] {
@@ -44,7 +44,7 @@ impl Unexpected {
                     Advice::Help("there is no `>>=`: use a `do` block, or `|. and_then(f)`")
                 }
                 "<-" => Advice::Help("`<-` starts a statement of a `do` block, after a `;`"),
-                "*/" => Advice::Help("block comments do not nest: the first `*/` ends one"),
+                "{-" => Advice::Help("a block comment is written `/* ... */`"),
                 ".." => {
                     Advice::Help("there is no `..`: see `List.range`, and the pattern `x :: rest`")
                 }

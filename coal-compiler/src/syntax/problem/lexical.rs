@@ -121,6 +121,13 @@ fn curly_quote(span: Span, curly: [char; 3], straight: char, file: &SourceFile) 
         .with_fix(format!("use straight quotes: `{straight}`"), quoted, plain)
 }
 
+pub(super) fn stray_comment_end(span: Span) -> Diagnostic {
+    Diagnostic::error("E0105", "this `*/` ends no comment")
+        .with_label(span, "")
+        .with_note("block comments do not nest: the first `*/` has already ended the comment")
+        .with_help("to switch off code that has such a comment, put `//` before each line")
+}
+
 pub(super) fn unknown_escape(span: Span, text: &str) -> Diagnostic {
     Diagnostic::error("E0106", format!("unknown escape `{}`", text.trim_end()))
         .with_label(span, "")

@@ -13,6 +13,7 @@ use crate::source::{EncodingFault, SourceFile, Span};
 pub(super) enum Problem {
     Encoding(EncodingFault),
     InvalidToken(Invalid, Span),
+    StrayCommentEnd(Span),
     UnknownEscape(Span),
     NotACodePoint(Span),
     NotOneCharacter(Span),
@@ -60,6 +61,7 @@ impl Problem {
             Self::Encoding(_) => 0,
             Self::Unexpected(ref unexpected) => unexpected.found.span.start,
             Self::InvalidToken(_, span)
+            | Self::StrayCommentEnd(span)
             | Self::UnknownEscape(span)
             | Self::NotACodePoint(span)
             | Self::NotOneCharacter(span)
@@ -84,6 +86,7 @@ impl Problem {
         match *self {
             Self::Encoding(fault) => lexical::encoding(fault, file),
             Self::InvalidToken(fault, span) => lexical::invalid_token(fault, span, file),
+            Self::StrayCommentEnd(span) => lexical::stray_comment_end(span),
             Self::UnknownEscape(span) => lexical::unknown_escape(span, text(span)),
             Self::NotACodePoint(span) => lexical::not_a_code_point(span),
             Self::NotOneCharacter(span) => lexical::not_one_character(span, text(span)),

@@ -67,6 +67,7 @@ fn expressions_group_by_precedence() {
             "do { (a, _) : t<b> <- x; a < -b; let c = 1; d = 2; f(c) }",
             "[do bind [a < [Negate b]] let let [f steps*1]]",
         ),
+        ("do { f(a<-1) }", "[do [f steps*1]]"),
         ("do { let a = 1; b = 2 in b; _ <- c; }", "[do [let*2 b] bind]"),
     ] {
         let parsed = parse_definitions(&format!("let it = {source}"));
@@ -120,6 +121,7 @@ fn every_spelling_of_a_definition_is_accepted() {
         "fold f : List<a> -> nat { [] => 0 | _ :: f(@n) => n }",
         "fold f | [] => 0 | @a as b => a",
         "unfold from(n) : Counter { , Current = n, @Next = n + 1, }",
+        "cotype Flag = { , Up : bool }",
         "type Opaque",
         "type Tree<a,> = | Leaf | Node(M.Tree<a>, a -> (a, ()))",
         "type alias Row<r> = { a : int32, | r }",
