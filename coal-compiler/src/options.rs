@@ -1,6 +1,7 @@
 //! What a compilation is asked to do, and the command-line flags that ask it.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::phrase::count;
+use crate::diagnostic::{Diagnostic, MOST_SHOWN};
 use crate::source::Sources;
 
 /// What to compile, and how.
@@ -106,13 +107,13 @@ impl Flags {
     ) -> String {
         let colour =
             is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let show = |diagnostic: &Diagnostic| match self.message_format {
-            MessageFormat::Human => diagnostic.render(sources, colour),
-            MessageFormat::Json => diagnostic.to_json(sources),
-        };
-        let mut texts: Vec<_> = diagnostics.iter().map(show).collect();
         if matches!(self.message_format, MessageFormat::Json) {
-            texts.push(String::new());
+            return diagnostics.iter().map(|it| it.to_json(sources) + "\n").collect();
+        }
+        let (shown, others) = diagnostics.split_at(diagnostics.len().min(MOST_SHOWN));
+        let mut texts: Vec<_> = shown.iter().map(|it| it.render(sources, colour)).collect();
+        if !others.is_empty() {
+            texts.push(format!("… and {}\n", count(others.len(), "more message")));
         }
         texts.join("\n")
     }

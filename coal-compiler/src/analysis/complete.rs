@@ -3,13 +3,13 @@
 use super::describe::{Sort, sort_of};
 use super::occurrence::{local_type, show_in};
 use super::signature::type_of;
-use super::{body_at, doc, module_in, touches};
+use super::{doc, touches};
 use crate::resolve::{Item, Key, PRELUDE, PRELUDE_ID, Space};
 use crate::session::{Session, library_exports};
-use crate::source::FileId;
-use crate::syntax::Symbol;
+use crate::source::{FileId, Span};
 use crate::syntax::ast::DefinitionKind;
-use crate::types::tree::{Body, ExprKind, LocalId};
+use crate::syntax::{self, Symbol};
+use crate::types::tree::{Body, ExprKind, LocalId, SuffixKind};
 use crate::types::{ModuleId, Program, Ty, Type};
 
 /// A name that fits at the cursor. Whether it starts as the word there does is not considered.
@@ -58,7 +58,7 @@ impl Session {
     /// The names that fit the word at a byte offset. A record's fields are known only if the
     /// definition parses, so after a bare `.` it pays to check with a letter put there.
     pub fn completions(&self, file: FileId, offset: u32) -> Vec<Completion> {
-        let Some(module) = module_in(&self.program, file) else { return Vec::new() };
+        let Some(module) = self.program.module_in(file) else { return Vec::new() };
         let text = self.program.sources[file].text();
         let before = text[..text.floor_char_boundary(offset as usize)].trim_end_matches(is_in_word);
         let mut found = match (open_import(before), before.strip_suffix('.')) {
@@ -117,7 +117,7 @@ impl Session {
 
     fn fields(&self, module: ModuleId, offset: u32) -> Vec<Completion> {
         let program = &self.program;
-        let Some((_, body)) = body_at(program, module, offset) else { return Vec::new() };
+        let Some((_, body)) = program.body_at(module, offset) else { return Vec::new() };
         let Some((subject, typed)) = selection_at(body, offset) else { return Vec::new() };
         match program.types.get(subject) {
             Type::Record(fields, rest) => (fields.iter())
@@ -150,7 +150,7 @@ impl Session {
         found.extend(
             scope.namespaces.keys().map(|path| Completion::bare(Sort::Module, path.as_str())),
         );
-        if let Some((_, body)) = body_at(program, module, offset) {
+        if let Some((_, body)) = program.body_at(module, offset) {
             found.extend(locals_at(body, offset).map(|id| Completion {
                 ty: Some(local_type(program, body, id)),
                 ..Completion::bare(Sort::Local, body.locals[id].name.as_str())
@@ -168,10 +168,10 @@ impl Session {
         else {
             return Vec::new();
         };
-        let tokens = crate::syntax::lex(&self.program.sources[module.file]).tokens.into_iter();
+        let tokens = syntax::lex(&self.program.sources[module.file]).tokens.into_iter();
         tokens
             .filter(|it| {
-                it.kind == crate::syntax::Kind::Lower
+                it.kind == syntax::Kind::Lower
                     && broken.span.start <= it.span.start
                     && it.span.end < offset
             })
@@ -196,10 +196,10 @@ fn open_import(before: &str) -> Option<(&str, bool)> {
 }
 
 /// The type before the `.` at `offset`, and the label after it.
-fn selection_at(body: &Body, offset: u32) -> Option<(Ty, crate::source::Span)> {
+fn selection_at(body: &Body, offset: u32) -> Option<(Ty, Span)> {
     body.exprs.iter().find_map(|expr| {
         let ExprKind::Suffixes(head, suffixes) = &expr.kind else { return None };
-        let is_label = |kind: &_| !matches!(kind, crate::types::tree::SuffixKind::Call(_));
+        let is_label = |kind: &_| !matches!(kind, SuffixKind::Call(_));
         let position =
             suffixes.iter().position(|it| is_label(&it.kind) && touches(it.span, offset))?;
         let subject = position.checked_sub(1).map_or(body.exprs[*head].ty, |at| suffixes[at].ty);

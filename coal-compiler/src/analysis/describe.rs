@@ -1,7 +1,7 @@
 //! What a module offers, and what a file defines.
 
+use super::doc;
 use super::signature::{signature, type_of};
-use super::{doc, module_in};
 use crate::resolve::{Item, Space};
 use crate::session::Session;
 use crate::source::{FileId, Span};
@@ -139,7 +139,7 @@ impl Session {
     /// All that a file defines, exported or not, in the order of its text.
     pub fn definitions(&self, file: FileId) -> Vec<ItemInfo> {
         let program = &self.program;
-        let Some(id) = module_in(program, file) else { return Vec::new() };
+        let Some(id) = program.module_in(file) else { return Vec::new() };
         let mut items: Vec<_> = (declared_items(program, id))
             .filter(|&item| item.owner(program).is_none())
             .filter_map(|item| info(program, item, &all_members(program, item)))

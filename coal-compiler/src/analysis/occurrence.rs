@@ -2,7 +2,7 @@
 
 use super::describe::declared_items;
 use super::signature::signature;
-use super::{body_at, doc, module_in, touches};
+use super::{doc, touches};
 use crate::resolve::Item;
 use crate::session::Session;
 use crate::source::{FileId, Span};
@@ -104,7 +104,7 @@ impl Session {
     }
 
     pub(super) fn referent_at(&self, file: FileId, offset: u32) -> Option<(Span, Referent)> {
-        let (program, id) = (&self.program, module_in(&self.program, file)?);
+        let (program, id) = (&self.program, self.program.module_in(file)?);
         let module = &program.modules[id];
         let declared =
             declared_items(program, id).filter_map(|it| Some((it.origin(program)?.span, it)));
@@ -115,7 +115,7 @@ impl Session {
         found.extend(paths.filter(|path| touches(path.span, offset)).filter_map(|path| {
             Some((path.span, Referent::Module(self.module_named(path.symbol.as_str())?)))
         }));
-        if let Some((def, body)) = body_at(program, id, offset) {
+        if let Some((def, body)) = program.body_at(id, offset) {
             found.extend(
                 local_occurrences(program, body).map(|(span, it)| (span, Referent::Local(def, it))),
             );

@@ -3,12 +3,12 @@
 use hashbrown::HashSet;
 
 use super::occurrence::Referent;
-use super::{body_at, module_in};
 use crate::diagnostic::Fix;
 use crate::resolve::{Item, PRELUDE_ID, Space};
 use crate::session::Session;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::{self, Kind, Symbol};
+use crate::types::tree::Body;
 
 impl Session {
     /// The edits that rename what the name at a byte offset stands for.
@@ -73,14 +73,11 @@ impl Session {
     /// Whether the module at `span`, or any part of the definition there, has the name.
     fn is_taken(&self, span: Span, space: Space, name: Symbol) -> bool {
         let program = &self.program;
-        module_in(program, span.file).is_some_and(|id| {
-            let has_local = |(_, body): (_, &crate::types::tree::Body)| {
-                body.locals.iter().any(|it| it.name == name)
-            };
+        program.module_in(span.file).is_some_and(|id| {
+            let has_local = |(_, body): (_, &Body)| body.locals.iter().any(|it| it.name == name);
             program.modules[id].scope.entries.contains_key(&(space, name))
                 || program.modules[PRELUDE_ID].scope.exports.contains_key(&(space, name))
-                || (space == Space::Value
-                    && body_at(program, id, span.start).is_some_and(has_local))
+                || (space == Space::Value && program.body_at(id, span.start).is_some_and(has_local))
         })
     }
 

@@ -1,24 +1,84 @@
 //! Integer literals that do not fit their type.
+//!
+//! A literal in a generalised definition or `let` gets its type at each use, so it is followed
+//! from there until the type is a fixed one.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rug::Integer;
 
 use super::problem::Problem;
 use crate::source::Span;
-use crate::types::tree::{Body, ExprKind, PatternKind};
-use crate::types::{Program, Ty};
+use crate::types::tree::{Body, ExprKind, PatternKind, Target};
+use crate::types::{DefId, ModuleId, Program, Ty, Type};
 
-pub(super) fn check(program: &Program, body: &Body, problems: &mut Vec<Problem>) {
-    let mut check = |value: Integer, ty: Ty, span: Span| {
-        let (name, wrapped) = match body.settled(&program.types, ty) {
-            Ty::INT32 => ("int32", value.to_i32_wrapping().into()),
-            Ty::INT64 => ("int64", value.to_i64_wrapping()),
+/// A literal that `int32` cannot hold.
+#[derive(Clone)]
+struct Large {
+    value: Integer,
+    span: Span,
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    problems: &'a mut Vec<Problem>,
+    /// The largest literal whose type is a certain type parameter of a definition.
+    generic: HashMap<(DefId, u32), Large>,
+    reported: HashSet<Span>,
+}
+
+pub(super) fn check(program: &Program, modules: &[ModuleId], problems: &mut Vec<Problem>) {
+    let mut checker =
+        Checker { program, problems, generic: HashMap::new(), reported: HashSet::new() };
+    for &def in modules.iter().flat_map(|&module| &program.modules[module].items.checked) {
+        let Some(body) = program.defs[def].body.as_deref() else { continue };
+        for (literal, ty) in large_literals(body) {
+            checker.give_type(def, body, literal, ty, None);
+        }
+        if !checker.generic.is_empty() {
+            checker.follow_uses(def, body);
+        }
+    }
+}
+
+impl Checker<'_> {
+    fn follow_uses(&mut self, def: DefId, body: &Body) {
+        for used in &body.uses {
+            let (owner, first) = match used.target {
+                Target::Def(owner) => (owner, 0),
+                Target::Local(local) => {
+                    (def, body.locals[local].binding.map_or(0, |it| body.bindings[it].params.start))
+                }
+            };
+            for (&ty, param) in used.type_args.iter().zip(first..) {
+                if let Some(literal) = self.generic.get(&(owner, param)).cloned() {
+                    self.give_type(def, body, literal, ty, Some(used.span));
+                }
+            }
+        }
+    }
+
+    fn give_type(&mut self, def: DefId, body: &Body, literal: Large, ty: Ty, user: Option<Span>) {
+        let ty = body.settled(&self.program.types, ty);
+        let (name, wrapped) = match (ty, &self.program.types[ty]) {
+            (Ty::INT32, _) => ("int32", literal.value.to_i32_wrapping().into()),
+            (Ty::INT64, _) => ("int64", literal.value.to_i64_wrapping()),
+            (_, &Type::Param(param)) => {
+                let largest = self.generic.entry((def, param)).or_insert_with(|| literal.clone());
+                if literal.value.cmp_abs(&largest.value).is_gt() {
+                    *largest = literal;
+                }
+                return;
+            }
             _ => return,
         };
-        if value != wrapped {
-            problems.push(Problem::LiteralRange { span, name, wrapped });
+        if literal.value != wrapped && self.reported.insert(literal.span) {
+            self.problems.push(Problem::LiteralRange { span: literal.span, name, wrapped, user });
         }
-    };
+    }
+}
+
+/// Each with its type. A minus sign counts as part of the literal after it.
+fn large_literals(body: &Body) -> Vec<(Large, Ty)> {
     let negations: HashMap<usize, Span> = (body.exprs.iter())
         .filter_map(|expr| match expr.kind {
             ExprKind::Negate(_, operand) => Some((operand.index(), expr.span)),
@@ -26,21 +86,20 @@ pub(super) fn check(program: &Program, body: &Body, problems: &mut Vec<Problem>)
         })
         .collect();
     let is_large = |value: &Integer| value.to_i32().is_none();
-    for (index, expr) in body.exprs.iter().enumerate() {
-        if let ExprKind::Integer(literal) = &expr.kind
-            && is_large(&literal.value)
-        {
-            match negations.get(&index) {
-                Some(&span) => check(-literal.value.clone(), expr.ty, span),
-                None => check(literal.value.clone(), expr.ty, expr.span),
-            }
+    let in_exprs = body.exprs.iter().enumerate().filter_map(|(index, expr)| match &expr.kind {
+        ExprKind::Integer(literal) if is_large(&literal.value) => {
+            Some(match negations.get(&index) {
+                Some(&span) => (Large { value: -literal.value.clone(), span }, expr.ty),
+                None => (Large { value: literal.value.clone(), span: expr.span }, expr.ty),
+            })
         }
-    }
-    for pattern in &body.patterns {
-        if let PatternKind::Integer(literal, _) = &pattern.kind
-            && is_large(&literal.value)
-        {
-            check(literal.value.clone(), pattern.ty, pattern.span);
+        _ => None,
+    });
+    let in_patterns = body.patterns.iter().filter_map(|pattern| match &pattern.kind {
+        PatternKind::Integer(literal, _) if is_large(&literal.value) => {
+            Some((Large { value: literal.value.clone(), span: pattern.span }, pattern.ty))
         }
-    }
+        _ => None,
+    });
+    in_exprs.chain(in_patterns).collect()
 }

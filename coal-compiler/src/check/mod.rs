@@ -25,7 +25,7 @@ pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic>
             continue;
         }
         patterns::check(program, &body, &mut problems);
-        literals::check(program, &body, &mut problems);
+
         for expr in &body.exprs {
             if let ExprKind::Foreign(call) = &expr.kind
                 && call.continuation.is_some()
@@ -47,6 +47,7 @@ pub(crate) fn program(program: &mut Program, total: bool) -> Vec<Diagnostic> {
     let own: Vec<ModuleId> = program.order.iter().copied().filter(is_own).collect();
     let mut problems = Vec::new();
     cycles::check(program, &own, &mut problems);
+    literals::check(program, &own, &mut problems);
     if total {
         polarity::check(program, &own, Polarity::Unknown, &mut problems);
         total::check(program, &own, &mut problems);

@@ -33,6 +33,8 @@ pub(super) enum Problem {
         span: Span,
         name: &'static str,
         wrapped: i64,
+        /// The use that gives it the type, if it is in something generalised.
+        user: Option<Span>,
     },
     HostType(Span, String),
     Cycle(Vec<Link>),
@@ -82,10 +84,13 @@ impl Problem {
             .with_help(
                 "end with a clause that takes any value, or match the parts in separate steps",
             ),
-            Self::LiteralRange { span, name, wrapped } => {
+            Self::LiteralRange { span, name, wrapped, user } => {
                 let larger = if name == "int32" { "`int64` or `bignum`" } else { "`bignum`" };
-                Diagnostic::warning("W0502", format!("this number does not fit in `{name}`"))
-                    .with_label(span, format!("wraps round to {wrapped}"))
+                let start =
+                    Diagnostic::warning("W0502", format!("this number does not fit in `{name}`"))
+                        .with_label(span, format!("wraps round to {wrapped}"));
+                (user.into_iter())
+                    .fold(start, |it, user| it.with_label(user, format!("here it is `{name}`")))
                     .with_help(format!("use {larger} to keep its value"))
             }
             Self::HostType(span, ty) => Diagnostic::error(

@@ -20,6 +20,9 @@ mod render;
 
 use crate::source::Span;
 
+/// How many diagnostics a person is shown. Those beyond are not worth a search for advice.
+pub(crate) const MOST_SHOWN: usize = 100;
+
 /// Whether a diagnostic rejects the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]

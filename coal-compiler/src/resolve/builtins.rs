@@ -6,7 +6,7 @@ use super::{Item, Resolver, Space};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::types::{
-    ConstructorId, DataType, Kind, Known, Member, ModuleId, Origin, Ty, TypeId, TypeParam,
+    ConstructorId, DataType, DefId, Kind, Known, Member, ModuleId, Origin, Ty, TypeId, TypeParam,
 };
 
 /// The path of the module whose exports are in scope everywhere.
@@ -70,7 +70,7 @@ impl Resolver<'_> {
         let value = |name| self.prelude_value(name);
         self.program.known = Known {
             io: data("IO"),
-            ordering: data("Ordering"),
+
             numeric: trait_named("Numeric"),
             comparable: trait_named("Comparable"),
             ordered: trait_named("Ordered"),
@@ -80,14 +80,14 @@ impl Resolver<'_> {
             from_bignum: value("from_bignum"),
             negate: value("negate"),
             equal: value("=="),
-            not_equal: value("!="),
+
             compare: value("compare"),
             bind: value("bind"),
         };
     }
 
     /// A function or method that the prelude defines, exported or not.
-    pub(super) fn prelude_value(&self, name: &str) -> crate::types::DefId {
+    pub(super) fn prelude_value(&self, name: &str) -> DefId {
         let entries = &self.program.modules[PRELUDE_ID].scope.entries;
         match entries[&(Space::Value, Symbol::new(name))].item {
             Item::Value(id) => id,

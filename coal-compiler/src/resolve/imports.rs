@@ -1,5 +1,7 @@
 //! Import and export lists.
 
+use hashbrown::HashMap;
+
 use super::problem::ImportProblem;
 use super::scope::Namespace;
 use super::{Item, Key, Resolver, Space, closest};
@@ -53,8 +55,7 @@ impl Resolver<'_> {
         let Some(names) = &listed.members else {
             return members.into_iter().map(|(key, item)| (key, item, listed.name.span)).collect();
         };
-        let by_name: hashbrown::HashMap<_, _> =
-            members.iter().map(|member| (member.0.1, *member)).collect();
+        let by_name: HashMap<_, _> = members.iter().map(|member| (member.0.1, *member)).collect();
         let mut chosen = Vec::new();
         for &name in names {
             if let Some(&(key, item)) = by_name.get(&name.symbol) {

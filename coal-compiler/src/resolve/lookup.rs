@@ -38,8 +38,14 @@ impl Resolver<'_> {
             entry.is_used = true;
             return Some(entry.item);
         }
-        let exported = self.program.modules[PRELUDE_ID].scope.exports.get(&key).copied();
-        exported.or_else(|| self.find_field_in_namespaces(key))
+        let prelude = &self.program.modules[PRELUDE_ID].scope;
+        // An operator is in scope everywhere, and so is its name in backquotes.
+        let is_operator =
+            || !key.1.as_str().starts_with(|it: char| it.is_alphabetic() || it == '_');
+        let operator =
+            || prelude.entries.get(&key).filter(|_| is_operator()).map(|entry| entry.item);
+        let found = prelude.exports.get(&key).copied().or_else(operator);
+        found.or_else(|| self.find_field_in_namespaces(key))
     }
 
     /// A cotype's field cannot be qualified, so a namespace lends it bare.

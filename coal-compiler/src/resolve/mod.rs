@@ -22,7 +22,7 @@ mod traits;
 
 use std::rc::Rc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 pub(crate) use body::{Annotation, Resolved};
 pub(crate) use builtins::{PRELUDE, PRELUDE_ID};
@@ -157,7 +157,7 @@ impl<'a> Resolver<'a> {
 
     /// Reports each label that an earlier one repeats.
     fn check_labels(&mut self, labels: impl ExactSizeIterator<Item = ast::Name>) {
-        let mut seen = hashbrown::HashMap::with_capacity(labels.len());
+        let mut seen = HashMap::with_capacity(labels.len());
         for label in labels {
             if let Some(first) = seen.insert(label.symbol, label.span) {
                 self.report(problem::NameProblem::LabelTwice { label, first });

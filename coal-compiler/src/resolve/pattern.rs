@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::Space;
 use super::body::{Annotation, BodyResolver};
 use super::expr::Constant;
 use super::problem::{FoldProblem, NameProblem, PatternProblem};
+use super::{Item, Space};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
@@ -175,9 +175,7 @@ impl BodyResolver<'_, '_> {
             (_, Some(fold)) => {
                 let item = self.module.lookup(Space::Value, fold)?;
                 match item {
-                    super::Item::Value(def)
-                        if self.module.program.defs[def].kind == DefKind::Fold =>
-                    {
+                    Item::Value(def) if self.module.program.defs[def].kind == DefKind::Fold => {
                         return Some(Some(self.use_of(Target::Def(def), fold.span())));
                     }
                     _ => FoldProblem::NotAFold(fold.name),

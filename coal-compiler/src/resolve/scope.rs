@@ -4,7 +4,9 @@ use hashbrown::HashMap;
 
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::{AliasId, ConstructorId, DefId, ModuleId, Origin, Program, TraitId, TypeId};
+use crate::types::{
+    AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, Program, TraitId, TypeId,
+};
 
 /// One name may stand for a different thing in each of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -100,7 +102,7 @@ impl Item {
         match self {
             Self::Member(id) => Some(Self::Type(id.owner)),
             Self::Value(id) => match program.defs[id].kind {
-                crate::types::DefKind::Method(owner, _) => Some(Self::Trait(owner)),
+                DefKind::Method(owner, _) => Some(Self::Trait(owner)),
                 _ => None,
             },
             _ => None,

@@ -2,13 +2,12 @@
 
 use super::problem::{Edit, ImportProblem, NameProblem};
 use super::{Item, Key, PRELUDE_ID, Resolver, Space};
+use crate::diagnostic::MOST_SHOWN;
 use crate::session::library_exports;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
 use crate::types::{ModuleId, Program};
 
-/// Searching takes time, and nobody reads advice on more errors than these.
-const MOST_ADVISED: usize = 100;
 const MOST_IMPORTS_OFFERED: usize = 4;
 
 /// A name that some module exports.
@@ -67,6 +66,9 @@ fn foreign_spelling(space: Space, name: Symbol) -> Option<Symbol> {
     let ours = match name.as_str() {
         "foldl" | "fold_left" => "reduce_left",
         "foldr" | "fold_right" => "reduce_right",
+        "putStrLn" => "println_string",
+        "putStr" => "print_string",
+        "getLine" => "readln",
         "len" => "length",
         "fmap" => "map",
         "flat_map" | "flatMap" => "concat_map",
@@ -92,7 +94,7 @@ impl Resolver<'_> {
     }
 
     fn wants_advice(&self) -> bool {
-        !self.is_standard() && self.diagnostics.len() < MOST_ADVISED
+        !self.is_standard() && self.diagnostics.len() < MOST_SHOWN
     }
 
     fn names_in_scope(&self, space: Space) -> impl Iterator<Item = Symbol> {
@@ -188,6 +190,9 @@ impl Resolver<'_> {
         let problem = match (hidden, owner) {
             (Some(entry), _) => ImportProblem::Private { module, name, definition: entry.span },
             (None, Some(owner)) => ImportProblem::BareConstructor { name, owner: owner.name },
+            (None, None) if self.program.modules[PRELUDE_ID].scope.exports.contains_key(&key) => {
+                ImportProblem::InPrelude { module, name }
+            }
             (None, None) => {
                 let is_offered = |name: &Symbol| source.scope.exports.contains_key(&(space, *name));
                 let similar = (foreign_spelling(space, name.symbol).filter(is_offered))

@@ -41,6 +41,11 @@ impl Span {
         Span { start: self.end, ..self }
     }
 
+    /// Whether all of `inner` lies in this span.
+    pub(crate) fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// The offsets, for slicing [`SourceFile::text`].
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

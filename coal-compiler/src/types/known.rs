@@ -6,7 +6,7 @@ use super::{DefId, TraitId, TypeId};
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Known {
     pub(crate) io: TypeId,
-    pub(crate) ordering: TypeId,
+
     pub(crate) numeric: TraitId,
     pub(crate) comparable: TraitId,
     pub(crate) ordered: TraitId,
@@ -17,8 +17,7 @@ pub(crate) struct Known {
     pub(crate) negate: DefId,
     /// The method `==`.
     pub(crate) equal: DefId,
-    /// The function `!=`.
-    pub(crate) not_equal: DefId,
+
     pub(crate) compare: DefId,
     pub(crate) bind: DefId,
 }

@@ -5,6 +5,7 @@
 //! [`constraints`] then looks at the whole program, whose instances are global: it finds what each
 //! definition needs, picks defaults for the types left open, and reports what no instance serves.
 
+mod advice;
 mod constraints;
 mod infer;
 mod instances;
@@ -17,6 +18,7 @@ mod show;
 pub(crate) mod tree;
 mod ty;
 
+pub(crate) use advice::advise_on_folds;
 pub(crate) use constraints::{check_constraints, entry_arguments};
 pub(crate) use infer::infer_group;
 pub(crate) use instances::{Evidence, NoEvidence};

@@ -75,6 +75,19 @@ impl Program {
         self.defs[def].body.clone().expect("it has just been checked")
     }
 
+    pub(crate) fn module_in(&self, file: FileId) -> Option<ModuleId> {
+        self.order.iter().copied().find(|&id| self.modules[id].file == file)
+    }
+
+    /// The definition that is written around `offset`, if it is checked with its module.
+    pub(crate) fn body_at(&self, module: ModuleId, offset: u32) -> Option<(DefId, &Body)> {
+        self.modules[module].items.checked.iter().find_map(|&id| {
+            let body = self.defs[id].body.as_deref()?;
+            let span = body.exprs[body.root].span;
+            (span.start..=span.end).contains(&offset).then_some((id, body))
+        })
+    }
+
     pub(crate) fn constructor(&self, id: ConstructorId) -> &Member {
         &self.data_types[id.owner].members[id.index as usize]
     }

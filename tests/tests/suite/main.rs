@@ -3,6 +3,9 @@
 mod embedding;
 mod equivalence;
 mod formatter;
+mod inference;
 mod messages;
 mod optimizer;
 mod patterns;
+mod sessions;
+mod slips;

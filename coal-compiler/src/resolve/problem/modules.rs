@@ -112,6 +112,10 @@ pub(in crate::resolve) enum ImportProblem {
         name: Name,
         definition: Span,
     },
+    InPrelude {
+        module: Symbol,
+        name: Name,
+    },
     BareConstructor {
         name: Name,
         owner: Symbol,
@@ -152,6 +156,11 @@ impl From<ImportProblem> for Diagnostic {
                     .with_label(name.span, "")
                     .with_label(definition, "it is defined here")
                     .with_help(format!("add it to the list after `module {module}`"))
+            }
+            ImportProblem::InPrelude { module, name } => {
+                Self::error("E0205", format!("the module `{module}` has no `{name}`"))
+                    .with_label(name.span, "")
+                    .with_help(format!("`{name}` is in scope everywhere, and needs no import"))
             }
             ImportProblem::BareConstructor { name, owner } => Self::error(
                 "E0205",

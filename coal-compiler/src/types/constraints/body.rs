@@ -1,10 +1,12 @@
 //! The constraints of one body: whose each one is, and the defaults of the types left open.
 
 use hashbrown::HashSet;
+use smallvec::SmallVec;
 
 use super::problem::Problem;
 use super::report::Fault;
 use super::{Owner, Solver};
+use crate::types::infer::WIDE;
 use crate::types::tree::{BindingId, Body, Target, Use};
 use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
 
@@ -44,9 +46,14 @@ impl Solver<'_> {
             }
         }
         let mut faults = Vec::new();
-        for user in 0..body.uses.len() {
-            self.check_use(body, user, &mut waiting, &mut faults);
+        // The uses of a wide value share their many arguments, so one of them will do.
+        let mut wide = HashSet::new();
+        for (user, used) in body.uses.iter().enumerate() {
+            if used.type_args.len() <= WIDE || wide.insert((used.target, &used.type_args)) {
+                self.check_use(body, user, &mut waiting, &mut faults);
+            }
         }
+        drop(wide);
         self.report_faults(body, faults);
         body.defaults =
             body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
@@ -70,9 +77,7 @@ impl Solver<'_> {
         }
         let (context, first) = match target {
             Target::Def(def) => {
-                if !self.program.defs[def].is_method() {
-                    self.read.insert(Owner::Def(def));
-                }
+                self.read(Owner::Def(def));
                 (&self.program.defs[def].context, 0)
             }
             Target::Local(local) => {
@@ -80,7 +85,7 @@ impl Solver<'_> {
                 (&waiting.of_lets[binding.index()], body.bindings[binding].params.start)
             }
         };
-        let context: smallvec::SmallVec<[Need; 2]> = context.iter().copied().collect();
+        let context: SmallVec<[Need; 2]> = context.iter().copied().collect();
         let types = &mut self.program.types;
         let args: Tys = type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
         for mut need in context {

@@ -3,21 +3,26 @@
 //! A use of a definition needs that definition's context at the use's type arguments. Instances
 //! reduce such a need until only constraints on type parameters are left, and those join the
 //! context of the `let` or definition that the parameters belong to. Contexts of instances and of
-//! folds can depend on each other, so the whole program is gone over again for as long as a context
-//! grows after it was read. That is usually once, and hardly ever more than three times.
+//! folds can depend on each other, so whatever has read a context is looked at again when that
+//! grows. If any did, a further pass over the program finds the messages for the final contexts.
 
 mod body;
 mod problem;
 mod reduce;
 mod report;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use self::problem::Problem;
 use super::infer::infer_entry;
-use super::{Constraint, DefId, DefKind, InstanceId, ModuleId, Need, Printer, Program, Ty};
+use super::tree::Body;
+use super::{
+    Constraint, DefId, DefKind, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
+    TypeParam,
+};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -41,6 +46,9 @@ pub(crate) fn check_constraints(
         let mut solver = Solver { faulty_lines: faulty_lines.clone(), ..Solver::new(program) };
         for &module in &order {
             solver.check_module(module, is_library_checked);
+        }
+        while let Some(reader) = solver.outdated.pop_first().filter(|_| !solver.is_over_limit) {
+            solver.check(reader);
         }
         if !solver.is_stale || solver.is_over_limit {
             for (first, second) in duplicates {
@@ -90,7 +98,7 @@ fn reset_contexts(program: &mut Program, module: ModuleId) {
 }
 
 /// What has a context that may grow.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Owner {
     Def(DefId),
     Instance(InstanceId),
@@ -104,7 +112,11 @@ struct Solver<'a> {
     proven: HashSet<Constraint>,
     /// The lines on which earlier stages have found errors.
     faulty_lines: HashSet<(FileId, u32)>,
-    read: HashSet<Owner>,
+    /// What is being checked, and what has read each context that may grow.
+    current: Option<Owner>,
+    readers: HashMap<Owner, Vec<Owner>>,
+    /// The readers of contexts that have grown.
+    outdated: BTreeSet<Owner>,
     /// Whether a context has grown since it was read.
     is_stale: bool,
     is_over_limit: bool,
@@ -112,13 +124,15 @@ struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     fn new(program: &'a mut Program) -> Self {
-        let (diagnostics, proven, faulty_lines, read) = Default::default();
+        let (diagnostics, proven, faulty_lines, readers, outdated) = Default::default();
         Self {
             program,
             diagnostics,
             proven,
             faulty_lines,
-            read,
+            current: None,
+            readers,
+            outdated,
             is_stale: false,
             is_over_limit: false,
         }
@@ -126,11 +140,34 @@ impl<'a> Solver<'a> {
 
     fn check_module(&mut self, module: ModuleId, is_library_checked: bool) {
         for def in self.program.modules[module].items.checked.clone() {
-            self.check_def(def);
+            self.check(Owner::Def(def));
         }
         if is_library_checked || !self.program.modules[module].is_standard {
             for instance in self.program.modules[module].items.instances.clone() {
-                self.check_parents(instance);
+                self.check(Owner::Instance(instance));
+            }
+        }
+    }
+
+    fn check(&mut self, owner: Owner) {
+        self.current = Some(owner);
+        match owner {
+            Owner::Def(def) => self.check_def(def),
+            Owner::Instance(instance) => self.check_parents(instance),
+        }
+    }
+
+    /// Notes that what is being checked depends on a context.
+    fn read(&mut self, owner: Owner) {
+        let module = match owner {
+            Owner::Def(id) if self.program.defs[id].is_method() => return,
+            Owner::Def(id) => self.program.defs[id].origin.module,
+            Owner::Instance(id) => self.program.instances[id].module,
+        };
+        if let Some(current) = self.current.filter(|_| !self.program.modules[module].is_standard) {
+            let readers = self.readers.entry(owner).or_default();
+            if readers.last() != Some(&current) {
+                readers.push(current);
             }
         }
     }
@@ -153,14 +190,8 @@ impl<'a> Solver<'a> {
 
     /// What a method needs of the instance's parameters joins the instance's context. Of its own
     /// parameters, it may need only what the trait declares.
-    fn check_method(
-        &mut self,
-        id: DefId,
-        body: &mut super::tree::Body,
-        instance: InstanceId,
-        index: u32,
-    ) {
-        let super::Instance { head, ref params, .. } = self.program.instances[instance];
+    fn check_method(&mut self, id: DefId, body: &mut Body, instance: InstanceId, index: u32) {
+        let Instance { head, ref params, .. } = self.program.instances[instance];
         let shared = params.len() as u32;
         let declared = self.program.traits[head.trait_id].methods[index as usize];
         let types = &mut self.program.types;
@@ -196,7 +227,7 @@ impl<'a> Solver<'a> {
     }
 
     fn check_parents(&mut self, id: InstanceId) {
-        let super::Instance { head, span, ref params, .. } = self.program.instances[id];
+        let Instance { head, span, ref params, .. } = self.program.instances[id];
         let (params, mut needs) = (params.clone(), Vec::new());
         for parent in self.program.parents_of(head).collect::<Vec<_>>() {
             match self.reduce(parent) {
@@ -241,7 +272,12 @@ impl<'a> Solver<'a> {
         let mut known: HashSet<_> = context.iter().map(|need| need.constraint).collect();
         let before = context.len();
         context.extend(needs.into_iter().filter(|need| known.insert(need.constraint)));
-        self.is_stale |= context.len() > before && self.read.contains(&owner);
+        if context.len() > before
+            && let Some(readers) = self.readers.remove(&owner)
+        {
+            self.is_stale = true;
+            self.outdated.extend(readers);
+        }
         if context.len() > CONTEXT_LIMIT + 16 * params {
             context.clear();
             self.is_over_limit = true;
@@ -249,7 +285,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn show(&self, params: &[super::TypeParam], constraint: Constraint) -> String {
+    fn show(&self, params: &[TypeParam], constraint: Constraint) -> String {
         Printer::new(self.program, params, &[constraint.ty]).constraint(constraint)
     }
 

@@ -24,6 +24,7 @@ pub(super) struct Unmet {
     /// The constraint that led to this one, if another did.
     pub(super) needed: Option<String>,
     pub(super) is_function: bool,
+
     /// The type's name, if it is built in or standard.
     pub(super) standard_name: Option<Symbol>,
     /// Whether the trait or the type is the program's own, so that an instance is natural.
@@ -176,7 +177,13 @@ impl Unmet {
             ("Numeric", "string") => "`show` from `Coal.Show` turns a number into a `string`",
             ("Numeric", "bool") => "a number is not a truth value: compare it, as in `n != 0`",
             ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",
-            ("Modulo", "float" | "double") => "`%` is for whole numbers",
+            ("Modulo", "float" | "double") => "`%` is for whole numbers; `Math` has `remainder`",
+            ("Functor" | "Applicative" | "Monad", "Result") => {
+                "the last parameter of `Result` is its error, so it is no monad: use `map` and `and_then` from `Result`"
+            }
+            _ if self.is_function && self.demand == Demand::Literal => {
+                "a function is expected here: is there an argument too many?"
+            }
             ("Comparable" | "Ordered", _) if self.is_function && self.needed.is_some() => {
                 "functions cannot be compared, nor can values that hold them"
             }

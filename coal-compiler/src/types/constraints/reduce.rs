@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
 use crate::types::{
-    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, Type, Types, Tys,
+    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, Ty, Type, Types, Tys,
 };
 
 /// How much deeper than its start a reduction may make a type.
@@ -25,7 +25,7 @@ pub(super) struct Failure {
 }
 
 impl Constraint {
-    pub(super) fn substitute(self, types: &mut Types, args: &[crate::types::Ty]) -> Self {
+    pub(super) fn substitute(self, types: &mut Types, args: &[Ty]) -> Self {
         Self { ty: types.substitute(self.ty, args), ..self }
     }
 }
@@ -149,10 +149,12 @@ impl Solver<'_> {
     /// What the instance that serves a constraint needs in turn.
     fn premises(&mut self, constraint: Constraint) -> Result<Constraints, NoEvidence> {
         let evidence = self.program.evidence(constraint)?;
+        if let Evidence::Declared(id, _) = evidence {
+            self.read(Owner::Instance(id));
+        }
         let Program { types, instances, known, .. } = &mut *self.program;
         let parts: Tys = match evidence {
             Evidence::Declared(id, args) => {
-                self.read.insert(Owner::Instance(id));
                 let context = instances[id].context.iter();
                 return Ok(context.map(|need| need.constraint.substitute(types, &args)).collect());
             }

@@ -7,8 +7,9 @@ use super::reduce::Failure;
 use super::{Solver, line_of};
 use crate::resolve::builtin_meant_by;
 use crate::source::Span;
+use crate::syntax::Symbol;
 use crate::types::tree::{Body, Target, Use};
-use crate::types::{Constraint, Need, NoEvidence, Printer, Type, TypeParam};
+use crate::types::{Constraint, Kind, Need, NoEvidence, Printer, Ty, Type, TypeParam};
 
 /// A need that no instance meets.
 pub(super) struct Fault {
@@ -71,6 +72,12 @@ impl Solver<'_> {
             let used = &body.uses[fault.user];
             (!self.is_of_method(used), self.demand(used) == Demand::Literal)
         });
+        // A `Result` taken for a monad binds its error, and all else goes wrong because of that.
+        if let Some(position) = faults.iter().position(|fault| self.is_result_as_monad(fault)) {
+            let Fault { user, need, failure } = faults[position];
+            let problem = self.unmet(body, &body.uses[user], need, failure.constraint);
+            return self.diagnostics.push(problem.into());
+        }
         let mut reported = HashSet::new();
         for Fault { user, need, failure } in faults {
             let used = &body.uses[user];
@@ -107,15 +114,23 @@ impl Solver<'_> {
             needed: (need.constraint != missing).then(|| printer.constraint(need.constraint)),
             ty: printer.ty(missing.ty),
             is_function: matches!(program.types[missing.ty], Type::Function(..)),
-            standard_name: match program.types[missing.ty] {
-                Type::Named(id, _) => Some(program.data_types[id].origin)
-                    .filter(|it| program.modules[it.module].is_standard)
-                    .map(|it| it.name),
-                _ => None,
-            },
+            standard_name: self.standard_name(missing.ty),
             is_own: program.is_own_trait_or_type(missing),
             source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
         }))
+    }
+
+    fn is_result_as_monad(&self, fault: &Fault) -> bool {
+        let Constraint { trait_id, ty } = fault.failure.constraint;
+        self.program.traits[trait_id].param.kind != Kind::Type
+            && self.standard_name(ty).is_some_and(|name| name.as_str() == "Result")
+    }
+
+    /// A type's name, if it is built in or standard.
+    fn standard_name(&self, ty: Ty) -> Option<Symbol> {
+        let Type::Named(id, _) = self.program.types[ty] else { return None };
+        let origin = self.program.data_types[id].origin;
+        self.program.modules[origin.module].is_standard.then_some(origin.name)
     }
 
     fn is_of_method(&self, used: &Use) -> bool {

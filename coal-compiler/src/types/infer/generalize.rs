@@ -1,15 +1,19 @@
 //! Generalising a `let`, and using what has been generalised.
 
 use super::problem::Problem;
-use super::{Expected, Inference, Reason};
+use super::{Expected, Inference, Reason, Variable, WIDE};
 use crate::source::Span;
 use crate::types::tree::{BindingId, LocalId, Target, UseId};
 use crate::types::{
-    ConstructorId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
+    ConstructorId, DefId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
 };
 
 /// How many types and variables one definition may make, besides some for each of its nodes.
 const WORK_LIMIT: usize = 16 * SIZE_LIMIT;
+
+/// How deep the type of a `let` may nest while part of it is unknown, and so must be gone through
+/// at each use. A function's parameters are no nesting.
+pub(super) const DEPTH_LIMIT: u32 = 3000;
 
 impl Inference<'_> {
     pub(super) fn check_binding(&mut self, id: BindingId) {
@@ -33,22 +37,40 @@ impl Inference<'_> {
         let ty = self.within_limit(ty, span);
         self.check_pattern(pattern, Expected { ty, reason: Reason::Subject(span) });
         self.level -= 1;
-        let binds_nothing = self.current.nameless.contains(&id);
+        self.generics[id.index()] = self.generalize(ty, self.current.nameless.contains(&id));
+    }
+
+    /// Makes generic the variables of a `let`'s type that nothing outside it knows of.
+    fn generalize(&mut self, ty: Ty, binds_nothing: bool) -> Vec<u32> {
         let (level, mut generics) = (self.level, Vec::new());
         self.for_each_unsolved(ty, |var, variable| {
-            if variable.level > level && variable.generic.is_none() && !binds_nothing {
-                variable.generic = Some(generics.len() as u32);
+            if variable.level > level {
+                variable.level = level;
                 generics.push(var);
             }
         });
-        self.generics[id.index()] = generics;
+        if binds_nothing || self.is_wide(ty, generics.len()) {
+            return Vec::new();
+        }
+        for (&var, position) in generics.iter().zip(0..) {
+            self.variables[var as usize].generic = Some(position);
+        }
+        generics
+    }
+
+    fn is_wide(&mut self, ty: Ty, param_count: usize) -> bool {
+        param_count > WIDE && !matches!(self.layer(ty), Type::Function(..))
     }
 
     /// The type without solved variables, or an error if it is too large to go on with.
     pub(super) fn within_limit(&mut self, ty: Ty, span: Span) -> Ty {
         let mut rewriter = Rewriter::new(Traces::VAR);
         let ty = self.resolve(&mut rewriter, ty);
-        if rewriter.size() <= SIZE_LIMIT + self.node_count() {
+        let types = &self.program.types;
+        let is_too_deep = types.has(ty, Traces::VAR)
+            && types.depth(ty) > DEPTH_LIMIT
+            && !matches!(types.get(ty), Type::Function(..));
+        if !is_too_deep && rewriter.size() <= SIZE_LIMIT + self.node_count() {
             return ty;
         }
         self.report(Problem::TooLarge(span));
@@ -62,7 +84,7 @@ impl Inference<'_> {
     fn is_exhausted(&mut self, span: Span) -> bool {
         let made = self.program.types.weight() - self.types_before + self.variables.len();
         let work = made + self.fields_listed / 2;
-        let is_exhausted = work > WORK_LIMIT + 32 * self.node_count();
+        let is_exhausted = work > WORK_LIMIT + WIDE * self.node_count();
         if is_exhausted && !self.current.body.has_errors {
             self.report(Problem::TooLarge(span));
         }
@@ -78,18 +100,30 @@ impl Inference<'_> {
         }
         let (ty, args) = match target {
             Target::Local(local) => self.instantiate_local(local),
-            Target::Def(def) => {
-                if let Some(&ty) = self.group.get(&def) {
-                    return ty;
-                }
-                let scheme = self.program.defs[def].scheme.clone();
-                let args: Tys =
-                    scheme.params.iter().map(|it| self.fresh_of(it.kind.clone())).collect();
-                (self.program.types.instantiate(scheme.ty, &args), args)
-            }
+            Target::Def(def) => self.instantiate_def(def),
         };
         self.current.body.uses[id].type_args = args.into_iter().collect();
         ty
+    }
+
+    fn instantiate_def(&mut self, def: DefId) -> (Ty, Tys) {
+        if let Some(&ty) = self.group.get(&def) {
+            return (ty, Tys::new());
+        }
+        if let Some(instance) = self.wide.get(&def) {
+            return instance.clone();
+        }
+        let scheme = self.program.defs[def].scheme.clone();
+        let (is_wide, level) = (self.is_wide(scheme.ty, scheme.params.len()), self.level);
+        // What all uses share belongs to no `let`.
+        self.level = if is_wide { 0 } else { level };
+        let args: Tys = scheme.params.iter().map(|it| self.fresh_of(it.kind.clone())).collect();
+        self.level = level;
+        let ty = self.program.types.instantiate(scheme.ty, &args);
+        if is_wide {
+            self.wide.insert(def, (ty, args.clone()));
+        }
+        (ty, args)
     }
 
     fn instantiate_local(&mut self, id: LocalId) -> (Ty, Tys) {
@@ -106,8 +140,8 @@ impl Inference<'_> {
         }
         let mut replace = |leaf: &Type| match leaf {
             Type::Var(var) => match &self.variables[*var as usize] {
-                super::Variable { solution: Some(ty), .. } => Replacement::Rewritten(*ty),
-                super::Variable { generic: Some(at), .. } => Replacement::With(args[*at as usize]),
+                Variable { solution: Some(ty), .. } => Replacement::Rewritten(*ty),
+                Variable { generic: Some(at), .. } => Replacement::With(args[*at as usize]),
                 _ => Replacement::Keep,
             },
             _ => Replacement::Keep,

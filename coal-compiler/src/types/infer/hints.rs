@@ -4,7 +4,7 @@ use super::problem::Mismatch;
 use super::unify::Conflict;
 use super::{Expected, Inference, Reason};
 use crate::diagnostic::phrase::{count, quoted_list};
-use crate::resolve::{Space, builtin_meant_by, closest};
+use crate::resolve::{Export, Space, builtin_meant_by, closest};
 use crate::session::library_exports;
 use crate::syntax::Symbol;
 use crate::types::instances::same_layer;
@@ -19,19 +19,30 @@ impl Inference<'_> {
         mismatch: &mut Mismatch,
     ) {
         match conflict {
-            Conflict::Labels { missing, extra } => label_hints(missing, extra, mismatch),
+            Conflict::Labels { missing, extra } => match self.repeated_label(found) {
+                Some(label) if extra.contains(&label) => {
+                    mismatch.notes.push(format!(
+                        "`{{ {label} = … | r }}` adds a second `{label}`, which hides the first"
+                    ));
+                    mismatch.help = Some(format!(
+                        "to replace the field, first remove it with the pattern `{{ {label} = _ | rest }}`"
+                    ));
+                }
+                _ => label_hints(missing, extra, mismatch),
+            },
             Conflict::Parts { found: inner_found, expected: inner_expected } => {
                 let inner = [self.head(*inner_found), self.head(*inner_expected)];
                 mismatch.notes.extend(inner.iter().find_map(|&ty| self.rigid_note(ty)));
                 let (found, wanted) = (self.head(found), self.head(expected.ty));
-                if mismatch.is_pattern {
-                    mismatch.help = (found == Ty::NAT && wanted == Ty::INT32).then(|| "only a `nat` is made of `Zero` and `Succ`: convert with `pack` from `Nat`".to_owned());
-                } else if !matches!(expected.reason, Reason::Recursion) {
-                    mismatch.help = (self.operator_hint(found, expected.reason))
+                mismatch.help = match expected.reason {
+                    Reason::Recursion => None,
+                    _ if mismatch.is_pattern => self.pattern_hint(found, wanted).map(str::to_owned),
+                    reason => (self.operator_hint(found, reason))
+                        .or_else(|| self.namesake_hint(found, reason))
                         .or_else(|| self.conversion_hint(found, wanted))
                         .or_else(|| self.function_hint(found, wanted))
-                        .or_else(|| self.wrapper_hint(found, wanted, expected.reason));
-                }
+                        .or_else(|| self.wrapper_hint(found, wanted, reason)),
+                };
             }
             Conflict::Infinite { .. } => {}
         }
@@ -48,6 +59,42 @@ impl Inference<'_> {
                 format!("`{name}` stands for any type that a user of this definition may choose")
             }
         })
+    }
+
+    fn pattern_hint(&self, found: Ty, expected: Ty) -> Option<&'static str> {
+        let is_variable = |ty| matches!(self.program.types[ty], Type::Var(_));
+        let is_cons_slip = |one, other| is_variable(one) && self.is_named(other, TypeId::LIST);
+        if is_cons_slip(found, expected) || is_cons_slip(expected, found) {
+            return Some(
+                "`x :: rest` takes a list apart, and `x : t` says that `x` has the type `t`",
+            );
+        }
+        (found == Ty::NAT && expected == Ty::INT32)
+            .then_some("only a `nat` is made of `Zero` and `Succ`: convert with `pack` from `Nat`")
+    }
+
+    /// The standard library's exports, unless it is the library that is being checked.
+    fn library(&self) -> &'static [Export] {
+        let module = self.program.defs[self.current.def].origin.module;
+        if self.program.modules[module].is_standard { &[] } else { library_exports() }
+    }
+
+    /// For a standard function that is given the type of another module with one of its name.
+    fn namesake_hint(&self, found: Ty, reason: Reason) -> Option<String> {
+        let Reason::Argument { callee, .. } = reason else { return None };
+        let Type::Named(id, _) = self.program.types[found] else { return None };
+        let (function, ty) =
+            (self.program.defs[callee.def?].origin, self.program.data_types[id].origin);
+        let home = &self.program.modules[function.module];
+        let namesake = self.library().iter().find(|export| {
+            export.key == (Space::Value, function.name)
+                && export.module != home.name
+                && export.module.as_str().eq_ignore_ascii_case(ty.name.as_str())
+        })?;
+        let (module, name) = (namesake.module, function.name);
+        (home.is_standard && !self.program.defs[callee.def?].is_method()).then(|| {
+        format!("`{module}` has its own `{name}`: write `{module}.{name}`, with `import namespace {module}`")
+    })
     }
 
     fn operator_hint(&self, found: Ty, reason: Reason) -> Option<String> {
@@ -89,10 +136,7 @@ impl Inference<'_> {
             _ => format!("{from}_to_{to}"),
         };
         let key = (Space::Value, Symbol::new(&function));
-        let is_standard =
-            self.program.modules[self.program.defs[self.current.def].origin.module].is_standard;
-        let library = if is_standard { &[] } else { library_exports() };
-        match library.iter().find(|export| export.key == key) {
+        match self.library().iter().find(|export| export.key == key) {
             Some(export) => Some(format!("convert it with `{function}` from `{}`", export.module)),
             None => {
                 (expected == Ty::STRING).then(|| "convert it with `show` from `Coal.Show`".into())
@@ -134,9 +178,8 @@ impl Inference<'_> {
         let is_action =
             |ty| matches!(&self.program.types[ty], Type::Named(_, args) if !args.is_empty());
         if matches!(reason, Reason::Statement) && is_action(found) && is_action(expected) {
-            return Some(
-                "take the value that is not of the block's monad apart with `match`".to_owned(),
-            );
+            let hint = "take the value that is not of the block's monad apart with `match`";
+            return (!self.looks_like(found, expected)).then(|| hint.to_owned());
         }
         if matches!((reason, &self.program.types[found]), (Reason::Argument { .. }, Type::Tuple(_)))
             && !matches!(

@@ -2,13 +2,16 @@
 
 use hashbrown::HashMap;
 
-use super::problem::{Mismatch, Problem};
+use super::problem::{EntrySlip, Mismatch, Problem};
 use super::unify::Conflict;
 use super::{Callee, Expected, Inference, Reason};
 use crate::diagnostic::phrase::ordinal;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::{DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
+use crate::types::advice::FOLD_ARGUMENTS;
+use crate::types::{
+    DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeId, TypeParam,
+};
 
 /// Source text longer than this is pointed at, and not quoted.
 const LONGEST_QUOTE: usize = 40;
@@ -90,7 +93,14 @@ impl Inference<'_> {
             self.show([found, expected.ty, inner.0, inner.1]);
         if matches!(expected.reason, Reason::EntryPoint) {
             let name = self.text(span).to_owned();
-            return self.report(Problem::EntryType { span, name, found: found_text });
+            let slip = match self.layer(found) {
+                Type::Function(_, result) => {
+                    matches!(self.layer(result), Type::Named(TypeId::LIST, _))
+                        .then_some(EntrySlip::ListOfActions)
+                }
+                _ => Some(EntrySlip::Constant),
+            };
+            return self.report(Problem::EntryType { span, name, found: found_text, slip });
         }
         let mut mismatch = Mismatch {
             span,
@@ -169,7 +179,7 @@ impl Inference<'_> {
             }
             Reason::FoldArguments(span) => {
                 because(span, "the fold's result is applied to this");
-                "in `fold(x, a) {…}`, each clause gives a function of `a`, as in `| [] => fn(a) => …`"
+                FOLD_ARGUMENTS
                     .to_owned()
             }
             Reason::Condition => "a condition must be a `bool`".to_owned(),

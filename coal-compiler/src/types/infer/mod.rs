@@ -22,11 +22,18 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
-use super::{DefId, DefKind, Kind, Program, Ty, Type, Tys};
+use super::{
+    DefId, DefKind, Kind, Program, Replacement, Rewriter, Traces, Ty, Type, TypeParam, Tys,
+};
 use crate::diagnostic::Diagnostic;
 use crate::resolve::{Annotation, Resolved};
 use crate::source::Span;
 use crate::syntax::Symbol;
+
+/// A value that is no function and has more type parameters than this, such as a very wide record
+/// of literals, has one type at all its uses in a definition. Each use would otherwise cost as
+/// much as the whole value.
+pub(super) const WIDE: usize = 256;
 
 /// Infers a group from [`crate::resolve::bodies`], and stores its schemes and bodies.
 pub(crate) fn infer_group(program: &mut Program, group: Vec<Resolved>, out: &mut Vec<Diagnostic>) {
@@ -151,6 +158,8 @@ struct Inference<'a> {
     rigid: Vec<Option<Ty>>,
     /// The variables that each of its `let`s is generalised over.
     generics: Vec<Vec<u32>>,
+    /// The type and the type arguments of each [`WIDE`] definition that has been used.
+    wide: HashMap<DefId, (Ty, Tys)>,
     /// The types of the subject and of the result of the innermost fold.
     fold: (Ty, Ty),
     /// Whether the type being compared is a pattern's. Only messages care.
@@ -177,6 +186,7 @@ impl<'a> Inference<'a> {
             rigid,
             generics,
             fold,
+            wide: HashMap::new(),
             is_in_pattern: false,
             blamed: BTreeSet::new(),
             types_before,
@@ -259,7 +269,7 @@ impl<'a> Inference<'a> {
         self.program.types.intern(Type::Var(self.variables.len() as u32 - 1))
     }
 
-    fn fresh_rigid(&mut self, param: &super::TypeParam) -> Ty {
+    fn fresh_rigid(&mut self, param: &TypeParam) -> Ty {
         let ty = self.fresh_of(param.kind.clone());
         self.variables.last_mut().expect("one was just made").rigid = param.name;
         ty
@@ -284,15 +294,15 @@ impl<'a> Inference<'a> {
 
     /// The type that an annotation stands for.
     fn written(&mut self, ty: Ty) -> Ty {
-        let mut rewriter = super::Rewriter::new(super::Traces::PARAM);
+        let mut rewriter = Rewriter::new(Traces::PARAM);
         for index in self.program.types.params_in(ty) {
             self.annotation_variable(index as usize);
         }
         rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| match leaf {
             Type::Param(index) => {
-                super::Replacement::With(self.rigid[*index as usize].unwrap_or_default())
+                Replacement::With(self.rigid[*index as usize].unwrap_or_default())
             }
-            _ => super::Replacement::Keep,
+            _ => Replacement::Keep,
         })
     }
 

@@ -1,5 +1,6 @@
 //! What inference can find wrong, and its messages.
 
+use super::generalize::DEPTH_LIMIT;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::phrase::count;
 use crate::source::Span;
@@ -42,6 +43,12 @@ impl From<Mismatch> for Diagnostic {
     }
 }
 
+/// How an entry point comes to have the wrong type.
+pub(super) enum EntrySlip {
+    Constant,
+    ListOfActions,
+}
+
 pub(super) enum Problem {
     InfiniteType {
         span: Span,
@@ -72,6 +79,7 @@ pub(super) enum Problem {
         span: Span,
         name: String,
         found: String,
+        slip: Option<EntrySlip>,
     },
     TooLarge(Span),
     UnusedLocal {
@@ -120,14 +128,19 @@ impl From<Problem> for Diagnostic {
                     )),
                 }
             }
-            Problem::EntryType { span, name, found } => {
+            Problem::EntryType { span, name, found, slip } => {
+let help = match slip {
+    Some(EntrySlip::Constant) => format!("make it a function: `fun {name}() = …`"),
+    Some(EntrySlip::ListOfActions) => "to run an action for each item of a list, use `for_each` from `Coal.Monad`".to_owned(),
+    None => format!("a program is an action, as in `fun {name}() = println(6 * 7)`, with `import IO(println)`"),
+};
                 Self::error("E0306", format!("`{name}` must have the type `unit -> IO<a>`"))
                     .with_label(span, format!("this is `{found}`"))
-                    .with_help(format!("a program is an action, as in `fun {name}() = println(6 * 7)`, with `import IO(println)`"))
+                    .with_help(help)
             }
             Problem::TooLarge(span) => Self::error("E0702", "the types here exceed the size limit")
                 .with_label(span, "")
-                .with_note(format!("a type may have {SIZE_LIMIT} distinct parts; this usually comes of a type that doubles at each step"))
+                .with_note(format!("a type may have {SIZE_LIMIT} distinct parts and nest {DEPTH_LIMIT} deep; more usually comes of a type that doubles at each step"))
                 .with_help("annotations with fixed types keep them small"),
             Problem::UnusedLocal { name, span, is_shorthand } => {
                 let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };

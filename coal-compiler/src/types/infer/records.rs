@@ -42,6 +42,11 @@ impl Inference<'_> {
         row
     }
 
+    /// A label that a record type has twice.
+    pub(super) fn repeated_label(&mut self, record: Ty) -> Option<Symbol> {
+        self.row(record).fields.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0)
+    }
+
     pub(super) fn unify_records(
         &mut self,
         found: Ty,

@@ -1,0 +1,72 @@
+//! Advice for the two commonest slips in a fold: a part that is named without its `@`, and
+//! clauses that do not take the fold's further arguments.
+//!
+//! Each shows as some type error in a clause, found by inference or by the solver of constraints,
+//! so it is looked for afterwards in the finished tree.
+
+use super::Program;
+use super::tree::{Body, Clause, ExprId, ExprKind, Local, LocalId, PatternKind, Target};
+use crate::diagnostic::{Diagnostic, MOST_SHOWN};
+use crate::source::Span;
+
+/// The errors that the slips can cause.
+const SYMPTOMS: [&str; 4] = ["E0301", "E0302", "E0303", "E0401"];
+
+pub(super) const FOLD_ARGUMENTS: &str =
+    "in `fold(x, a) {…}`, each clause gives a function of `a`, as in `| [] => fn(a) => …`";
+
+pub(crate) fn advise_on_folds(program: &Program, diagnostics: &mut [Diagnostic]) {
+    let symptoms = diagnostics.iter_mut().filter(|it| SYMPTOMS.contains(&it.code));
+    for diagnostic in symptoms.take(MOST_SHOWN) {
+        if let Some(advised) = advised(program, diagnostic) {
+            *diagnostic = advised;
+        }
+    }
+}
+
+fn advised(program: &Program, diagnostic: &Diagnostic) -> Option<Diagnostic> {
+    let error = diagnostic.span()?;
+    let (_, body) = program.body_at(program.module_in(error.file)?, error.start)?;
+    // An inner fold comes before the one that holds it.
+    let (extra, clauses) = body.exprs.iter().find_map(|expr| match &expr.kind {
+        _ if !expr.span.contains(error) => None,
+        ExprKind::Fold(_, extra, clauses) => Some((&extra[..], clauses)),
+        ExprKind::FoldFunction(clauses) => Some((&[][..], clauses)),
+        _ => None,
+    })?;
+    let clause = clauses.iter().find(|clause| clause.span.contains(error))?;
+    let mut bare = Diagnostic { help: Vec::new(), ..diagnostic.clone() };
+    let mut results = clauses.iter().flat_map(|clause| &clause.branches);
+    if !extra.is_empty() && results.any(|result| is_plain_value(body, result.value)) {
+        bare.notes.retain(|note| note != FOLD_ARGUMENTS);
+        return Some(bare.with_help(FOLD_ARGUMENTS));
+    }
+    let Local { name, span, .. } = body.locals[unfolded_part(program, body, clause, error)?];
+    let title =
+        format!("`{name}` is the part itself; for the fold's result on it, bind it as `@{name}`");
+    Some(bare.with_fix(title, span.before(), "@"))
+}
+
+fn is_plain_value(body: &Body, id: ExprId) -> bool {
+    use ExprKind::{Integer, List, Literal, Record, Tuple};
+    matches!(body.exprs[id].kind, Integer(_) | Literal(_) | List(_) | Tuple(_) | Record(..))
+}
+
+/// A variable of the clause that could have an `@`, if it is used at the error or the clause has
+/// no `@` at all.
+fn unfolded_part(program: &Program, body: &Body, clause: &Clause, error: Span) -> Option<LocalId> {
+    let whole = &body.patterns[clause.patterns[0]];
+    let parts =
+        body.patterns.iter().filter(|it| whole.span.contains(it.span) && it.span != whole.span);
+    let has_recursion = parts.clone().any(|part| matches!(part.kind, PatternKind::Recurse(..)));
+    let region = if has_recursion { error } else { clause.span };
+    let is_used = |local| {
+        body.uses.iter().any(|it| it.target == Target::Local(local) && region.contains(it.span))
+    };
+    let mut alike =
+        parts.filter(|it| program.types.unalias(it.ty) == program.types.unalias(whole.ty));
+    alike.find_map(|part| match part.kind {
+        PatternKind::Bind(local) if is_used(local) => Some(local),
+        _ => None,
+    })
+}
