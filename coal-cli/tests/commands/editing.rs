@@ -96,7 +96,8 @@ impl Editor {
     }
 
     fn range(&self, file: &str, piece: &str) -> Value {
-        json!({"start": self.position(file, &format!("${piece}")), "end": self.position(file, &format!("{piece}$"))})
+        let [start, end] = [format!("${piece}"), format!("{piece}$")];
+        json!({"start": self.position(file, &start), "end": self.position(file, &end)})
     }
 
     fn replace(&mut self, file: &str, old: &str, new: &str) {

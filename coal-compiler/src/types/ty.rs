@@ -154,6 +154,11 @@ impl Types {
         &self[self.unalias(ty)]
     }
 
+    /// The named type that this is, with whatever arguments.
+    pub(crate) fn name_of(&self, ty: Ty) -> Option<TypeId> {
+        if let Type::Named(id, _) = *self.get(ty) { Some(id) } else { None }
+    }
+
     pub(crate) fn unalias(&self, mut ty: Ty) -> Ty {
         while let Type::Alias(_, _, meaning) = self[ty] {
             ty = meaning;

@@ -23,7 +23,7 @@ const MODULES: [(&str, &str); 3] = [
     (
         "Middle",
         "module Middle ( Sized , total , sample , greet ) {
-           import Base ( Shape , Sized , unit_box , label , count )
+           import Base ( Shape , Feed , Sized , unit_box , label , count )
            fold total | [ ] => 0 | s :: total ( @ rest ) => size ( s ) + rest
            let sample = [ unit_box , Dot , Box ( false , count ( 1 ) .Later .Now ) ]
            fun greet ( x ) = let text = label ( x ) in text +++ text
@@ -69,7 +69,7 @@ fn check(edits: &[Edit]) {
                 let word = place.get_mut(&mut texts[module]);
                 let mut alike = original.concat();
                 alike.retain(|other| is_capitalised(other) == is_capitalised(word));
-                *word = source.map_or("", |source| source.get(&alike));
+                *word = source.map_or("", |source| alike[source.index(alike.len())]);
             }
             None => texts = original.clone(),
         }
@@ -91,7 +91,13 @@ fn check(edits: &[Edit]) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 32, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 500,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100,
+        ..Config::default()
+    })]
 
     #[test]
     fn edits_leave_no_trace(edits in prop::collection::vec(any::<Edit>(), 1..10)) {

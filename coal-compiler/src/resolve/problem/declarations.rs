@@ -40,25 +40,43 @@ impl From<TypeProblem> for Diagnostic {
             TypeProblem::UnboundVariable { name, similar } => {
                 Self::error("E0214", format!("the type variable `{name}` is not a parameter"))
                     .with_label(name.span, "")
-                    .with_note("a lower-case name in a type is a variable, which must be declared as in `type Box<a>`").with_similar(name.span, similar)
+                    .with_note(
+                        "a lower-case name in a type is a variable, which must be declared as in \
+                         `type Box<a>`",
+                    )
+                    .with_similar(name.span, similar)
             }
             TypeProblem::ParameterTwice { name, first } => {
                 Self::error("E0215", format!("the type parameter `{name}` is declared twice"))
                     .with_label(name.span, "again")
                     .with_label(first, "first")
             }
-            TypeProblem::AliasCycle(aliases) => cycle_of("E0216", "an alias stands for itself", &aliases)
-                .with_help(format!("a recursive type needs a constructor: `type {0} = {0}(…)`", aliases[0].name)),
+            TypeProblem::AliasCycle(aliases) => {
+                cycle_of("E0216", "an alias stands for itself", &aliases).with_help(format!(
+                    "a recursive type needs a constructor: `type {0} = {0}(…)`",
+                    aliases[0].name
+                ))
+            }
             TypeProblem::ArgumentCount { span, name, takes, given } => {
                 Self::error("E0305", format!("`{name}` takes {}", count(takes, "type argument")))
-                    .with_label(span, format!("this gives it {}", if given == 0 { "none".to_owned() } else { given.to_string() }))
+                    .with_label(
+                        span,
+                        format!(
+                            "this gives it {}",
+                            if given == 0 { "none".to_owned() } else { given.to_string() }
+                        ),
+                    )
             }
             TypeProblem::WrongKind { span, text, found, wanted } => {
-                let diagnostic = Self::error("E0305", format!("expected {}, found {}", describe(&wanted), describe(&found)))
-                    .with_label(span, "");
+                let diagnostic = Self::error(
+                    "E0305",
+                    format!("expected {}, found {}", describe(&wanted), describe(&found)),
+                )
+                .with_label(span, "");
                 match (found, wanted) {
                     (Kind::Row, _) | (_, Kind::Row) => diagnostic.with_help(format!(
-                        "a variable after `|` stands for fields, and the record of just those is `{{ | {text} }}`"
+                        "a variable after `|` stands for fields, and the record of just those is \
+                         `{{ | {text} }}`"
                     )),
                     (_, Kind::Constructor(_)) => diagnostic.with_help(
                         "name a type without its last arguments, as `List` or `Result<string>`",
@@ -68,7 +86,9 @@ impl From<TypeProblem> for Diagnostic {
             }
             TypeProblem::TooLarge(span) => Self::error("E0702", "this type exceeds the size limit")
                 .with_label(span, "")
-                .with_note(format!("with its aliases expanded, a type may have {SIZE_LIMIT} distinct parts")),
+                .with_note(format!(
+                    "with its aliases expanded, a type may have {SIZE_LIMIT} distinct parts"
+                )),
             TypeProblem::NotACotype(span) => Self::error("E0307", "an `unfold` must give a cotype")
                 .with_label(span, "this is not declared by `cotype`"),
             TypeProblem::UnknownField { owner, label, similar } => {

@@ -99,7 +99,8 @@ fn clash(name: Symbol, first: Entry, second: Entry) -> Diagnostic {
                 format!("`{name}` is imported from both `{one}` and `{other}`"),
             ),
             format!(
-                "import only one, and reach the other as `{other}.{name}` after `import namespace {other}`"
+                "import only one, and reach the other as `{other}.{name}` after `import namespace \
+                 {other}`"
             ),
         ),
         (Some(module), None) | (None, Some(module)) => (
@@ -108,7 +109,8 @@ fn clash(name: Symbol, first: Entry, second: Entry) -> Diagnostic {
                 format!("`{name}` is both defined here and imported from `{module}`"),
             ),
             format!(
-                "rename yours, or reach the other as `{module}.{name}` after `import namespace {module}`"
+                "rename yours, or reach the other as `{module}.{name}` after `import namespace \
+                 {module}`"
             ),
         ),
         (None, None) => (

@@ -52,10 +52,10 @@ const WHY_NO_RECURSION: &str = "every Coal program ends, so no definition may us
 fn fold_example(name: Symbol) -> String {
     let name = if name.as_str().starts_with(char::is_alphabetic) { name.as_str() } else { "total" };
     format!(
-        "recur with `fold`, where `@rest` is the result for a smaller part:\n\
-         \x20 fun {name}(list) = fold(list) {{ | [] => 0 | x :: @rest => x + rest }}\n\
-         or, to count down a `nat`:\n\
-         \x20 fun {name}(n : nat) = fold(n) {{ | Zero => 1 | Succ(@rest) as m => m * rest }}"
+        "recur with `fold`, where `@rest` is the result for a smaller part:\n\x20 fun \
+         {name}(list) = fold(list) {{ | [] => 0 | x :: @rest => x + rest }}\nor, to count down a \
+         `nat`:\n\x20 fun {name}(n : nat) = fold(n) {{ | Zero => 1 | Succ(@rest) as m => m * rest \
+         }}"
     )
 }
 
@@ -73,22 +73,31 @@ impl From<FoldProblem> for Diagnostic {
             FoldProblem::OutsideFold { span, name } => {
                 Self::error("E0602", format!("`@{name}` stands outside a `fold`"))
                     .with_label(span, "")
-                    .with_help("only the clauses of a `fold` may recur: write `fold` in place of `match`, or drop the `@`")
+                    .with_help(
+                        "only the clauses of a `fold` may recur: write `fold` in place of \
+                         `match`, or drop the `@`",
+                    )
             }
             FoldProblem::NotInside { span, name } => {
                 Self::error("E0603", format!("`@{name}` must be inside a constructor"))
                     .with_label(span, "")
-                    .with_note("a fold ends because each step goes on with a smaller part of the value")
+                    .with_note(
+                        "a fold ends because each step goes on with a smaller part of the value",
+                    )
                     .with_help(format!("mark a part, as in `Succ(@{name})` or `_ :: @{name}`"))
             }
             FoldProblem::NamedInExpression { fold, name } => {
                 Self::error("E0604", format!("`{fold}(@{name})` is only for top-level folds"))
                     .with_label(fold.span, "")
-                    .with_help(format!("bind the part as `{name}`, and call `{fold}({name})` in the clause's body"))
+                    .with_help(format!(
+                        "bind the part as `{name}`, and call `{fold}({name})` in the clause's body"
+                    ))
             }
-            FoldProblem::NotAFold(name) => Self::error("E0604", format!("`{name}` is not a top-level fold"))
-                .with_label(name.span, "")
-                .with_help("only what is defined by `fold` can be called in a pattern"),
+            FoldProblem::NotAFold(name) => {
+                Self::error("E0604", format!("`{name}` is not a top-level fold"))
+                    .with_label(name.span, "")
+                    .with_help("only what is defined by `fold` can be called in a pattern")
+            }
         }
     }
 }

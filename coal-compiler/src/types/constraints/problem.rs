@@ -73,8 +73,13 @@ impl From<Problem> for Diagnostic {
             Problem::Ambiguous(needs) => {
                 let start = Self::error("E0402", "the type here is ambiguous");
                 (needs.into_iter().take(4))
-                    .fold(start, |it, (span, need)| it.with_label(span, format!("this needs `{need}`")))
-                    .with_note("nothing says which type is meant, and none of `int32`, `int64`, `bignum`, `double`, `nat` and `unit` will do")
+                    .fold(start, |it, (span, need)| {
+                        it.with_label(span, format!("this needs `{need}`"))
+                    })
+                    .with_note(
+                        "nothing says which type is meant, and none of `int32`, `int64`, \
+                         `bignum`, `double`, `nat` and `unit` will do",
+                    )
                     .with_help("say which with an annotation, as in `(value : Type)`")
             }
             Problem::DuplicateInstance { head, first, second } => {
@@ -92,15 +97,15 @@ impl From<Problem> for Diagnostic {
                         "add `instance {constraint}`: the most specific instance wins"
                     ))
             }
-            Problem::MissingParent { span, head, missing } => Self::error(
-                "E0407",
-                format!("the instance `{head}` needs an instance `{missing}`"),
-            )
-            .with_label(span, "")
-            .with_note(
-                "a type has an instance of a trait only if it has those of the trait's parents",
-            )
-            .with_help(format!("add `instance {missing} {{ … }}`")),
+            Problem::MissingParent { span, head, missing } => {
+                Self::error("E0407", format!("the instance `{head}` needs an instance `{missing}`"))
+                    .with_label(span, "")
+                    .with_note(
+                        "a type has an instance of a trait only if it has those of the trait's \
+                         parents",
+                    )
+                    .with_help(format!("add `instance {missing} {{ … }}`"))
+            }
             Problem::MethodNeedsMore { span, method, constraint } => {
                 Self::error("E0408", format!("`{method}` is less general than its trait declares"))
                     .with_label(span, format!("this needs `{constraint}`"))
@@ -179,7 +184,8 @@ impl Unmet {
             ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",
             ("Modulo", "float" | "double") => "`%` is for whole numbers; `Math` has `remainder`",
             ("Functor" | "Applicative" | "Monad", "Result") => {
-                "the last parameter of `Result` is its error, so it is no monad: use `map` and `and_then` from `Result`"
+                "the last parameter of `Result` is its error, so it is no monad: use `map` and \
+                 `and_then` from `Result`"
             }
             _ if self.is_function && self.demand == Demand::Literal => {
                 "a function is expected here: is there an argument too many?"

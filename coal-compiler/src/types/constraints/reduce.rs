@@ -54,7 +54,10 @@ impl Program {
     pub(super) fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
         let is_own = |origin: Origin| !self.modules[origin.module].is_standard;
         is_own(self.traits[constraint.trait_id].origin)
-            || matches!(self.types[constraint.ty], Type::Named(id, _) if is_own(self.data_types[id].origin))
+            || self
+                .types
+                .name_of(constraint.ty)
+                .is_some_and(|id| is_own(self.data_types[id].origin))
     }
 
     /// Whether an instance may have been dropped for an error.
@@ -162,8 +165,7 @@ impl Solver<'_> {
                 return Ok(smallvec![Constraint { trait_id: known.ordered, ..constraint }]);
             }
             // What an action is made of is no business of a message.
-            Evidence::Derived if matches!(types[constraint.ty], Type::Named(id, _) if id == known.io) =>
-            {
+            Evidence::Derived if types.name_of(constraint.ty) == Some(known.io) => {
                 return Err(NoEvidence::Missing);
             }
             Evidence::Derived => self.program.derived_parts(constraint.ty),

@@ -128,8 +128,7 @@ impl Solver<'_> {
 
     /// A type's name, if it is built in or standard.
     fn standard_name(&self, ty: Ty) -> Option<Symbol> {
-        let Type::Named(id, _) = self.program.types[ty] else { return None };
-        let origin = self.program.data_types[id].origin;
+        let origin = self.program.data_types[self.program.types.name_of(ty)?].origin;
         self.program.modules[origin.module].is_standard.then_some(origin.name)
     }
 

@@ -100,7 +100,7 @@ impl Inference<'_> {
             }
         }
         let (io, labels) = (self.program.known.io, OnceCell::new());
-        let is_action = |ty| matches!(self.program.types.get(ty), Type::Named(id, _) if *id == io);
+        let is_action = |ty| self.program.types.name_of(ty) == Some(io);
         for (local, _) in body.locals.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
             let (name, span) = (local.name, local.span);
             if local.binding.is_some() && is_action(local.ty) {

@@ -25,7 +25,8 @@ impl Inference<'_> {
                         "`{{ {label} = … | r }}` adds a second `{label}`, which hides the first"
                     ));
                     mismatch.help = Some(format!(
-                        "to replace the field, first remove it with the pattern `{{ {label} = _ | rest }}`"
+                        "to replace the field, first remove it with the pattern `{{ {label} = _ | \
+                         rest }}`"
                     ));
                 }
                 _ => label_hints(missing, extra, mismatch),
@@ -93,8 +94,11 @@ impl Inference<'_> {
         })?;
         let (module, name) = (namesake.module, function.name);
         (home.is_standard && !self.program.defs[callee.def?].is_method()).then(|| {
-        format!("`{module}` has its own `{name}`: write `{module}.{name}`, with `import namespace {module}`")
-    })
+            format!(
+                "`{module}` has its own `{name}`: write `{module}.{name}`, with `import namespace \
+                 {module}`"
+            )
+        })
     }
 
     fn operator_hint(&self, found: Ty, reason: Reason) -> Option<String> {
@@ -108,7 +112,8 @@ impl Inference<'_> {
             }
             "::" if !is_list => "`::` takes an item on its left and a list on its right",
             "^" => {
-                "the exponent of `^` is a `nat`: `Nat.pack` makes one, and `Math.pow` takes a `double`"
+                "the exponent of `^` is a `nat`: `Nat.pack` makes one, and `Math.pow` takes a \
+                 `double`"
             }
             _ => return None,
         };
@@ -130,7 +135,11 @@ impl Inference<'_> {
                 return Some("a `char` is written in single quotes: `'a'`".into());
             }
             (Ty::DOUBLE, Ty::FLOAT) => {
-                return Some("a `float` literal ends in `f`, as in `1.5f`; `double_to_float` from `Number` converts".into());
+                return Some(
+                    "a `float` literal ends in `f`, as in `1.5f`; `double_to_float` from `Number` \
+                     converts"
+                        .into(),
+                );
             }
             (Ty::STRING, _) => format!("parse_{to}"),
             _ => format!("{from}_to_{to}"),
@@ -204,7 +213,8 @@ impl Inference<'_> {
                 "this is an action: get its result in a `do` block, with `x <- action;`"
             }
             (Some("Option"), _) => {
-                "an `Option` may be `None`: take it apart with `match`, or use `with_default` from `Option`"
+                "an `Option` may be `None`: take it apart with `match`, or use `with_default` from \
+                 `Option`"
             }
             (Some("Result"), _) => "a `Result` may be an `Err`: take it apart with `match`",
             (Some("List"), _) if self.is_named(expected, self.program.known.io) => {
@@ -217,7 +227,8 @@ impl Inference<'_> {
             (_, Some("Option")) => "wrap it in `Some(…)`",
             (_, Some("Result")) => "wrap it in `Ok(…)`",
             (_, Some("List")) if found == Ty::STRING => {
-                "a `string` is not a list: `to_list` from `String` gives its characters, and `[…]` a list of one"
+                "a `string` is not a list: `to_list` from `String` gives its characters, and `[…]` \
+                 a list of one"
             }
             (_, Some("List")) => "make a list of one item with `[…]`",
             _ => return None,
@@ -226,7 +237,7 @@ impl Inference<'_> {
     }
 
     fn is_named(&self, ty: Ty, id: TypeId) -> bool {
-        matches!(self.program.types[ty], Type::Named(named, _) if named == id)
+        self.program.types.name_of(ty) == Some(id)
     }
 
     fn looks_like(&self, one: Ty, other: Ty) -> bool {
@@ -259,7 +270,8 @@ fn label_hints(missing: &[Symbol], extra: &[Symbol], mismatch: &mut Mismatch) {
             Some("end the pattern with `| _` to allow other fields".to_owned())
         }
         None if missing.is_empty() && !mismatch.is_pattern => Some(
-            "a record type allows other fields if it ends in `| rest`, and a pattern if it ends in `| _`"
+            "a record type allows other fields if it ends in `| rest`, and a pattern if it ends \
+             in `| _`"
                 .to_owned(),
         ),
         None => None,

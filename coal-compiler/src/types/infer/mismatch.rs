@@ -179,24 +179,30 @@ impl Inference<'_> {
             }
             Reason::FoldArguments(span) => {
                 because(span, "the fold's result is applied to this");
-                FOLD_ARGUMENTS
-                    .to_owned()
+                FOLD_ARGUMENTS.to_owned()
             }
             Reason::Condition => "a condition must be a `bool`".to_owned(),
-            Reason::Recursion => "`@` folds a part again, so the part needs the type that the fold takes;\n\
-                 for parts of another type, write top-level folds that call each other as `name(@part)`"
+            Reason::Recursion => "`@` folds a part again, so the part needs the type that the \
+                                  fold takes;\nfor parts of another type, write top-level folds \
+                                  that call each other as `name(@part)`"
                 .to_owned(),
-            Reason::Statement => {
-                "the statements of a `do` block are all actions of one monad, such as `IO`".to_owned()
-            }
-            Reason::Seed => "after `@Field =` come the arguments of the next step, \
-                 as a tuple if there are several"
+            Reason::Statement => "the statements of a `do` block are all actions of one monad, \
+                                  such as `IO`"
+                .to_owned(),
+            Reason::Seed => "after `@Field =` come the arguments of the next step, as a tuple if \
+                             there are several"
                 .to_owned(),
             Reason::Method(def) => {
-                let DefKind::Implementation(instance, _) = self.program.defs[def].kind else { return };
-                let owner = self.program.traits[self.program.instances[instance].head.trait_id].origin.name;
-                let (name, ty) = (self.program.defs[def].origin.name, self.program.show_type_of(def));
-                format!("by the trait `{owner}`, this instance's `{name}` must have the type\n`{ty}`")
+                let DefKind::Implementation(instance, _) = self.program.defs[def].kind else {
+                    return;
+                };
+                let owner =
+                    self.program.traits[self.program.instances[instance].head.trait_id].origin.name;
+                let (name, ty) =
+                    (self.program.defs[def].origin.name, self.program.show_type_of(def));
+                format!(
+                    "by the trait `{owner}`, this instance's `{name}` must have the type\n`{ty}`"
+                )
             }
         };
         mismatch.notes.push(note);

@@ -99,7 +99,10 @@ impl From<Problem> for Diagnostic {
             Problem::InfiniteType { span, variable, whole } => {
                 Self::error("E0302", "this would need a type that contains itself")
                     .with_label(span, format!("`{variable}` would have to be `{whole}`"))
-                    .with_help("look for a missing argument, or a list where one item is meant; a type that really nests needs a `type` definition")
+                    .with_help(
+                        "look for a missing argument, or a list where one item is meant; a type \
+                         that really nests needs a `type` definition",
+                    )
             }
             Problem::TooManyArguments { callee, name, ty, takes, given, surplus } => {
                 let name = name.map_or("this".to_owned(), |name| format!("`{name}`"));
@@ -107,9 +110,12 @@ impl From<Problem> for Diagnostic {
                     return Self::error("E0303", format!("{name} is not a function"))
                         .with_label(callee, format!("this is `{ty}`, and takes no arguments"));
                 }
-                Self::error("E0303", format!("{name} takes {}, but is given {given}", count(takes, "argument")))
-                    .with_label(surplus, "too many")
-                    .with_label(callee, format!("this is `{ty}`"))
+                Self::error(
+                    "E0303",
+                    format!("{name} takes {}, but is given {given}", count(takes, "argument")),
+                )
+                .with_label(surplus, "too many")
+                .with_label(callee, format!("this is `{ty}`"))
             }
             Problem::PipedIntoValue { span, ty } => {
                 Self::error("E0303", "what follows `|.` is not a function")
@@ -117,30 +123,40 @@ impl From<Problem> for Diagnostic {
                     .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
             }
             Problem::NoSuchField { span, subject, label, ty, is_record, similar } => {
-                let what = if is_record { "this record has" } else { "this is not a record, so it has" };
+                let what =
+                    if is_record { "this record has" } else { "this is not a record, so it has" };
                 let diagnostic = Self::error("E0304", format!("{what} no field `{label}`"))
                     .with_label(span, "")
                     .with_label(subject, format!("this is `{ty}`"));
                 match is_record {
                     true => diagnostic.with_similar(span, similar),
                     false => diagnostic.with_help(format!(
-                        "to call a function on it, write `{label}(x)` or `x |. {label}`; to look inside a data type, use `match`"
+                        "to call a function on it, write `{label}(x)` or `x |. {label}`; to look \
+                         inside a data type, use `match`"
                     )),
                 }
             }
             Problem::EntryType { span, name, found, slip } => {
-let help = match slip {
-    Some(EntrySlip::Constant) => format!("make it a function: `fun {name}() = …`"),
-    Some(EntrySlip::ListOfActions) => "to run an action for each item of a list, use `for_each` from `Coal.Monad`".to_owned(),
-    None => format!("a program is an action, as in `fun {name}() = println(6 * 7)`, with `import IO(println)`"),
-};
+                let help = match slip {
+                    Some(EntrySlip::Constant) => format!("make it a function: `fun {name}() = …`"),
+                    Some(EntrySlip::ListOfActions) => "to run an action for each item of a list, \
+                                                       use `for_each` from `Coal.Monad`"
+                        .to_owned(),
+                    None => format!(
+                        "a program is an action, as in `fun {name}() = println(6 * 7)`, with \
+                         `import IO(println)`"
+                    ),
+                };
                 Self::error("E0306", format!("`{name}` must have the type `unit -> IO<a>`"))
                     .with_label(span, format!("this is `{found}`"))
                     .with_help(help)
             }
             Problem::TooLarge(span) => Self::error("E0702", "the types here exceed the size limit")
                 .with_label(span, "")
-                .with_note(format!("a type may have {SIZE_LIMIT} distinct parts and nest {DEPTH_LIMIT} deep; more usually comes of a type that doubles at each step"))
+                .with_note(format!(
+                    "a type may have {SIZE_LIMIT} distinct parts and nest {DEPTH_LIMIT} deep; \
+                     more usually comes of a type that doubles at each step"
+                ))
                 .with_help("annotations with fixed types keep them small"),
             Problem::UnusedLocal { name, span, is_shorthand } => {
                 let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };
@@ -149,10 +165,13 @@ let help = match slip {
                     .with_fix(format!("if that is meant, write `{ignored}`"), span, ignored)
             }
             Problem::UnusedAction { name, span } => {
-                let what = name.map_or("this action".to_owned(), |name| format!("the action `{name}`"));
+                let what =
+                    name.map_or("this action".to_owned(), |name| format!("the action `{name}`"));
                 Self::warning("W0301", format!("{what} is unused, so it never runs"))
                     .with_label(span, "")
-                    .with_note("an `IO` value only describes what to do: just what `main` returns is run")
+                    .with_note(
+                        "an `IO` value only describes what to do: just what `main` returns is run",
+                    )
                     .with_help("make it a statement of a `do` block")
             }
         }

@@ -121,9 +121,9 @@ impl Inference<'_> {
                 return head;
             };
             let next = self.head(rest);
-            if !matches!(&self.program.types[next], Type::Record(more, _) if more.len() >= fields.len())
-            {
-                return head;
+            match &self.program.types[next] {
+                Type::Record(more, _) if more.len() >= fields.len() => {}
+                _ => return head,
             }
             let merged = self.program.types.record(fields.to_vec(), Some(next));
             self.variables[var as usize].solution = Some(merged);
