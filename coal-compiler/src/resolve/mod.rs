@@ -10,6 +10,7 @@ mod builtins;
 mod data;
 mod declare;
 mod expr;
+mod import_advice;
 mod imports;
 mod kinds;
 mod lookup;
@@ -26,9 +27,10 @@ use hashbrown::{HashMap, HashSet};
 
 pub(crate) use body::{Annotation, Resolved};
 pub(crate) use builtins::{PRELUDE, PRELUDE_ID};
+pub(crate) use import_advice::{Export, advise_on_imports, exports_of};
 pub(crate) use problem::LoadProblem;
 pub(crate) use scope::{Item, Key, Scope, Space};
-pub(crate) use suggest::{Export, builtin_meant_by, closest, exports_of};
+pub(crate) use suggest::{builtin_meant_by, closest};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;

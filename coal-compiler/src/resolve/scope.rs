@@ -60,6 +60,8 @@ pub(crate) struct Scope {
     pub(crate) exports: HashMap<Key, Item>,
     /// Each place where the module names an item, but for those that declare one.
     pub(crate) references: Vec<(Span, Item)>,
+    /// Each place where a name was reported as unknown.
+    pub(super) unknown: HashMap<Span, Key>,
     /// Whether an earlier error may have hidden a name, so that one that is missing is no news.
     pub(super) has_gaps: bool,
     /// Whether a definition was dropped for an error. It may have used any import.

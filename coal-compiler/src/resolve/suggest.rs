@@ -1,35 +1,13 @@
 //! Reports of names that are not there, with what was probably meant.
 
-use super::problem::{Edit, ImportProblem, NameProblem};
-use super::{Item, Key, PRELUDE_ID, Resolver, Space};
+use super::import_advice::new_import;
+use super::problem::{ImportProblem, NameProblem};
+use super::{Key, PRELUDE_ID, Resolver, Space};
 use crate::diagnostic::MOST_SHOWN;
 use crate::session::library_exports;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
-use crate::types::{ModuleId, Program};
-
-const MOST_IMPORTS_OFFERED: usize = 4;
-
-/// A name that some module exports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Export {
-    /// Whether the module only passes it on.
-    pub(crate) is_foreign: bool,
-    pub(crate) key: Key,
-    pub(crate) module: Symbol,
-    /// What an import lists to get it: a constructor comes with its type.
-    pub(crate) listed: Symbol,
-}
-
-pub(crate) fn exports_of(program: &Program, id: ModuleId) -> impl Iterator<Item = Export> {
-    let module = &program.modules[id];
-    module.scope.exports.iter().filter_map(move |(&key, &item)| {
-        let listed = if let Item::Member(member) = item { Item::Type(member.owner) } else { item };
-        let origin = listed.origin(program)?;
-        let is_foreign = origin.module != id && origin.module != PRELUDE_ID;
-        Some(Export { is_foreign, key, module: module.name, listed: origin.name })
-    })
-}
+use crate::types::ModuleId;
 
 /// The candidate that `name` is most likely a slip for.
 pub(crate) fn closest(name: Symbol, candidates: impl Iterator<Item = Symbol>) -> Option<Symbol> {
@@ -116,49 +94,13 @@ impl Resolver<'_> {
         if !self.is_news((space, name.symbol)) {
             return;
         }
-        let (mut similar, mut imports) = (None, Vec::new());
+        self.scope_mut().unknown.insert(name.span, (space, name.symbol));
+        let mut similar = None;
         if self.wants_advice() {
-            imports = self.imports_that_bring((space, name.symbol));
             similar = foreign_spelling(space, name.symbol)
                 .or_else(|| closest(name.symbol, self.names_in_scope(space).chain(locals())));
         }
-        self.report(NameProblem::Unknown { space, name, similar, imports });
-    }
-
-    /// Edits that would bring a name into scope.
-    fn imports_that_bring(&self, key: Key) -> Vec<Edit> {
-        let program = &*self.program;
-        let own: Vec<_> = (0..program.modules.len())
-            .map(ModuleId::new)
-            .filter(|&id| id != self.module && !program.modules[id].is_standard)
-            .collect();
-        let is_hidden = |path| own.iter().any(|&id| program.modules[id].name == path);
-        let standard = library_exports().iter().copied().filter(|export| export.key == key);
-        let mut exports: Vec<_> = (own.iter().flat_map(|&id| exports_of(program, id)))
-            .filter(|export| export.key == key)
-            .chain(standard.filter(|export| !is_hidden(export.module)))
-            .collect();
-        exports.sort_by_key(|export| (export.is_foreign, export.module.as_str().len(), *export));
-        exports
-            .into_iter()
-            .take(MOST_IMPORTS_OFFERED)
-            .map(|export| self.import_edit(export))
-            .collect()
-    }
-
-    fn import_edit(&self, Export { module, listed, .. }: Export) -> Edit {
-        let title = format!("import it: `import {module}({listed})`");
-        let existing = (self.syntax.imports.iter())
-            .filter(|import| import.module.symbol == module)
-            .find_map(|import| import.items.as_ref()?.last());
-        match existing {
-            Some(last) => Edit { title, span: last.span.after(), text: format!(", {listed}") },
-            None => self.new_import(title, &format!("{module}({listed})")),
-        }
-    }
-
-    fn new_import(&self, title: String, what: &str) -> Edit {
-        Edit { title, span: self.syntax.imports_end, text: format!("\n  import {what}") }
+        self.report(NameProblem::Unknown { space, name, similar });
     }
 
     pub(super) fn report_unknown_namespace(&mut self, name: Name) {
@@ -167,10 +109,11 @@ impl Resolver<'_> {
         }
         let path = name.symbol;
         let standard = coal_stdlib::MODULES.iter().map(|module| Symbol::new(module.0));
-        let modules: Vec<_> = standard.chain(self.program.modules.iter().map(|m| m.name)).collect();
+        let modules: Vec<_> = standard
+            .chain(self.program.order.iter().map(|&id| self.program.modules[id].name))
+            .collect();
         let similar = closest(path, modules.iter().copied()).filter(|_| !modules.contains(&path));
-        let title = format!("import it: `import namespace {path}`");
-        let import = self.new_import(title, &format!("namespace {path}"));
+        let import = new_import(self.syntax, &format!("namespace {path}"));
         self.report(NameProblem::UnknownNamespace { name, similar, import });
     }
 

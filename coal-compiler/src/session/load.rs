@@ -165,6 +165,9 @@ impl Walk<'_> {
 fn similar_module(session: &Session, path: Symbol) -> Option<Symbol> {
     let standard = || coal_stdlib::MODULES.iter().map(|module| Symbol::new(module.0));
     let last_part = |path: Symbol| path.as_str().rsplit('.').next();
-    closest(path, standard().chain(session.program.modules.iter().map(|module| module.name)))
-        .or_else(|| standard().find(|&other| last_part(other) == last_part(path)))
+    closest(
+        path,
+        standard().chain(session.program.order.iter().map(|&id| session.program.modules[id].name)),
+    )
+    .or_else(|| standard().find(|&other| last_part(other) == last_part(path)))
 }

@@ -155,6 +155,7 @@ impl Session {
             diagnostics.extend(self.check_entry(options));
         }
         self.arrange(&mut diagnostics, options);
+        resolve::advise_on_imports(&self.program, &mut diagnostics);
         types::advise_on_folds(&self.program, &mut diagnostics);
         self.rejection = diagnostics.iter().find(|it| it.is_error()).cloned();
         diagnostics

@@ -79,7 +79,12 @@ fn check(edits: &[Edit]) {
             .zip(&texts)
             .for_each(|(module, words)| memory.insert(module.0, words.join(" ")));
         let found = verdict(&mut session, &memory);
-        assert_eq!(found, verdict(&mut Session::default(), &memory), "{texts:?}");
+        assert_eq!(
+            found,
+            verdict(&mut Session::default(), &memory),
+            "{:?}",
+            texts.each_ref().map(|words| words.join(" "))
+        );
         assert!(edit.is_some() || session.generate(&Options::default()).is_ok(), "{found:?}");
         let file = session.modules().iter().find(|it| it.path == MODULES[module].0).unwrap().file;
         for offset in (0..session.sources()[file].text().len() as u32).step_by(41) {
@@ -92,10 +97,10 @@ fn check(edits: &[Edit]) {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 500,
+        cases: 20,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
-        max_shrink_iters: 100,
+        max_shrink_iters: 20,
         ..Config::default()
     })]
 

@@ -8,5 +8,5 @@ mod patterns;
 pub(super) use declarations::{TraitProblem, TypeProblem};
 pub(super) use modules::ImportProblem;
 pub(crate) use modules::LoadProblem;
-pub(super) use names::{Edit, NameProblem};
+pub(super) use names::NameProblem;
 pub(super) use patterns::{Call, FoldProblem, PatternProblem};

@@ -1,23 +1,16 @@
 //! Problems with names: those that are not there, and those that are there twice.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Fix};
 use crate::resolve::Space;
 use crate::resolve::scope::Entry;
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
 
-/// An import to add.
-pub(in crate::resolve) struct Edit {
-    pub(in crate::resolve) title: String,
-    pub(in crate::resolve) span: Span,
-    pub(in crate::resolve) text: String,
-}
-
 pub(in crate::resolve) enum NameProblem {
     Clash { name: Symbol, first: Entry, second: Entry },
-    Unknown { space: Space, name: Name, similar: Option<Symbol>, imports: Vec<Edit> },
-    UnknownNamespace { name: Name, similar: Option<Symbol>, import: Edit },
+    Unknown { space: Space, name: Name, similar: Option<Symbol> },
+    UnknownNamespace { name: Name, similar: Option<Symbol>, import: Fix },
     NotAType(Name),
     NotATrait(Name),
     Shadowing { name: Name, first: Span },
@@ -28,19 +21,18 @@ pub(in crate::resolve) enum NameProblem {
 
 impl From<NameProblem> for Diagnostic {
     fn from(problem: NameProblem) -> Self {
-        let with_edit = |it: Self, edit: Edit| it.with_fix(edit.title, edit.span, edit.text);
         match problem {
             NameProblem::Clash { name, first, second } => clash(name, first, second),
-            NameProblem::Unknown { space, name, similar, imports } => {
+            NameProblem::Unknown { space, name, similar } => {
                 let what = match space {
                     Space::Value => "name",
                     Space::Constructor => "constructor",
                     Space::Field => "cotype field",
                     Space::Type => "type or trait",
                 };
-                let start = Self::error("E0209", format!("unknown {what} `{name}`"))
-                    .with_label(name.span, "not defined or imported");
-                imports.into_iter().fold(start, with_edit).with_similar(name.span, similar)
+                Self::error("E0209", format!("unknown {what} `{name}`"))
+                    .with_label(name.span, "not defined or imported")
+                    .with_similar(name.span, similar)
             }
             NameProblem::UnknownNamespace { name, similar, import } => {
                 let diagnostic =
@@ -48,7 +40,7 @@ impl From<NameProblem> for Diagnostic {
                         .with_label(name.span, "");
                 match similar {
                     Some(_) => diagnostic.with_similar(name.span, similar),
-                    None => with_edit(diagnostic, import),
+                    None => Self { fixes: vec![import], ..diagnostic },
                 }
             }
             NameProblem::NotAType(name) => {
