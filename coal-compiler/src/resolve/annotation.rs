@@ -101,19 +101,25 @@ impl Resolver<'_> {
                 let items = convert_all(self, items);
                 self.program.types.intern(Type::Tuple(items))
             }
-            TypeKind::Record { fields, rest } => {
-                let record = self.record_type(fields, *rest, variables)?;
-                if *self.kinds.shallow(wanted) == Kind::Row {
-                    // A record type stands for the row of its fields.
-                    return Some(match &self.program.types[record] {
-                        Type::Record(fields, Some(row)) if fields.is_empty() => *row,
-                        _ => record,
-                    });
-                }
-                record
-            }
+            TypeKind::Record { fields, rest } => self.record_type(fields, *rest, variables)?,
         };
-        self.expect_kind(*span, &Kind::Type, wanted).then_some(ty)
+        self.of_kind(ty, &Kind::Type, wanted, *span)
+    }
+
+    /// The type, if it is of the wanted kind. A record type also stands for the row of its fields.
+    fn of_kind(&mut self, ty: Ty, found: &Kind, wanted: &Kind, span: Span) -> Option<Ty> {
+        match (self.program.types.get(ty), self.kinds.shallow(wanted)) {
+            (Type::Record(fields, Some(row)), Kind::Row) if fields.is_empty() => return Some(*row),
+            (Type::Record(..), Kind::Row) => return Some(ty),
+            _ => {}
+        }
+        if self.kinds.unify(found, wanted) {
+            return Some(ty);
+        }
+        let text = self.program.sources.text(span).to_owned();
+        let (found, wanted) = (self.kinds.settled(found), self.kinds.settled(wanted));
+        self.report(TypeProblem::WrongKind { span, text, found, wanted });
+        None
     }
 
     fn record_type(
@@ -128,21 +134,11 @@ impl Resolver<'_> {
         let rest = match rest {
             Some(name) => {
                 let (row, kind) = self.type_variable(name, variables)?;
-                Some(self.expect_kind(name.span, &kind, &Kind::Row).then_some(row)?)
+                Some(self.of_kind(row, &kind, &Kind::Row, name.span)?)
             }
             None => None,
         };
         Some(self.program.types.record(fields, rest))
-    }
-
-    fn expect_kind(&mut self, span: Span, found: &Kind, wanted: &Kind) -> bool {
-        let fits = self.kinds.unify(found, wanted);
-        if !fits {
-            let text = self.program.sources.text(span).to_owned();
-            let (found, wanted) = (self.kinds.settled(found), self.kinds.settled(wanted));
-            self.report(TypeProblem::WrongKind { span, text, found, wanted });
-        }
-        fits
     }
 
     fn type_variable(&mut self, name: Name, variables: &mut Variables) -> Option<(Ty, Kind)> {
@@ -221,13 +217,11 @@ impl Resolver<'_> {
             .map(|(&argument, kind)| self.convert(argument, kind, variables))
             .collect();
         let result = if given == 0 { kind } else { Kind::taking(kind.args()[given..].to_vec()) };
-        if !self.expect_kind(span, &result, wanted) {
-            return None;
-        }
-        match head {
-            Head::Type(ty) => Some(self.program.types.apply(ty, &args)),
-            Head::Alias(id) => self.expand_alias(id, &args, span, variables),
-        }
+        let ty = match head {
+            Head::Type(ty) => self.program.types.apply(ty, &args),
+            Head::Alias(id) => self.expand_alias(id, &args, span, variables)?,
+        };
+        self.of_kind(ty, &result, wanted, span)
     }
 
     fn expand_alias(

@@ -83,6 +83,10 @@ fn records() {
             ("let ann : Person = { name = \"Ann\", agee = 3 }", "a slip for `age`"),
             ("fun f(p : Person) = p.nme", "did you mean `name`?"),
             ("fun f(p : Person) : Person = { age = 2 | p }", "`{ age = _ | rest }`"),
+            (
+                "let a = (fn(p : { x : bool | q }) => p.x)({ x = true, y = 1 })",
+                "`q` stands for any",
+            ),
             ("fun f({ name } : Person) = name", "`| _`"),
         ],
     );
@@ -101,6 +105,10 @@ fn folds() {
             ),
             (
                 "fun f(n : nat) = fold(n, 0) { | Zero => 0 | Succ(@go) => fn(a) => go(a) }",
+                "each clause gives a function",
+            ),
+            (
+                "fun f(xs) = fold(xs, 0) { | [] => 0 | x :: @r => x + r }\nlet a : int32 = f([1])",
                 "each clause gives a function",
             ),
             ("fun f(n : int32) = fold(n) { | Zero => 1 | Succ(@r) => r }", "`pack` from `Nat`"),
@@ -124,6 +132,7 @@ fn actions() {
                 "`and_then` from `Result`",
             ),
             ("fun main() = map(println, [1])", "`for_each`"),
+            ("fun main() = 5", "`unit -> IO<a>`"),
             ("let main = println(1)", "`fun main() = …`"),
         ],
     );

@@ -74,6 +74,8 @@ impl From<TypeProblem> for Diagnostic {
                 )
                 .with_label(span, "");
                 match (found, wanted) {
+                    (_, Kind::Row) if !text.starts_with(char::is_lowercase) => diagnostic
+                        .with_help("give a variable or a record type, whose fields are then meant"),
                     (Kind::Row, _) | (_, Kind::Row) => diagnostic.with_help(format!(
                         "a variable after `|` stands for fields, and the record of just those is \
                          `{{ | {text} }}`"

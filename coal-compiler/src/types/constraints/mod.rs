@@ -17,7 +17,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 use self::problem::Problem;
-use super::infer::infer_entry;
+use super::infer::{infer_entry, unfit_entry};
 use super::tree::Body;
 use super::{
     Constraint, DefId, DefKind, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
@@ -64,12 +64,11 @@ pub(crate) fn check_constraints(
 
 /// The ground type arguments at which the entry point is run.
 pub(crate) fn entry_arguments(program: &mut Program, entry: DefId) -> Result<Vec<Ty>, Diagnostic> {
-    let mut diagnostics = Vec::new();
-    let mut body = infer_entry(program, entry, &mut diagnostics);
-    let mut solver = Solver { diagnostics, ..Solver::new(program) };
+    let mut body = infer_entry(program, entry)?;
+    let mut solver = Solver::new(program);
     solver.check_body(&mut body, &[]);
-    if let Some(problem) = solver.diagnostics.into_iter().next() {
-        return Err(problem);
+    if !solver.diagnostics.is_empty() {
+        return Err(unfit_entry(program, entry));
     }
     let args = body.uses[0].type_args.iter();
     Ok(args.map(|&arg| program.types.substitute(arg, &body.defaults)).collect())
@@ -112,6 +111,8 @@ struct Solver<'a> {
     proven: HashSet<Constraint>,
     /// The lines on which earlier stages have found errors.
     faulty_lines: HashSet<(FileId, u32)>,
+    /// The definitions with inferred types in which a constraint has failed.
+    failed: HashSet<DefId>,
     /// What is being checked, and what has read each context that may grow.
     current: Option<Owner>,
     readers: HashMap<Owner, Vec<Owner>>,
@@ -130,6 +131,7 @@ impl<'a> Solver<'a> {
             diagnostics,
             proven,
             faulty_lines,
+            failed: HashSet::new(),
             current: None,
             readers,
             outdated,

@@ -190,8 +190,8 @@ impl Unmet {
             _ if self.is_function && self.demand == Demand::Literal => {
                 "a function is expected here: is there an argument too many?"
             }
-            ("Comparable" | "Ordered", _) if self.is_function && self.needed.is_some() => {
-                "functions cannot be compared, nor can values that hold them"
+            _ if self.is_function && self.needed.is_some() => {
+                "nothing is derived for a value that holds a function"
             }
             _ if self.is_function => "this is a function: is an argument missing?",
             _ if self.is_own && self.demand != Demand::Literal => {

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::problem::{Demand, Problem, Unmet};
 use super::reduce::Failure;
-use super::{Solver, line_of};
+use super::{Owner, Solver, line_of};
 use crate::resolve::builtin_meant_by;
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -68,6 +68,14 @@ impl Solver<'_> {
     /// One slip often fails at an operator, at the literals beside it and at a function around
     /// them. A line gets one report, at the first of these that it has.
     pub(super) fn report_faults(&mut self, body: &Body, mut faults: Vec<Fault>) {
+        if faults.is_empty() {
+            return;
+        }
+        if let Some(Owner::Def(def)) = self.current
+            && !self.program.defs[def].is_declared
+        {
+            self.failed.insert(def);
+        }
         faults.sort_by_cached_key(|fault| {
             let used = &body.uses[fault.user];
             (!self.is_of_method(used), self.demand(used) == Demand::Literal)
@@ -78,7 +86,15 @@ impl Solver<'_> {
             let problem = self.unmet(body, &body.uses[user], need, failure.constraint);
             return self.diagnostics.push(problem.into());
         }
-        let mut reported = HashSet::new();
+        // What has failed may have been left with a type that makes no sense.
+        let is_of_failed =
+            |used: &&Use| matches!(used.target, Target::Def(def) if self.failed.contains(&def));
+        let mut reported: HashSet<_> = body
+            .uses
+            .iter()
+            .filter(is_of_failed)
+            .map(|used| line_of(self.program, used.span))
+            .collect();
         for Fault { user, need, failure } in faults {
             let used = &body.uses[user];
             let span = used.span;

@@ -29,7 +29,17 @@ impl Inference<'_> {
                          rest }}`"
                     ));
                 }
-                _ => label_hints(missing, extra, mismatch),
+                _ => {
+                    label_hints(missing, extra, mismatch);
+                    let rests = [self.rest_of(expected.ty), self.rest_of(found)];
+                    if let Some(note) = rests.into_iter().find_map(|rest| self.rigid_note(rest?)) {
+                        mismatch.notes.push(note);
+                        mismatch.help = Some(
+                            "to use a function at several records, name it with `let` or `fun`"
+                                .to_owned(),
+                        );
+                    }
+                }
             },
             Conflict::Parts { found: inner_found, expected: inner_expected } => {
                 let inner = [self.head(*inner_found), self.head(*inner_expected)];

@@ -2,16 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::problem::{EntrySlip, Mismatch, Problem};
+use super::problem::{Mismatch, Problem};
 use super::unify::Conflict;
 use super::{Callee, Expected, Inference, Reason};
 use crate::diagnostic::phrase::ordinal;
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::types::advice::FOLD_ARGUMENTS;
-use crate::types::{
-    DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeId, TypeParam,
-};
+use crate::types::{DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
 
 /// Source text longer than this is pointed at, and not quoted.
 const LONGEST_QUOTE: usize = 40;
@@ -91,17 +89,6 @@ impl Inference<'_> {
         };
         let [found_text, expected_text, inner_found, inner_expected] =
             self.show([found, expected.ty, inner.0, inner.1]);
-        if matches!(expected.reason, Reason::EntryPoint) {
-            let name = self.text(span).to_owned();
-            let slip = match self.layer(found) {
-                Type::Function(_, result) => {
-                    matches!(self.layer(result), Type::Named(TypeId::LIST, _))
-                        .then_some(EntrySlip::ListOfActions)
-                }
-                _ => Some(EntrySlip::Constant),
-            };
-            return self.report(Problem::EntryType { span, name, found: found_text, slip });
-        }
         let mut mismatch = Mismatch {
             span,
             is_pattern: self.is_in_pattern,
@@ -156,7 +143,7 @@ impl Inference<'_> {
     fn explain(&mut self, reason: Reason, mismatch: &mut Mismatch) {
         let mut because = |span, text: &str| mismatch.because = Some((span, text.to_owned()));
         let note = match reason {
-            Reason::None | Reason::Piped(_) | Reason::EntryPoint => return,
+            Reason::None | Reason::Piped(_) => return,
             Reason::Annotation(span) => return because(span, "expected because of this"),
             Reason::Argument { callee, position } => {
                 because(callee.span, &format!("in the {} argument of this", ordinal(position + 1)));

@@ -21,9 +21,11 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
+use self::problem::{EntrySlip, Problem};
 use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
 use super::{
-    DefId, DefKind, Kind, Program, Replacement, Rewriter, Traces, Ty, Type, TypeParam, Tys,
+    DefId, DefKind, Kind, Origin, Program, Replacement, Rewriter, Traces, Ty, Type, TypeId,
+    TypeParam, Tys,
 };
 use crate::diagnostic::Diagnostic;
 use crate::resolve::{Annotation, Resolved};
@@ -48,19 +50,32 @@ pub(crate) fn infer_group(program: &mut Program, group: Vec<Resolved>, out: &mut
 }
 
 /// A body whose one use is of the entry point, at the type `unit -> IO<a>`.
-pub(crate) fn infer_entry(program: &mut Program, entry: DefId, out: &mut Vec<Diagnostic>) -> Body {
+pub(crate) fn infer_entry(program: &mut Program, entry: DefId) -> Result<Body, Diagnostic> {
+    let mut out = Vec::new();
     let span = program.defs[entry].origin.span;
-    let mut inference = Inference::new(program, out);
+    let mut inference = Inference::new(program, &mut out);
     let body = &mut inference.current.body;
     body.uses.push(Use { target: Target::Def(entry), type_args: Default::default(), span });
     body.exprs.push(Expr { kind: ExprKind::Use(UseId(0)), ty: Ty::ERROR, span });
     let result = inference.fresh();
     let action = inference.program.types.named(inference.program.known.io, &[result]);
     let ty = inference.program.types.function(&[Ty::UNIT], action);
-    inference.check(ExprId(0), Expected { ty, reason: Reason::EntryPoint });
+    inference.check(ExprId(0), Expected { ty, reason: Reason::None });
     let mut body = std::mem::take(&mut inference.current.body);
     inference.number(&[]).apply(inference.program, &mut body, &[]);
-    body
+    if out.is_empty() { Ok(body) } else { Err(unfit_entry(program, entry)) }
+}
+
+/// The error for an entry point that cannot have the type `unit -> IO<a>`.
+pub(super) fn unfit_entry(program: &Program, entry: DefId) -> Diagnostic {
+    let (Origin { name, span, .. }, types) = (program.defs[entry].origin, &program.types);
+    let slip = match *types.get(program.defs[entry].scheme.ty) {
+        Type::Function(_, result) => {
+            (types.name_of(result) == Some(TypeId::LIST)).then_some(EntrySlip::ListOfActions)
+        }
+        _ => Some(EntrySlip::Constant),
+    };
+    Problem::EntryType { span, name, found: program.show_scheme_of(entry), slip }.into()
 }
 
 /// An unknown, which a [`Type::Var`] refers to.
@@ -143,7 +158,6 @@ enum Reason {
     Seed,
     /// The type that a trait declares for this method.
     Method(DefId),
-    EntryPoint,
 }
 
 struct Inference<'a> {

@@ -77,7 +77,7 @@ pub(super) enum Problem {
     },
     EntryType {
         span: Span,
-        name: String,
+        name: Symbol,
         found: String,
         slip: Option<EntrySlip>,
     },

@@ -47,6 +47,11 @@ impl Inference<'_> {
         self.row(record).fields.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0)
     }
 
+    /// The variable for a record's other fields, if it has one.
+    pub(super) fn rest_of(&mut self, record: Ty) -> Option<Ty> {
+        self.row(record).rest.filter(|&rest| rest != self.head(record))
+    }
+
     pub(super) fn unify_records(
         &mut self,
         found: Ty,
