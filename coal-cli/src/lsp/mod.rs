@@ -62,8 +62,12 @@ fn read_in_background() -> Receiver<Message> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
         loop {
-            match Message::read(&mut io::stdin().lock()).map(|it| it.map(|it| sender.send(it))) {
-                Ok(Some(Ok(()))) => {}
+            match Message::read(&mut io::stdin().lock()) {
+                Ok(Some(message)) => {
+                    if sender.send(message).is_err() {
+                        break;
+                    }
+                }
                 Err(error) if error.kind() == ErrorKind::InvalidData => {
                     crate::terminal::error(&error)
                 }

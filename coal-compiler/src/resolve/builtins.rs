@@ -15,12 +15,15 @@ pub(crate) const PRELUDE: &str = "Coal.Prelude";
 /// It is always the first to be loaded.
 pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
 
+/// A name, and the types of the fields.
+type Constructor<'a> = (&'a str, &'a [Ty]);
+
 impl Resolver<'_> {
     /// Declares the built-in types as the first of the prelude's, and exports them.
     pub(super) fn declare_builtins(&mut self) {
         let element = self.program.types.param(0);
         let list = self.program.types.named(TypeId::LIST, &[element]);
-        let types: [(&str, &[(&str, &[Ty])]); 12] = [
+        let types: [(&str, &[Constructor]); 12] = [
             ("unit", &[("()", &[])]),
             ("bool", &[("false", &[]), ("true", &[])]),
             ("char", &[]),
