@@ -13,7 +13,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::problem::{Link, Problem};
 use crate::graph;
-use crate::lower::{Generics, Relevance};
+use crate::lower::{Chosen, Generics, Relevance};
 use crate::source::Span;
 use crate::types::tree::{BindingId, Target};
 use crate::types::{
@@ -29,6 +29,7 @@ const STEPS_PER_USE: usize = 50;
 struct Call {
     method: DefId,
     args: Tys,
+    chosen: Chosen,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -124,6 +125,10 @@ impl Search {
     }
 
     fn scan(&mut self, program: &mut Program, node: usize, def: DefId) {
+        let is_standard = program.modules[program.defs[def].origin.module].is_standard;
+        if is_standard && !Generics::of(program, def).have_constraints() {
+            return;
+        }
         let body = program.body(def);
         self.steps_left += STEPS_PER_USE * body.uses.len();
         for (index, binding) in body.bindings.iter().enumerate() {
@@ -139,8 +144,16 @@ impl Search {
             match used.target {
                 Target::Def(name) => {
                     let cause = Cause { span: used.span, name };
+                    let chosen = if is_standard {
+                        Chosen::of_use(program, &body, name, used)
+                    } else {
+                        Chosen::ByProgram
+                    };
+                    if chosen == Chosen::ByLibrary {
+                        continue;
+                    }
                     if let DefKind::Method(..) = program.defs[name].kind {
-                        self.call(program, node, Call { method: name, args }, cause);
+                        self.call(program, node, Call { method: name, args, chosen }, cause);
                     } else {
                         let user = User { node, first: 0, args, cause };
                         self.invoke(program, name, user, named_folds.contains(&index));
@@ -178,7 +191,12 @@ impl Search {
         let choose =
             |&arg| program.types.replace_params(Traces::PARAM, arg, user.first, &user.args);
         let args = call.args.iter().map(choose).collect();
-        self.call(program, user.node, Call { method: call.method, args }, user.cause);
+        self.call(
+            program,
+            user.node,
+            Call { method: call.method, args, chosen: Chosen::ByProgram },
+            user.cause,
+        );
     }
 
     /// Notes that `from` makes a call.
@@ -215,12 +233,17 @@ impl Search {
             unreachable!("a call is of a method")
         };
         let constraint = Constraint { trait_id, ty: call.args[0] };
-        let evidence = program.evidence(constraint);
+        let is_library = call.chosen != Chosen::ByProgram;
+        let evidence = if is_library {
+            program.library_evidence(constraint)
+        } else {
+            program.evidence(constraint)
+        };
         let is_open = matches!(
             program.types[constraint.ty],
             Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_))
         );
-        if is_open || program.may_match_later(constraint) {
+        if is_open || !is_library && program.may_match_later(constraint) {
             self.postpone(program, node, call);
         }
         match evidence {
@@ -237,7 +260,12 @@ impl Search {
             Ok(Evidence::Derived) => {
                 for part in program.derived_parts(constraint.ty) {
                     let args = smallvec::smallvec![part];
-                    self.call(program, node, Call { method: call.method, args }, cause);
+                    self.call(
+                        program,
+                        node,
+                        Call { method: call.method, args, chosen: Chosen::ByProgram },
+                        cause,
+                    );
                 }
             }
             Err(_) => {}

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::types::{Kind, Need, TypeParam, Types};
+use crate::types::{DefId, DefKind, Kind, Need, Program, TypeParam, Types};
 
 /// How much code depends on a type argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,22 @@ impl Generics {
             }
         }
         Self { first, relevance }
+    }
+
+    /// Those of a definition that has a body.
+    pub(crate) fn of(program: &mut Program, id: DefId) -> Self {
+        // A standard definition's context is complete once its body has been checked.
+        program.body(id);
+        let def = &program.defs[id];
+        let inherited = match def.kind {
+            DefKind::Implementation(instance, _) => &program.instances[instance].context[..],
+            _ => &[],
+        };
+        Self::new(&program.types, 0, &def.scheme.params, def.context.iter().chain(inherited))
+    }
+
+    pub(crate) fn have_constraints(&self) -> bool {
+        self.relevance.contains(&Relevance::Full)
     }
 
     pub(crate) fn matter(&self) -> bool {

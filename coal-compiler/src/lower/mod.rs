@@ -13,6 +13,7 @@ mod foreign;
 mod function;
 mod generics;
 pub(crate) mod layout;
+mod library;
 mod matching;
 pub(crate) mod template;
 
@@ -22,6 +23,7 @@ use self::fold::{ByNeed, Fold};
 pub(crate) use self::foreign::host_import;
 pub(crate) use self::generics::{Generics, Relevance};
 use self::layout::Shared;
+pub(crate) use self::library::Chosen;
 pub(crate) use self::matching::may_refuse;
 use self::template::Template;
 use crate::types::Program;

@@ -7,9 +7,9 @@ use super::problem::Problem;
 use super::{Contents, DEPTH_LIMIT, Specializer};
 use crate::ir::{Atom, Builder, Constant, FuncId, Op};
 use crate::lower::template::Template;
-use crate::lower::{Generics, Relevance};
+use crate::lower::{Chosen, Generics, Relevance};
 use crate::types::tree::Comparison;
-use crate::types::{Constraint, DefId, DefKind, Evidence, Ty, Type, Tys};
+use crate::types::{Constraint, DefId, DefKind, Evidence, TraitId, Ty, Type, Tys};
 
 /// What stands for a type that does not matter.
 pub(super) const ERASED: Ty = Ty::VOID;
@@ -42,20 +42,25 @@ pub(super) fn are_constant(atoms: &[Atom]) -> bool {
 
 impl Specializer<'_> {
     /// A definition or a method, at types without parameters.
-    pub(super) fn callable(&mut self, def: DefId, mut args: Tys) -> Result<Callable, Problem> {
+    pub(super) fn callable(
+        &mut self,
+        def: DefId,
+        mut args: Tys,
+        chosen: Chosen,
+    ) -> Result<Callable, Problem> {
         let DefKind::Method(trait_id, index) = self.program.defs[def].kind else {
-            return self.copy_of(def, args);
+            return self.copy_of(def, args, chosen);
         };
-        let key = (def, args.clone());
+        let key = (def, args.clone(), chosen);
         if let Some(&known) = self.callables.get(&key) {
             return Ok(known);
         }
         let ty = args.remove(0);
-        let callable = match self.evidence(Constraint { trait_id, ty })? {
+        let callable = match self.evidence(Constraint { trait_id, ty }, chosen)? {
             Evidence::Declared(instance, own) => {
                 let method = self.program.instances[instance].methods[index as usize];
                 args.insert_from_slice(0, &own);
-                self.copy_of(method.expect("an accepted instance has every method"), args)?
+                self.copy_of(method.expect("an accepted instance has every method"), args, chosen)?
             }
             Evidence::EqualityByOrder => self.derived(Derived::EqualByOrder, ty),
             Evidence::Derived => self.derived(Derived::of(&self.program.known, trait_id), ty),
@@ -64,21 +69,35 @@ impl Specializer<'_> {
         Ok(callable)
     }
 
-    pub(super) fn evidence(&mut self, constraint: Constraint) -> Result<Evidence, Problem> {
+    pub(super) fn evidence(
+        &mut self,
+        constraint: Constraint,
+        chosen: Chosen,
+    ) -> Result<Evidence, Problem> {
         self.limit_depth(constraint.ty)?;
-        self.program.evidence(constraint).map_err(|why| Problem::NoInstance(constraint, why))
+        let evidence = match chosen {
+            Chosen::ByProgram => self.program.evidence(constraint),
+            Chosen::HeadByLibrary | Chosen::ByLibrary => self.program.library_evidence(constraint),
+        };
+        evidence.map_err(|why| Problem::NoInstance(constraint, why))
     }
 
-    fn copy_of(&mut self, def: DefId, mut args: Tys) -> Result<Callable, Problem> {
+    fn is_standard(&mut self, trait_id: TraitId, ty: Ty, chosen: Chosen) -> bool {
+        chosen != Chosen::ByProgram || self.shared.is_standard(self.program, trait_id, ty)
+    }
+
+    fn copy_of(&mut self, def: DefId, mut args: Tys, chosen: Chosen) -> Result<Callable, Problem> {
         let definition = self.definition(def);
         self.erase(&definition.generics, &mut args)?;
-        let key = (def, args);
+        let is_library = definition.is_standard
+            && (chosen == Chosen::ByLibrary || !definition.generics.have_constraints());
+        let key = (def, args, if is_library { Chosen::ByLibrary } else { Chosen::ByProgram });
         if let Some(&known) = self.callables.get(&key) {
             return Ok(known);
         }
         let arity = definition.template.arity(Template::ROOT);
         let primitive = definition.template.as_primitive();
-        let id = self.queue(Contents::Copy(definition, key.1.clone()));
+        let id = self.queue(Contents::Copy(definition, key.1.clone(), key.2));
         self.callables.insert(key, Callable { id, arity, primitive });
         Ok(Callable { id, arity, primitive })
     }
@@ -125,9 +144,10 @@ impl Specializer<'_> {
         &mut self,
         def: DefId,
         types: &[Ty],
+        chosen: Chosen,
         args: &[Atom],
     ) -> Option<Atom> {
-        let known = &self.program.known;
+        let known = self.program.known;
         if ![known.from_int32, known.from_int64, known.from_bignum].contains(&def) {
             return None;
         }
@@ -140,7 +160,7 @@ impl Specializer<'_> {
             },
             _ => return None,
         };
-        let is_standard = self.shared.is_standard(self.program, known.numeric, types[0]);
+        let is_standard = self.is_standard(known.numeric, types[0], chosen);
         is_standard.then(|| self.shared.number(types[0], &value)).flatten()
     }
 
@@ -149,15 +169,16 @@ impl Specializer<'_> {
         out: &mut Builder,
         comparison: Comparison,
         ty: Ty,
+        chosen: Chosen,
         [left, right]: [Atom; 2],
     ) -> Result<Atom, Problem> {
         let is_strict = matches!(comparison, Comparison::Less | Comparison::Greater);
         let is_ascending = matches!(comparison, Comparison::Less | Comparison::LessOrEqual);
         let ordered = self.program.known.ordered;
-        let Some((less, at_most)) =
-            orderings(ty).filter(|_| self.shared.is_standard(self.program, ordered, ty))
+        let Some((less, at_most)) = orderings(ty).filter(|_| self.is_standard(ordered, ty, chosen))
         else {
-            let compare = self.callable(self.program.known.compare, smallvec::smallvec![ty])?;
+            let compare =
+                self.callable(self.program.known.compare, smallvec::smallvec![ty], chosen)?;
             let order = self.call(out, compare, &[left, right]);
             let test = if is_strict { Primitive::EqI32 } else { Primitive::NeI32 };
             let extreme = if is_strict == is_ascending { LESS_THAN } else { GREATER_THAN };

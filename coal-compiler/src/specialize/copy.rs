@@ -10,6 +10,7 @@ use super::problem::Problem;
 use super::scope::{ScopeId, Scopes};
 use super::{Definition, Specializer};
 use crate::ir::{Atom, BlockId, Builder, Exit, FuncId, Var};
+use crate::lower::Chosen;
 use crate::lower::template::{GraphId, Template};
 use crate::source::Span;
 use crate::types::tree::UseId;
@@ -34,6 +35,8 @@ pub(super) struct Task {
 pub(super) struct Copier<'s, 'a> {
     pub(super) whole: &'s mut Specializer<'a>,
     pub(super) definition: &'s Definition,
+    /// Who chose the definition's type arguments.
+    pub(super) chosen: Chosen,
     pub(super) nest: Nest,
     pub(super) scopes: Scopes,
     values: HashMap<(ScopeId, Var), Value>,
@@ -52,10 +55,12 @@ pub(super) fn copy(
     id: FuncId,
     definition: &Definition,
     mut args: Tys,
+    chosen: Chosen,
 ) -> Result<(), Problem> {
     let mut copier = Copier {
         whole,
         definition,
+        chosen,
         nest: Nest::default(),
         scopes: Scopes::default(),
         values: HashMap::with_capacity(definition.template.size),

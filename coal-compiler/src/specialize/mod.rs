@@ -25,10 +25,10 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
 use crate::lower::layout::Shared;
 use crate::lower::template::Template;
-use crate::lower::{self, Generics};
+use crate::lower::{self, Chosen, Generics};
 use crate::source::Span;
 use crate::types::tree::Body;
-use crate::types::{DefId, DefKind, Program, Ty, TypeId, Tys};
+use crate::types::{DefId, Program, Ty, TypeId, Tys};
 
 /// How deep the types that select a copy may nest.
 const DEPTH_LIMIT: u32 = 5000;
@@ -49,7 +49,7 @@ struct Definition {
 
 /// What a reserved function is to hold.
 enum Contents {
-    Copy(Rc<Definition>, Tys),
+    Copy(Rc<Definition>, Tys, Chosen),
     Derived(Derived, Ty),
 }
 
@@ -74,7 +74,7 @@ struct Specializer<'a> {
     output: ir::Program,
     definitions: HashMap<DefId, Rc<Definition>>,
     /// What a definition or a method is at some types.
-    callables: HashMap<(DefId, Tys), Callable>,
+    callables: HashMap<(DefId, Tys, Chosen), Callable>,
     derived: HashMap<(Derived, Ty), FuncId>,
     /// The data types whose size the budget allows for.
     declarations: HashSet<TypeId>,
@@ -119,7 +119,7 @@ impl Specializer<'_> {
         let definition = self.definition(entry);
         self.origin.place = self.place(&definition, self.origin.span);
         let mut out = Builder::new(definition.name.clone(), 0, self.origin.place);
-        let main = self.callable(entry, type_args.into())?;
+        let main = self.callable(entry, type_args.into(), Chosen::ByProgram)?;
         let action = self.call(&mut out, main, &[Atom::UNIT]);
         let result = out.push(Op::Perform, [action, Atom::UNIT]);
         out.exit(Exit::Return(smallvec::smallvec![result]));
@@ -127,7 +127,9 @@ impl Specializer<'_> {
         while let Some(Job { id, contents, origin }) = self.jobs.pop() {
             self.origin = origin;
             match contents {
-                Contents::Copy(definition, args) => copy::copy(self, id, &definition, args)?,
+                Contents::Copy(definition, args, chosen) => {
+                    copy::copy(self, id, &definition, args, chosen)?
+                }
                 Contents::Derived(derived, ty) => self.derive(id, derived, ty)?,
             }
         }
@@ -165,19 +167,15 @@ impl Specializer<'_> {
         let body = self.program.body(id);
         let template = lower::lower(self.program, &mut self.shared, &body);
         self.budget += GROWTH_LIMIT * template.size;
-        let (program, def) = (&*self.program, &self.program.defs[id]);
-        let inherited = match def.kind {
-            DefKind::Implementation(instance, _) => &program.instances[instance].context[..],
-            _ => &[],
-        };
-        let context = def.context.iter().chain(inherited);
-        let module = &program.modules[def.origin.module];
+        let generics = Generics::of(self.program, id);
+        let def = &self.program.defs[id];
+        let module = &self.program.modules[def.origin.module];
         let definition = Rc::new(Definition {
             id,
             name: [module.name.as_str(), ".", def.origin.name.as_str()].concat().into(),
             file: (module.name.as_str().replace('.', "/") + ".coal").into(),
             is_standard: module.is_standard,
-            generics: Generics::new(&program.types, 0, &def.scheme.params, context),
+            generics,
             body,
             template,
         });

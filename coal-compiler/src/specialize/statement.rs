@@ -6,8 +6,10 @@ use super::closures::Value;
 use super::copy::{Context, Copier};
 use super::problem::Problem;
 use crate::ir::{self, Atom, Atoms, Builder};
+use crate::lower::Chosen;
 use crate::lower::template::{Callee, Op, Stmt, TypedOp};
-use crate::types::tree::Target;
+use crate::types::Program;
+use crate::types::tree::{Body, Target};
 
 impl<'a> Copier<'_, 'a> {
     pub(super) fn statement(&mut self, context: Context, stmt: &Stmt) -> Result<(), Problem> {
@@ -37,10 +39,13 @@ impl<'a> Copier<'_, 'a> {
                 self.out(context).push(ir::Op::Delay(id), [])
             }
             Op::Typed(ref op, ty) => {
+                let chosen = self.chosen(|program, body| Chosen::of_type(program, body, ty));
                 let ty = self.ground(context, ty);
                 let (whole, out) = self.parts(context);
                 match op {
-                    TypedOp::Compare(test) => whole.compare(out, *test, ty, [args[0], args[1]])?,
+                    TypedOp::Compare(test) => {
+                        whole.compare(out, *test, ty, chosen, [args[0], args[1]])?
+                    }
                     TypedOp::Select(label) => whole.select(out, *label, ty, args[0]),
                     TypedOp::Extend(labels) => whole.extend(out, labels, ty, &args)?,
                     TypedOp::Restrict(labels) => whole.restrict(out, labels, ty, args[0])?,
@@ -49,6 +54,14 @@ impl<'a> Copier<'_, 'a> {
         };
         self.define(context, stmt.result, Value { owner: context.member, atom });
         Ok(())
+    }
+
+    /// Who chose the types of a call. Only in a generic standard copy is there a need to `look`.
+    fn chosen(&mut self, look: impl FnOnce(&mut Program, &Body) -> Chosen) -> Chosen {
+        if self.definition.is_standard && self.chosen == Chosen::ByProgram {
+            return look(self.whole.program, &self.definition.body);
+        }
+        self.chosen
     }
 
     fn parts(&mut self, context: Context) -> (&mut Specializer<'a>, &mut Builder) {
@@ -63,14 +76,16 @@ impl<'a> Copier<'_, 'a> {
                 Ok(call_function(self.out(context), id, arity, args))
             }
             Callee::Global(at) => {
-                let Target::Def(def) = self.definition.body.uses[at].target else {
+                let used = &self.definition.body.uses[at];
+                let Target::Def(def) = used.target else {
                     unreachable!("the use is of a top-level name")
                 };
+                let chosen = self.chosen(|program, body| Chosen::of_use(program, body, def, used));
                 let types = self.type_args(context, at);
-                if let Some(constant) = self.whole.convert_literal(def, &types, args) {
+                if let Some(constant) = self.whole.convert_literal(def, &types, chosen, args) {
                     return Ok(constant);
                 }
-                let callable = self.whole.callable(def, types)?;
+                let callable = self.whole.callable(def, types, chosen)?;
                 let (whole, out) = self.parts(context);
                 Ok(whole.call(out, callable, args))
             }

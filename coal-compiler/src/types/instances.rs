@@ -54,6 +54,8 @@ pub(super) struct InstanceIndex {
     exact: HashMap<Constraint, InstanceId>,
     /// All of them, also by whether they have parameters.
     outlined: HashMap<(TraitId, Outline, bool), Vec<InstanceId>>,
+    /// The standard ones, in force or not.
+    standard: Vec<InstanceId>,
 }
 
 impl Program {
@@ -83,7 +85,7 @@ impl Program {
                 index.exact.insert(head, id);
             }
         }
-        self.instance_index = index;
+        self.instance_index = InstanceIndex { standard, ..index };
         duplicates
     }
 
@@ -97,6 +99,24 @@ impl Program {
         if constraint.trait_id == known.comparable && self.most_specific(ordered)?.is_some() {
             return Ok(Evidence::EqualityByOrder);
         }
+        self.derived(constraint)
+    }
+
+    /// How a constraint would be met if the program had no instances of its own for the type.
+    pub(crate) fn library_evidence(
+        &mut self,
+        constraint: Constraint,
+    ) -> Result<Evidence, NoEvidence> {
+        let is_of_trait =
+            |id: &InstanceId| self.instances[*id].head.trait_id == constraint.trait_id;
+        let candidates = self.instance_index.standard.iter().copied().filter(is_of_trait).collect();
+        match self.best_of(candidates, constraint.ty)? {
+            Some((id, args)) => Ok(Evidence::Declared(id, args)),
+            None => self.derived(constraint),
+        }
+    }
+
+    fn derived(&self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
         let has_parts = match self.types.get(constraint.ty) {
             Type::Tuple(_) | Type::Record(_, None) | Type::Named(TypeId::VOID, _) => true,
             Type::Named(id, _) => {
@@ -164,8 +184,16 @@ impl Program {
         if let Some(&id) = self.instance_index.exact.get(&wanted) {
             return Ok(Some((id, Tys::new())));
         }
-        let matches: SmallVec<[_; 2]> = (self.candidates(wanted, &[true]).into_iter())
-            .filter_map(|id| Some((id, self.match_head(id, wanted.ty)?)))
+        self.best_of(self.candidates(wanted, &[true]), wanted.ty)
+    }
+
+    fn best_of(
+        &mut self,
+        candidates: SmallVec<[InstanceId; 4]>,
+        ty: Ty,
+    ) -> Result<Option<(InstanceId, Tys)>, NoEvidence> {
+        let matches: SmallVec<[_; 2]> = (candidates.into_iter())
+            .filter_map(|id| Some((id, self.match_head(id, ty)?)))
             .collect();
         let Some(mut best) = matches.first() else { return Ok(None) };
         for other in &matches[1..] {

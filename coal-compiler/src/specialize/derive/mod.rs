@@ -10,6 +10,7 @@ use super::problem::Problem;
 use super::record::read_product;
 use super::{Contents, GROWTH_LIMIT, Specializer};
 use crate::ir::{Arm, Atom, BlockId, Builder, Exit, FuncId, Op};
+use crate::lower::Chosen;
 use crate::syntax::Symbol;
 use crate::types::{DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 
@@ -157,7 +158,7 @@ impl Deriver<'_, '_> {
     }
 
     fn call_method(&mut self, method: DefId, ty: Ty, args: &[Atom]) -> Result<Atom, Problem> {
-        let callable = self.whole.callable(method, smallvec![ty])?;
+        let callable = self.whole.callable(method, smallvec![ty], Chosen::ByProgram)?;
         Ok(self.whole.call(&mut self.out, callable, args))
     }
 

@@ -4,6 +4,7 @@ use coal_bytecode::Primitive;
 
 use super::{Derived, Deriver, Variant};
 use crate::ir::{Atom, Constant, Op};
+use crate::lower::Chosen;
 use crate::specialize::problem::Problem;
 use crate::types::{Constraint, Evidence, Ty, Type};
 
@@ -71,7 +72,8 @@ impl Deriver<'_, '_> {
 
     fn append_value(&mut self, text: Atom, ty: Ty, value: Atom) -> Result<Atom, Problem> {
         let trait_id = self.whole.program.known.show;
-        if self.whole.evidence(Constraint { trait_id, ty })? == Evidence::Derived {
+        if self.whole.evidence(Constraint { trait_id, ty }, Chosen::ByProgram)? == Evidence::Derived
+        {
             return Ok(self.call_derived(Derived::Write, ty, value, text));
         }
         let shown =
