@@ -178,9 +178,10 @@ fn ways_to_run(seed: u64, optimize: bool) -> Vec<coal_vm::Options> {
         let mut options = coal_vm::Options::default();
         options.engine = engine;
         options.hot_threshold = Some(2 + (seed % 7) as u32);
-        options.collect_always = (seed / 16 + index as u64 + u64::from(optimize)) % 2 == 0;
+        options.collect_always = (seed / 16 + index as u64 + u64::from(optimize)).is_multiple_of(2);
         // Fuel stops a miscompiled loop, but the engines take other paths without it.
-        options.fuel = (index == 0 && seed % 3 != 0 || seed % 5 == 0).then_some(FUEL);
+        options.fuel =
+            (index == 0 && !seed.is_multiple_of(3) || seed.is_multiple_of(5)).then_some(FUEL);
         options
     };
     engines.iter().enumerate().map(way).collect()

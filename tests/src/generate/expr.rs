@@ -14,7 +14,9 @@ const RULES: &[(usize, Rule)] = &[
     (16, |it, ty, depth| it.call_operator(Demand::giving(ty), depth)),
     (10, |it, ty, depth| it.call_library(Demand::giving(ty), depth)),
     (14, |it, ty, depth| it.call_own(Demand::giving(ty), depth)),
-    (5, |it, ty, depth| it.let_in(depth, |it| it.body(ty, depth))),
+    (5, |it, ty, depth| {
+        it.any_expr(depth).and_then(|value| it.let_in(value, |it| it.body(ty, depth)))
+    }),
     (2, |it, ty, depth| it.generic_let(ty, depth)),
     (5, |it, ty, depth| {
         Some(Expr::branch(it.condition(depth)?, it.expr(ty, depth)?, it.expr(ty, depth)?))
@@ -51,12 +53,16 @@ impl Generator<'_> {
         let compound =
             self.descend(depth).and_then(|inner| self.attempt(4, |it| it.rule()(it, ty, inner)));
         let expr = compound.or_else(|| self.leaf(ty))?;
-        if self.has_traces && self.chance(12) {
-            let mark = Literal::String(self.fresh("#").to_string());
-            return self
-                .library_call("trace", vec![Expr::literal(&Type::simple("string"), mark), expr]);
+        self.traced(expr, 12)
+    }
+
+    /// In a program with traces, makes `expr` print a mark, with this chance.
+    pub(super) fn traced(&mut self, expr: Expr, percent: usize) -> Option<Expr> {
+        if !self.has_traces || !self.chance(percent) {
+            return Some(expr);
         }
-        Some(expr)
+        let mark = Literal::String(self.fresh("#").to_string());
+        self.library_call("trace", vec![Expr::literal(&Type::simple("string"), mark), expr])
     }
 
     pub(super) fn any_expr(&mut self, depth: Depth) -> Option<Expr> {
@@ -230,10 +236,9 @@ impl Generator<'_> {
 
     pub(super) fn let_in(
         &mut self,
-        depth: Depth,
+        value: Expr,
         body: impl FnOnce(&mut Self) -> Option<Expr>,
     ) -> Option<Expr> {
-        let value = self.any_expr(depth)?;
         self.scoped(|it| {
             let pattern = it.binder(&value.ty);
             let body = body(it)?;

@@ -87,7 +87,9 @@ impl Generator<'_> {
 
     /// The body of a clause, in which each of `results` waits for `count` accumulators.
     fn step(&mut self, results: &[Expr], count: usize, ty: &Type, depth: Depth) -> Option<Expr> {
-        let Some(result) = self.pick(results) else { return self.body(ty, depth / 2) };
+        let Some(result) = self.pick(results) else {
+            return self.body(ty, depth / 2).and_then(|base| self.traced(base, 60));
+        };
         let again = |it: &mut Self| it.step(results, count, ty, depth - 1);
         match self.below(10) {
             0 if depth > 0 => {
@@ -96,13 +98,19 @@ impl Generator<'_> {
             1 if depth > 0 => {
                 return Some(Expr::branch(self.condition(1)?, self.body(ty, 1)?, again(self)?));
             }
-            2 if depth > 0 => return self.let_in(1, again),
+            2 if depth > 0 => return self.any_expr(1).and_then(|value| self.let_in(value, again)),
             _ => {}
         }
         self.local(|local| result.is_local(&local.name));
         let (parameters, _) = result.ty.split(count.min(result.ty.arity()));
         let arguments = parameters.iter().map(|ty| self.next_state(ty, depth.max(1)));
         let recursion = result.clone().call(arguments.collect::<Option<_>>()?);
+        if depth > 0 && self.chance(20) {
+            // The result is looked at here, and then used again.
+            let part = self.scalar();
+            let seen = self.consume(recursion, &part, 1).and_then(|seen| self.traced(seen, 80))?;
+            return self.let_in(seen, again);
+        }
         if recursion.ty == *ty && self.chance(if count > 0 { 65 } else { 10 }) {
             return Some(recursion);
         }

@@ -2,12 +2,40 @@
 //!
 //! `COAL_PROGRAMS` sets how many, and `COAL_SEED` the seed of the first.
 
-use coal_tests::compare_programs;
+use std::io::Write;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use coal_tests::{compare_programs, generated_source};
 
 /// Enough for every construct and instruction to occur.
 const USUAL_COUNT: u64 = 300;
 
 const MOST_DIFFERENCES: usize = 12;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Takes each seed as its turn comes, and prints a program whose turn does not end. The test
+/// itself can say nothing while the compiler or the VM hangs.
+fn watch() -> Sender<u64> {
+    let (sender, seeds) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut current = None;
+        loop {
+            match seeds.recv_timeout(PATIENCE) {
+                Ok(seed) => current = Some(seed),
+                Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Timeout) => {
+                    let Some(seed) = current.take() else { continue };
+                    let source = generated_source(seed);
+                    // Unlike `eprintln!`, this is not held back until the test ends.
+                    _ = writeln!(std::io::stderr(), "seed {seed} is taking long:\n{source}");
+                }
+            }
+        }
+    });
+    sender
+}
 
 fn setting(name: &str) -> Option<u64> {
     Some(std::env::var(name).ok()?.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
@@ -17,7 +45,9 @@ fn setting(name: &str) -> Option<u64> {
 fn generated_programs_print_what_the_evaluator_does() {
     let first = setting("COAL_SEED").unwrap_or(0);
     let count = setting("COAL_PROGRAMS").unwrap_or(USUAL_COUNT);
-    let seeds = (first..first + count).inspect(|seed| {
+    let watcher = watch();
+    let seeds = (first..first + count).inspect(|&seed| {
+        _ = watcher.send(seed);
         if seed % 1000 == 0 {
             println!("at seed {seed}");
         }
