@@ -27,7 +27,7 @@ pub(crate) enum Shape {
     Forced = 8,
     /// The elements.
     Array = 10,
-    /// A string whose bytes another object holds: see [`super::text`].
+    /// A string whose bytes other objects hold: see [`super::text`].
     View = 12,
     /// A string with its own bytes. This shape and those after it hold no values.
     Text = 14,

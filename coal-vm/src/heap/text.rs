@@ -1,8 +1,9 @@
-//! Strings: always contiguous UTF-8, with their size and length at hand.
+//! Strings: UTF-8, with their size and length at hand.
 //!
 //! ```text
 //! Text    | header | size | length | bytes ...
 //! View    | header | size | length | owner | offset of the bytes in the owner |
+//! rope    | header | size | length | left  | 0 | right |
 //! Buffer  | header | low  | high   | room ... | bytes from low up to high | room ... |
 //! ```
 //!
@@ -10,6 +11,8 @@
 //! of appending is a `View` of a `Buffer` with room to spare: when a view that reaches the edge of
 //! the used bytes is extended on that side, the new bytes go into the room, which no older view
 //! can see. The room grows in proportion, so a loop that appends or prepends takes linear time.
+//!
+//! A rope is a longer `View` whose bytes are still in two halves: see [`crate::primitive::rope`].
 
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
@@ -25,8 +28,12 @@ pub(crate) const LENGTH: usize = 2;
 pub(crate) const BYTES: usize = 3;
 pub(crate) const OWNER: usize = 3;
 pub(crate) const OFFSET: usize = 4;
+const RIGHT: usize = 5;
 const LOW: usize = 1;
 const HIGH: usize = 2;
+
+const VIEW: Header = Header::new(Shape::View, OFFSET);
+pub(crate) const ROPE: Header = Header::new(Shape::View, RIGHT);
 
 /// Sizes, lengths and offsets are stored shifted left, so that none looks like a pointer.
 pub(crate) const COUNT_SHIFT: u32 = 1;
@@ -35,9 +42,19 @@ pub(crate) const COUNT_SHIFT: u32 = 1;
 const LONGEST_COPIED_SLICE: usize = 32;
 
 /// Appending copies both strings as long as they have at most this many bytes together.
-const LONGEST_COPIED_SUM: usize = 192;
+pub(crate) const LONGEST_COPIED_SUM: usize = 192;
 
-/// A string in the heap.
+/// A string of up to this many bytes is copied to be extended, where a longer one makes a rope.
+const LONGEST_COPIED_BASE: usize = 1024;
+
+/// How many bytes and characters a string has.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub(crate) size: usize,
+    pub(crate) length: usize,
+}
+
+/// A contiguous string in the heap.
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'heap> {
     text: &'heap str,
@@ -84,7 +101,7 @@ impl Object {
     #[inline(always)]
     unsafe fn set(self, position: usize, count: usize) {
         // SAFETY: as the caller promises.
-        unsafe { self.0.add(position).write((count << COUNT_SHIFT) as Word) }
+        unsafe { self.0.add(position).write(stored(count).0) }
     }
 
     /// Writes bytes that no string can see yet. Most are too few to be worth a call of `memcpy`.
@@ -149,6 +166,7 @@ impl Builder<'_> {
 }
 
 impl Heap {
+    /// Fails for a rope, as for what is no string.
     #[inline(always)]
     pub(crate) fn text(&self, value: Value) -> Result<Text<'_>, Stop> {
         let header = self.header(value).ok_or(Stop::IllTyped)?;
@@ -157,7 +175,7 @@ impl Heap {
         unsafe {
             let (owner, offset) = if header.is(Shape::Text) {
                 (value, BYTES * WORD)
-            } else if header.is(Shape::View) {
+            } else if header == VIEW {
                 (Value(*object.0.add(OWNER)), object.get(OFFSET))
             } else {
                 return Err(Stop::IllTyped);
@@ -166,6 +184,61 @@ impl Heap {
             let text = str::from_utf8_unchecked(slice::from_raw_parts(start, object.get(SIZE)));
             Ok(Text { text, length: object.get(LENGTH), owner })
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn extent(&self, string: Value) -> Result<Extent, Stop> {
+        let is_string = |header: &Header| header.is(Shape::Text) || header.is(Shape::View);
+        self.header(string).filter(is_string).ok_or(Stop::IllTyped)?;
+        let object = Object(string.address());
+        // SAFETY: every string has these words.
+        Ok(unsafe { Extent { size: object.get(SIZE), length: object.get(LENGTH) } })
+    }
+
+    /// The parts of a value that is a rope.
+    #[inline(always)]
+    pub(crate) fn halves(&self, value: Value) -> Option<[Value; 2]> {
+        // SAFETY: it is called only for a rope, which has these words.
+        let half = |position| Value(unsafe { *value.address().add(position) });
+        (self.header(value) == Some(ROPE)).then(|| [half(OWNER), half(RIGHT)])
+    }
+
+    /// The rope of two strings that are not empty.
+    pub(crate) fn rope(&self, left: Value, right: Value) -> Result<Value, Stop> {
+        let (first, second) = (self.extent(left)?, self.extent(right)?);
+        let (size, length) = (first.size + second.size, first.length + second.length);
+        self.require(size)?;
+        self.object(ROPE, [stored(size), stored(length), left, Value::ZERO, right])
+    }
+
+    /// Turns a rope into a view of a new buffer, with room at the end where it has grown.
+    pub(crate) fn flatten(&self, rope: Value) -> Result<(), Stop> {
+        let [left, _] = self.halves(rope).ok_or(Stop::IllTyped)?;
+        let size = self.extent(rope)?.size;
+        let below = if self.extent(left)?.size < size / 2 { self.spare(size) } else { 0 };
+        let (buffer, low) = self.buffer(size, (below, self.spare(size).saturating_sub(below)))?;
+        let (mut pending, mut offset) = (vec![rope], low + size);
+        while let Some(part) = pending.pop() {
+            if let Some(halves) = self.halves(part) {
+                pending.extend(halves);
+                continue;
+            }
+            let text = self.text(part)?;
+            offset -= text.len();
+            // SAFETY: the sizes of a rope's parts add up to its own.
+            unsafe { buffer.write(offset, &text) };
+        }
+        let object = Object(rope.address());
+        // SAFETY: a rope has the words of a view, and nothing borrows them.
+        unsafe {
+            object.0.write(VIEW.0);
+            object.0.add(OWNER).write(Value::pointer(buffer.0).0);
+            object.set(OFFSET, low);
+        }
+        if !self.is_young(rope) {
+            self.remember(object.0.wrapping_add(OWNER).cast());
+        }
+        Ok(())
     }
 
     pub(crate) fn string(&self, text: &str) -> Result<Value, Stop> {
@@ -213,15 +286,16 @@ impl Heap {
         Ok((slice?, work))
     }
 
-    /// One string after the other, and the number of bytes that had to be copied.
+    /// One string after the other, and the number of bytes that had to be copied. It is `None` if
+    /// the longer one is long, and other bytes are in the way.
     #[inline(always)]
-    pub(crate) fn append(&self, left: Text, right: Text) -> Result<(Value, usize), Stop> {
+    pub(crate) fn append(&self, left: Text, right: Text) -> Result<Option<(Value, usize)>, Stop> {
         let (size, length) = (left.len() + right.len(), left.length + right.length);
         if size <= LONGEST_COPIED_SUM {
             let mut builder = self.builder(size)?;
             builder.push(&left);
             builder.push(&right);
-            return Ok((builder.finish(length), size));
+            return Ok(Some((builder.finish(length), size)));
         }
         let grows_up = left.len() >= right.len();
         let (base, addition) = if grows_up { (left, right) } else { (right, left) };
@@ -239,15 +313,31 @@ impl Heap {
                 buffer.write(at, &addition);
                 if grows_up { buffer.set(HIGH, start + size) } else { buffer.set(LOW, start) }
             }
-            return Ok((view, addition.len()));
+            return Ok(Some((view, addition.len())));
         }
         if self.is_written_beside(base, at, &addition) {
-            return Ok((self.view(base.owner, start, size, length)?, addition.len()));
+            return Ok(Some((self.view(base.owner, start, size, length)?, addition.len())));
+        }
+        let used = self.used_span(base);
+        let is_blocked = if grows_up { span.end < used.end } else { used.start < span.start };
+        if is_blocked && base.len() > LONGEST_COPIED_BASE {
+            return Ok(None);
         }
         // Room on the other side is kept, so that growing at both ends is linear too.
-        let spare = (size / 2).min(self.room().saturating_sub(size) / 4);
+        let spare = self.spare(size);
         let room = if grows_up { (below.min(spare), spare) } else { (spare, above.min(spare)) };
-        Ok((self.buffered(left, right, room)?, size))
+        let (buffer, low) = self.buffer(size, room)?;
+        // SAFETY: the buffer has room for both.
+        unsafe {
+            buffer.write(low, &left);
+            buffer.write(low + left.len(), &right);
+        }
+        Ok(Some((self.view(Value::pointer(buffer.0), low, size, length)?, size)))
+    }
+
+    /// How much room to grow a string of this size gets.
+    fn spare(&self, size: usize) -> usize {
+        (size / 2).min(self.room().saturating_sub(size) / 4)
     }
 
     /// The free bytes that touch a string, below it and above it.
@@ -284,18 +374,16 @@ impl Heap {
         }
     }
 
-    /// A view of a new buffer that holds two strings, with room below and above them.
-    fn buffered(&self, left: Text, right: Text, room: (usize, usize)) -> Result<Value, Stop> {
-        let (low, size) = (BYTES * WORD + room.0, left.len() + right.len());
-        let buffer = self.bytes(Shape::Buffer, room.0 + size + room.1)?;
-        // SAFETY: all this is within the new object.
+    /// A new buffer for `size` bytes with room below and above them, and the offset for them.
+    fn buffer(&self, size: usize, (below, above): (usize, usize)) -> Result<(Object, usize), Stop> {
+        let (buffer, low) =
+            (self.bytes(Shape::Buffer, below + size + above)?, BYTES * WORD + below);
+        // SAFETY: a buffer has these words.
         unsafe {
             buffer.set(LOW, low);
             buffer.set(HIGH, low + size);
-            buffer.write(low, &left);
-            buffer.write(low + left.len(), &right);
         }
-        self.view(Value::pointer(buffer.0), low, size, left.length + right.length)
+        Ok((buffer, low))
     }
 
     /// A new object with two words and then `size` bytes, all yet to be written. Zeros fill up the
@@ -314,7 +402,10 @@ impl Heap {
 
     #[inline(always)]
     fn view(&self, owner: Value, offset: usize, size: usize, length: usize) -> Result<Value, Stop> {
-        let count = |count: usize| Value((count << COUNT_SHIFT) as Word);
-        self.object(Header::new(Shape::View, 4), [count(size), count(length), owner, count(offset)])
+        self.object(VIEW, [stored(size), stored(length), owner, stored(offset)])
     }
+}
+
+fn stored(count: usize) -> Value {
+    Value((count << COUNT_SHIFT) as Word)
 }

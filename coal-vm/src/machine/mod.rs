@@ -163,6 +163,21 @@ impl<'a> Machine<'a> {
         result
     }
 
+    /// Makes any ropes among these values contiguous.
+    pub(crate) fn flatten(&mut self, values: &mut [Value]) -> Result<(), Stop> {
+        if values.iter().all(|&value| self.heap.halves(value).is_none()) {
+            return Ok(());
+        }
+        let base = self.pinned.len();
+        self.pinned.extend_from_slice(values);
+        let result = self.with_memory(|Machine { heap, fuel, pinned, .. }| {
+            pinned[base..].iter().try_for_each(|&value| primitive::rope::flatten(heap, fuel, value))
+        });
+        values.copy_from_slice(&self.pinned[base..]);
+        self.pinned.truncate(base);
+        result
+    }
+
     /// Runs any primitive. Surplus arguments are ignored.
     #[inline(always)]
     pub(crate) fn primitive(

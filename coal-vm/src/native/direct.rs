@@ -6,6 +6,7 @@
 use coal_bytecode::Primitive;
 
 use super::convention::Shared;
+use crate::machine::Stop;
 use crate::primitive::{Context, number, routine};
 use crate::value::{Value, Word};
 
@@ -49,7 +50,8 @@ pub(super) unsafe extern "sysv64" fn compute(
     }
     context.primitive = Primitive::ALL[index];
     let outcome = routine(context.primitive)(context, Value(a), Value(b), Value(c));
-    if outcome.is_err() {
+    // A debt stays: the second attempt may take less, if this one has flattened a rope.
+    if outcome.is_err_and(|stop| stop != Stop::OutOfFuel) {
         context.fuel.rewind(fuel);
     }
     shared.load(context);

@@ -145,7 +145,7 @@ impl Context<'_, '_> {
     }
 
     pub(super) fn parse_big(&mut self, string: Value) -> Result<Option<Value>, Stop> {
-        let text = self.heap.text(string)?;
+        let text = self.text(string)?;
         self.fuel.spend(text.len())?;
         let digits = text.strip_prefix(['+', '-']).unwrap_or(&text);
         if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {

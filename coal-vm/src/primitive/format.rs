@@ -56,7 +56,7 @@ fn without_trailing_zeros(number: &str) -> &str {
 
 impl Context<'_, '_> {
     pub(super) fn parse_float(&mut self, string: Value) -> Result<Option<Value>, Stop> {
-        let text = self.heap.text(string)?;
+        let text = self.text(string)?;
         self.fuel.spend(text.len())?;
         if self.primitive == Primitive::ParseF32 {
             let number = text.parse().ok().filter(|number: &f32| number.is_finite());

@@ -17,6 +17,8 @@ use crate::{FaultKind, HostValue};
 pub(crate) fn call_host(machine: &mut Machine, index: u32, args: &[Value]) -> Result<Value, Stop> {
     let import = &machine.program.module().imports[index as usize];
     permit(machine, "calling a host function")?;
+    let mut args = args.to_vec();
+    machine.flatten(&mut args)?;
     let mut bytes = 0;
     let mut exported = Vec::with_capacity(args.len());
     for (&value, &expected) in args.iter().zip(&import.params) {

@@ -4,6 +4,7 @@ pub(crate) mod big;
 mod format;
 mod host;
 pub(crate) mod number;
+pub(crate) mod rope;
 pub(crate) mod string;
 mod world;
 
@@ -73,9 +74,9 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::BigToF32 | P::BigToF64 => |cx, a, _, _| cx.big_to_float(a).map(Value),
 
         P::StringAppend => |cx, a, b, _| cx.append(a, b),
-        P::StringLength => |cx, a, _, _| Ok(Value(cx.heap.text(a)?.length as Word)),
-        P::StringSize => |cx, a, _, _| Ok(Value(cx.heap.text(a)?.len() as Word)),
-        P::StringCharAt => |cx, a, b, _| char_at(cx.heap, a, b.0).map(Value),
+        P::StringLength => |cx, a, _, _| Ok(Value(cx.heap.extent(a)?.length as Word)),
+        P::StringSize => |cx, a, _, _| Ok(Value(cx.heap.extent(a)?.size as Word)),
+        P::StringCharAt => |cx, a, b, _| cx.char_at(a, b.0 as usize).map(Value),
         P::StringOffset => |cx, a, b, _| cx.offset(a, b.0 as i64).map(Value),
         P::StringSlice => |cx, a, b, c| cx.slice(a, b.0 as usize..c.0 as usize),
         P::StringFind => |cx, a, b, c| cx.find(a, b, c.0 as usize).map(Value),
@@ -145,11 +146,6 @@ pub(crate) fn tag(heap: &Heap, value: Value) -> Result<Word, Stop> {
 pub(crate) fn element(heap: &Heap, array: Value, index: Word) -> Result<Word, Stop> {
     let elements = heap.contents(array, Shape::Array)?;
     elements.get(index as usize).map(|element| element.0).ok_or(Stop::OutOfRange)
-}
-
-fn char_at(heap: &Heap, string: Value, offset: Word) -> Result<Word, Stop> {
-    let first = heap.text(string)?.get(offset as usize..).and_then(|rest| rest.chars().next());
-    first.map(|c| from_i32(c as i32)).ok_or(Stop::OutOfRange)
 }
 
 /// The character with the number in an `i32`, or U+FFFD.

@@ -1,8 +1,8 @@
 //! The primitives on strings.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
+use super::rope::flatten;
 use super::{CELL_BYTES, Context, character};
 use crate::heap::Text;
 use crate::machine::Stop;
@@ -23,49 +23,35 @@ pub(crate) fn order_by_start(left: Text, right: Text) -> Option<Ordering> {
     }
 }
 
-impl Context<'_, '_> {
-    pub(super) fn append(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
-        let (left, right) = (self.heap.text(a)?, self.heap.text(b)?);
-        if left.is_empty() || right.is_empty() {
-            return Ok(if left.is_empty() { b } else { a });
-        }
-        let (result, work) = self.heap.append(left, right)?;
-        self.fuel.spend(work)?;
-        Ok(result)
-    }
-
-    pub(super) fn slice(&mut self, string: Value, range: Range<usize>) -> Result<Value, Stop> {
-        let text = self.heap.text(string)?;
-        if range == (0..text.len()) {
-            return Ok(string);
-        }
-        let (result, work) = self.heap.slice(text, range)?;
-        self.fuel.spend(work)?;
-        Ok(result)
+impl<'m> Context<'m, '_> {
+    /// A string, which is made contiguous if it is a rope.
+    #[inline(always)]
+    pub(super) fn text(&mut self, string: Value) -> Result<Text<'m>, Stop> {
+        let heap = self.heap;
+        heap.text(string)
+            .or_else(|_| flatten(heap, self.fuel, string).and_then(|()| heap.text(string)))
     }
 
     /// The offset after `count` characters, found from the nearer end.
-    pub(super) fn offset(&mut self, string: Value, count: i64) -> Result<Word, Stop> {
-        let text = self.heap.text(string)?;
-        let count = (count.max(0) as usize).min(text.length);
+    pub(super) fn offset_in(&mut self, text: Text, count: usize) -> Result<usize, Stop> {
+        let count = count.min(text.length);
         if text.is_ascii() {
-            return Ok(count as Word);
+            return Ok(count);
         }
         let after = text.length - count;
         self.fuel.spend(count.min(after))?;
         let mut chars = text.chars();
-        let offset = if count <= after {
+        Ok(if count <= after {
             count.checked_sub(1).and_then(|skipped| chars.nth(skipped));
             text.len() - chars.as_str().len()
         } else {
             after.checked_sub(1).and_then(|skipped| chars.nth_back(skipped));
             chars.as_str().len()
-        };
-        Ok(offset as Word)
+        })
     }
 
     pub(super) fn find(&mut self, whole: Value, part: Value, from: usize) -> Result<Word, Stop> {
-        let (whole, part) = (self.heap.text(whole)?, self.heap.text(part)?);
+        let (whole, part) = (self.text(whole)?, self.text(part)?);
         let rest = whole.get(from..).ok_or(Stop::OutOfRange)?.as_bytes();
         let found = match *part.as_bytes() {
             [byte] => memchr::memchr(byte, rest),
@@ -76,17 +62,13 @@ impl Context<'_, '_> {
     }
 
     pub(super) fn equal(&mut self, a: Value, b: Value) -> Result<bool, Stop> {
-        let (left, right) = (self.heap.text(a)?, self.heap.text(b)?);
-        Ok(left.len() == right.len() && self.compare_texts(left, right)?.is_eq())
-    }
-
-    pub(super) fn compare(&mut self, a: Value, b: Value) -> Result<Ordering, Stop> {
-        self.compare_texts(self.heap.text(a)?, self.heap.text(b)?)
+        Ok(self.heap.extent(a)?.size == self.heap.extent(b)?.size && self.compare(a, b)?.is_eq())
     }
 
     /// UTF-8 orders bytes as it does code points.
     #[inline(always)]
-    fn compare_texts(&mut self, left: Text, right: Text) -> Result<Ordering, Stop> {
+    pub(super) fn compare(&mut self, a: Value, b: Value) -> Result<Ordering, Stop> {
+        let (left, right) = (self.text(a)?, self.text(b)?);
         if let Some(order) = order_by_start(left, right) {
             return Ok(order);
         }
@@ -112,12 +94,12 @@ impl Context<'_, '_> {
 
     pub(super) fn join(&mut self, separator: Value, list: Value) -> Result<Value, Stop> {
         let heap = self.heap;
-        let (separator, parts) = (heap.text(separator)?, heap.list(list)?);
+        let (separator, parts) = (self.text(separator)?, heap.list(list)?);
         let gaps = parts.len().saturating_sub(1);
         let mut size = separator.len().saturating_mul(gaps);
         let mut length = separator.length.saturating_mul(gaps);
         for part in parts.clone() {
-            let part = heap.text(part)?;
+            let part = self.text(part)?;
             size = size.saturating_add(part.len());
             length = length.saturating_add(part.length);
         }
@@ -138,7 +120,7 @@ impl Context<'_, '_> {
         string: Value,
         change: fn(&str) -> String,
     ) -> Result<Value, Stop> {
-        let text = self.heap.text(string)?;
+        let text = self.text(string)?;
         // The result is made outside the heap, and then copied.
         self.heap.require(2 * text.len())?;
         self.fuel.spend(text.len())?;

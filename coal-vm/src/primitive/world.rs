@@ -54,7 +54,9 @@ pub(crate) fn perform(
     args: [Word; 3],
 ) -> Result<Word, Stop> {
     use Primitive as P;
-    let [a, b, _] = args.map(Value);
+    let mut values = args.map(Value);
+    machine.flatten(&mut values[..primitive.params().len()])?;
+    let [a, b, _] = values;
     let outside = &mut machine.outside;
     let value = match primitive {
         P::IoWrite | P::IoWriteError => {

@@ -4,7 +4,7 @@ use coal_vm::{Ending, FaultKind, Options};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{agreed, check, check_with, fault, options, program};
+use crate::{agreed, check, check_with, fault, options, program, repeated};
 
 const TEXTS: &str = r#"
     constant owl string "a🦉é"
@@ -100,6 +100,32 @@ fn growing_and_walking_a_string_take_linear_work() {
     }
 }
 
+#[test]
+fn extending_a_string_where_other_bytes_lie_takes_linear_work() {
+    let tail = "set 1  get 1  get 1 const.i64 1 string.offset  get 1 string.size  string.slice";
+    for (step, length) in [
+        ("get 1 const comma string.append drop  get 1 const owl string.append", "158304"),
+        (&format!("const street get 1 {} string.append", repeated(7, tail)), "78304"),
+        (
+            &format!(
+                "const comma get 1 {tail} {tail} string.append set 1 get 1 const.i64 0 string.char_at drop get 1"
+            ),
+            "78304",
+        ),
+    ] {
+        let text = format!(
+            "locals i32 any
+            const owl set 1 {}
+        again:
+            {step} set 1
+            get 0 const.i32 1 add.i32 set 0  get 0 const.i32 20000 lt.i32 jump_if again
+            get 1 string.lower string.length call say64 return {TEXTS}",
+            repeated(15, "get 1 get 1 string.append set 1"),
+        );
+        check_with(&options(|options| options.fuel = Some(200_000)), &text, length);
+    }
+}
+
 /// Makes a new string from earlier ones, which are chosen modulo their number.
 #[derive(Clone, Debug)]
 enum Step {
@@ -118,16 +144,17 @@ fn step() -> impl Strategy<Value = Step> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 60,
+        cases: 120,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
 
     #[test]
-    fn shared_bytes_never_change(steps in prop::collection::vec(step(), 1..40), collects: bool) {
-        let mut model = vec!["é".to_owned(), "ab".to_owned(), "0123456789".repeat(15)];
+    fn shared_bytes_never_change(steps in prop::collection::vec(step(), 1..40), collects: bool, is_long: bool) {
+        let mut model = vec!["é".to_owned(), "ab".to_owned(), "0123456789é".repeat(if is_long { 120 } else { 15 })];
         let mut text = format!("locals {}\nconst s0 set 0 const s1 set 1 const s2 set 2\n", "any ".repeat(43));
+        let mut expected = String::new();
         for step in steps {
             let pick = |back: usize| model.len() - 1 - back % model.len();
             let result = match step {
@@ -144,13 +171,18 @@ proptest! {
                     whole[start..end].to_owned()
                 }
             };
-            text += &format!(" set {}\n", model.len());
+            let (local, middle) = (model.len(), result.chars().count() / 2);
+            text += &format!(" set {local}\n");
+            if let Some(c) = result.chars().nth(middle) {
+                text += &format!("get {local} get {local} const.i64 {middle} string.offset string.char_at call say32\n");
+                expected += &format!("{}\n", c as u32);
+            }
             model.push(result);
         }
-        text += &crate::repeated(model.len(), "get # io.write drop  get # string.length call say64");
+        text += &repeated(model.len(), "get # io.write drop  get # string.length call say64");
         text += "return\n";
         text.extend((0..3).map(|index| format!("constant s{index} string \"{}\"\n", model[index])));
-        let expected: String = model.iter().map(|s| format!("{s}{}\n", s.chars().count())).collect();
+        expected.extend(model.iter().map(|s| format!("{s}{}\n", s.chars().count())));
         let options: Options = options(|options| options.collect_always = collects);
         prop_assert_eq!(agreed(&program(&text), &options, b""), (expected, Ending::Finished));
     }

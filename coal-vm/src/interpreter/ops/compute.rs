@@ -257,8 +257,8 @@ fn common_case(
         P::MulBig | P::DivBig | P::RemBig => {
             big::small(primitive, a.as_small()?, b.as_small()?).map(|value| value.0)
         }
-        P::StringSize => heap.text(a).ok().map(|text| text.len() as Word),
-        P::StringLength => heap.text(a).ok().map(|text| text.length as Word),
+        P::StringSize => heap.extent(a).ok().map(|extent| extent.size as Word),
+        P::StringLength => heap.extent(a).ok().map(|extent| extent.length as Word),
         P::StringCharAt => {
             let byte = *heap.text(a).ok()?.as_bytes().get(b.0 as usize)?;
             byte.is_ascii().then_some(from_i32(byte.into()))

@@ -37,6 +37,9 @@ impl Translator<'_> {
         let size = self.load_count(string, text::SIZE);
         let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
         self.fault_if(is_outside, Stop::OutOfRange);
+        let header = self.load_word(string, 0);
+        let is_rope = self.cursor.ins().icmp_imm_u(IntCC::Equal, header, text::ROPE.0 as i64);
+        self.give_up_if(attempt, is_rope);
 
         let shape = self.load_shape(string);
         let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64);
