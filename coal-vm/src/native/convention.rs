@@ -20,6 +20,9 @@ const FLOAT_REGISTERS: usize = 8;
 /// The most arguments that a closure is given at once, which leaves a register for the closure.
 pub(super) const MOST_APPLIED: usize = ARGUMENTS.len() - 1;
 
+/// A closure that holds more than this is extended by the runtime, and not by [`Unit::Partial`].
+pub(super) const MOST_HELD: usize = 16;
+
 /// The words that code may allocate after one comparison with [`Shared::heap_limit`].
 pub(super) const HEADROOM: u32 = SMALL_WORDS as u32;
 
@@ -101,6 +104,11 @@ pub(super) enum Unit {
     Force,
     /// Does a pure primitive, given three words and the primitive's index.
     Primitive,
+    /// Makes a closure that holds the `given` arguments as well, and still lacks some.
+    Partial {
+        held: u8,
+        given: u8,
+    },
     /// Applies a closure to the `wanted` arguments that it lacks, and the result to the rest.
     Surplus {
         wanted: u8,
@@ -116,7 +124,7 @@ impl Unit {
     pub(super) fn function(self) -> Option<u32> {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
-            Self::Force | Self::Primitive | Self::Surplus { .. } => None,
+            Self::Force | Self::Primitive | Self::Partial { .. } | Self::Surplus { .. } => None,
         }
     }
 }

@@ -96,7 +96,7 @@ impl Linker {
     }
 
     /// Adds the adapter that gives `count` arguments to a closure or thunk with this header, whose
-    /// function has these parameters and wants no more than `count`. Gives its address.
+    /// function has these parameters. Gives its address.
     ///
     /// An adapter passes an object of another size on to the function's adapter before it.
     pub(super) fn add_adapter(
@@ -112,6 +112,7 @@ impl Linker {
         let held = if header.is(Shape::Thunk) { params.len() - 1 } else { header.fields() };
         let unit = match params.len() - held {
             wanted if wanted < count => Unit::Surplus { wanted: wanted as u8, given: count as u8 },
+            wanted if wanted > count => Unit::Partial { held: held as u8, given: count as u8 },
             _ => {
                 unpack(&mut code.assembler, header, count, params, buffer);
                 Unit::Function(header.label())

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use coal_bytecode::{Function, Kind, Primitive};
 use smallvec::SmallVec;
 
-use super::convention::{ARGUMENTS, Location, RESULTS, Request, Unit, locations};
+use super::convention::{ARGUMENTS, Location, MOST_HELD, RESULTS, Request, Unit, locations};
 use super::switch::Registers;
 use super::x64::Register;
 use super::{Runtime, code_of};
@@ -193,14 +193,15 @@ fn host(machine: &mut Machine, import: u32) -> Result<Value, Stop> {
     call_host(machine, import, &arguments)
 }
 
-/// Makes the adapter that a closure or thunk lacks, or a closure that waits for more arguments.
+/// Makes the adapter that a closure or thunk lacks, or else a large closure that still lacks
+/// arguments.
 fn apply(machine: &mut Machine, count: usize) -> Result<(), Stop> {
     let Runtime { stack, linker, buffer, .. } = machine.native.runtime();
     let kinds = &[Kind::Any; ARGUMENTS.len()][..=count];
     let mut values = read(stack.registers(), buffer, &ARGUMENTS, kinds);
     let header = machine.heap.header(Value(values[0])).ok_or(Stop::IllTyped)?;
     let params = &machine.program.module().functions[header.label() as usize].params;
-    if header.is(Shape::Thunk) || header.fields() + count >= params.len() {
+    if header.fields() <= MOST_HELD || header.fields() + count >= params.len() {
         stack.registers().link = linker.add_adapter(header, count, params, buffer)?;
         return Ok(());
     }

@@ -151,7 +151,7 @@ fn a_call_stack_runs_through_both_engines() {
         function refused (i32) -> ()  REFUSED  at in_refused  get 0  call compiled  return
         function compiled (i32) -> ()
             get 0  const.i32 50  lt.i32  jump_if fine
-            at in_compiled  hole  field 0 1  drop
+            at in_compiled  unreachable
             fine:  return"#;
     let Ending::Fault(fault) = agreed(listing, 8).ending else { panic!("no fault") };
     let lines: Vec<_> = fault.frames.iter().flat_map(|frame| &frame.place).map(|it| it.1).collect();

@@ -5,18 +5,12 @@
 //! Each jump back checks the guess. A wrong one is noted as a [`Doubt`], and translation starts over.
 
 use cranelift_codegen::cursor::Cursor;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
-use cranelift_codegen::ir::{self, InstBuilder, JumpTableData};
-use hashbrown::HashMap;
+use cranelift_codegen::ir::{self, InstBuilder};
 
-use super::paths::Path;
 use super::state::{Fact, Operand, State};
 use super::{Body, Exit, Translator};
 use crate::native::flow::{BlockId, Summary};
-
-/// A `switch` with no more cases than this, besides its default, compares them one by one.
-const MOST_COMPARED: usize = 3;
 
 /// A loop's head and a local about which nothing may be assumed there.
 pub(super) type Doubt = (BlockId, u32);
@@ -141,41 +135,8 @@ impl Translator<'_> {
             taken.state.learn(identity, Fact::Object);
         }
         self.go_to(body, when_false);
-        self.follow(body, taken, when_true);
-    }
-
-    pub(super) fn switch(&mut self, body: &mut Body, table: &[u32]) {
-        let index = self.pop();
-        let (&default, cases) = table.split_last().expect("the code is verified");
-        if cases.len() <= MOST_COMPARED {
-            for (case, &target) in (0..).zip(cases).filter(|(_, target)| **target != default) {
-                let differs = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, index, case);
-                let others = self.split(differs);
-                self.go_to(body, target);
-                self.take_up(others);
-            }
-            return self.go_to(body, default);
-        }
-        let mut paths = Vec::new();
-        let mut blocks = HashMap::new();
-        let mut entry = |target: u32| {
-            let block = *blocks.entry(target).or_insert_with(|| {
-                let (block, path) = self.new_path();
-                paths.push((path, target));
-                block
-            });
-            self.cursor.func.dfg.block_call(block, &[])
-        };
-        let cases: Vec<_> = cases.iter().map(|&target| entry(target)).collect();
-        let table = JumpTableData::new(entry(default), &cases);
-        let table = self.cursor.func.create_jump_table(table);
-        self.cursor.ins().br_table(index, table);
-        paths.into_iter().for_each(|(path, target)| self.follow(body, path, target));
-    }
-
-    fn follow(&mut self, body: &mut Body, path: Path, pc: u32) {
-        self.take_up(path);
-        self.go_to(body, pc);
+        self.take_up(taken);
+        self.go_to(body, when_true);
     }
 
     /// Takes a loop's live locals from the transfer buffer.

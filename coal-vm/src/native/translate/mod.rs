@@ -10,6 +10,7 @@
 
 mod boxes;
 mod calls;
+mod cases;
 mod control;
 mod divide;
 mod integers;
@@ -32,13 +33,14 @@ use hashbrown::{HashMap, HashSet};
 
 pub(super) use calls::FAILED_CHECK;
 use calls::{BOXED, Position};
+use cases::Match;
 use control::{Doubt, Head};
 pub(super) use objects::word;
 use paths::Path;
 use state::{Fact, State};
 
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
-use super::flow::{BlockId, Graph, Locals, Summary};
+use super::flow::{Block, BlockId, Graph, Locals, Summary};
 use crate::heap::{Header, Heap, Shape, WORD};
 use crate::machine::Stop;
 use crate::value::{Value, Word};
@@ -102,13 +104,14 @@ pub(super) fn routine(
     target: &mut ir::Function,
 ) -> Translation {
     let params = match unit {
-        Unit::Surplus { given, .. } => 1 + usize::from(given),
+        Unit::Surplus { given, .. } | Unit::Partial { given, .. } => 1 + usize::from(given),
         Unit::Primitive => 4,
         _ => 1,
     };
     let mut translator = Translator::new(environment, target, &BOXED[..params], &BOXED[..1]);
     match unit {
         Unit::Surplus { wanted, given } => translator.surplus_routine(wanted.into(), given.into()),
+        Unit::Partial { held, given } => translator.partial_routine(held.into(), given.into()),
         Unit::Primitive => translator.primitive_routine(),
         _ => translator.force_routine(),
     }
@@ -204,7 +207,8 @@ struct Translator<'a> {
     state: State,
     pc: u32,
     identities: u32,
-    jump_arguments: usize,
+    /// The arguments of jumps and the entries of tables, which take time like instructions.
+    extras: usize,
     imports: HashMap<Request, ir::FuncRef>,
     /// For each block that a conditional jump of the bytecode leads to, that branch.
     forks: HashMap<ir::Block, ir::Inst>,
@@ -228,7 +232,7 @@ impl<'a> Translator<'a> {
             state: State::default(),
             pc: 0,
             identities: 0,
-            jump_arguments: 0,
+            extras: 0,
             imports: HashMap::new(),
             forks: HashMap::new(),
             output: Translation::default(),
@@ -257,27 +261,37 @@ impl<'a> Translator<'a> {
     fn body(&mut self, body: &mut Body) -> Option<Vec<Doubt>> {
         self.go_to(body, body.graph.blocks[body.blocks[0]].start);
         for id in body.blocks.clone() {
-            let (start, code) = (body.graph.blocks[id].start, body.graph.code(id));
-            self.pc = start;
-            self.arrive(body, id);
-            for ((pc, &instruction), dies) in (start..).zip(code).zip(body.graph.deaths(id)) {
-                self.pc = pc;
-                self.instruction(body, instruction, dies);
-                if self.is_too_large() {
-                    return None;
-                }
-            }
-            if code.last().is_some_and(|last| last.flow() == Flow::Next) {
-                self.go_to(body, self.pc + 1);
-            }
+            self.block(body, id)?;
         }
         let doubts = self.close_loops(body);
         (!self.is_too_large()).then_some(doubts)
     }
 
+    fn block(&mut self, body: &mut Body, id: BlockId) -> Option<()> {
+        let (Block { start, end, .. }, code) = (&body.graph.blocks[id], body.graph.code(id));
+        let ending = Match::ending(code, *end, &body.graph.function.tables);
+        self.pc = *start;
+        self.arrive(body, id);
+        for ((pc, &instruction), dies) in (*start..).zip(code).zip(body.graph.deaths(id)) {
+            if self.is_too_large() {
+                return None;
+            }
+            self.pc = pc;
+            if let Some(ending) = ending.as_ref().filter(|ending| ending.pc == pc) {
+                self.match_tag(body, ending);
+                return Some(());
+            }
+            self.instruction(body, instruction, dies);
+        }
+        if code.last().is_some_and(|last| last.flow() == Flow::Next) {
+            self.go_to(body, *end);
+        }
+        (!self.is_too_large()).then_some(())
+    }
+
     fn is_too_large(&self) -> bool {
         self.state.operands.len() > MOST_LIVE
-            || self.cursor.func.dfg.num_insts() + self.jump_arguments > LARGEST_TRANSLATION
+            || self.cursor.func.dfg.num_insts() + self.extras > LARGEST_TRANSLATION
     }
 
     /// `dies` says that the local of a `get` or a `set` is dead afterwards.
@@ -325,7 +339,12 @@ impl<'a> Translator<'a> {
             I::Jump(target) => self.go_to(body, target),
             I::JumpIf(target) => self.branch_if(body, target, self.pc + 1),
             I::JumpUnless(target) => self.branch_if(body, self.pc + 1, target),
-            I::Switch(table) => self.switch(body, &function.tables[table as usize]),
+            I::Switch(table) => {
+                let index = self.pop();
+                self.choose(index, &function.tables[table as usize], |this, to| {
+                    this.go_to(body, to)
+                });
+            }
             I::Primitive(primitive) => self.primitive(primitive),
             _ => self.fault(Stop::Unreachable),
         }

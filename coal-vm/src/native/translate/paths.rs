@@ -141,6 +141,6 @@ impl Translator<'_> {
         let argument = |&position: &usize| self.register(self.state.operands[position]).into();
         let arguments: SmallVec<[BlockArg; 8]> = positions.iter().map(argument).collect();
         self.cursor.ins().jump(block, &arguments);
-        self.jump_arguments += arguments.len();
+        self.extras += arguments.len();
     }
 }

@@ -56,7 +56,7 @@ impl Translator<'_> {
             P::StringLength => self.measure_string(text::LENGTH),
             P::StringCharAt => {
                 self.expect_string(1);
-                self.attempt_or(primitive, Self::ascii_at, Self::call_primitive);
+                self.attempt(primitive, Self::ascii_at);
             }
             P::StringEq | P::StringCompare => {
                 (0..2).for_each(|depth| self.expect_object(depth));
@@ -65,7 +65,7 @@ impl Translator<'_> {
                 } else {
                     Self::compare_prefixes
                 };
-                self.attempt_or(primitive, fast, Self::call_primitive);
+                self.attempt(primitive, fast);
             }
             P::ArrayLength => self.array_length(),
             P::ArrayGet => self.array_get(),
@@ -84,7 +84,7 @@ impl Translator<'_> {
         words
     }
 
-    /// Leaves a primitive to the runtime. That is slow, but costs the code around it nothing.
+    /// Leaves a primitive that touches the world to the runtime.
     fn request_primitive(&mut self, primitive: Primitive) {
         let words = self.pop_words(primitive);
         self.ask(Request::Primitive(Some(primitive)), &words, primitive.result());
@@ -105,15 +105,6 @@ impl Translator<'_> {
         primitive: Primitive,
         fast: impl FnOnce(&mut Self, &mut Attempt) -> Fast,
     ) {
-        self.attempt_or(primitive, fast, Self::request_primitive);
-    }
-
-    fn attempt_or(
-        &mut self,
-        primitive: Primitive,
-        fast: impl FnOnce(&mut Self, &mut Attempt) -> Fast,
-        slow: fn(&mut Self, Primitive),
-    ) {
         let count = primitive.params().len();
         let arguments = (0..count).rev().map(|depth| (self.peek(depth), self.state.peek(depth)));
         let mut attempt = Attempt { arguments: arguments.collect(), slow_path: None };
@@ -121,7 +112,7 @@ impl Translator<'_> {
         self.state.discard(count);
         self.push(primitive.result(), fact, result);
         if let Some(path) = attempt.slow_path {
-            self.rejoin(path, |this| slow(this, primitive));
+            self.rejoin(path, |this| this.call_primitive(primitive));
         }
     }
 

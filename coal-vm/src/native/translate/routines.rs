@@ -2,12 +2,12 @@
 
 use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
 use super::calls::Position;
-use super::objects::word;
+use super::objects::{LABEL, word};
 use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Shape};
@@ -65,6 +65,22 @@ impl Translator<'_> {
         let result = result(self);
         self.cursor.ins().return_(&[result]);
         self.take_up(rest);
+    }
+
+    /// The adapter has checked that the closure holds `held` values.
+    pub(super) fn partial_routine(&mut self, held: usize, given: usize) {
+        let closure = self.peek(given);
+        let function = self.cursor.ins().load(I32, TRUSTED, closure, LABEL);
+        for position in 1..=held {
+            let value = self.load_word(closure, position);
+            self.push(Kind::Any, Fact::Unknown, value);
+        }
+        self.state.operands.remove(0);
+        self.state.operands.rotate_right(held);
+        self.construct(Header::new(Shape::Closure, held + given), held + given, Fact::Unknown);
+        let longer = self.peek(0);
+        self.cursor.ins().store(TRUSTED, function, longer, LABEL);
+        self.return_results(&[Kind::Any]);
     }
 
     /// The caller has checked that the closure is one.

@@ -3,7 +3,7 @@
 use std::io;
 
 use coal_bytecode::{Instruction, Module, Primitive, disassemble};
-use coal_vm::{Ending, Engine, FaultKind, Options, Program, Stats, System, Vm};
+use coal_vm::{Ending, Engine, Fault, FaultKind, Options, Program, Stats, System, Vm};
 
 /// All that a run shows of itself.
 #[derive(Debug, PartialEq)]
@@ -19,7 +19,13 @@ pub fn observe(program: &Program, options: Options) -> (Observation, Stats) {
     let outcome = Vm::new(options).run(program, &mut world).expect("nothing is imported");
     drop(world);
     let output = String::from_utf8(output).expect("a program writes only text");
-    let (ending, fuel_used) = (outcome.ending, outcome.stats.fuel_used);
+    let (mut ending, fuel_used) = (outcome.ending, outcome.stats.fuel_used);
+    // An engine may notice ill-typed code an instruction early, and so on another line.
+    if let Ending::Fault(Fault { kind: FaultKind::IllTyped, frames, omitted_frames, .. }) =
+        &mut ending
+    {
+        (*frames, *omitted_frames) = Default::default();
+    }
     (Observation { output, ending, fuel_used }, outcome.stats)
 }
 

@@ -150,6 +150,9 @@ impl Generator<'_, '_> {
         let list = self.store(Sort::List);
         let test = self.choices.pick(&[P::IsBlock, P::Tag]);
         self.emit([I::Get(list), I::Primitive(test)]);
+        if self.choices.one_in(2) {
+            self.emit([I::ConstI32(1), I::Primitive(P::EqI32)]);
+        }
         let skip = self.placeholder(I::JumpUnless);
         for (index, sort) in (0..).zip([Sort::Big, Sort::List]) {
             self.emit([I::Get(list), I::Field(index, 2)]);
@@ -191,9 +194,10 @@ impl Generator<'_, '_> {
 
     fn switch(&mut self, signature: &Signature, depth: usize) {
         self.expression(Sort::I32, 2);
+        self.emit([I::ConstI32(8), I::Primitive(P::RemI32)]);
         let table = self.function.tables.len();
         self.function.tables.push(Vec::new());
-        self.emit([I::ConstI32(6), I::Primitive(P::RemI32), I::Switch(table as u32)]);
+        self.emit([I::Switch(table as u32)]);
         let (mut arms, mut ends) = (Vec::new(), Vec::new());
         for _ in 0..=self.choices.below(3) {
             arms.push(self.here());
@@ -201,7 +205,7 @@ impl Generator<'_, '_> {
             ends.push(self.placeholder(I::Jump));
         }
         ends.into_iter().for_each(|end| self.resolve(end));
-        let entries = 0..=self.choices.below(7);
+        let entries = 0..=self.choices.below(10);
         self.function.tables[table] = entries.map(|_| self.choices.pick(&arms)).collect();
     }
 
