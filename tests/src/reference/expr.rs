@@ -24,9 +24,7 @@ impl Evaluator {
             ExprKind::Literal(literal) => self.literal(literal, &expr.ty, env),
             ExprKind::Local(name) => self.name(name, &Bindings::new(), env),
             ExprKind::Named(name, types) => self.name(name, types, env),
-            ExprKind::Call(function, arguments) => {
-                self.apply(&self.expr(function, env)?, self.all(arguments, env)?)
-            }
+            ExprKind::Call(function, arguments) => self.call(function, arguments, env),
             ExprKind::Lambda(clauses) => Ok(closure(clauses, env)),
             ExprKind::Let(pattern, value, body) => {
                 self.expr(body, &self.destructure(pattern, &self.expr(value, env)?, env)?)
@@ -58,6 +56,19 @@ impl Evaluator {
             },
             ExprKind::Do(statements, last) => self.block(statements, last, env),
         }
+    }
+
+    fn call(&self, function: &Expr, arguments: &[Expr], env: &Environment) -> Outcome {
+        let printed = || self.output.borrow().len();
+        let start = printed();
+        let callee = self.expr(function, env)?;
+        let middle = printed();
+        let arguments = self.all(arguments, env)?;
+        // A constant is computed on first use, which may be where it is named or where it is called.
+        if matches!(*function.kind, ExprKind::Named(..)) && start < middle && middle < printed() {
+            return Err(Stop::Unspecified);
+        }
+        self.apply(&callee, arguments)
     }
 
     pub(super) fn literal(&self, literal: &Literal, ty: &Type, env: &Environment) -> Outcome {
