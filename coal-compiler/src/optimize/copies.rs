@@ -61,9 +61,9 @@ pub(super) struct Copies {
     made: HashMap<Pattern, FuncId>,
     /// Each copy's first ancestor, and how many copies away that is.
     lineage: HashMap<FuncId, (FuncId, u32)>,
-    /// The first ancestors of the copies under way.
-    open: Vec<FuncId>,
-    /// How much more code may be copied.
+    /// The copies under way, each after its first ancestor.
+    open: Vec<(FuncId, FuncId)>,
+    /// How many more statements of copies may be made and rewritten.
     budget: usize,
 }
 
@@ -74,7 +74,14 @@ impl Copies {
             made: HashMap::new(),
             lineage: HashMap::new(),
             open: Vec::new(),
-            budget: 50_000 + 16 * total,
+            budget: 100_000 + 32 * total,
+        }
+    }
+
+    /// Pays for a round of work on a function, if that is part of making a copy.
+    pub(super) fn charge(&mut self, function: &Function) {
+        if !self.open.is_empty() {
+            self.budget = self.budget.saturating_sub(size(function) + 1);
         }
     }
 }
@@ -97,21 +104,24 @@ impl Optimizer<'_> {
         }
         let (ancestor, generation) =
             self.copies.lineage.get(&pattern.function).copied().unwrap_or((pattern.function, 0));
-        let open_of_this = self.copies.open.iter().filter(|&&open| open == ancestor).count();
-        let is_allowed = summary.size <= LARGEST_COPIED.min(self.copies.budget)
+        let kin = self.copies.open.iter().filter(|open| open.0 == ancestor).map(|open| open.1);
+        if summary.is_recursive() && kin.clone().count() >= MOST_OPEN_OF_ONE {
+            // Inlining these would bring the refused call up to where it is allowed, without end.
+            kin.for_each(|copy| self.context.summaries[copy.index()].breaks_cycle = true);
+            return None;
+        }
+        let is_allowed = summary.size < LARGEST_COPIED.min(self.copies.budget)
             && pattern.arity() <= MOST_PARAMS
             && generation < MOST_GENERATIONS
-            && self.copies.open.len() < MOST_OPEN
-            && (open_of_this < MOST_OPEN_OF_ONE || !summary.is_recursive());
+            && self.copies.open.len() < MOST_OPEN;
         if !is_allowed {
             return None;
         }
         let function = build(self.context.program, &pattern)?;
-        self.copies.budget = self.copies.budget.saturating_sub(size(&function) + 1);
         let copy = self.context.add(function);
         self.copies.made.insert(pattern, copy);
         self.copies.lineage.insert(copy, (ancestor, generation + 1));
-        self.copies.open.push(ancestor);
+        self.copies.open.push((ancestor, copy));
         self.finish(copy);
         self.copies.open.pop();
         Some(copy)

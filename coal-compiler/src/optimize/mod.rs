@@ -112,6 +112,7 @@ impl<'a> Optimizer<'a> {
         let mut budget = Budget::for_function(&self.context.program.functions[id]);
         let mut function = simplify::simplify(&mut self.context, id, None, &mut budget);
         for round in 1..=MOST_ROUNDS {
+            self.copies.charge(&function);
             prune::prune(&mut function, &self.context);
             sink::sink(&mut function);
             if round == MOST_ROUNDS || !self.reshape(&mut function, id) {
