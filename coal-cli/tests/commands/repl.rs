@@ -187,6 +187,7 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         > :nonsense
         > n +
         >
+        > import List
         > n
         1 : int32
         > [n

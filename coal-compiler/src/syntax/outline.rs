@@ -205,6 +205,10 @@ fn progress(file: &SourceFile, tokens: &[Token], problem: Option<&Problem>) -> P
         Some(Problem::InvalidToken(..)) => Progress::Complete,
         // Even after an error, or else the rest of a pasted block would run line by line.
         Some(_) if is_open => Progress::Open,
+        // `import List` is a habit from other languages, rather than half an import.
+        Some(_) if tokens.first().is_some_and(|it| it.kind == Keyword::Import.into()) => {
+            Progress::Complete
+        }
         Some(problem) if problem.offset() >= end => Progress::CutShort,
         Some(_) => Progress::Complete,
         None => {
