@@ -77,7 +77,9 @@ impl Checker<'_> {
         match self.coverage.gaps(&lines) {
             Ok(None) => {}
             Ok(Some(gaps)) => self.report_gaps(expr, clauses, gaps),
-            Err(TooHard) => return self.problems.push(Problem::PatternLimit(self.heading(expr))),
+            Err(TooHard) => {
+                return self.problems.push(Problem::PatternLimit(self.heading(expr, clauses)));
+            }
         }
         // A warning is not worth refusing the program for.
         for index in self.coverage.unreachable(&lines).unwrap_or_default() {
@@ -104,7 +106,7 @@ impl Checker<'_> {
         let line = file.line_span(file.line(self.patterns_span(last).start));
         let line = line.map_or("", |line| sources.text(line));
         self.problems.push(Problem::Missing {
-            span: self.heading(expr),
+            span: self.heading(expr, clauses),
             gaps,
             has_guards: clauses.iter().any(may_refuse),
             insertion: Span { start: end, end, ..expr.span },
@@ -113,11 +115,11 @@ impl Checker<'_> {
     }
 
     /// What comes before the clauses, as far as it is on one line.
-    fn heading(&self, expr: &Expr) -> Span {
-        let text = self.program.sources.text(expr.span);
-        let first_line =
-            text.split(['\n', '\r']).next().unwrap_or(text).trim_end_matches([' ', '{']);
-        Span { end: expr.span.start + first_line.len() as u32, ..expr.span }
+    fn heading(&self, expr: &Expr, clauses: &[Clause]) -> Span {
+        let first = self.patterns_span(&clauses[0]);
+        let text = self.program.sources.text(Span { end: first.start, ..expr.span });
+        let line = text.lines().next().unwrap_or(text).trim_end_matches([' ', '{', '|', '(']);
+        Span { end: expr.span.start + line.len() as u32, ..expr.span }
     }
 
     fn patterns_span(&self, clause: &Clause) -> Span {

@@ -194,7 +194,7 @@ impl Nest {
     }
 
     /// Makes captures into parameters and arguments, and puts each function in its place.
-    pub(super) fn close(mut self, functions: &mut Vec<Function>) {
+    pub(super) fn close(mut self, functions: &mut [Function]) {
         let capturing: HashMap<FuncId, Vec<Value>> = (self.members.iter())
             .filter(|member| !member.captures.is_empty())
             .map(|member| (member.id, member.captures.iter().map(|entry| entry.0).collect()))
@@ -216,7 +216,7 @@ impl Nest {
             let entry = &mut function.blocks[0];
             entry.params.insert_many(0, member.captures.iter().map(|capture| capture.1));
             entry.stmts.splice(0..0, prologue);
-            functions[member.id] = function;
+            functions[member.id.index()] = function;
         }
     }
 

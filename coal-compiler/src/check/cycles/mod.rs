@@ -5,14 +5,19 @@
 //! an edge to the instance's method, and takes on its pending calls in turn. So a method for
 //! `Option<a>` may call the one for `a`, whatever that is, but none can come back to itself.
 //!
+//! A method with a `with` clause of its own can also be handed its own instance. Then no definition
+//! names itself, but a call leads to the very same call, which a second graph shows.
+//!
 //! The standard library has no cycle of its own, so the search starts from the program's instances.
+
+mod calls;
 
 use std::collections::VecDeque;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
-use super::problem::{Link, Problem};
-use crate::graph;
+use self::calls::{CallGraph, Cause, Edge};
+use super::problem::Problem;
 use crate::lower::{Chosen, Generics, Relevance};
 use crate::source::Span;
 use crate::types::tree::{BindingId, Target};
@@ -32,26 +37,10 @@ struct Call {
     chosen: Chosen,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Node {
-    Definition(DefId),
-    /// A call at types without parameters, which is followed once for all who make it.
-    Closed(Call),
-}
-
-/// The name in a body that leads to a call.
-#[derive(Clone, Copy)]
-struct Cause {
-    span: Span,
-    name: DefId,
-}
-
-struct Edge {
-    from: usize,
-    to: usize,
-    cause: Cause,
-    /// Whether it goes into a smaller value, by `@` or in derived code, and so may recur.
-    is_structural: bool,
+impl Call {
+    fn new(method: DefId, args: Tys) -> Self {
+        Self { method, args, chosen: Chosen::ByProgram }
+    }
 }
 
 /// A definition, or a `let` in one: what has type parameters for its users to choose.
@@ -59,7 +48,7 @@ type Binder = (usize, Option<BindingId>);
 
 #[derive(Default)]
 struct Generic {
-    pending: Vec<Call>,
+    pending: Vec<(Call, Cause)>,
     users: Vec<User>,
 }
 
@@ -69,22 +58,34 @@ struct User {
     first: u32,
     args: Tys,
     cause: Cause,
+    /// The call that it serves, if it is the use of an instance's method.
+    call: Option<usize>,
 }
 
 enum Work {
     Scan(usize, DefId),
-    Resolve(usize, Call, Cause),
+    Resolve(Site, Call, Cause),
+}
+
+/// Where a call is followed: its nodes in [`Search::definitions`] and in [`Search::calls`].
+#[derive(Clone, Copy)]
+struct Site {
+    node: usize,
+    call: usize,
 }
 
 #[derive(Default)]
 struct Search {
-    nodes: Vec<Node>,
-    indices: HashMap<Node, usize>,
-    edges: Vec<Edge>,
+    /// Definitions, and calls at types without parameters, which are followed once for all users.
+    definitions: CallGraph,
+    nodes: HashMap<DefId, usize>,
+    /// Calls of methods, each with those that its instance makes.
+    calls: CallGraph,
+    /// A call with type parameters is known by the node that they belong to.
+    sites: HashMap<(Option<usize>, Call), Site>,
     generics: HashMap<Binder, Generic>,
     /// The `let` that each of a definition's later type parameters belongs to.
     lets: HashMap<(usize, u32), BindingId>,
-    seen: HashSet<(usize, Call)>,
     queue: VecDeque<Work>,
     steps_left: usize,
     /// Where a limit was first met.
@@ -93,18 +94,26 @@ struct Search {
 
 pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut Vec<Problem>) {
     let mut search = Search { steps_left: BASE_STEPS, ..Search::default() };
-    for &instance in modules.iter().flat_map(|&module| &program.modules[module].items.instances) {
-        for &method in program.instances[instance].methods.iter().flatten() {
-            search.definition(method);
+    let items = || modules.iter().map(|&module| &program.modules[module].items);
+    let has_context =
+        |def: &DefId| program.defs[*def].is_method() && !program.defs[*def].context.is_empty();
+    // Any definition may hand such a method its instance.
+    let starts_anywhere = items().any(|items| items.defs.iter().any(has_context));
+    for &def in items().flat_map(|items| &items.checked) {
+        if starts_anywhere || matches!(program.defs[def].kind, DefKind::Implementation(..)) {
+            search.definition(def);
         }
     }
     while let Some(work) = search.queue.pop_front() {
         match work {
             Work::Scan(node, def) => search.scan(program, node, def),
-            Work::Resolve(node, call, cause) => search.resolve(program, node, &call, cause),
+            Work::Resolve(site, call, cause) => search.resolve(program, site, &call, cause),
         }
     }
-    let cycles = search.cycles();
+    let mut cycles = search.definitions.cycles();
+    if cycles.is_empty() {
+        cycles = search.calls.cycles();
+    }
     if cycles.is_empty() {
         problems.extend(search.overflow.map(Problem::CycleLimit));
     }
@@ -112,16 +121,12 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
 }
 
 impl Search {
-    fn node(&mut self, node: Node, first_step: impl FnOnce(usize) -> Work) -> usize {
-        *self.indices.entry(node).or_insert_with_key(|node| {
-            self.queue.push_back(first_step(self.nodes.len()));
-            self.nodes.push(node.clone());
-            self.nodes.len() - 1
-        })
-    }
-
     fn definition(&mut self, def: DefId) -> usize {
-        self.node(Node::Definition(def), |node| Work::Scan(node, def))
+        *self.nodes.entry(def).or_insert_with(|| {
+            let node = self.definitions.add(Some(def));
+            self.queue.push_back(Work::Scan(node, def));
+            node
+        })
     }
 
     fn scan(&mut self, program: &mut Program, node: usize, def: DefId) {
@@ -155,15 +160,20 @@ impl Search {
                     if let DefKind::Method(..) = program.defs[name].kind {
                         self.call(program, node, Call { method: name, args, chosen }, cause);
                     } else {
-                        let user = User { node, first: 0, args, cause };
+                        let user = User { node, first: 0, args, cause, call: None };
                         self.invoke(program, name, user, named_folds.contains(&index));
                     }
                 }
                 Target::Local(local) => {
                     if let Some(binding) = body.locals[local].binding.filter(|_| !args.is_empty()) {
                         let (first, name) = (body.bindings[binding].params.start, def);
-                        let user =
-                            User { node, first, args, cause: Cause { span: used.span, name } };
+                        let user = User {
+                            node,
+                            first,
+                            args,
+                            cause: Cause { span: used.span, name },
+                            call: None,
+                        };
                         self.subscribe(program, (node, Some(binding)), user);
                     }
                 }
@@ -171,9 +181,9 @@ impl Search {
         }
     }
 
-    fn invoke(&mut self, program: &mut Program, def: DefId, user: User, is_structural: bool) {
+    fn invoke(&mut self, program: &mut Program, def: DefId, user: User, may_recur: bool) {
         let to = self.definition(def);
-        self.edges.push(Edge { from: user.node, to, cause: user.cause, is_structural });
+        self.definitions.edges[user.node].push(Edge { to, cause: user.cause, may_recur });
         if !user.args.is_empty() {
             self.subscribe(program, (to, None), user);
         }
@@ -182,25 +192,30 @@ impl Search {
     fn subscribe(&mut self, program: &mut Program, binder: Binder, user: User) {
         let generic = self.generics.entry(binder).or_default();
         generic.users.push(user.clone());
-        for call in generic.pending.clone() {
-            self.hand_over(program, &call, &user);
+        for (call, cause) in generic.pending.clone() {
+            self.hand_over(program, &call, cause, &user);
         }
     }
 
-    fn hand_over(&mut self, program: &mut Program, call: &Call, user: &User) {
+    /// Makes a pending call, which has this `cause` where it is pending, a call of `user`.
+    fn hand_over(&mut self, program: &mut Program, call: &Call, cause: Cause, user: &User) {
         let choose =
             |&arg| program.types.replace_params(Traces::PARAM, arg, user.first, &user.args);
-        let args = call.args.iter().map(choose).collect();
-        self.call(
-            program,
-            user.node,
-            Call { method: call.method, args, chosen: Chosen::ByProgram },
-            user.cause,
-        );
+        let call = Call::new(call.method, call.args.iter().map(choose).collect());
+        if let (Some(to), Some(from)) = (self.call(program, user.node, call, user.cause), user.call)
+        {
+            self.calls.edges[from].push(Edge { to, cause, may_recur: false });
+        }
     }
 
-    /// Notes that `from` makes a call.
-    fn call(&mut self, program: &Program, from: usize, mut call: Call, cause: Cause) {
+    /// Notes that `from` makes a call, and gives its node in [`Self::calls`] unless a limit is met.
+    fn call(
+        &mut self,
+        program: &Program,
+        from: usize,
+        mut call: Call,
+        cause: Cause,
+    ) -> Option<usize> {
         let method = &program.defs[call.method];
         let generics = Generics::new(&program.types, 0, &method.scheme.params, &method.context);
         for (arg, relevance) in call.args.iter_mut().zip(generics.relevance).skip(1) {
@@ -215,20 +230,22 @@ impl Search {
         let Some(left) = self.steps_left.checked_sub(1 + call.args.iter().map(cost).sum::<usize>())
         else {
             self.overflow.get_or_insert(cause.span);
-            return;
+            return None;
         };
         self.steps_left = left;
-        if !self.seen.insert((from, call.clone())) {
-            return;
-        }
-        if call.args.iter().any(is_open) {
-            return self.queue.push_back(Work::Resolve(from, call, cause));
-        }
-        let to = self.node(Node::Closed(call.clone()), |node| Work::Resolve(node, call, cause));
-        self.edges.push(Edge { from, to, cause, is_structural: true });
+        let owner = call.args.iter().any(is_open).then_some(from);
+        let site = *self.sites.entry((owner, call)).or_insert_with_key(|(_, call)| {
+            let node = owner.unwrap_or_else(|| self.definitions.add(None));
+            let site = Site { node, call: self.calls.add(None) };
+            self.queue.push_back(Work::Resolve(site, call.clone(), cause));
+            site
+        });
+        self.definitions.edges[from].push(Edge { to: site.node, cause, may_recur: true });
+        Some(site.call)
     }
 
-    fn resolve(&mut self, program: &mut Program, node: usize, call: &Call, cause: Cause) {
+    fn resolve(&mut self, program: &mut Program, site: Site, call: &Call, cause: Cause) {
+        let node = site.node;
         let DefKind::Method(trait_id, index) = program.defs[call.method].kind else {
             unreachable!("a call is of a method")
         };
@@ -244,13 +261,19 @@ impl Search {
             Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_))
         );
         if is_open || !is_library && program.may_match_later(constraint) {
-            self.postpone(program, node, call);
+            self.postpone(program, node, call, cause);
         }
         match evidence {
             Ok(Evidence::Declared(instance, mut args)) => {
                 args.extend_from_slice(&call.args[1..]);
                 if let Some(def) = program.instances[instance].methods[index as usize] {
-                    self.invoke(program, def, User { node, first: 0, args, cause }, false);
+                    self.calls.callers[site.call] = Some(def);
+                    self.invoke(
+                        program,
+                        def,
+                        User { node, first: 0, args, cause, call: Some(site.call) },
+                        false,
+                    );
                 }
             }
             Ok(Evidence::EqualityByOrder) => {
@@ -259,11 +282,10 @@ impl Search {
             }
             Ok(Evidence::Derived) => {
                 for part in program.derived_parts(constraint.ty) {
-                    let args = smallvec::smallvec![part];
                     self.call(
                         program,
                         node,
-                        Call { method: call.method, args, chosen: Chosen::ByProgram },
+                        Call::new(call.method, smallvec::smallvec![part]),
                         cause,
                     );
                 }
@@ -273,40 +295,13 @@ impl Search {
     }
 
     /// Leaves a call to the users of whatever binds its type parameters.
-    fn postpone(&mut self, program: &mut Program, node: usize, call: &Call) {
+    fn postpone(&mut self, program: &mut Program, node: usize, call: &Call, cause: Cause) {
         let mut params = call.args.iter().flat_map(|&arg| program.types.params_in(arg));
         let binding = params.find_map(|param| self.lets.get(&(node, param)).copied());
         let generic = self.generics.entry((node, binding)).or_default();
-        generic.pending.push(call.clone());
+        generic.pending.push((call.clone(), cause));
         for user in generic.users.clone() {
-            self.hand_over(program, call, &user);
+            self.hand_over(program, call, cause, &user);
         }
-    }
-
-    /// A cycle from each group of definitions that reach each other other than structurally.
-    fn cycles(&self) -> Vec<Vec<Link>> {
-        let mut outgoing = vec![Vec::new(); self.nodes.len()];
-        for edge in &self.edges {
-            outgoing[edge.from].push(edge);
-        }
-        let targets: Vec<Vec<usize>> =
-            outgoing.iter().map(|edges| edges.iter().map(|edge| edge.to).collect()).collect();
-        let link = |edge: &Edge| match self.nodes[edge.from] {
-            Node::Definition(caller) => {
-                Some(Link { caller, span: edge.cause.span, name: edge.cause.name })
-            }
-            Node::Closed(_) => None,
-        };
-        let cycle = |group: Vec<usize>| {
-            let mut edges = group.iter().flat_map(|&node| &outgoing[node]);
-            let last =
-                edges.find(|edge| !edge.is_structural && group.binary_search(&edge.to).is_ok())?;
-            let way = graph::path(&targets, &group, last.to, last.from)?;
-            let steps = way
-                .windows(2)
-                .filter_map(|step| outgoing[step[0]].iter().find(|edge| edge.to == step[1]));
-            Some(steps.chain([last]).filter_map(|edge| link(edge)).collect())
-        };
-        graph::components(&targets).into_iter().filter_map(cycle).collect()
     }
 }
