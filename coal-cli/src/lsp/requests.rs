@@ -48,13 +48,13 @@ impl Server {
                 let ReferenceParams { text_document_position, context, .. } = params(value)?;
                 result(
                     self.at(&text_document_position)
-                        .map(|it| it.references(context.include_declaration)),
+                        .map(|mut it| it.references(context.include_declaration)),
                 )
             }
             "textDocument/rename" => {
                 let RenameParams { text_document_position, new_name, .. } = params(value)?;
                 let edit =
-                    self.at(&text_document_position).map(|it| it.rename(&new_name)).transpose();
+                    self.at(&text_document_position).map(|mut it| it.rename(&new_name)).transpose();
                 result(edit.map_err(|reason| (ErrorCode::RequestFailed, reason))?)
             }
             "textDocument/documentSymbol" => {
@@ -101,13 +101,13 @@ impl Cursor<'_> {
     }
 
     /// Answers from a check of all files, or of another text of this one, and then checks as usual.
-    fn after_check<T>(mut self, text: Option<String>, answer: impl FnOnce(&mut Self) -> T) -> T {
+    fn after_check<T>(&mut self, text: Option<String>, answer: impl FnOnce(&mut Self) -> T) -> T {
         let read = |path: &Path| match &text {
             Some(text) if path == self.path => Ok(text.clone().into_bytes()),
             _ => self.documents.read(path),
         };
         self.workspace.check(text.is_none(), read);
-        let answer = answer(&mut self);
+        let answer = answer(self);
         self.workspace.check(false, |path| self.documents.read(path));
         answer
     }
@@ -124,7 +124,7 @@ impl Cursor<'_> {
         self.location(self.workspace.session.occurrence_at(self.file, self.offset)?.definition?)
     }
 
-    fn references(self, with_declaration: bool) -> Vec<Location> {
+    fn references(&mut self, with_declaration: bool) -> Vec<Location> {
         self.after_check(None, |this| {
             let session = &this.workspace.session;
             let declaration =
@@ -135,7 +135,7 @@ impl Cursor<'_> {
         })
     }
 
-    fn rename(self, name: &str) -> Result<WorkspaceEdit, String> {
+    fn rename(&mut self, name: &str) -> Result<WorkspaceEdit, String> {
         self.after_check(None, |this| {
             let edits = this.workspace.session.rename(this.file, this.offset, name)?;
             let mut paths = edits.iter().filter_map(|edit| this.workspace.path_of(edit.span.file));
@@ -159,17 +159,12 @@ impl Cursor<'_> {
         all
     }
 
-    fn completions(self) -> Vec<CompletionItem> {
+    fn completions(mut self) -> Vec<CompletionItem> {
         let (before, after) = self.sources()[self.file].text().split_at(self.offset as usize);
-        let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
+        let repairs = repairs(before, after);
         let ask = |this: &mut Self| this.workspace.session.completions(this.file, this.offset);
-        // Where no name has been begun, a stand-in lets the definition parse.
-        let found = if before.ends_with(is_in_word) || after.starts_with(is_in_word) {
-            ask(&mut { self })
-        } else {
-            let text = format!("{before}_name{after}");
-            self.after_check(Some(text), ask)
-        };
+        let mut attempts = repairs.into_iter().map(|text| self.after_check(Some(text), ask));
+        let found = attempts.find(|found| !found.is_empty()).unwrap_or_default();
         let item = |found: coal_compiler::Completion| CompletionItem {
             kind: Some(kinds_of(found.sort).1),
             sort_text: Some(format!("{}{}", u8::from(found.sort != Sort::Local), found.name)),
@@ -234,4 +229,23 @@ impl Cursor<'_> {
         })
         .collect()
     }
+}
+
+/// Texts in which the definition at the cursor may parse, the likelier first: with a stand-in if no
+/// name has been begun, and then also with the line's open brackets closed.
+fn repairs(before: &str, after: &str) -> [String; 2] {
+    let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
+    let name =
+        if before.ends_with(is_in_word) || after.starts_with(is_in_word) { "" } else { "_name" };
+    let mut closers = String::new();
+    for character in before.rsplit(['\n', '\r']).next().unwrap_or_default().chars() {
+        match "([{".find(character) {
+            Some(index) => closers.push_str(&")]}"[index..=index]),
+            None if closers.ends_with(character) => closers.truncate(closers.len() - 1),
+            None => {}
+        }
+    }
+    let closers: String = closers.chars().rev().collect();
+    let later_lines = after.trim_start_matches(|character| !matches!(character, '\n' | '\r'));
+    [format!("{before}{name}{after}"), format!("{before}{name}{closers}{later_lines}")]
 }

@@ -313,6 +313,19 @@ fn completion_offers_names_fields_and_modules() {
 }
 
 #[test]
+fn fields_are_completed_in_open_brackets_and_along_chains() {
+    let mut editor = Editor::start();
+    for (line, marked, expected) in [
+        ("fun f(p : { x : bool }) = match(p) { | w => [(w.", "(w.$", &["x"][..]),
+        ("fun f(feed : Feed) = (feed).Later.", ".Later.$", &["Later", "Now"]),
+    ] {
+        let cotype = "cotype Feed = { Now : bool, Later : Feed }";
+        editor.open("Extra", &format!("module Extra {{\n  {cotype}\n  {line}\n}}\n"));
+        assert_eq!(editor.completions("Extra", marked), expected);
+    }
+}
+
+#[test]
 fn a_file_that_does_not_parse_is_still_served() {
     let mut editor = Editor::start();
     editor.open("Main", &MAIN.replace("  fun main", "  fun half(whole) = (1 + wh\n\n  fun main"));

@@ -65,10 +65,8 @@ impl Session {
             (Some((path, true)), _) => self.importable(path),
             (Some((path, false)), _) => self.module_paths(path),
             (None, Some(subject)) if !subject.ends_with('|') => {
-                match last_path(subject).trim_start_matches('.') {
-                    path if path.starts_with(char::is_uppercase) => self.qualified(module, path),
-                    _ => self.fields(module, offset),
-                }
+                let qualified = self.qualified(module, last_path(subject).trim_start_matches('.'));
+                if qualified.is_empty() { self.fields(module, offset) } else { qualified }
             }
             (None, _) => self.in_scope(module, offset),
         };

@@ -29,6 +29,8 @@ pub(super) struct Unmet {
     pub(super) standard_name: Option<Symbol>,
     /// Whether the trait or the type is the program's own, so that an instance is natural.
     pub(super) is_own: bool,
+    /// Whether the trait is a standard one, and the program has its own of that name.
+    pub(super) is_trait_hidden: bool,
     /// Where the definition that is used comes to need it.
     pub(super) source: Option<Span>,
 }
@@ -194,6 +196,12 @@ impl Unmet {
                 "nothing is derived for a value that holds a function"
             }
             _ if self.is_function => "this is a function: is an argument missing?",
+            (name, _) if self.is_trait_hidden => {
+                return Some(format!(
+                    "this needs the standard `{name}`, which is not the program's own trait \
+                     of that name: remove yours, so that the instances are of the standard one"
+                ));
+            }
             _ if self.is_own && self.demand != Demand::Literal => {
                 return Some(format!("define one: `instance {missing} {{ … }}`"));
             }

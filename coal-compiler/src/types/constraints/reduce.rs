@@ -8,7 +8,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
 use crate::types::{
-    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, Ty, Type, Types, Tys,
+    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, TraitId, Ty, Type,
+    Types, Tys,
 };
 
 /// How much deeper than its start a reduction may make a type.
@@ -49,6 +50,23 @@ impl Program {
             }
         }
         all
+    }
+
+    /// Whether it is a standard type that has a function as a field.
+    fn is_standard_over_function(&self, ty: Ty) -> bool {
+        self.types.name_of(ty).map(|id| &self.data_types[id]).is_some_and(|data| {
+            let mut fields = data.members.iter().flat_map(|member| member.fields.iter());
+            self.modules[data.origin.module].is_standard
+                && fields.any(|&field| matches!(self.types.get(field), Type::Function(..)))
+        })
+    }
+
+    /// Whether the program has another trait of this one's name.
+    pub(super) fn has_namesake(&self, id: TraitId) -> bool {
+        let mut all = self.order.iter().flat_map(|&module| &self.modules[module].items.traits);
+        all.any(|&other| {
+            other != id && self.traits[other].origin.name == self.traits[id].origin.name
+        })
     }
 
     pub(super) fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
@@ -152,8 +170,13 @@ impl Solver<'_> {
     /// What the instance that serves a constraint needs in turn.
     fn premises(&mut self, constraint: Constraint) -> Result<Constraints, NoEvidence> {
         let evidence = self.program.evidence(constraint)?;
-        if let Evidence::Declared(id, _) = evidence {
-            self.read(Owner::Instance(id));
+        match evidence {
+            Evidence::Declared(id, _) => self.read(Owner::Instance(id)),
+            // What an action or a machine is made of is no business of a message.
+            Evidence::Derived if self.program.is_standard_over_function(constraint.ty) => {
+                return Err(NoEvidence::Missing);
+            }
+            _ => {}
         }
         let Program { types, instances, known, .. } = &mut *self.program;
         let parts: Tys = match evidence {
@@ -163,10 +186,6 @@ impl Solver<'_> {
             }
             Evidence::EqualityByOrder => {
                 return Ok(smallvec![Constraint { trait_id: known.ordered, ..constraint }]);
-            }
-            // What an action is made of is no business of a message.
-            Evidence::Derived if types.name_of(constraint.ty) == Some(known.io) => {
-                return Err(NoEvidence::Missing);
             }
             Evidence::Derived => self.program.derived_parts(constraint.ty),
         };

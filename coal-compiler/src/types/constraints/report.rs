@@ -132,6 +132,9 @@ impl Solver<'_> {
             is_function: matches!(program.types[missing.ty], Type::Function(..)),
             standard_name: self.standard_name(missing.ty),
             is_own: program.is_own_trait_or_type(missing),
+            is_trait_hidden: program.modules[program.traits[missing.trait_id].origin.module]
+                .is_standard
+                && program.has_namesake(missing.trait_id),
             source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
         }))
     }

@@ -1,6 +1,6 @@
 //! The types of expressions, but for calls and operators.
 
-use super::{Expected, Inference, Reason};
+use super::{Expected, Fold, Inference, Reason};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::types::tree::{
@@ -213,7 +213,8 @@ impl Inference<'_> {
         let mut common = self.common(result, Reason::Branch);
         for clause in clauses {
             // An `@` lies in no pattern but those of a fold's own clauses.
-            self.fold = (subjects[0], result.ty);
+            let is_definition = !matches!(why, Reason::Subject(_));
+            self.fold = Fold { subject: subjects[0], result: result.ty, is_definition };
             self.check_patterns(&clause.patterns, subjects, why);
             for branch in &clause.branches {
                 branch.guard.into_iter().for_each(|guard| self.check_condition(guard));

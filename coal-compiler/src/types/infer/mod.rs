@@ -112,6 +112,14 @@ impl From<Ty> for Expected {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+struct Fold {
+    subject: Ty,
+    result: Ty,
+    /// Whether it is a top-level fold, and not an expression.
+    is_definition: bool,
+}
+
 /// What is called.
 #[derive(Clone, Copy, Debug)]
 struct Callee {
@@ -174,8 +182,8 @@ struct Inference<'a> {
     generics: Vec<Vec<u32>>,
     /// The type and the type arguments of each [`WIDE`] definition that has been used.
     wide: HashMap<DefId, (Ty, Tys)>,
-    /// The types of the subject and of the result of the innermost fold.
-    fold: (Ty, Ty),
+    /// The fold whose patterns are being checked.
+    fold: Fold,
     /// Whether the type being compared is a pattern's. Only messages care.
     is_in_pattern: bool,
     /// Where the mismatches so far are, and the calls, operators and subjects that they concern.

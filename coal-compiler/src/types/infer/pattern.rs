@@ -1,11 +1,13 @@
 //! The types of patterns, and of the variables that they bind.
 
+use smallvec::SmallVec;
+
 use super::expr::literal_type;
 use super::{Expected, Inference, Reason};
 use crate::source::Span;
 use crate::stack::guarded;
-use crate::types::tree::{LocalId, PatternId, PatternKind};
-use crate::types::{Ty, Type, TypeId, Tys};
+use crate::types::tree::{LocalId, PatternId, PatternKind, Target, Use, UseId};
+use crate::types::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys};
 
 impl Inference<'_> {
     pub(super) fn check_pattern(&mut self, id: PatternId, mut expected: Expected) {
@@ -17,9 +19,9 @@ impl Inference<'_> {
             expected = written;
         }
         // The node leaves the tree while its parts are checked.
-        let kind =
+        let mut kind =
             std::mem::replace(&mut self.current.body.patterns[id].kind, PatternKind::Wildcard);
-        guarded(|| self.check_pattern_kind(&kind, expected, span));
+        guarded(|| self.check_pattern_kind(&mut kind, expected, span));
         let pattern = &mut self.current.body.patterns[id];
         (pattern.kind, pattern.ty) = (kind, expected.ty);
     }
@@ -31,7 +33,7 @@ impl Inference<'_> {
         fits
     }
 
-    fn check_pattern_kind(&mut self, kind: &PatternKind, expected: Expected, span: Span) {
+    fn check_pattern_kind(&mut self, kind: &mut PatternKind, expected: Expected, span: Span) {
         match kind {
             PatternKind::Wildcard => {}
             PatternKind::Bind(local) => self.bind(*local, expected.ty, span),
@@ -40,10 +42,17 @@ impl Inference<'_> {
                 self.bind(*local, expected.ty, span);
             }
             PatternKind::Recurse(local, named) => {
-                let (subject, result) = named.map_or(self.fold, |named| {
-                    let function = self.instantiate(named);
-                    self.split_function(function).unwrap_or_default()
-                });
+                if named.is_none() && self.recurs_at_another_type(expected.ty) {
+                    let (target, uses) =
+                        (Target::Def(self.current.def), &mut self.current.body.uses);
+                    *named = Some(UseId::new(uses.len()));
+                    uses.push(Use { target, type_args: SmallVec::new(), span });
+                }
+                let (subject, result) =
+                    named.map_or((self.fold.subject, self.fold.result), |named| {
+                        let function = self.instantiate(named);
+                        self.split_function(function).unwrap_or_default()
+                    });
                 self.expect(expected.ty, Expected { ty: subject, reason: Reason::Recursion }, span);
                 self.bind(*local, result, span);
             }
@@ -82,6 +91,17 @@ impl Inference<'_> {
                 self.check_parts(sides, std::iter::repeat(expected.ty), expected)
             }
         }
+    }
+
+    /// A top-level fold with a declared type may take a part at another instance of that type. The
+    /// plain `@r` then is `name(@r)`.
+    fn recurs_at_another_type(&mut self, part: Ty) -> bool {
+        let def = &self.program.defs[self.current.def];
+        if !(self.fold.is_definition && def.is_declared && def.kind == DefKind::Fold) {
+            return false;
+        }
+        let mut rewriter = Rewriter::new(Traces::VAR.or(Traces::ALIAS));
+        self.resolve(&mut rewriter, part) != self.resolve(&mut rewriter, self.fold.subject)
     }
 
     fn check_parts(
