@@ -6,13 +6,13 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use coal_bytecode::Module;
-use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Session, Sources};
+use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Session, Severity, Sources};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
 use crate::error::{Error, Result};
 use crate::project::Project;
-use crate::terminal;
+use crate::{packages, terminal};
 
 const DEFAULT_ENTRY_POINT: &str = "Main.main";
 
@@ -81,7 +81,7 @@ impl Inputs {
         // A library has no `Main`, and is none the worse for it until it is run.
         let is_library = matches!(self.files.load("Main"), Ok(None));
         self.entry_point.take_if(|entry_point| is_library && entry_point == DEFAULT_ENTRY_POINT);
-        let mut options = flags.options();
+        let mut options = options(flags);
         options.check_only = true;
         self.run_compiler(flags, options).map(drop)
     }
@@ -97,7 +97,7 @@ impl Inputs {
 
     /// Reports errors and warnings, and gives the bytecode.
     pub(crate) fn compile(&self, flags: &Flags) -> Result<Module> {
-        self.run_compiler(flags, flags.options())?.ok_or(Error::REPORTED)
+        self.run_compiler(flags, options(flags))?.ok_or(Error::REPORTED)
     }
 
     fn run_compiler(&self, flags: &Flags, mut options: Options) -> Result<Option<Module>> {
@@ -108,12 +108,28 @@ impl Inputs {
     }
 }
 
-/// Prints the errors and fails, or else prints the warnings.
+/// The options that the flags stand for. Denying warnings is left to [`report`].
+pub(crate) fn options(flags: &Flags) -> Options {
+    let mut options = flags.options();
+    options.deny_warnings = false;
+    options
+}
+
+/// Prints the errors and fails, or else prints the warnings. Those in installed packages are left
+/// out, as the user cannot mend them.
 pub(crate) fn report(flags: &Flags, diagnostics: &[Diagnostic], sources: &Sources) -> Result<()> {
-    let errors: Vec<_> = diagnostics.iter().filter(|it| it.is_error()).cloned().collect();
-    let shown = if errors.is_empty() { diagnostics } else { &errors };
-    terminal::write_error(&flags.report(shown, sources, io::stderr().is_terminal()));
-    if errors.is_empty() { Ok(()) } else { Err(Error::REPORTED) }
+    let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+    let is_shown = |diagnostic: &&Diagnostic| match diagnostic.span() {
+        _ if has_errors => diagnostic.is_error(),
+        Some(span) => !packages::is_installed_file(Path::new(sources[span.file].name())),
+        None => true,
+    };
+    let mut shown: Vec<_> = diagnostics.iter().filter(is_shown).cloned().collect();
+    if flags.options().deny_warnings {
+        shown.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+    }
+    terminal::write_error(&flags.report(&shown, sources, io::stderr().is_terminal()));
+    if shown.iter().any(Diagnostic::is_error) { Err(Error::REPORTED) } else { Ok(()) }
 }
 
 /// Runs a program on the process's own streams, and ends with its exit status.

@@ -45,7 +45,7 @@ impl Suite {
                 modules.push(files.add_file(file).map_err(Error::Source)?);
             }
         }
-        let mut options = flags.options();
+        let mut options = program::options(flags);
         options.check_only = true;
         let mut session = Session::default();
         let diagnostics = session.check(&files, &modules, &options);
@@ -58,10 +58,8 @@ impl Suite {
         if let Some(test) = self.tests.iter().find(|test| !test.is_exported) {
             return Err(unfit(test, "its module does not export it"));
         }
-        let mut options = flags.options();
+        let mut options = program::options(flags);
         options.entry_point = Some(format!("{RUNNER_MODULE}.main"));
-        // The warnings that count have been reported.
-        options.deny_warnings = false;
         let loader = WithRunner { files: &self.files, runner: self.runner_source() };
         let mut errors = self.session.check(&loader, &self.modules, &options);
         errors.retain(Diagnostic::is_error);

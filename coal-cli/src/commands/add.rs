@@ -1,6 +1,6 @@
 //! `coal add`: records a dependency and installs it.
 
-use std::path::{self, Path};
+use std::path::Path;
 
 use clap::Args;
 
@@ -44,6 +44,6 @@ fn as_seen_from(root: &Path, url: GitUrl) -> Result<GitUrl> {
     if !local.exists() || project::current_folder()? == root {
         return Ok(url);
     }
-    let absolute = path::absolute(local).map_err(Error::io("find", local))?;
+    let absolute = local.canonicalize().map_err(Error::io("find", local))?;
     absolute.to_string_lossy().parse().map_err(Error::Usage)
 }

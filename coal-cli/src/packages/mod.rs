@@ -16,6 +16,7 @@ use crate::terminal;
 
 /// The folder, in a project's root, of all that is downloaded.
 const STORE_FOLDER: &str = ".coal";
+const PACKAGES_FOLDER: &str = ".coal/packages";
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum PackageError {
@@ -49,9 +50,13 @@ pub(crate) fn installed(project: &Project) -> Result<Vec<Project>> {
     Ok(choices.into_iter().map(|choice| choice.package).collect())
 }
 
+pub(crate) fn is_installed_file(path: &Path) -> bool {
+    path.ancestors().any(|folder| folder.ends_with(PACKAGES_FOLDER))
+}
+
 /// Where a release lies once it is installed.
 fn installed_folder(root: &Path, name: &PackageName, release: &Release) -> PathBuf {
-    root.join(STORE_FOLDER).join("packages").join(&**name).join(&*release.commit)
+    root.join(PACKAGES_FOLDER).join(&**name).join(&*release.commit)
 }
 
 /// The catalog that has only what is locked and on the disk.

@@ -133,6 +133,9 @@ impl Context {
                 label.span = span;
             }
         }
+        // An entry cannot be imported: a name of one that is out of scope has been hidden.
+        diagnostic.fixes.retain(|fix| !fix.title.contains(ENTRY));
+        diagnostic.help.retain(|help| !help.contains(ENTRY));
         terminal::diagnostic(&diagnostic, &sources);
     }
 }

@@ -141,6 +141,18 @@ fn every_listed_module_is_checked_and_a_failed_build_keeps_the_last() {
 }
 
 #[test]
+fn warnings_in_installed_packages_are_not_the_users_to_mend() {
+    let tree = Folder::new();
+    tree.project("old", json!({}))
+        .write("src/Old.coal", WARNED.replace("Main", "Old"))
+        .release("v1.0.0");
+    let app = tree.project("app", json!({"old": {"git": "../old"}}));
+    app.write("src/Main.coal", "module Main { import namespace Old fun main() = Old.main() }");
+    app.run("coal install").succeeds();
+    app.run("coal run --deny-warnings").succeeds_quietly().prints("hello\n");
+}
+
+#[test]
 fn a_library_is_checked_without_an_entry_point() {
     let project = Folder::new();
     project.write("coal.json", r#"{"name": "library", "modules": ["Library"]}"#);

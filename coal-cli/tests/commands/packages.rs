@@ -82,6 +82,10 @@ fn add_reads_a_path_from_the_folder_where_it_is_typed() {
     publish(&tree, "json", "1.0.0", &[]);
     let app = app(&tree, &[]);
     app.folder("src").run("coal add ../../json").succeeds();
+    assert_eq!(
+        app.json("coal.json")["dependencies"]["json"]["git"],
+        json!(tree.folder("json").path)
+    );
     check_locks(&app, "coal install --update", "json 1.0.0");
 }
 

@@ -187,6 +187,9 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
         > :nonsense
         > n +
         >
+        > type T = A
+        > type T = B
+        > A
         > import List
         > n
         1 : int32
