@@ -100,12 +100,16 @@ impl Inference<'_> {
             }
         }
         let (io, labels) = (self.program.known.io, OnceCell::new());
-        let is_action = |ty| self.program.types.name_of(ty) == Some(io);
+        // A list or a tuple of actions counts too, but not a function that gives one.
+        let types = &self.program.types;
+        let is_data = |ty| !matches!(types.get(ty), Type::Function(..));
+        let is_action = |ty| types.walk(ty, is_data).any(|part| types.name_of(part) == Some(io));
         for (local, _) in body.locals.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
             let (name, span) = (local.name, local.span);
-            if local.binding.is_some() && is_action(local.ty) {
+            let is_meant = name.as_str().starts_with('_');
+            if (local.binding.is_some() || !is_meant) && is_action(local.ty) {
                 self.diagnostics.push(Problem::UnusedAction { name: Some(name), span }.into());
-            } else if !name.as_str().starts_with('_') {
+            } else if !is_meant {
                 let is_shorthand = labels.get_or_init(|| body.pattern_labels()).contains(&span);
                 self.diagnostics.push(Problem::UnusedLocal { name, span, is_shorthand }.into());
             }
