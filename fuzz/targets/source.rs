@@ -6,7 +6,8 @@ use coal_compiler::{Memory, Options, Severity, Sources, compile, format};
 use libfuzzer_sys::fuzz_target;
 
 fuzz_target!(|source: &[u8]| {
-    let compilation = compile(&Memory::default().with("Main", source), &["Main"], &Options::default());
+    let compilation =
+        compile(&Memory::default().with("Main", source), &["Main"], &Options::default());
     for diagnostic in &compilation.diagnostics {
         assert!(!diagnostic.render(&compilation.sources, false).is_empty());
     }
