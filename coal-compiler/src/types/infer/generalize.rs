@@ -81,9 +81,9 @@ impl Inference<'_> {
         self.current.body.exprs.len() + self.current.body.patterns.len()
     }
 
-    fn is_exhausted(&mut self, span: Span) -> bool {
+    pub(super) fn is_exhausted(&mut self, span: Span) -> bool {
         let made = self.program.types.weight() - self.types_before + self.variables.len();
-        let work = made + self.fields_listed / 2;
+        let work = made + 2 * self.fields_listed;
         let is_exhausted = work > WORK_LIMIT + WIDE * self.node_count();
         if is_exhausted && !self.current.body.has_errors {
             self.report(Problem::TooLarge(span));

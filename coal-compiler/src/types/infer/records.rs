@@ -179,7 +179,9 @@ impl Inference<'_> {
         let types: Vec<_> = fields.iter().map(|field| (field.label, self.fresh())).collect();
         let rest = others.map(|pattern| (pattern, self.any_record()));
         let found = self.program.types.record(types.clone(), rest.map(|(_, (row, _))| row));
-        self.expect_of_pattern(found, expected, span);
+        if !self.is_exhausted(span) {
+            self.expect_of_pattern(found, expected, span);
+        }
         for (field, (_, ty)) in fields.iter().zip(types) {
             self.check_pattern(field.value, expected.part(ty));
         }
