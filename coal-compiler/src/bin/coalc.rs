@@ -13,6 +13,10 @@ use std::process::ExitCode;
 use clap::Parser;
 use coal_compiler::{Emit, Flags, Roots, compile};
 
+/// The system's allocator would take a quarter of the time of a large compile.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Compiles Coal source to bytecode, which `coalvm` runs.
 #[derive(Parser)]
 #[command(name = "coalc", version, after_help = "Example:\n  coalc Main.coal && coalvm Main.coalb")]

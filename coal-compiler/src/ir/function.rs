@@ -67,8 +67,9 @@ impl Function {
     }
 
     pub(crate) fn fresh_var(&mut self) -> Var {
+        let var = Var::new(self.var_count as usize);
         self.var_count += 1;
-        Var(self.var_count - 1)
+        var
     }
 
     pub(crate) fn fresh_vars(&mut self, count: usize) -> Vars {
