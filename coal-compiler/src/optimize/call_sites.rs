@@ -81,6 +81,9 @@ impl Sites<'_, '_> {
         };
         let Some(first) = self.movable_definition(args[0], at) else { return false };
         let (op, surplus) = (*op, args.len() - 1);
+        if self.stmt(first).args.len() + surplus > MOST_PARAMS {
+            return false;
+        }
         let merged_args = self.stmt(first).args.iter().chain(&args[1..]).copied().collect();
         let merged_op = match self.stmt(first).op {
             Op::Apply => op,

@@ -10,7 +10,8 @@ use smallvec::SmallVec;
 
 use super::definitions::Definitions;
 use crate::ir::{
-    Atom, Atoms, Block, BlockId, Constants, Dominators, Exit, Function, Op, Stmt, Var, atoms,
+    Atom, Atoms, Block, BlockId, Constants, Dominators, Exit, Function, Op, PlaceId, Stmt, Var,
+    atoms,
 };
 
 /// Each arm gets a copy of the parameters, so their product is bounded.
@@ -109,8 +110,9 @@ fn bypass_tests(function: &mut Function, constants: &Constants) -> bool {
             }
         }
     }
+    let place = function.first_place();
     for test in &tests {
-        rewire(function, test, &copies, &needs_whole);
+        rewire(function, test, &copies, &needs_whole, place);
     }
     !tests.is_empty()
 }
@@ -184,9 +186,9 @@ fn rewire(
     test: &Test,
     copies: &HashMap<(BlockId, Var), Var>,
     needs_whole: &[bool],
+    place: PlaceId,
 ) {
     let Block { params, mut exit, .. } = function.blocks[test.block].clone();
-    let place = function.first_place();
     let mut layouts: HashMap<BlockId, Option<(u32, u32)>> = HashMap::new();
     if let Exit::Match { arms, default, .. } = &exit {
         for arm in arms {

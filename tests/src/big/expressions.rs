@@ -49,6 +49,13 @@ pub(super) const KINDS: &[Kind] = &[
     ("conjunction", |n| {
         program("", &format!("if ({}) then 1 else 0", each(n, "zero < £", " && ")), 1)
     }),
+    ("inequalities", |n| {
+        program(
+            &format!("fun f(x : int32) = {}", each(n, "x != £", " && ")),
+            "if (f(zero - 1)) then 1 else 0",
+            1,
+        )
+    }),
     ("disjunction", |n| {
         program(
             &format!("fun f(x : int32) = {}", each(n, "x == £", " || ")),
