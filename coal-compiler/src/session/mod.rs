@@ -60,7 +60,10 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
         result.listing = Some(session.list_types());
     }
     if !result.has_errors() && !options.check_only {
-        match session.flow_graph(options) {
+        let graph = session.flow_graph(options);
+        // The optimiser can reuse the memory of the trees.
+        drop(session);
+        match graph.map(|graph| optimized(graph, options)) {
             Ok(graph) => {
                 let core = (options.emit == Some(Emit::Core)).then(|| graph.to_string());
                 let module = emit::emit(graph);
@@ -75,6 +78,13 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
         result.diagnostics.retain(Diagnostic::is_error);
     }
     result
+}
+
+fn optimized(mut graph: ir::Program, options: &Options) -> ir::Program {
+    if options.optimize {
+        optimize::optimize(&mut graph);
+    }
+    graph
 }
 
 /// A program that is checked again and again as it changes, and can be asked about.
@@ -166,7 +176,7 @@ impl Session {
     /// # Errors
     /// If that check rejected it, if it has no fit entry point, or if it exceeds a limit.
     pub fn generate(&mut self, options: &Options) -> Result<Bytecode, Diagnostic> {
-        self.flow_graph(options).map(emit::emit)
+        self.flow_graph(options).map(|graph| emit::emit(optimized(graph, options)))
     }
 
     /// The files that diagnostics and spans point into.
@@ -186,11 +196,8 @@ impl Session {
         }
         let entry = self.entry_point(options)?;
         let type_args = types::entry_arguments(&mut self.program, entry)?;
-        let mut graph = specialize::specialize(&mut self.program, entry, &type_args)?;
+        let graph = specialize::specialize(&mut self.program, entry, &type_args)?;
         ir::validate(&graph);
-        if options.optimize {
-            optimize::optimize(&mut graph);
-        }
         Ok(graph)
     }
 

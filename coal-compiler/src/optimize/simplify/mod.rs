@@ -28,7 +28,7 @@ pub(super) fn simplify(
     let source = draft.unwrap_or(&functions[id.index()]);
     let output = Output::new(source);
     let summaries = &mut context.summaries;
-    let repeats = summaries[id.index()].breaks_cycle || source.names(id) || source.has_loop();
+    let repeats = summaries[id.index()].breaks_cycle || source.names(id);
     let mut simplifier = Simplifier {
         functions,
         constants,
@@ -50,7 +50,7 @@ struct Simplifier<'a> {
     summaries: &'a mut [Summary],
     budget: &'a mut Budget,
     output: Output,
-    /// Whether the function is recursive or has a loop, so that its calls are likely to be hot.
+    /// Whether this point is in a loop or a recursive function, so that its calls are likely hot.
     repeats: bool,
     /// The function being simplified, and those being inlined into it.
     inlining: Vec<FuncId>,
@@ -103,13 +103,17 @@ impl Simplifier<'_> {
             returns: Edges::new(),
         };
         body.incoming[0].push(self.output.leave(args));
-        let varying = varying_params(source);
+        let headers = loop_headers(source);
+        let (is_repeated, mut loop_end) = (self.repeats, None);
         for id in source.block_ids() {
-            let varies = varying.get(&id).map(|varies| &varies[..]);
+            let header = headers.get(&id);
+            let varies = header.map(|header| &header.varies[..]);
+            loop_end = loop_end.max(header.map(|header| header.last_back_edge));
+            let returns = matches!(source.blocks[id].exit, Exit::Return(_));
+            self.repeats = is_repeated || Some(id) <= loop_end && !returns;
             let edges = std::mem::take(&mut body.incoming[id.index()]);
             let Some(values) = self.output.merge(edges, varies) else { continue };
             if varies.is_some() {
-                self.repeats = true;
                 let first_param = self.output.current_params().first().copied();
                 let is_param =
                     |value: &Atom| first_param.is_some() && value.as_var() >= first_param;
@@ -119,6 +123,7 @@ impl Simplifier<'_> {
             body.bind(&source.blocks[id].params, values);
             self.copy_block(&mut body, &source.blocks[id]);
         }
+        self.repeats = is_repeated;
         self.output.merge(body.returns, None)
     }
 
@@ -187,16 +192,24 @@ impl Simplifier<'_> {
     }
 }
 
-/// Each loop header, with whether some back edge changes each of its parameters.
-fn varying_params(function: &Function) -> HashMap<BlockId, Vec<bool>> {
+struct Header {
+    /// Whether some back edge changes each parameter.
+    varies: Vec<bool>,
+    last_back_edge: BlockId,
+}
+
+fn loop_headers(function: &Function) -> HashMap<BlockId, Header> {
     let mut headers = HashMap::new();
     for id in function.block_ids() {
         if let Exit::Jump(header, args) = &function.blocks[id].exit
             && *header <= id
         {
-            let known = headers.entry(*header).or_insert_with(|| vec![false; args.len()]);
+            let known = headers
+                .entry(*header)
+                .or_insert_with(|| Header { varies: vec![false; args.len()], last_back_edge: id });
+            known.last_back_edge = id;
             let params = &function.blocks[*header].params;
-            for ((varies, &arg), &param) in known.iter_mut().zip(args).zip(params) {
+            for ((varies, &arg), &param) in known.varies.iter_mut().zip(args).zip(params) {
                 *varies |= arg != param.into();
             }
         }
