@@ -150,7 +150,13 @@ impl<'a> Coverage<'a> {
                     } else {
                         split.outcomes.len()
                     };
-                    let outcomes = (0..named).rev().map(Some).chain(unnamed);
+                    // Where constructors cover a type, a literal's values are among theirs.
+                    let matters = |&index: &usize| {
+                        goal == Goal::Reached
+                            || !split.is_complete
+                            || !split.outcomes[index].0.is_literal()
+                    };
+                    let outcomes = (0..named).rev().filter(matters).map(Some).chain(unnamed);
                     pending.extend(outcomes.map(|outcome| Pending {
                         split: split.clone(),
                         outcome,
