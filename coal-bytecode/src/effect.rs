@@ -5,9 +5,8 @@ use std::slice;
 use crate::{Function, Instruction, Kind, Module};
 
 /// The kinds of some adjacent entries of the operand stack, deepest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kinds<'a> {
+#[derive(Clone, Copy)]
+pub(crate) enum Kinds<'a> {
     /// One entry of each of these kinds.
     Listed(&'a [Kind]),
     /// So many entries of [`Kind::Any`].
@@ -18,7 +17,7 @@ pub enum Kinds<'a> {
 
 impl Kinds<'_> {
     /// The number of entries.
-    pub fn count(self) -> usize {
+    pub(crate) fn count(self) -> usize {
         match self {
             Self::Listed(kinds) => kinds.len(),
             Self::Boxed(count) => count,
@@ -27,7 +26,7 @@ impl Kinds<'_> {
     }
 
     /// The kind of an entry, if there is such an entry and its kind is fixed.
-    pub fn get(self, index: usize) -> Option<Kind> {
+    pub(crate) fn get(self, index: usize) -> Option<Kind> {
         match self {
             Self::Listed(kinds) => kinds.get(index).copied(),
             Self::Boxed(count) => (index < count).then_some(Kind::Any),
@@ -37,19 +36,18 @@ impl Kinds<'_> {
 }
 
 /// An instruction's use of the operand stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct StackEffect<'a> {
+#[derive(Clone, Copy)]
+pub(crate) struct StackEffect<'a> {
     /// What it takes.
-    pub pops: Kinds<'a>,
+    pub(crate) pops: Kinds<'a>,
     /// What it leaves.
-    pub pushes: &'a [Kind],
+    pub(crate) pushes: &'a [Kind],
 }
 
 impl Module {
     /// The effect of an instruction of `function`, or `None` if that depends on a local, a
     /// function or an import that does not exist.
-    pub fn stack_effect<'a>(
+    pub(crate) fn stack_effect<'a>(
         &'a self,
         function: &'a Function,
         instruction: Instruction,

@@ -11,7 +11,7 @@ use crate::DecodeError;
 
 /// The format version that [`encode`](crate::encode) writes, and the newest that
 /// [`decode`](crate::decode) reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// The first byte is not text, and the last two show up a transfer that changes line endings.
 const MAGIC: [u8; 8] = *b"\x89COALB\r\n";

@@ -96,7 +96,7 @@ macro_rules! instructions {
             }
 
             /// Shows `visit` each immediate operand, in the order of the encoding.
-            pub fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
+            pub(crate) fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
                 match self {
                     $(Self::$name $(($($field),+))? => { $($(visit(Operand::$role($field));)+)? })+
                     Self::Primitive(_) => {}

@@ -1,7 +1,8 @@
 //! The `.coalb` format, which is all that the compiler and the VM know of each other.
 //!
 //! A compiler builds a [`Module`] and calls [`encode`]. A VM calls [`decode`] and then [`verify`],
-//! and runs only a [`Verified`] module. [`disassemble`] shows any module as text.
+//! and runs only a [`Verified`] module. [`disassemble`] shows any module as text. Both sides write
+//! their files with [`replace_file`].
 
 #[cfg(any(test, feature = "assemble"))]
 mod assemble;
@@ -10,6 +11,7 @@ mod disassemble;
 mod effect;
 mod encode;
 mod envelope;
+mod file;
 mod instruction;
 mod module;
 mod primitive;
@@ -22,10 +24,9 @@ mod verify;
 pub use assemble::{AssembleError, assemble};
 pub use decode::{DecodeError, decode};
 pub use disassemble::disassemble;
-pub use effect::{Kinds, StackEffect};
 pub use encode::encode;
-pub use envelope::FORMAT_VERSION;
+pub use file::{FileRole, replace_file};
 pub use instruction::{Flow, Instruction, Operand};
 pub use module::{Constant, Function, HostImport, HostType, Kind, Module, Place};
 pub use primitive::{Effect, Primitive};
-pub use verify::{MAX_COUNT, MAX_RESULTS, Verified, VerifyError, verify};
+pub use verify::{MAX_RESULTS, Verified, VerifyError, verify};

@@ -13,7 +13,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::{env, mem};
 
-use coal_bytecode::Module;
+use coal_bytecode::{FileRole, Module, replace_file};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
@@ -42,7 +42,7 @@ pub(crate) fn write(path: &Path, module: &Module) -> Result<()> {
     }
     let image = image(&coal_bytecode::encode(module));
     let image = image.map_err(Error::io("copy", "the coal executable"))?;
-    coal_vm::command::replace_file(path, &image, true).map_err(Error::io("write", path))
+    replace_file(path, &image, FileRole::Executable).map_err(Error::io("write", path))
 }
 
 fn image(bytecode: &[u8]) -> io::Result<Vec<u8>> {

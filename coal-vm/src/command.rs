@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-pub use crate::file::replace_file;
 use crate::{Ending, Engine, Options, Program, System, Vm};
 
 /// The exit status for a file that is not valid bytecode.

@@ -18,7 +18,6 @@
 
 mod api;
 pub mod command;
-mod file;
 mod heap;
 mod interpreter;
 mod machine;

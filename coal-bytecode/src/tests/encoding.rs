@@ -6,7 +6,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::SAMPLE;
-use crate::envelope::seal;
+use crate::envelope::{FORMAT_VERSION, seal};
 use crate::*;
 
 fn sample_file() -> Vec<u8> {

@@ -1,6 +1,8 @@
 //! The crate's tests. They live inside it to reach the envelope and the table's descriptions.
 
 mod encoding;
+#[cfg(unix)]
+mod files;
 mod manual;
 mod verifier;
 

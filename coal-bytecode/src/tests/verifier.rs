@@ -1,6 +1,7 @@
 //! One rejected module for each rule of the verifier, and some accepted ones.
 
 use super::SAMPLE;
+use crate::verify::MAX_COUNT;
 use crate::*;
 
 /// What the listings below can refer to.

@@ -1,7 +1,8 @@
 //! Checks a function's instructions, by following the kinds on its operand stack.
 
 use super::{MAX_COUNT, Problem, Site, Verifier, VerifyError, block, exists, require, within};
-use crate::{Flow, Function, Instruction, Kind, Kinds, Operand};
+use crate::effect::Kinds;
+use crate::{Flow, Function, Instruction, Kind, Operand};
 
 impl Verifier<'_> {
     /// Checks a function whose declarations are sound, and gives its greatest stack depth.

@@ -15,7 +15,7 @@ use crate::{Constant, Function, Kind, Module};
 
 /// The most fields of a block, arguments of an `apply`, parameters and locals of a function
 /// together, and entries of its operand stack; also the largest tag.
-pub const MAX_COUNT: u32 = (1 << 24) - 1;
+pub(crate) const MAX_COUNT: u32 = (1 << 24) - 1;
 
 /// The most results of a function.
 pub const MAX_RESULTS: u32 = 255;

@@ -10,6 +10,8 @@ use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use coal_bytecode::{FileRole, replace_file};
+
 pub(crate) use constraint::{Constraint, parse_version};
 pub(crate) use json::Document;
 pub(crate) use lock::{Lock, Release};
@@ -124,5 +126,5 @@ pub(crate) fn create_folder_for(file: &Path) -> Result<()> {
 
 /// Creates or replaces a file in one step.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    coal_vm::command::replace_file(path, bytes, false).map_err(Error::io("write", path))
+    replace_file(path, bytes, FileRole::Document).map_err(Error::io("write", path))
 }

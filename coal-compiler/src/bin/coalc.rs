@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
+use coal_bytecode::{FileRole, encode, replace_file};
 use coal_compiler::{Emit, Flags, Roots, compile};
 
 /// The system's allocator would take a quarter of the time of a large compile.
@@ -84,7 +85,7 @@ impl Arguments {
             return Err(format!("cannot write to standard output: {error}"));
         }
         if let (Some(path), Some(module)) = (output, &compilation.module) {
-            write_whole(&path, &coal_bytecode::encode(module))
+            replace_file(&path, &encode(module), FileRole::Product)
                 .map_err(|error| unwritable(&path, &error))?;
         }
         Ok(ExitCode::SUCCESS)
@@ -105,21 +106,6 @@ impl Arguments {
         }
         Ok(Some(path))
     }
-}
-
-/// Replaces a file at one stroke, so that a failure leaves the earlier one whole.
-fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A device or a pipe is written to, and a link is followed: neither is to be replaced.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let create = |path: &Path| fs::File::create_new(path);
-    let mut file = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), create)?;
-    file.as_file_mut().write_all(bytes)?;
-    file.persist(path)?;
-    Ok(())
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> String {

@@ -6,8 +6,9 @@ use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Instant, SystemTime};
 
+use coal_bytecode::{FileRole, replace_file};
+
 use super::World;
-use crate::file::replace_file;
 use crate::random::Generator;
 
 const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
@@ -105,7 +106,7 @@ impl World for System<'_> {
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
         self.flush_before_file();
-        replace_file(Path::new(path), text.as_bytes(), false)
+        replace_file(Path::new(path), text.as_bytes(), FileRole::Document)
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
