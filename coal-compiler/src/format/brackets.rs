@@ -73,6 +73,7 @@ impl Formatter<'_> {
                 let is_empty = f.peek().kind.is_closer();
                 let padding = if is_padded && !is_empty { Gap::Space } else { Gap::None };
                 if !is_empty {
+                    f.opening_remark();
                     f.out.pad_or(padding);
                 }
                 for (index, item) in items.iter().enumerate() {

@@ -90,9 +90,10 @@ impl<'a> Formatter<'a> {
     }
 
     /// Writes a `,` or a `;` right after the last token, whether or not the source has it. A
-    /// comment that ends a line comes after it.
+    /// comment that starts or ends a line comes after it.
     pub(super) fn terminator(&mut self, kind: Kind, text: &'a str) {
-        if self.is_at(kind) && !self.waiting_comments().iter().any(|&it| self.ends_line(it)) {
+        let is_within_line = |&it: &Span| !self.starts_line(it) && !self.ends_line(it);
+        if self.is_at(kind) && self.waiting_comments().iter().all(is_within_line) {
             self.comments();
         }
         self.discard(kind);
@@ -108,6 +109,18 @@ impl<'a> Formatter<'a> {
         self.write_comments(&waiting[..whole_lines.max(before)], true);
         self.out.text(",");
         self.space();
+    }
+
+    /// Writes a comment that would otherwise leave the bracket before it alone on its line.
+    pub(super) fn opening_remark(&mut self) {
+        if let [first, ..] = *self.waiting_comments()
+            && self.starts_line(first)
+            && self.ends_line(first)
+        {
+            self.comments = &self.comments[1..];
+            self.out.remark(self.text[first.range()].trim_end());
+            self.out.comment_gap(Gap::Line);
+        }
     }
 
     /// Writes the comments before the next token.
@@ -149,27 +162,26 @@ impl<'a> Formatter<'a> {
 
     /// How many of some comments make up the end of the line of the last token.
     fn remark_count(&self, comments: &[Span]) -> usize {
-        let mut same_line = comments.iter().take_while(|&&it| self.gap_before(it) < Gap::Line);
+        let mut same_line = comments.iter().take_while(|&&it| !self.starts_line(it));
         let last = same_line.position(|&it| self.ends_line(it));
         last.filter(|_| self.out.takes_remark()).map_or(0, |last| last + 1)
     }
 
     /// Comments that end a line keep their lines, and any others stick to the next token. But if
-    /// that `is_closing`, block comments on the line of the last token stick to that one.
+    /// that `is_closing`, block comments on the line of the last token stick to that one, and
+    /// those on a later line keep theirs.
     fn write_comments(&mut self, comments: &[Span], is_closing: bool) {
         if comments.is_empty() {
             return;
         }
         self.comments = &self.comments[comments.len()..];
         let text = |comment: Span| self.text[comment.range()].trim_end();
-        let is_inline = |&it: &Span| text(it).starts_with("/*") && self.gap_before(it) < Gap::Line;
-        let (remarks, whole_lines) = (self.remark_count(comments), self.whole_lines(comments));
-        if is_closing
-            && self.out.takes_remark()
-            && (whole_lines == 0 || comments.iter().all(is_inline))
-        {
-            return comments.iter().for_each(|&comment| self.out.remark(text(comment)));
+        let is_inline = |&it: &Span| text(it).starts_with("/*") && !self.starts_line(it);
+        if is_closing && self.out.takes_remark() && comments.iter().all(is_inline) {
+            return comments.iter().for_each(|&comment| self.out.aside(text(comment)));
         }
+        let remarks = self.remark_count(comments);
+        let whole_lines = if is_closing { comments.len() } else { self.whole_lines(comments) };
         for (index, &comment) in comments.iter().enumerate() {
             if index < remarks {
                 self.out.remark(text(comment));
@@ -183,10 +195,14 @@ impl<'a> Formatter<'a> {
             let is_last = index + 1 == comments.len();
             let widest =
                 if is_last && (is_closing || index < remarks) { Gap::Line } else { Gap::BlankLine };
-            if self.ends_line(comment) {
-                self.out.comment_gap(self.gap_after(comment).min(widest));
+            if self.ends_line(comment) || is_last && is_closing {
+                self.out.comment_gap(self.gap_after(comment).clamp(Gap::Line, widest));
             }
         }
+    }
+
+    fn starts_line(&self, comment: Span) -> bool {
+        self.gap_before(comment) >= Gap::Line
     }
 
     fn ends_line(&self, comment: Span) -> bool {

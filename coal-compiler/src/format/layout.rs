@@ -46,8 +46,10 @@ pub(super) enum Role {
 enum Op<'a> {
     Text(&'a str),
     Comment(&'a str),
-    /// A comment that stays on the line of the text before it.
+    /// A comment that ends the line of the text before it.
     Remark(&'a str),
+    /// A block comment between some text and the mark that closes it.
+    Aside(&'a str),
     Gap(Gap),
     /// A line break that only a comment needs.
     CommentGap(Gap),
@@ -98,6 +100,11 @@ impl<'a> Layout<'a> {
     /// A comment that goes with the text before it. It takes no room, so it breaks nothing.
     pub(super) fn remark(&mut self, text: &'a str) {
         self.ops.push(Op::Remark(text));
+    }
+
+    /// A remark that a closing mark follows.
+    pub(super) fn aside(&mut self, text: &'a str) {
+        self.ops.push(Op::Aside(text));
     }
 
     /// Whether the last text is code, on a line that no comment has ended.
@@ -196,7 +203,8 @@ impl<'a> Layout<'a> {
             match op {
                 Op::Text(text) => page.code(text),
                 Op::Comment(text) => page.comment(text),
-                Op::Remark(text) => page.remark(text),
+                Op::Aside(text) if page.is_after_opener() => page.write_comment(text),
+                Op::Remark(text) | Op::Aside(text) => page.remark(text),
                 Op::Gap(gap) => page.request(gap),
                 Op::CommentGap(gap) => page.pending = page.pending.max(gap),
                 Op::Break(flat) => page.request(if is_broken { Gap::Line } else { flat }),
@@ -218,7 +226,7 @@ impl<'a> Layout<'a> {
                 Op::Indent(Indent::By(columns)) => {
                     page.margins.push(page.margin() + if is_broken { columns } else { 0 });
                 }
-                Op::Indent(Indent::Align) => page.margins.push(page.next_column()),
+                Op::Indent(Indent::Align) => page.align(),
                 Op::Dedent => page.margins.truncate(page.margins.len() - 1),
             }
         }
@@ -253,6 +261,12 @@ impl Page {
     fn request(&mut self, gap: Gap) {
         self.pending = self.pending.max(gap);
         self.is_line_planned |= gap >= Gap::Line;
+    }
+
+    fn align(&mut self) {
+        self.margins.push(self.next_column());
+        // The new margin already holds the indentation of a continuation.
+        self.is_line_planned |= self.pending >= Gap::Line;
     }
 
     fn paragraph_break(&mut self) {
@@ -299,12 +313,25 @@ impl Page {
         self.is_after_brace = text == "{";
     }
 
-    /// A block comment with a margin of `*` is moved as a whole; any other stays as it is.
+    fn is_after_opener(&self) -> bool {
+        self.text.ends_with(['(', '[', '<'])
+    }
+
     fn comment(&mut self, text: &str) {
-        if !self.text.ends_with(['(', '[', '<', '.']) {
+        if !self.is_after_opener() {
             self.pending = self.pending.max(Gap::Space);
         }
         self.settle_gap();
+        self.write_comment(text);
+    }
+
+    fn remark(&mut self, text: &str) {
+        self.write(" ");
+        self.write_comment(text);
+    }
+
+    /// A block comment with a margin of `*` is moved as a whole; any other stays as it is.
+    fn write_comment(&mut self, text: &str) {
         let mut lines = text.split('\n');
         if !lines.clone().skip(1).all(|line| line.trim_start().starts_with('*')) {
             return self.write(text);
@@ -315,12 +342,5 @@ impl Page {
             self.write(&new_line);
             self.write(line.trim_start());
         }
-    }
-
-    fn remark(&mut self, text: &str) {
-        if !(self.text.ends_with('(') && text.starts_with("/*")) {
-            self.write(" ");
-        }
-        self.write(text);
     }
 }
