@@ -15,7 +15,7 @@ Examples:
   coal doc -o docs Shapes.coal  Document one module in docs
   coal doc --std -o library     Document the standard library
 
-A comment `/** ... */` documents the module, definition, constructor or method after it.";
+A comment `/** ... */` documents the module, definition, constructor, field or method after it.";
 
 /// Write reference pages in Markdown, from doc comments and inferred types
 #[derive(clap::Args)]

@@ -6,12 +6,15 @@ use crate::support::{Folder, assert_holds};
 
 const SHAPES: &str = "
 /** Flat things. They have no depth. */
-module Main(Shape, Sized, twice) {
+module Main(Shape, Path, Sized, twice) {
   /** A figure. */
   type Shape
     /** No size at all. */
     = Dot
     | Line(int32)
+  cotype Path = { /** Where it is. */ Here : Shape
+    /** Where it goes. */
+    , On : Path, /** Where it was. */ Back : Path }
   trait Sized<a> { /** How large. */ size : a -> int32 }
   instance Sized<Shape> { fun size(_) = hidden }
   /** Double the size. */
@@ -32,6 +35,7 @@ fn a_page_has_the_exports_with_their_comments_and_inferred_types() {
         &page,
         &[
             "type Shape = Dot | Line(int32)\n```\n\nA figure.\n\n- `Dot`: No size at all.",
+            "- `Here`: Where it is.\n- `On`: Where it goes.\n- `Back`: Where it was.",
             "- `size`: How large.",
             "fun twice(thing : a) : int32 with (Sized<a>)\n```\n\nDouble the size.",
             "- `Sized<Shape>`",

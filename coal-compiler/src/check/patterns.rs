@@ -7,7 +7,7 @@ use super::problem::Problem;
 use crate::lower::may_refuse;
 use crate::source::Span;
 use crate::types::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
-use crate::types::{Constraint, Program, Ty};
+use crate::types::{Constraint, Program, Ty, Type, TypeId};
 
 /// A place where a pattern must match every value.
 #[derive(Clone, Copy)]
@@ -32,11 +32,17 @@ pub(super) fn check(program: &mut Program, body: &Body, problems: &mut Vec<Probl
             ExprKind::Lambda(params, _) | ExprKind::Unfold(params, ..) => {
                 params.iter().for_each(|&param| checker.irrefutable(param, Binder::Parameter));
             }
+            ExprKind::Match(subject, clauses) if clauses.is_empty() => {
+                let ty = checker.program.types.get(body.exprs[*subject].ty);
+                if !matches!(ty, Type::Named(TypeId::VOID, _)) {
+                    checker.problems.push(Problem::NoClauses(expr.span));
+                }
+            }
             ExprKind::Match(_, clauses)
             | ExprKind::Clauses(clauses)
             | ExprKind::Fold(_, _, clauses)
             | ExprKind::FoldFunction(clauses) => checker.clauses(expr, clauses),
-            ExprKind::Do(statements, _) => {
+            ExprKind::Do(statements, ..) => {
                 for statement in statements {
                     if let Statement::Bind(_, Some(pattern), _) = *statement {
                         checker.irrefutable(pattern, Binder::Action);

@@ -21,6 +21,7 @@ pub(super) enum Problem {
         insertion: Span,
         indent: String,
     },
+    NoClauses(Span),
     Refutable {
         span: Span,
         binder: Binder,
@@ -66,6 +67,10 @@ impl Problem {
             Self::Missing { span, gaps, has_guards, insertion, indent } => {
                 missing(span, &gaps, has_guards, insertion, &indent)
             }
+            Self::NoClauses(span) => Diagnostic::error("E0510", "this `match` has no clauses")
+                .with_label(span, "")
+                .with_note("only a value of type `void` needs none, as there is no such value")
+                .with_help("add a clause `| pattern => result` for each case"),
             Self::Refutable { span, binder, gaps } => refutable(span, binder, &gaps),
             Self::UnreachableClause(span) => {
                 Diagnostic::warning("W0501", "this clause is unreachable")

@@ -87,7 +87,7 @@ impl Formatter<'_> {
             }
             DefinitionKind::Cotype { parameters, fields, .. } => {
                 self.type_head(parameters);
-                self.type_body(|f| f.field_types(fields));
+                self.type_body(|f| f.field_types(fields, |field| field.annotation));
             }
             DefinitionKind::Trait(definition) => self.trait_(definition),
             DefinitionKind::Instance(instance) => {

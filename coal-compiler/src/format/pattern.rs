@@ -93,15 +93,15 @@ impl Formatter<'_> {
             }),
             TypeKind::Parenthesized(inner) => self.grouping(|f| f.type_(*inner)),
             TypeKind::Tuple(items) => self.collection(items, Spread::OnePerLine, write, |_| {}),
-            TypeKind::Record { fields, .. } => self.field_types(fields),
+            TypeKind::Record { fields, .. } => self.field_types(fields, |field| field.value),
         });
     }
 
     /// `{ a : t | r }`
-    pub(super) fn field_types(&mut self, fields: &[Field<TypeId>]) {
-        let write = |f: &mut Self, field: &Field<TypeId>| {
+    pub(super) fn field_types<T>(&mut self, fields: &[T], type_of: fn(&T) -> TypeId) {
+        let write = |f: &mut Self, field: &T| {
             f.copy();
-            f.annotation(Some(field.value));
+            f.annotation(Some(type_of(field)));
         };
         self.collection(fields, Spread::OnePerLine, write, Self::copy);
     }

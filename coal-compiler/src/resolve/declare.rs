@@ -37,8 +37,9 @@ impl Resolver<'_> {
                     data_types.push(self.add_data_type(*name, doc, parameters, false, members));
                 }
                 DefinitionKind::Cotype { name, parameters, fields } => {
-                    let members =
-                        fields.iter().map(|it| (it.label, None, std::slice::from_ref(&it.value)));
+                    let members = fields
+                        .iter()
+                        .map(|it| (it.label, it.doc, std::slice::from_ref(&it.annotation)));
                     data_types.push(self.add_data_type(*name, doc, parameters, true, members));
                 }
                 DefinitionKind::Alias { name, parameters, body } => {

@@ -265,13 +265,16 @@ impl BodyResolver<'_, '_> {
     }
 
     fn do_block(&mut self, statements: &[ast::Statement]) -> Option<ExprKind> {
-        let (ast::Statement::Run(last) | ast::Statement::Bind { action: last, .. }, earlier) =
-            statements.split_last()?
-        else {
-            return None;
+        let (last, earlier) = statements.split_last()?;
+        let (wildcard, last) = match *last {
+            ast::Statement::Run(action) => (None, action),
+            ast::Statement::Bind { pattern, action } => (Some(pattern), action),
+            ast::Statement::Let(_) => return None,
         };
         let statements = earlier.iter().map(|statement| self.statement(statement)).collect();
-        Some(ExprKind::Do(statements, self.expr(*last)))
+        let last = self.expr(last);
+        let mut binder = Binder::new(Recursion::Forbidden, &self.out.body);
+        Some(ExprKind::Do(statements, last, wildcard.map(|it| self.pattern(it, &mut binder))))
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Statement {

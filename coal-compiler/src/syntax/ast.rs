@@ -6,7 +6,7 @@
 //! parser limits that.
 //!
 //! The parser fills in three shorthands: `f()` has the argument `()`, `fun f()` has the parameter
-//! `()`, and the pattern `{ x }` is `{ x = x }`. Lists of arguments, parameters and clauses are
+//! `()`, and the pattern `{ x }` is `{ x = x }`. Lists of arguments and parameters are
 //! therefore never empty.
 
 use std::ops::Index;
@@ -109,7 +109,7 @@ pub(crate) enum DefinitionKind {
     Cotype {
         name: Name,
         parameters: Vec<Name>,
-        fields: Vec<Field<TypeId>>,
+        fields: Vec<CotypeField>,
     },
     Trait(Trait),
     Instance(Instance),
@@ -156,6 +156,13 @@ pub(crate) struct UnfoldField {
 }
 
 #[derive(Debug)]
+pub(crate) struct CotypeField {
+    pub(crate) label: Name,
+    pub(crate) annotation: TypeId,
+    pub(crate) doc: Option<Span>,
+}
+
+#[derive(Debug)]
 pub(crate) struct Constructor {
     pub(crate) name: Name,
     pub(crate) fields: Vec<TypeId>,
@@ -198,7 +205,7 @@ pub(crate) struct Constraint {
     pub(crate) span: Span,
 }
 
-/// A labelled part of a record, a record pattern, a record type or a cotype.
+/// A labelled part of a record, a record pattern or a record type.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Field<T> {
     pub(crate) label: Name,
@@ -275,6 +282,7 @@ pub(crate) enum ExprKind {
         otherwise: ExprId,
     },
     /// `match(subject) { clauses }`, or the function `match { clauses }`. One pattern a clause.
+    /// Only here, and only with a subject, may there be no clauses.
     Match {
         subject: Option<ExprId>,
         clauses: Vec<Clause>,
@@ -286,7 +294,7 @@ pub(crate) enum ExprKind {
         clauses: Vec<Clause>,
     },
     /// `do { statements }`. The last statement is a [`Statement::Run`], or a [`Statement::Bind`]
-    /// to `_`.
+    /// to `_`, which may have a type.
     Do(Vec<Statement>),
 }
 

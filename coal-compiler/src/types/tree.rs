@@ -171,8 +171,8 @@ pub(crate) enum ExprKind {
     FoldFunction(Vec<Clause>),
     /// A function from the parameters to a cotype, with the fields in the cotype's order.
     Unfold(Vec<PatternId>, TypeId, Vec<UnfoldField>),
-    /// The statements, and the action that ends the block.
-    Do(Vec<Statement>, ExprId),
+    /// The statements, the last action, and the `_` before its `<-`, which may give it a type.
+    Do(Vec<Statement>, ExprId, Option<PatternId>),
     Foreign(Box<Foreign>),
     /// Stands for what was reported as wrong. No accepted program has one.
     Error,

@@ -146,6 +146,7 @@ const RULES: &[(&str, &[&str])] = &[
             "#{ add . i32 : $type } ( a )",
             "match ( $expr ) { $clauses }",
             "match { $clauses }",
+            "match ( $name ) { }",
             "fold ( $exprs ) { $clauses }",
             "do { $statements $expr $semicolon }",
         ],

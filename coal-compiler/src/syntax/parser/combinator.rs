@@ -66,6 +66,8 @@ fn is_reserved_word_as_name(input: Tokens<'_>, expected: Expected) -> bool {
         next.is_closer() || matches!(next, Kind::Comma | Kind::Colon | Kind::Equals);
     input.kind().is_reserved()
         && match expected {
+            // `{ let ...` is meant as a block.
+            Expected::Lower(_) if input.back().is_at(Kind::OpenBrace) => is_used_as_name,
             Expected::Lower(_) => is_used_as_name || input.indentation().is_none(),
             Expected::Pattern | Expected::Expression => {
                 is_used_as_name || input.is_at(Kind::BuiltinType)

@@ -11,7 +11,7 @@ use super::lookahead::{is_at_left_arrow, starts_bind, starts_binding, starts_cla
 use super::pattern::{binder, parameters, pattern};
 use super::types::{annotation, constraints};
 use crate::syntax::ast::{
-    Binding, Branch, Clause, ExprId, ExprKind, Outcome, PatternKind, Statement,
+    Arena, Binding, Branch, Clause, ExprId, ExprKind, Outcome, PatternId, PatternKind, Statement,
 };
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
@@ -91,14 +91,25 @@ pub(super) fn do_block(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
     let unfinished = match statements.last() {
         None => input.span_to(rest),
         Some(Statement::Let(binding)) => binding.span,
-        Some(&Statement::Bind { pattern, action })
-            if !matches!(arena[pattern].kind, PatternKind::Wildcard) =>
-        {
-            arena[pattern].span.to(arena[action].span)
+        Some(&Statement::Bind { pattern, action }) if !is_wildcard(&arena, pattern) => {
+            let (pattern, action) = (arena[pattern].span, arena[action].span);
+            return Err(Problem::DoEndsInBind { pattern, action }.into());
         }
         Some(_) => return Ok((rest, ExprKind::Do(statements))),
     };
     Err(Problem::DoWithoutResult(unfinished).into())
+}
+
+/// Whether a pattern is `_`, but for types and parentheses.
+fn is_wildcard(arena: &Arena, mut id: PatternId) -> bool {
+    loop {
+        match arena[id].kind {
+            PatternKind::Parenthesized(inner) | PatternKind::Annotated { pattern: inner, .. } => {
+                id = inner;
+            }
+            ref kind => return matches!(kind, PatternKind::Wildcard),
+        }
+    }
 }
 
 fn statements(mut input: Tokens<'_>) -> Parsed<'_, Vec<Statement>> {
@@ -147,7 +158,11 @@ pub(super) fn match_(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
         rest if rest.is_at(Kind::OpenBrace) => (rest, None),
         rest => PARENS.around(rest, None, expression.map(Some))?,
     };
-    let (rest, clauses) = braced_clauses(rest)?;
+    let is_empty = rest.is_at(Kind::OpenBrace) && rest.advance().is_at(Kind::CloseBrace);
+    let (rest, clauses) = match subject {
+        Some(_) if is_empty => (rest.advance().advance(), Vec::new()),
+        _ => braced_clauses(rest)?,
+    };
     Ok((rest, ExprKind::Match { subject, clauses }))
 }
 

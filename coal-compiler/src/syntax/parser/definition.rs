@@ -13,9 +13,11 @@ use super::expression::expression;
 use super::input::{Parsed, Tokens};
 use super::lookahead::{has_parameters, starts_clause, starts_definition};
 use super::pattern::parameters;
-use super::types::{annotation, constraint, constraints, field, trait_argument, type_, unit};
+use super::types::{annotation, constraint, constraints, trait_argument, type_, unit};
+use crate::source::Span;
 use crate::syntax::ast::{
-    Body, Constructor, DefinitionKind, Instance, Name, Signature, Trait, UnfoldField, Value,
+    Body, Constructor, CotypeField, DefinitionKind, Instance, Name, Signature, Trait, UnfoldField,
+    Value,
 };
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
@@ -150,10 +152,21 @@ fn alias(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
 }
 
 fn cotype(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
-    let fields = |input| codata_fields(input, field(upper("a cotype's field")));
+    let fields = |input| codata_fields(input, cotype_field);
     separated_pair(type_head, expect(Kind::Equals, "="), fields)
         .map(|((name, parameters), fields)| DefinitionKind::Cotype { name, parameters, fields })
         .parse(input)
+}
+
+fn cotype_field(input: Tokens<'_>) -> Parsed<'_, CotypeField> {
+    separated_pair(upper("a cotype's field"), expect(Kind::Colon, ":"), type_)
+        .map(|(label, annotation)| CotypeField { label, annotation, doc: member_doc(input) })
+        .parse(input)
+}
+
+/// The doc comment of a constructor or a field, which may also stand before the mark that leads it.
+fn member_doc(name: Tokens<'_>) -> Option<Span> {
+    name.doc_comment().or_else(|| name.back().doc_comment())
 }
 
 fn data(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
@@ -163,6 +176,7 @@ fn data(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {
         let start =
             if constructors.is_empty() { rest.advance().skip(Kind::Bar) } else { rest.advance() };
         let (after, mut next) = constructor(start)?;
+        // The first may be led by both `=` and `|`.
         next.doc = next.doc.or(rest.doc_comment());
         constructors.push(next);
         rest = after;
@@ -181,7 +195,7 @@ fn constructor(input: Tokens<'_>) -> Parsed<'_, Constructor> {
         },
         _ => (after_name, Vec::new()),
     };
-    Ok((rest, Constructor { name, fields, doc: input.doc_comment() }))
+    Ok((rest, Constructor { name, fields, doc: member_doc(input) }))
 }
 
 fn trait_(input: Tokens<'_>) -> Parsed<'_, DefinitionKind> {

@@ -84,6 +84,11 @@ impl<'a> Tokens<'a> {
         Self { start: self.end.min(self.start + 1), ..self }
     }
 
+    /// The input from the token that was read last.
+    pub(super) fn back(self) -> Self {
+        Self { start: self.start.saturating_sub(1), ..self }
+    }
+
     /// The input after the next token if that is of the given kind, and otherwise the same.
     pub(super) fn skip(self, kind: impl Into<Kind>) -> Self {
         if self.is_at(kind) { self.advance() } else { self }

@@ -30,17 +30,6 @@ pub(super) fn annotation(input: Tokens<'_>) -> Parsed<'_, Option<TypeId>> {
     opt(preceded(token(Kind::Colon), type_)).parse(input)
 }
 
-/// `label : type`
-pub(super) fn field<'a>(
-    label: impl Fn(Tokens<'a>) -> Parsed<'a, Name>,
-) -> impl Fn(Tokens<'a>) -> Parsed<'a, Field<TypeId>> {
-    move |input| {
-        separated_pair(&label, expect(Kind::Colon, ":"), type_)
-            .map(|(label, value)| Field { label, value })
-            .parse(input)
-    }
-}
-
 /// `()` as a type, which runs from `input` up to `rest`.
 pub(super) fn unit(input: Tokens<'_>, rest: Tokens<'_>) -> TypeKind {
     let name = Name { symbol: Symbol::new("unit"), span: input.span_to(rest) };
@@ -88,7 +77,12 @@ fn parenthesized(input: Tokens<'_>) -> Parsed<'_, TypeKind> {
 }
 
 fn record_type(input: Tokens<'_>) -> Parsed<'_, TypeKind> {
-    let (after, (fields, rest)) = record(input, field(lower("a field")), lower("a row variable"))?;
+    let field = |input| {
+        separated_pair(lower("a field"), expect(Kind::Colon, ":"), type_)
+            .map(|(label, value)| Field { label, value })
+            .parse(input)
+    };
+    let (after, (fields, rest)) = record(input, field, lower("a row variable"))?;
     Ok((after, TypeKind::Record { fields, rest }))
 }
 

@@ -1,4 +1,4 @@
-//! Recognises common slips, and habits from other languages, by the tokens around an error.
+//! Recognises common slips by the tokens around an error.
 
 use super::{Expected, Unexpected};
 use crate::source::Span;
@@ -15,71 +15,15 @@ pub(super) enum Advice {
 
 impl Unexpected {
     pub(super) fn advice(&self, source: &str) -> Option<Advice> {
-        self.foreign_operator(source)
-            .or_else(|| self.foreign_form(source))
+        self.foreign_habit(source)
             .or_else(|| self.wrong_token())
-            .or_else(|| self.wrong_name(&source[self.found.span.range()]))
+            .or_else(|| self.wrong_name())
             .or_else(|| self.misplaced_construct())
             .or_else(|| self.missing_separator())
     }
 
-    fn construct(&self) -> Option<Construct> {
+    pub(super) fn construct(&self) -> Option<Construct> {
         self.within.map(|(construct, _)| construct)
-    }
-
-    /// Operators of other languages, which are two tokens here.
-    fn foreign_operator(&self, source: &str) -> Option<Advice> {
-        let pairs = [self.previous.map(|it| (it, self.found)), Some((self.found, self.next))];
-        pairs.into_iter().flatten().find_map(|(first, second)| {
-            let span = first.span.to(second.span);
-            let replace = |text: &str| Advice::Replace(span, text.to_owned());
-            Some(match &source[span.range()] {
-                "|>" => replace("|."),
-                "<|" => replace(".|"),
-                "**" => replace("^"),
-                "/=" | "!==" => replace("!="),
-                "===" => replace("=="),
-                ":=" => replace("="),
-                ">=" if self.expected == Expected::Expression => {
-                    Advice::Help("there is no `>>=`: use a `do` block, or `|. and_then(f)`")
-                }
-                "<-" => Advice::Help("`<-` starts a statement of a `do` block, after a `;`"),
-                "{-" => Advice::Help("a block comment is written `/* ... */`"),
-                ".." => {
-                    Advice::Help("there is no `..`: see `List.range`, and the pattern `x :: rest`")
-                }
-                "+=" | "-=" | "*=" => {
-                    Advice::Help("values never change: name the new one with `let`")
-                }
-                _ => return None,
-            })
-        })
-    }
-
-    /// Whole constructs of other languages.
-    fn foreign_form(&self, source: &str) -> Option<Advice> {
-        let previous = self.previous.map(|token| &source[token.span.range()]);
-        Some(Advice::Help(match (self.expected, self.found.kind, self.construct()) {
-            _ if matches!(previous, Some("case" | "switch")) && self.follows_phrase() => {
-                "to choose by pattern, write `match(value) { | pattern => result | ... }`"
-            }
-            (_, Kind::Keyword(Keyword::Where), Some(Construct::Header)) => {
-                "the definitions go in braces: `module Main { ... }`"
-            }
-            (_, Kind::Keyword(Keyword::Where), Some(Construct::Trait | Construct::Instance)) => {
-                "the methods go in braces: `{ ... }`"
-            }
-            (_, Kind::Keyword(Keyword::Where), _) => "Coal has no `where`: use `let ... in ...`",
-            (Expected::Token("="), Kind::Bar, Some(Construct::Record)) => {
-                "to change a field, take it out with a pattern and add it again:\n    \
-                 let { x = _ | others } = point in { x = 3 | others }"
-            }
-            (Expected::EndOf(_), Kind::Equals, _) => {
-                "a definition starts with a keyword, as in `let limit = 4` or `fun twice(x) = 2 * x`; \
-                 to compare, write `==`"
-            }
-            _ => return None,
-        }))
     }
 
     /// One mark where another belongs.
@@ -110,6 +54,11 @@ impl Unexpected {
             ) => replace(","),
             (Expected::Closer { separator: Some("|"), .. }, Kind::Comma | Kind::Semicolon, _)
             | (Expected::EndOf(_), Kind::CloseParen | Kind::CloseBracket, _) => Advice::Remove,
+            (Expected::Pattern, Kind::Comma, Some(Construct::Match | Construct::Fold))
+                if self.previous?.kind.can_end_phrase() =>
+            {
+                replace(" |")
+            }
             (Expected::Token("then"), kind, _) if kind.is_atom() => {
                 Advice::InsertAfterPrevious(" then")
             }
@@ -120,39 +69,23 @@ impl Unexpected {
         })
     }
 
-    /// A name in the wrong case, or another language's keyword.
-    fn wrong_name(&self, text: &str) -> Option<Advice> {
-        let replace = |text: &str| Advice::Replace(self.found.span, text.to_owned());
-        Some(match (self.expected, self.found.kind, text) {
+    /// A name in the wrong case, or something else in its place.
+    fn wrong_name(&self) -> Option<Advice> {
+        Some(match (self.expected, self.found.kind) {
             (
                 Expected::Upper("a constructor"),
                 Kind::OpenBrace | Kind::OpenParen | Kind::BuiltinType,
-                _,
             ) => Advice::Help("to give a name to an existing type, write `type alias`"),
-            (Expected::Upper(_), Kind::Lower, _) => {
+            (Expected::Upper(_), Kind::Lower) => {
                 Advice::Help("such a name starts with a capital letter")
             }
-            (Expected::Lower(_), Kind::Upper, _) => {
+            (Expected::Lower(_), Kind::Upper) => {
                 Advice::Help("such a name starts with a lower-case letter or `_`")
             }
-            (Expected::Lower("a field"), ..) if self.previous?.kind == Kind::Dot => Advice::Help(
+            (Expected::Lower("a field"), _) if self.previous?.kind == Kind::Dot => Advice::Help(
                 "a dot selects a field by name; a fraction is written `1.0`, and a tuple is \
                  taken apart by a pattern",
             ),
-            (Expected::Definition, _, "fn" | "def" | "func" | "function") => replace("fun"),
-            (Expected::Definition, _, "const" | "val" | "var") => replace("let"),
-            (Expected::Definition, _, "data" | "enum") => replace("type"),
-            (Expected::Definition, _, "class" | "interface") => replace("trait"),
-            (Expected::Definition, _, "impl") => replace("instance"),
-            (Expected::Definition, _, "use" | "open") => replace("import"),
-            (Expected::Token("else"), _, "elif" | "elsif" | "elseif") => replace("else if"),
-            (Expected::Expression, _, "fun") if self.next.kind == Kind::OpenParen => replace("fn"),
-            (Expected::Token(_) | Expected::Closer { .. } | Expected::EndOf(_), _, "and") => {
-                replace("&&")
-            }
-            (Expected::Token(_) | Expected::Closer { .. } | Expected::EndOf(_), _, "or") => {
-                replace("||")
-            }
             _ => return None,
         })
     }
@@ -180,6 +113,12 @@ impl Unexpected {
             (Token("="), Kind::Comma | Kind::CloseBrace, Some(Construct::Record)) => {
                 "each field needs a value, as in `{ x = x }`; only patterns may leave it out"
             }
+            (Closer { separator: Some(";"), .. }, Kind::Equals, _) => {
+                "`let x = value;` names a value, and `x <- action;` the result of an action"
+            }
+            (Closer { closer: ">", separator: None, .. }, Kind::Comma, _) => {
+                "a trait has one parameter"
+            }
             (Token("in"), Kind::Semicolon, _) => {
                 "outside a `do` block, a `let` is followed by `in`; a `;` leads to another binding"
             }
@@ -193,7 +132,8 @@ impl Unexpected {
                 "to use an operator as a function, put it in backquotes:\n    reduce(`+`, 0, numbers)"
             }
             (Expression, Kind::Keyword(Keyword::Fun), _) if !self.starts_line => {
-                "a local function is written `let name(x) = ... in ...`"
+                "an anonymous function is written `fn(x) => ...`, and a local one \
+                 `let name(x) = ... in ...`"
             }
             (Expression, Kind::At, _) => "`@` belongs in the pattern; the body uses the bare name",
             (Expression, Kind::Underscore, _) => "`_` is a pattern only; it has no value",
@@ -226,7 +166,7 @@ impl Unexpected {
     }
 
     /// Whether `found` could start a phrase, right after another has ended.
-    fn follows_phrase(&self) -> bool {
+    pub(super) fn follows_phrase(&self) -> bool {
         let kind = self.found.kind;
         let is_keyword_form = [Keyword::If, Keyword::Let, Keyword::Match, Keyword::Fn, Keyword::Do]
             .into_iter()

@@ -104,6 +104,9 @@ fn stray_character(span: Span, found: char, file: &SourceFile) -> Diagnostic {
         '⇒' => instead("=>"),
         '&' => instead("&&"),
         '\\' => unexpected().with_help("an anonymous function is written `fn(x) => x + 1`"),
+        '$' if file.text()[span.end as usize..].starts_with('>') => {
+            unexpected().with_help("there is no `<$>`: write `map(f, x)` or `x |. map(f)`")
+        }
         '$' => unexpected().with_help("`f .| x` applies a function without parentheses"),
         _ if found.is_ascii() => unexpected(),
         _ => error(format!("unexpected character `{found}` ({code})")),

@@ -1,6 +1,7 @@
 //! What can be wrong with source text and its syntax, and the messages that say so.
 
 mod advice;
+mod habit;
 mod lexical;
 mod unexpected;
 
@@ -40,6 +41,10 @@ pub(super) enum Problem {
         other: (Span, usize),
     },
     DoWithoutResult(Span),
+    DoEndsInBind {
+        pattern: Span,
+        action: Span,
+    },
     TopLevelPattern(Span),
     /// `suspect` is a `{` that seems to have taken the module's `}`.
     UnclosedModule {
@@ -74,6 +79,7 @@ impl Problem {
             | Self::MissingHeader(span)
             | Self::UnevenClauses { other: (span, _), .. }
             | Self::DoWithoutResult(span)
+            | Self::DoEndsInBind { pattern: span, .. }
             | Self::TopLevelPattern(span)
             | Self::UnclosedModule { end: span, .. }
             | Self::TextAfterModule { text: span, .. }
@@ -124,6 +130,16 @@ impl Problem {
                 Diagnostic::error("E0117", "this `do` block does not end with an action")
                     .with_label(span, "an action must follow")
                     .with_help("the last action gives the block its result; `pure(())` gives none")
+            }
+            Self::DoEndsInBind { pattern, action } => {
+                Diagnostic::error("E0117", "this `do` block does not end with an action")
+                    .with_label(pattern.to(action), "an action must follow")
+                    .with_help("add one that gives the block its result, such as `pure(())`")
+                    .with_fix(
+                        "or remove the pattern and its `<-`, to make this action the last",
+                        pattern.to(action.before()),
+                        "",
+                    )
             }
             Self::TopLevelPattern(span) => {
                 Diagnostic::error("E0118", "a top-level `let` binds a name, not a pattern")

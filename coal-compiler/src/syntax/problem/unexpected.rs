@@ -138,7 +138,7 @@ impl Unexpected {
         match advice {
             Advice::Help(help) => diagnostic.with_help(help),
             Advice::Replace(span, text) => {
-                diagnostic.with_fix(format!("write `{text}`"), span, text)
+                diagnostic.with_fix(format!("write `{}`", text.trim()), span, text)
             }
             Advice::InsertAfterPrevious(text) => {
                 let place = self.previous.map_or(self.found.span.before(), |it| it.span.after());

@@ -6,19 +6,24 @@ use insta::assert_snapshot;
 
 use super::{Outcome, parse_definitions, parse_file};
 
-/// Compares each source and its message with a snapshot. A fix must leave a source that parses.
+/// Checks that there is one error, and that each of its fixes leaves a source that parses.
+fn check_fixes(parsed: &Outcome) {
+    assert_eq!(parsed.diagnostics.len(), 1, "{}", parsed.rendered());
+    for fix in &parsed.diagnostics[0].fixes {
+        let mut text = parsed.sources[fix.span.file].text().to_owned();
+        text.replace_range(fix.span.range(), &fix.replacement);
+        assert_eq!(parse_file(text).rendered(), "", "after the fix of:\n{}", parsed.rendered());
+    }
+}
+
+/// Compares each source and its message with a snapshot.
 fn check<S: AsRef<[u8]>>(name: &str, sources: &[S], parse: impl Fn(&S) -> Outcome) {
     let mut report = String::new();
     for source in sources {
         let parsed = parse(source);
         let shown = String::from_utf8_lossy(source.as_ref());
         let shown = format!("{:?}", &shown[..shown.floor_char_boundary(80)]);
-        assert_eq!(parsed.diagnostics.len(), 1, "{shown}\n{}", parsed.rendered());
-        for fix in &parsed.diagnostics[0].fixes {
-            let mut text = parsed.sources[fix.span.file].text().to_owned();
-            text.replace_range(fix.span.range(), &fix.replacement);
-            assert_eq!(parse_file(text).rendered(), "", "after the fix of {shown}");
-        }
+        check_fixes(&parsed);
         writeln!(report, "---- {shown}\n{}", parsed.rendered()).unwrap();
     }
     assert_snapshot!(name, report, "");
@@ -96,7 +101,7 @@ fn expressions() {
         "let a = match(b) { | 1 | 2 => 3 }",
         "let a = match(b) { | n if (n > 0) => 3 }",
         "let a = match(b) { | Some x => 3 }",
-        "let a = match(b) {}",
+        "let a = match {}",
         "let a = do {\n  f()\n  g()\n}",
         "let a = do { x <- f(); }",
         "fun f() = x <- g()",
@@ -130,6 +135,67 @@ fn definitions() {
         "let a = 1\nimport List(map)",
     ];
     check("definitions", &sources, |source| parse_definitions(source));
+}
+
+/// Each line is a slip, and then some words of the advice that it must get.
+const HABITS: &str = "
+    import List exposing (map)                    // remove the `exposing`
+    import List as L                              // import namespace
+    import List.map                               // import List(map, filter)
+    import Option(Option(..))                     // all its constructors
+    pub fun f() = 1                               // what its header lists
+    struct P { x : int32 }                        // type alias Point
+    type T = A | B deriving (Show)                // without being asked
+    type T = A(x : int32)                         // may be a record
+    trait T<a> : P<a> {}                          // parents are named by `with`
+    trait T<a, b> {}                              // one parameter
+    fun f<a>(x : a) = x                           // need no declaration
+    let rec f = 1                                 // with `fold`
+    let a = let mut b = 1 in b                    // values never change
+    (* a note *)                                  // /* ... */
+    let a = 1 (* a note *)                        // /* ... */
+    let a : List(int32) = []                      // in angle brackets
+    let a : int32 list = []                       // in angle brackets
+    let a : int32 * int32 = b                     // the type of a tuple
+    let a = |x| x                                 // fn(x) => x + 1
+    let a = map(x => x, b)                        // fn(x) => x + 1
+    let a = fun x -> x                            // fn(x) => ...
+    let a = map((+ 1), b)                         // both its operands
+    let a = map((1 +), b)                         // both its operands
+    let a = map(.name, b)                         // record.name
+    let a = f <$> b                               // map(f, x)
+    let a = .5                                    // `0.5`
+    let a = b +. c                                // write `+`
+    let a = b mod 2                               // write `%`
+    let a = b @ c                                 // write `++`
+    let a = b as double                           // no casts
+    let a = b[0]                                  // no indexing
+    let a = [1..9]                                // List.range
+    let a = [x | x <- b]                          // comprehension
+    let a = { b with x = 1 }                      // to change a field
+    let a = { x = 1, ..b }                        // { x = 1 | r }
+    let a = { let b = 1; b }                      // braces make a record
+    let a = return b                              // pure(x)
+    let a = for x in b { x }                      // no loops
+    let a = println!(b)                           // remove the `!`
+    let a = do { b = 1; c }                       // let x = value;
+    let a = match(b) { 0 => 1, _ => 2 }           // write `|`
+    let a = match(b) { | all@(x :: _) => 1 }      // pattern as name
+    let a = match(b) { | { x, .. } => 1 }         // { x | _ }
+    let a = match(b) { | [x, ..rest] => 1 }       // x :: rest
+    let a = match(b) { | Node(x, ..) => 1 }       // write `_`
+";
+
+#[test]
+fn habits_from_other_languages_get_what_to_write() {
+    for line in HABITS.trim().lines() {
+        let (source, advice) = line.split_once(" // ").unwrap();
+        let parsed = parse_definitions(source.trim());
+        check_fixes(&parsed);
+        let rendered = parsed.rendered();
+        let help = rendered.split_once("= help:").map_or("", |(_, help)| help);
+        assert!(help.contains(advice), "no {advice:?} in:\n{rendered}");
+    }
 }
 
 #[test]

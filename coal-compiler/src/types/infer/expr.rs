@@ -103,6 +103,9 @@ impl Inference<'_> {
             }
             ExprKind::Match(subject, clauses) => {
                 let (ty, reason) = (self.infer(*subject), Reason::Subject(self.span(*subject)));
+                if clauses.is_empty() && self.is_unknown(ty) {
+                    self.expect(ty, Ty::VOID.into(), self.span(*subject));
+                }
                 return self.check_clauses(clauses, &[ty], reason, expected);
             }
             ExprKind::Clauses(clauses) | ExprKind::FoldFunction(clauses) => {
@@ -114,8 +117,9 @@ impl Inference<'_> {
                 return self.check_fold(*subject, extra, clauses, expected);
             }
             ExprKind::Unfold(params, cotype, fields) => self.unfold(params, *cotype, fields),
-            ExprKind::Do(statements, last) => {
-                return self.check_do(statements, *last, expected, span);
+            ExprKind::Do(statements, last, wildcard) => {
+                self.check_do(statements, *last, expected, span);
+                return wildcard.iter().for_each(|&it| self.check_discarded(it, *last));
             }
             ExprKind::Foreign(foreign) => self.foreign(foreign, span),
             ExprKind::Error => Ty::ERROR,
@@ -298,6 +302,15 @@ impl Inference<'_> {
             }
             Some((_, true)) | None => self.check(last, expected),
         }
+    }
+
+    /// Checks the `_ : t` of `_ : t <- action`, the last statement of a `do` block.
+    fn check_discarded(&mut self, wildcard: PatternId, action: ExprId) {
+        let (monad, value) = (self.fresh_of(Kind::taking([Kind::Type])), self.fresh());
+        let (ty, span) = (self.program.types.apply(monad, &[value]), self.span(action));
+        let found = self.current.body.exprs[action].ty;
+        self.expect(found, Expected { ty, reason: Reason::Statement }, span);
+        self.check_pattern(wildcard, Expected { ty: value, reason: Reason::Subject(span) });
     }
 
     /// The type that a `do` block yields, and whether its context already says so.
