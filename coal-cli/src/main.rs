@@ -2,6 +2,7 @@
 
 mod commands;
 mod error;
+mod files;
 mod lsp;
 mod packages;
 mod program;

@@ -12,8 +12,9 @@ use coal_vm::command::RunFlags;
 use coal_vm::{Ending, Program, System, Vm};
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::program::{self, Files};
-use crate::project::{self, Project};
+use crate::project::Project;
 
 const RUNNER_MODULE: &str = "Coal.TestRunner";
 
@@ -40,7 +41,7 @@ impl Suite {
         let mut files = program::files_under(&project.root, &roots);
         let mut modules = Vec::new();
         for folder in project.test_folders() {
-            for file in project::coal_files(&folder)? {
+            for file in files::coal_files(&folder)? {
                 let file = file.strip_prefix(&project.root).unwrap_or(&file);
                 modules.push(files.add_file(file).map_err(Error::Source)?);
             }

@@ -5,7 +5,8 @@ use std::path::Path;
 use clap::Args;
 
 use crate::error::{Error, Result};
-use crate::packages::Installation;
+use crate::files;
+use crate::packages::{Installation, Versions};
 use crate::project::{self, Constraint, GitUrl, PackageName};
 
 const EXAMPLES: &str = "\
@@ -32,18 +33,19 @@ impl Add {
     pub(super) fn run(self) -> Result<()> {
         let root = project::current_root()?;
         let url = as_seen_from(&root, self.url)?;
-        let mut installation = Installation::begin(&root)?;
+        let mut installation = Installation::begin(&root, Versions::Locked)?;
         installation.add(self.name, &url, &self.version)?;
         installation.finish()
     }
 }
 
-/// The manifest's URLs are read from the project's root, but this one was typed in any folder.
+/// The manifest's paths are read from the project's root, but this one was typed in any folder.
 fn as_seen_from(root: &Path, url: GitUrl) -> Result<GitUrl> {
-    let local = Path::new(&*url);
-    if !local.exists() || project::current_folder()? == root {
+    let typed = Path::new(&*url);
+    if !(typed.exists() || typed.starts_with(".") || typed.starts_with("..")) {
         return Ok(url);
     }
-    let absolute = local.canonicalize().map_err(Error::io("find", local))?;
-    absolute.to_string_lossy().parse().map_err(Error::Usage)
+    let whole = files::normalised(typed)?;
+    let path = if typed.is_absolute() { whole } else { files::relative(root, &whole) };
+    path.to_string_lossy().parse().map_err(Error::Usage)
 }

@@ -7,8 +7,8 @@ use coal_compiler::Flags;
 
 use crate::error::{Error, Result};
 use crate::program::Inputs;
-use crate::project::{self, BUILD_FOLDER, MANIFEST_FILE, Project};
-use crate::{standalone, terminal};
+use crate::project::{BUILD_FOLDER, MANIFEST_FILE, Project};
+use crate::{files, standalone, terminal};
 
 /// Make the project's executable, and leave its bytecode in .build
 #[derive(Args)]
@@ -22,19 +22,19 @@ impl Build {
         let project = Project::current()?;
         let name = project.manifest.executable_name();
         let file_name = Path::new(&name).file_name();
-        let Some(file_name) = file_name.filter(|_| project::stays_inside(Path::new(&name))) else {
+        let Some(file_name) = file_name.filter(|_| files::stays_inside(Path::new(&name))) else {
             let message = format!("the executable {name:?} is not a file inside the project");
             return Err(Error::File { path: project.root.join(MANIFEST_FILE), message });
         };
         let module = Inputs::of_project(&project)?.compile(&self.flags)?;
 
         let executable = project.root.join(&name);
-        project::create_folder_for(&executable)?;
+        files::create_folder_for(&executable)?;
         standalone::write(&executable, &module)?;
         let bytecode =
             project.root.join(BUILD_FOLDER).join(file_name).with_added_extension("coalb");
-        project::create_folder_for(&bytecode)?;
-        project::write_file(&bytecode, &coal_bytecode::encode(&module))?;
+        files::create_folder_for(&bytecode)?;
+        files::write_file(&bytecode, &coal_bytecode::encode(&module))?;
         terminal::progress("Built", terminal::path(&executable));
         Ok(())
     }

@@ -11,7 +11,7 @@ use coal_compiler::Flags;
 use crate::error::Result;
 use crate::program::Inputs;
 use crate::project::{self, LOCK_FILE, MANIFEST_FILE, Project};
-use crate::terminal;
+use crate::{files, terminal};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(150);
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
@@ -60,7 +60,7 @@ impl Check {
 /// Each file that a check may read, with its time and size. Errors are for the check to report.
 fn state_of_files(root: &Path) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
     let roots = Project::open(root.to_owned()).and_then(|project| project.source_roots());
-    let sources = roots.into_iter().flatten().flat_map(|folder| project::coal_files(&folder));
+    let sources = roots.into_iter().flatten().flat_map(|folder| files::coal_files(&folder));
     let stamp = |path: PathBuf| {
         let stamp = path.metadata().and_then(|it| Ok((it.modified()?, it.len())));
         (path, stamp.ok())

@@ -1,11 +1,12 @@
 //! `coal doc`: writes reference pages for a project, some files or the standard library.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use crate::error::{Error, Result};
+use crate::files::write_file;
 use crate::program::Inputs;
-use crate::project::{BUILD_FOLDER, Project, write_file};
+use crate::project::{BUILD_FOLDER, Project};
 use crate::reference::{self, MARK, Page};
 use crate::terminal;
 
@@ -77,6 +78,9 @@ fn changes<'a>(folder: &Path, pages: &'a [Page]) -> Result<Vec<Change<'a>>> {
             Ok(old) if !old.starts_with(MARK.as_bytes()) => {
                 let message = "this was not made by `coal doc`; move it, or choose another folder";
                 return Err(Error::File { path, message: message.to_owned() });
+            }
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::io("read", path)(error));
             }
             _ => changes.push((path, Some(text.as_str()))),
         }

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use coal_compiler::Sources;
 
 use crate::error::{Error, Result};
-use crate::project::{Project, coal_files, current_folder, write_file};
+use crate::files::{coal_files, current_folder, write_file};
+use crate::project::Project;
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -35,9 +36,14 @@ impl Fmt {
         for path in self.files()? {
             let result =
                 if path == Path::new("-") { self.format_input() } else { self.format_file(&path) };
-            if let Err(error) = result {
-                error.report();
-                outcome = Err(Error::REPORTED);
+            match result {
+                Ok(()) => {}
+                // The reader has gone. Under `--check`, it has left a list of faults unread.
+                Err(Error::Exit(0)) if !self.check => break,
+                Err(error) => {
+                    error.report();
+                    outcome = Err(Error::REPORTED);
+                }
             }
         }
         outcome

@@ -6,8 +6,8 @@ use clap::Args;
 use serde_json::json;
 
 use crate::error::{Error, Result};
-use crate::project::{self, MANIFEST_FILE, PackageName};
-use crate::terminal;
+use crate::project::{MANIFEST_FILE, PackageName};
+use crate::{files, terminal};
 
 const MAIN: &str = r#"module Main {
 
@@ -32,7 +32,7 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(self) -> Result<()> {
-        let root = project::current_folder()?;
+        let root = files::current_folder()?;
         let manifest_path = root.join(MANIFEST_FILE);
         if manifest_path.exists() && !self.force {
             return Err(Error::ProjectExists(manifest_path));
@@ -50,7 +50,7 @@ impl Init {
             "entry_point": "Main.main",
             "dependencies": {},
         });
-        project::write_file(&manifest_path, format!("{manifest:#}\n").as_bytes())?;
+        files::write_file(&manifest_path, format!("{manifest:#}\n").as_bytes())?;
         terminal::progress("Created", format_args!("project {name}; `coal run` runs it"));
         Ok(())
     }
@@ -68,6 +68,6 @@ fn create_if_missing(root: &Path, file: &str, text: &str) -> Result<()> {
     if path.exists() {
         return Ok(());
     }
-    project::create_folder_for(&path)?;
-    project::write_file(&path, text.as_bytes())
+    files::create_folder_for(&path)?;
+    files::write_file(&path, text.as_bytes())
 }

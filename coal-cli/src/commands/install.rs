@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::error::Result;
-use crate::packages::Installation;
+use crate::packages::{Installation, Versions};
 use crate::project;
 
 /// Install the project's dependencies, in the versions that coal.lock.json records
@@ -16,10 +16,7 @@ pub(super) struct Install {
 
 impl Install {
     pub(super) fn run(self) -> Result<()> {
-        let mut installation = Installation::begin(&project::current_root()?)?;
-        if self.update {
-            installation.unlock_all();
-        }
-        installation.finish()
+        let versions = if self.update { Versions::Newest } else { Versions::Locked };
+        Installation::begin(&project::current_root()?, versions)?.finish()
     }
 }

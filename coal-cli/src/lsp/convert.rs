@@ -8,6 +8,8 @@ use lsp_types::{
     MarkupContent, MarkupKind, NumberOrString, Position, Range, SymbolKind, Uri,
 };
 
+use crate::error::Error;
+
 /// The codes of the warnings about what is unused, which editors show faded.
 const UNUSED: [&str; 3] = ["W0201", "W0202", "W0501"];
 
@@ -109,4 +111,21 @@ pub(super) fn diagnostic(
         tags: UNUSED.contains(&diagnostic.code).then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }
+}
+
+/// The `coal.json` that an error is about, and the message to show in it.
+pub(super) fn manifest_fault(error: Error) -> Option<(PathBuf, lsp_types::Diagnostic)> {
+    let (path, line, message) = match error {
+        Error::Syntax { path, line, message, .. } => (path, line as u32, message),
+        Error::File { path, message } => (path, 1, message),
+        _ => return None,
+    };
+    let diagnostic = lsp_types::Diagnostic {
+        range: Range::new(Position::new(line - 1, 0), Position::new(line, 0)),
+        severity: Some(DiagnosticSeverity::ERROR),
+        source: Some("coal".to_owned()),
+        message,
+        ..Default::default()
+    };
+    Some((path, diagnostic))
 }

@@ -15,10 +15,7 @@ pub(super) struct Documents(BTreeMap<PathBuf, TextDocumentItem>);
 impl Documents {
     /// A buffer that is no file has no module path, and is left alone.
     pub(super) fn open(&mut self, mut document: TextDocumentItem) {
-        // Offsets are into the text as the compiler has it, which is without the mark.
-        if document.text.starts_with('\u{FEFF}') {
-            document.text.replace_range(..'\u{FEFF}'.len_utf8(), " ");
-        }
+        blank_mark(&mut document.text);
         if let Some(path) = path_of(&document.uri) {
             self.0.insert(path, document);
         }
@@ -31,6 +28,7 @@ impl Documents {
         for change in params.content_changes {
             let Some(range) = change.range else {
                 document.text = change.text;
+                blank_mark(&mut document.text);
                 continue;
             };
             let mut sources = Sources::default();
@@ -65,5 +63,12 @@ impl Documents {
         self.0
             .get(path)
             .map_or_else(|| fs::read(path), |document| Ok(document.text.clone().into_bytes()))
+    }
+}
+
+/// The compiler would drop a byte-order mark, which the editor counts. A space takes its place.
+fn blank_mark(text: &mut String) {
+    if text.starts_with('\u{FEFF}') {
+        text.replace_range(..'\u{FEFF}'.len_utf8(), " ");
     }
 }

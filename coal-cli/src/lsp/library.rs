@@ -1,15 +1,14 @@
 //! Copies of the standard modules in the user's cache, so that an editor has files to open.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
-use crate::project::write_file;
+use crate::files::{user_folder, write_file};
 
 /// Where the copies for this version go.
 pub(super) fn folder() -> Option<PathBuf> {
-    let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
-    let cache = chosen.or_else(|| Some(env::home_dir()?.join(".cache")))?;
-    Some(cache.join("coal").join(concat!("stdlib-", env!("CARGO_PKG_VERSION"))))
+    let cache = user_folder("XDG_CACHE_HOME", ".cache")?;
+    Some(cache.join(concat!("stdlib-", env!("CARGO_PKG_VERSION"))))
 }
 
 /// The path of a module's copy, which is made if it is not there as it should be.

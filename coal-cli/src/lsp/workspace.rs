@@ -10,7 +10,9 @@ use lsp_types::Location;
 use super::convert;
 use super::documents::Documents;
 use super::library::{self, module_under};
-use crate::project::{Project, coal_files};
+use crate::files::{coal_files, normalised};
+use crate::packages::is_installed_file;
+use crate::project::Project;
 
 /// What sort of program a folder holds.
 enum Layout {
@@ -41,15 +43,19 @@ impl Workspaces {
         documents: &Documents,
     ) -> BTreeMap<PathBuf, Vec<lsp_types::Diagnostic>> {
         let mut former = std::mem::take(&mut self.0);
+        let mut found = BTreeMap::<_, Vec<_>>::new();
         for path in documents.paths() {
-            let (root, layout) = locate(path, documents);
+            let project = Project::find(path).unwrap_or_else(|error| {
+                found.extend(convert::manifest_fault(error).map(|(path, it)| (path, vec![it])));
+                None
+            });
+            let (root, layout) = locate(path, project, documents);
             let workspace = self.0.entry(root.clone()).or_insert_with(|| {
                 let session = former.remove(&root).map(|it| it.session).unwrap_or_default();
                 Workspace { root, layout, open: Vec::new(), session, diagnostics: Vec::new() }
             });
             workspace.open.push(path.clone());
         }
-        let mut found = BTreeMap::<_, Vec<_>>::new();
         for workspace in self.0.values_mut() {
             workspace.check(false, |path| documents.read(path));
             for (path, diagnostic) in workspace.converted(documents) {
@@ -65,11 +71,11 @@ impl Workspaces {
 }
 
 /// The root and the layout of the program that a file belongs to.
-fn locate(path: &Path, documents: &Documents) -> (PathBuf, Layout) {
+fn locate(path: &Path, project: Option<Project>, documents: &Documents) -> (PathBuf, Layout) {
     if let Some(folder) = library::folder().filter(|folder| path.starts_with(folder)) {
         return (folder, Layout::Library);
     }
-    if let Ok(Some(project)) = Project::find(path) {
+    if let Some(project) = project {
         return (project.root.clone(), Layout::Project(project));
     }
     let mut roots = Roots::new(Vec::new(), |path: &Path| documents.read(path));
@@ -87,6 +93,8 @@ impl Workspace {
             Layout::Project(project) => {
                 // Until the dependencies are installed, their modules are reported as missing.
                 let sources = project.source_roots().unwrap_or_else(|_| project.source_folders());
+                // An editor knows the files of a dependency at `../common` by their plain paths.
+                let sources = sources.into_iter().map(|it| normalised(&it).unwrap_or(it)).collect();
                 (
                     [sources, project.test_folders()].concat(),
                     project.source_files().unwrap_or_default(),
@@ -123,6 +131,9 @@ impl Workspace {
                 Some(span) => self.path_of(span.file)?,
                 None => self.open.first()?.clone(),
             };
+            if !diagnostic.is_error() && is_installed_file(&path) {
+                return None;
+            }
             let locate = |span| self.location(span, documents);
             Some((path, convert::diagnostic(diagnostic, self.session.sources(), locate)))
         })

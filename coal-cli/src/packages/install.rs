@@ -15,10 +15,17 @@ use super::staging::{Staging, remove_with_empty_parents};
 use super::{PackageError, installed_folder};
 use crate::error::{Error, Result};
 use crate::project::{
-    self, Constraint, Dependency, Document, GitUrl, LOCK_FILE, Lock, MANIFEST_FILE, PackageName,
-    Project,
+    Constraint, Dependency, Document, GitUrl, LOCK_FILE, Lock, MANIFEST_FILE, PackageName, Project,
 };
-use crate::terminal;
+use crate::{files, terminal};
+
+/// Which versions an install prefers.
+#[derive(Clone, Copy)]
+pub(crate) enum Versions {
+    Locked,
+    /// The lock has no say, so it may be damaged.
+    Newest,
+}
 
 pub(crate) struct Installation {
     project: Project,
@@ -32,12 +39,14 @@ pub(crate) struct Installation {
 }
 
 impl Installation {
-    pub(crate) fn begin(root: &Path) -> Result<Installation> {
+    pub(crate) fn begin(root: &Path, versions: Versions) -> Result<Installation> {
         let staging = Staging::create(root)?;
         let manifest = Document::read(root.join(MANIFEST_FILE))?;
         let project = Project { root: root.to_owned(), manifest: manifest.parse()? };
-        let old_lock = Lock::read(root)?;
-        let preferred = old_lock.clone().unwrap_or_default();
+        let (old_lock, preferred) = match (versions, Lock::read(root)) {
+            (Versions::Newest, lock) => (lock.unwrap_or(None), Lock::default()),
+            (Versions::Locked, lock) => lock.map(|it| (it.clone(), it.unwrap_or_default()))?,
+        };
         Ok(Installation {
             project,
             manifest,
@@ -46,10 +55,6 @@ impl Installation {
             preferred,
             staging,
         })
-    }
-
-    pub(crate) fn unlock_all(&mut self) {
-        self.preferred = Lock::default();
     }
 
     /// Adds or replaces a dependency, of which the newest allowed version will be taken.
@@ -186,7 +191,7 @@ impl Drop for Undo<'_> {
         let restored = match &self.lock {
             None => Ok(()),
             Some(OldLock::Missing) => fs::remove_file(&path).map_err(Error::io("remove", &path)),
-            Some(OldLock::Bytes(bytes)) => project::write_file(&path, bytes),
+            Some(OldLock::Bytes(bytes)) => files::write_file(&path, bytes),
         };
         if let Err(error) = restored {
             // The new lock stays, and so must the packages that it names.

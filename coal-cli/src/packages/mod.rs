@@ -7,7 +7,7 @@ mod staging;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use install::Installation;
+pub(crate) use install::{Installation, Versions};
 use resolve::Catalog;
 
 use crate::error::Result;

@@ -11,9 +11,8 @@ use std::path::{Path, PathBuf};
 
 use super::PackageError;
 use crate::error::{Error, Result};
-use crate::project::{
-    Dependency, GitUrl, Lock, MANIFEST_FILE, PackageName, Project, Release, stays_inside,
-};
+use crate::files::stays_inside;
+use crate::project::{Dependency, GitUrl, Lock, MANIFEST_FILE, PackageName, Project, Release};
 use crate::terminal;
 
 /// Where the versions of git packages come from.

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::ser::{PrettyFormatter, Serializer};
 
 use crate::error::{Error, Result};
+use crate::files;
 
 /// The text of a JSON file.
 pub(crate) struct Document {
@@ -52,16 +53,17 @@ impl Document {
         }
     }
 
-    /// The document with another value, indented like this one.
+    /// The document with another value, with the indentation and line endings of this one.
     pub(crate) fn with_value(&self, value: &serde_json::Value) -> Document {
         let indent_of = |line: &'_ str| line[..line.len() - line.trim_start().len()].to_owned();
         let indent = self.text.lines().map(indent_of).find(|indent| !indent.is_empty());
         let text = render(value, indent.as_deref().unwrap_or("  "));
+        let text = if self.text.contains("\r\n") { text.replace('\n', "\r\n") } else { text };
         Document { path: self.path.clone(), text }
     }
 
     pub(crate) fn write(&self) -> Result<()> {
-        super::write_file(&self.path, self.text.as_bytes())
+        files::write_file(&self.path, self.text.as_bytes())
     }
 }
 

@@ -8,7 +8,8 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Commit, Document, GitUrl, LOCK_FILE, PackageName, json, parse_version};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files;
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Lock {
@@ -29,11 +30,15 @@ impl Lock {
     /// The lock of the project at `root`, if it has one.
     pub(crate) fn read(root: &Path) -> Result<Option<Lock>> {
         let path = root.join(LOCK_FILE);
-        path.exists().then(|| Document::read(path)?.parse()).transpose()
+        let mut lock = path.exists().then(|| Document::read(path)?.parse()).transpose();
+        if let Err(Error::File { message, .. } | Error::Syntax { message, .. }) = &mut lock {
+            message.push_str("\nhelp: `coal install --update` writes a new lock");
+        }
+        lock
     }
 
     pub(crate) fn write(&self, root: &Path) -> Result<()> {
-        super::write_file(&root.join(LOCK_FILE), json::render(self, "  ").as_bytes())
+        files::write_file(&root.join(LOCK_FILE), json::render(self, "  ").as_bytes())
     }
 }
 

@@ -6,19 +6,16 @@ mod lock;
 mod manifest;
 mod names;
 
-use std::env;
-use std::fs;
 use std::path::{Path, PathBuf};
-
-use coal_bytecode::{FileRole, replace_file};
 
 pub(crate) use constraint::{Constraint, parse_version};
 pub(crate) use json::Document;
 pub(crate) use lock::{Lock, Release};
 pub(crate) use manifest::{Dependency, Manifest};
-pub(crate) use names::{Commit, GitUrl, ModulePath, PackageName, stays_inside};
+pub(crate) use names::{Commit, GitUrl, ModulePath, PackageName};
 
 use crate::error::{Error, Result};
+use crate::files::{coal_files, current_folder, normalised};
 use crate::packages;
 
 pub(crate) const MANIFEST_FILE: &str = "coal.json";
@@ -41,8 +38,7 @@ impl Project {
 
     /// The project around a file or folder, if there is one.
     pub(crate) fn find(path: &Path) -> Result<Option<Project>> {
-        let path = std::path::absolute(path).map_err(Error::io("find", path))?;
-        root_around(&path).map(Project::open).transpose()
+        root_around(&normalised(path)?).map(Project::open).transpose()
     }
 
     pub(crate) fn open(root: PathBuf) -> Result<Project> {
@@ -83,10 +79,6 @@ impl Project {
     }
 }
 
-pub(crate) fn current_folder() -> Result<PathBuf> {
-    env::current_dir().map_err(Error::io("find", "the current folder"))
-}
-
 /// The root of the project around the current folder, whose manifest is left unread.
 pub(crate) fn current_root() -> Result<PathBuf> {
     let folder = current_folder()?;
@@ -95,36 +87,4 @@ pub(crate) fn current_root() -> Result<PathBuf> {
 
 fn root_around(path: &Path) -> Option<PathBuf> {
     path.ancestors().find(|folder| folder.join(MANIFEST_FILE).exists()).map(Path::to_owned)
-}
-
-/// The `.coal` files below a folder, in order. Hidden entries and links to folders are skipped.
-pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    let mut folders = vec![folder.to_owned()];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(&folder).map_err(Error::io("read", &folder))? {
-            let entry = entry.map_err(Error::io("read", &folder))?;
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
-            let path = entry.path();
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(path);
-            } else if path.extension().is_some_and(|extension| extension == "coal") {
-                files.push(path);
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
-}
-
-pub(crate) fn create_folder_for(file: &Path) -> Result<()> {
-    let folder = file.parent().unwrap_or(file);
-    fs::create_dir_all(folder).map_err(Error::io("create", folder))
-}
-
-/// Creates or replaces a file in one step.
-pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace_file(path, bytes, FileRole::Document).map_err(Error::io("write", path))
 }

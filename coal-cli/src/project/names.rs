@@ -4,7 +4,6 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::path::{Component, Path};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -117,6 +116,7 @@ impl GitUrl {
         let rest = self.0.split_once("://").map_or(&**self, |(_scheme, rest)| rest);
         let user = rest.split_once('@').filter(|(user, _)| !user.contains('/'));
         let rest = user.map_or(rest, |(_user, rest)| rest).trim_end_matches('/');
+        let rest = rest.trim_start_matches("./");
         rest.strip_suffix(".git").unwrap_or(rest).replacen(':', "/", 1)
     }
 }
@@ -138,17 +138,6 @@ impl FromStr for Commit {
     }
 }
 
-/// Whether `path`, read from a folder, never leaves that folder.
-pub(crate) fn stays_inside(path: &Path) -> bool {
-    let depth = path.components().try_fold(0_usize, |depth, component| match component {
-        Component::Normal(_) => Some(depth + 1),
-        Component::CurDir => Some(depth),
-        Component::ParentDir => depth.checked_sub(1),
-        Component::RootDir | Component::Prefix(_) => None,
-    });
-    depth.is_some()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -165,15 +154,5 @@ mod tests {
             assert!(!https.same_repository(&url(other)), "{other}");
         }
         assert!(url("/srv/json").same_repository(&url("file:///srv/json")));
-    }
-
-    #[test]
-    fn a_path_may_go_up_only_as_far_as_it_went_down() {
-        for inside in ["src", ".", "a/../b", "a/b/../.."] {
-            assert!(stays_inside(Path::new(inside)), "{inside}");
-        }
-        for outside in ["..", "/src", "a/../../a"] {
-            assert!(!stays_inside(Path::new(outside)), "{outside}");
-        }
     }
 }

@@ -10,10 +10,11 @@ use coal_compiler::outline::{Form, Outline};
 use coal_compiler::{Diagnostic, Loader, Session, Source, Span};
 
 use super::scope::Scope;
+use super::wording::reword;
 use crate::error::{Error, Result};
 use crate::program::{self, Files};
-use crate::project::{self, Project};
-use crate::terminal;
+use crate::project::Project;
+use crate::{files, terminal};
 
 /// The module that runs an entry.
 pub(super) const MAIN: &str = "Repl.Main";
@@ -133,9 +134,7 @@ impl Context {
                 label.span = span;
             }
         }
-        // An entry cannot be imported: a name of one that is out of scope has been hidden.
-        diagnostic.fixes.retain(|fix| !fix.title.contains(ENTRY));
-        diagnostic.help.retain(|help| !help.contains(ENTRY));
+        reword(&mut diagnostic);
         terminal::diagnostic(&diagnostic, &sources);
     }
 }
@@ -158,7 +157,7 @@ impl Loader for Context {
 /// The modules of the project, or else of the current folder, and where their paths start.
 /// A project that is not in order is reported, and does not keep the session from starting.
 fn surroundings() -> Result<(Files, PathBuf)> {
-    let here = project::current_folder()?;
+    let here = files::current_folder()?;
     let project = Project::find(&here).inspect_err(|error| terminal::error(error)).ok().flatten();
     let Some(project) = project else {
         return Ok((program::files_under(&here, &[PathBuf::new(), "src".into()]), here));

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::io;
 use std::path::PathBuf;
-use std::{env, io};
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
@@ -14,7 +14,7 @@ use super::directive::Directive;
 use super::evaluate::Evaluator;
 use super::input::{Line, Lines, outline};
 use crate::error::{Error, Result};
-use crate::project;
+use crate::files;
 
 const MOST_HISTORY_LINES: usize = 1000;
 
@@ -32,7 +32,10 @@ impl<'a> Editor<'a> {
         let mut editor = rustyline::Editor::with_config(config).map_err(unreadable)?;
         editor.set_helper(Some(Completion(evaluator)));
         // History is a convenience: without a place for it, the session works all the same.
-        let history = history_file().filter(|file| project::create_folder_for(file).is_ok());
+        let folder = files::user_folder("XDG_STATE_HOME", ".local/state");
+        let history = folder
+            .map(|it| it.join("history"))
+            .filter(|file| files::create_folder_for(file).is_ok());
         let _ = history.as_ref().map(|file| editor.load_history(file));
         Ok(Editor { editor, history, pasted: VecDeque::new() })
     }
@@ -64,11 +67,6 @@ impl Lines for Editor<'_> {
 
 fn unreadable(error: ReadlineError) -> Error {
     Error::io("read", "the terminal")(io::Error::other(error))
-}
-
-fn history_file() -> Option<PathBuf> {
-    let state = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
-    Some(state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("coal/history"))
 }
 
 struct Completion<'a>(&'a RefCell<Evaluator>);

@@ -2,8 +2,8 @@
 //!
 //! Each entry becomes a module of its own, which imports from earlier ones just the names that it
 //! mentions ([`scope`]). So a redefinition leaves earlier definitions as they were, and a line
-//! compiles only the entries that it uses. No heap outlives a line: a value is
-//! computed again where it is used, and the effects behind `x <- action` are replayed ([`world`]).
+//! compiles only the entries that it uses. No heap outlives a line: a value is computed again
+//! where it is used, and the effects behind `x <- action` are replayed ([`world`]).
 
 mod context;
 mod directive;
@@ -11,6 +11,7 @@ mod editor;
 mod evaluate;
 mod input;
 mod scope;
+mod wording;
 mod world;
 
 use std::cell::RefCell;

@@ -48,6 +48,10 @@ impl Scope {
         self.values.get(name).into_iter().chain(self.types.get(name)).map(|it| it.module.as_str())
     }
 
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.modules_of(name).next().is_some()
+    }
+
     pub(super) fn names(&self) -> impl Iterator<Item = &String> {
         self.values.keys().chain(self.types.keys())
     }

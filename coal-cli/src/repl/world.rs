@@ -91,7 +91,7 @@ impl Runner {
             Ending::Finished => self.tapes.extend(recording),
             Ending::OutputClosed => return Err(Error::Exit(0)),
             Ending::Exited(status) => return Err(Error::ActionExited(status)),
-            Ending::Fault(fault) if !was_interrupted => return Err(as_typed(fault).into()),
+            Ending::Fault(fault) if !was_interrupted => return Err(without_wrapping(fault).into()),
             _ => return Err(Error::Interrupted),
         }
         Ok(shown)
@@ -99,7 +99,7 @@ impl Runner {
 }
 
 /// A fault without the modules and definitions that the user did not write.
-fn as_typed(mut fault: Fault) -> Fault {
+fn without_wrapping(mut fault: Fault) -> Fault {
     fault.frames.retain(|frame| !frame.name.starts_with(MAIN) && !frame.name.contains(".repl_"));
     for frame in fault.frames.iter_mut().filter(|frame| frame.name.starts_with(ENTRY)) {
         frame.name = frame.name.rsplit('.').next().unwrap_or_default().to_owned();

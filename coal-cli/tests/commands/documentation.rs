@@ -61,6 +61,9 @@ fn only_its_own_pages_are_replaced_or_removed() {
         .run("coal doc -o . Main.coal")
         .ends(1, &["README.md", "not made by"]);
     assert!(folder.read("README.md") == "mine" && !folder.has("Main.md"));
+    folder.write("other/README.md/inner", "");
+    folder.run("coal doc -o other Main.coal").ends(1, &["cannot read other/README.md"]);
+    assert!(!folder.has("other/Main.md"));
 }
 
 #[test]

@@ -405,3 +405,43 @@ fn no_message_brings_the_server_down() {
     editor.notify("exit", Value::Null);
     assert!(editor.server.wait().unwrap().success());
 }
+
+#[test]
+fn a_dependency_is_known_by_its_plain_path_and_only_its_errors_are_shown() {
+    let tree = Folder::new();
+    let untidy =
+        |name: &str| format!("module {name} {{ fun {}(unused) = 1 }}", name.to_lowercase());
+    tree.project("near", json!({})).write("src/Near.coal", untidy("Near"));
+    tree.project("far", json!({})).write("src/Far.coal", untidy("Far")).release("v1.0.0");
+    let app = tree.project("app", json!({"near": {"path": "../near"}, "far": {"git": "../far"}}));
+    app.run("coal install").succeeds();
+    let mut editor = Editor::start_in(app);
+    editor.open("Main", "module Main { import Near(near) import Far(far) let x = near(far(())) }");
+    let place = editor.ask("definition", "Main", "= $near", json!({}));
+    let near = format!("{}/near/src/Near.coal", tree.url());
+    assert_eq!(place["uri"], near);
+    editor.diagnostics.retain(|_, list| *list != json!([]));
+    assert_eq!(Vec::from_iter(editor.diagnostics.keys()), [&near]);
+}
+
+#[test]
+fn a_faulty_manifest_is_pointed_out_until_it_is_mended() {
+    let mut editor = Editor::start();
+    let (manifest, sound) =
+        (format!("{}/coal.json", editor.folder.url()), editor.folder.read("coal.json"));
+    editor.folder.write("coal.json", "{\n  name");
+    editor.open("Main", MAIN).codes("Main");
+    assert_eq!(editor.diagnostics[&manifest][0]["range"]["start"]["line"], 1);
+    editor.folder.write("coal.json", sound);
+    editor.open("Main", MAIN).codes("Main");
+    assert_eq!(editor.diagnostics[&manifest], json!([]));
+}
+
+#[test]
+fn renaming_waits_for_an_instance_that_does_not_parse() {
+    let mut editor = Editor::start();
+    let main = "module Main {\n  let size = 1\n  instance T<bool> { fun m(_) = size + }\n}";
+    editor.open("Main", main);
+    let response = editor.try_ask("rename", "Main", "let $size", json!({"newName": "count"}));
+    assert_holds(&response.error.unwrap().message, &["mend that first"]);
+}

@@ -1,11 +1,11 @@
 //! `coal fmt`.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 
 use serde_json::json;
 
-use crate::support::Folder;
+use crate::support::{Folder, Outcome};
 
 const UNTIDY: &str = "module Main{let x=1// one\r\n}";
 const TIDY: &str = "module Main {\n\n  let x = 1 // one\n\n}\n";
@@ -41,6 +41,15 @@ fn standard_input_goes_to_standard_output() {
         .run_with_input("coal fmt -", "module Main { let }")
         .ends(1, &["<stdin>:1:19"])
         .prints("");
+}
+
+#[test]
+fn a_closed_pipe_is_no_fault_and_hides_none() {
+    let folder = Folder::new();
+    let source = File::open(folder.write("A.coal", UNTIDY).path.join("A.coal")).unwrap();
+    let (_, writer) = std::io::pipe().unwrap();
+    Outcome::of(folder.command("coal fmt -").stdin(source).stdout(writer)).succeeds_quietly();
+    folder.run_into_closed_pipe("coal fmt --check A.coal").ends(1, &[]);
 }
 
 #[test]

@@ -71,9 +71,11 @@ fn add_keeps_the_rest_of_the_manifest() {
     publish(&tree, "json", "1.0.0", &[]);
     let start = "{\n    \"zebra\": {\n        \"é\": 1.5\n    },\n    \"name\": \"app\",\n    \"modules\": []";
     let app = tree.folder("app");
-    app.write("coal.json", format!("{start}}}"));
-    check_locks(&app, "coal add --name data --version 1.0.0 ../json", "data 1.0.0");
-    assert!(app.read("coal.json").starts_with(start), "{}", app.read("coal.json"));
+    for start in [start, &start.replace('\n', "\r\n")] {
+        app.write("coal.json", format!("{start}}}"));
+        check_locks(&app, "coal add --name data --version 1.0.0 ../json", "data 1.0.0");
+        assert!(app.read("coal.json").starts_with(start), "{}", app.read("coal.json"));
+    }
 }
 
 #[test]
@@ -81,12 +83,21 @@ fn add_reads_a_path_from_the_folder_where_it_is_typed() {
     let tree = Folder::new();
     publish(&tree, "json", "1.0.0", &[]);
     let app = app(&tree, &[]);
-    app.folder("src").run("coal add ../../json").succeeds();
-    assert_eq!(
-        app.json("coal.json")["dependencies"]["json"]["git"],
-        json!(tree.folder("json").path)
-    );
-    check_locks(&app, "coal install --update", "json 1.0.0");
+    let whole = tree.folder("json").path.display().to_string();
+    for (folder, typed, stored) in [
+        ("src", "../../json", "../json"),
+        ("src/Deep", "./../../../app/../json/", "../json"),
+        ("", ".././json//", "../json"),
+        ("src", &format!("{whole}/../json/"), &whole),
+    ] {
+        app.folder(folder).run(&format!("coal add --name json {typed}")).succeeds();
+        assert_eq!(app.json("coal.json")["dependencies"]["json"]["git"], stored);
+        assert_eq!(app.json("coal.lock.json")["packages"]["json"]["source"], stored);
+    }
+    publish(&app.folder("vendor"), "text", "1.0.0", &[]);
+    app.folder("vendor").run("coal add text").succeeds();
+    assert_eq!(app.json("coal.json")["dependencies"]["text"]["git"], "./vendor/text");
+    check_locks(&app, "coal install --update", "json 1.0.0, text 1.0.0");
 }
 
 #[test]
@@ -209,7 +220,7 @@ fn a_failure_among_the_last_renames_is_undone() {
 }
 
 #[test]
-fn a_faulty_lock_is_refused() {
+fn a_faulty_lock_is_refused_until_an_update_replaces_it() {
     let tree = Folder::new();
     publish(&tree, "json", "1.0.0", &[]);
     let app = app(&tree, &[("json", "*")]);
@@ -226,6 +237,7 @@ fn a_faulty_lock_is_refused() {
     ] {
         app.write("coal.lock.json", text);
         check_fails(&tree, "coal install", 1, &[cause]);
+        check_locks(&app, "coal install --update", "json 1.0.0");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::programs::HELLO;
 use crate::support::{Folder, assert_holds};
 
 #[test]
@@ -98,4 +99,11 @@ fn a_manifest_may_have_a_mark_nulls_and_unknown_keys() {
         project.write("coal.json", bytes).run("coal install").succeeds();
         assert_eq!(project.json("coal.lock.json"), json!({"packages": {}}));
     }
+}
+
+#[test]
+fn a_file_outside_the_project_is_not_taken_for_a_part_of_it() {
+    let tree = Folder::new();
+    tree.write("loose/Main.coal", HELLO).write("app/coal.json", "not JSON");
+    tree.folder("app").run("coal run ../loose/Main.coal").succeeds_quietly();
 }

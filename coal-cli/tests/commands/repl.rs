@@ -95,6 +95,39 @@ fn a_redefinition_leaves_earlier_definitions_as_they_were() {
 }
 
 #[test]
+fn types_of_one_name_are_told_apart_without_the_modules_of_entries() {
+    let transcript = r#"
+        > type T = A
+        > let old = A
+        old : T
+        > type T = B
+        > (old, B)
+        (A, B) : (T/1, T/3)
+        > :type [(old, B)]
+        [(old, B)] : List<(T/1, T/3)>
+        > let pair = (old, B)
+        pair : (T/1, T/3)
+        > old == B
+        > old == A
+    "#;
+    let causes = ["expected `T/1`, found `T/3`", "the later is higher", "went out of scope"];
+    let errors = replay(&Folder::new(), transcript).ends(0, &causes).errors;
+    assert!(!errors.contains("Repl") && !errors.contains("import "), "{errors}");
+}
+
+#[test]
+fn a_command_without_its_colon_is_pointed_to_unless_it_is_a_name() {
+    let transcript = "
+        > quit
+        > let quit = true
+        quit : bool
+        > quit
+        true : bool
+    ";
+    replay(&Folder::new(), transcript).ends_with_line(0, &["`:quit` leaves"]);
+}
+
+#[test]
 fn traits_instances_and_cotypes_persist() {
     let transcript = r#"
         > trait Named<a> { name : a -> string }
@@ -213,10 +246,10 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
 
 #[test]
 fn documentation_is_found_in_scope_and_in_the_library() {
-    let input =
-        "/** Mine. */ let x = 1\n:doc x\n:doc sort\n:doc List.head\n:doc Math\n:help\n:q\n7";
+    let input = "/** Mine. */ let x = 1\n:doc x\n:doc sort\n:doc List.head\n:doc Math\n:doc map\n:help\n:q\n7";
     let output = Folder::new().run_with_input("coal repl", input).succeeds_quietly().output;
     assert_holds(&output, &["Mine.", "// in List\nfun sort(", "fun head(", "  sqrt : ", ":reload"]);
+    assert_eq!(output.matches("Applies a function to each value").count(), 1, "{output}");
     assert!(!output.contains("7 : int32"));
 }
 

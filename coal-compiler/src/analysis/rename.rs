@@ -2,11 +2,13 @@
 
 use hashbrown::HashSet;
 
+use super::complete::words;
 use super::occurrence::Referent;
 use crate::diagnostic::Fix;
 use crate::resolve::{Item, PRELUDE_ID, Space};
 use crate::session::Session;
 use crate::source::{FileId, Sources, Span};
+use crate::syntax::ast::DefinitionKind;
 use crate::syntax::{self, Kind, Symbol};
 use crate::types::tree::Body;
 
@@ -81,17 +83,19 @@ impl Session {
         })
     }
 
-    /// The name of a file with a definition that does not parse, and that may use `name`.
+    /// The name of a file with code that does not parse, and that may use `name`.
     fn unparsed_mention(&self, name: &str) -> Option<&str> {
         let program = &self.program;
-        let definitions =
-            program.order.iter().flat_map(|&id| &program.modules[id].syntax.definitions);
-        let mut broken =
-            definitions.filter(|it| matches!(it.kind, syntax::ast::DefinitionKind::Broken { .. }));
-        let found = broken.find(|it| {
-            super::complete::words(program.sources.text(it.span)).any(|word| word == name)
-        })?;
-        Some(program.sources[found.span.file].name())
+        program.order.iter().map(|&id| &program.modules[id]).find_map(|module| {
+            let file = &program.sources[module.file];
+            let mentions = |text| words(text).any(|word| word == name);
+            let mut broken = (module.syntax.definitions.iter())
+                .filter(|it| matches!(it.kind, DefinitionKind::Broken { .. }));
+            // A gap, such as an instance or an import that does not parse, may be anywhere.
+            let is_mentioned = module.syntax.has_gaps && mentions(file.text())
+                || broken.any(|it| mentions(program.sources.text(it.span)));
+            is_mentioned.then(|| file.name())
+        })
     }
 }
 

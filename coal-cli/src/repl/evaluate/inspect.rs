@@ -1,12 +1,16 @@
 //! Questions that change nothing: `:type`, `:doc` and completion.
 
+use std::collections::BTreeSet;
+
 use coal_compiler::outline::Form;
 use coal_compiler::{ItemInfo, Session};
 
-use super::{Evaluator, VALUE, checking, parse, with_members};
+use super::{Evaluator, VALUE, checking, parse, print_typed, with_members};
 use crate::error::{Error, Result};
+use crate::repl::context::ENTRY;
 use crate::repl::input::outline;
 use crate::repl::scope::quoted;
+use crate::repl::wording::as_typed;
 use crate::terminal;
 
 impl Evaluator {
@@ -15,15 +19,12 @@ impl Evaluator {
             return Err(Error::Usage("`:type` takes an expression".to_owned()));
         };
         let text = &text[..outline.end];
-        self.all_or_nothing(|this| {
-            let ty = this.check_expression(text, &outline)?;
-            terminal::print(format_args!("{text} : {ty}\n"))
-        })
+        self.all_or_nothing(|this| print_typed(text, &this.check_expression(text, &outline)?))
     }
 
     /// Looks among the names in scope, then the prelude's, then all of the standard library's.
     pub(in crate::repl) fn show_documentation(&mut self, path: &str) -> Result<()> {
-        let (name, mut searches): (_, Vec<Vec<String>>) = match path.rsplit_once('.') {
+        let (name, searches): (_, Vec<Vec<String>>) = match path.rsplit_once('.') {
             Some((module, name)) if self.context.has_module(module) => {
                 (name, vec![vec![module.into()]])
             }
@@ -33,13 +34,8 @@ impl Evaluator {
                 (path, vec![in_scope, vec![Session::PRELUDE.to_owned()], library])
             }
         };
-        let mut pages = Vec::new();
-        for modules in &mut searches {
-            modules.dedup();
-            if pages.is_empty() {
-                pages.extend(modules.iter().filter_map(|module| self.item_page(module, name)));
-            }
-        }
+        let mut found = searches.iter().map(|modules| self.item_pages(modules, name));
+        let mut pages = found.find(|pages| !pages.is_empty()).unwrap_or_default();
         pages.extend(self.module_page(path));
         if pages.is_empty() {
             return Err(Error::Usage(format!("there is no name or module `{path}`")));
@@ -62,13 +58,30 @@ impl Evaluator {
         Some(format!("module {module}\n{}\n{items}", indented(info.doc.as_deref())))
     }
 
+    /// A page for each meaning that the name has in the modules, headed by those that share it.
+    fn item_pages(&mut self, modules: &[String], name: &str) -> Vec<String> {
+        let mut pages: Vec<(String, BTreeSet<&str>)> = Vec::new();
+        for module in modules {
+            let Some(page) = self.item_page(module, name) else { continue };
+            let is_named = module != Session::PRELUDE && !module.starts_with(ENTRY);
+            let origin = is_named.then_some(module.as_str());
+            match pages.iter_mut().find(|(known, _)| *known == page) {
+                Some((_, origins)) => origins.extend(origin),
+                None => pages.push((page, origin.into_iter().collect())),
+            }
+        }
+        let headed = |(page, origins): (String, BTreeSet<&str>)| match origins.is_empty() {
+            true => page,
+            false => format!("// in {}\n{page}", Vec::from_iter(origins).join(", ")),
+        };
+        pages.into_iter().map(headed).collect()
+    }
+
     fn item_page(&mut self, module: &str, name: &str) -> Option<String> {
         self.diagnose(module, &checking());
         let exports = self.exports(module);
         let item = with_members(&exports).find(|item| item.name == name)?;
-        let is_named = module != Session::PRELUDE && !module.starts_with("Repl.");
-        let origin = if is_named { format!("// in {module}\n") } else { String::new() };
-        Some(format!("{origin}{}\n{}", item.signature, indented(item.doc.as_deref())))
+        Some(format!("{}\n{}", as_typed(&item.signature), indented(item.doc.as_deref())))
     }
 
     /// The names that may stand where `text` ends, whatever they start with.

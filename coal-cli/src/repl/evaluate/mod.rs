@@ -13,6 +13,7 @@ use coal_vm::Program;
 use super::context::{Context, ENTRY, MAIN};
 use super::input::outline;
 use super::scope::quoted;
+use super::wording::as_typed;
 use super::world::{REPLAY, Runner, SHOW};
 use crate::error::{Error, Result};
 use crate::terminal;
@@ -39,6 +40,10 @@ impl Evaluator {
 
     pub(super) fn enter(&mut self, text: &str) -> Result<()> {
         self.runner.begin_entry();
+        let word = text.trim().trim_end_matches("()");
+        if matches!(word, "help" | "quit" | "exit") && !self.context.scope.has(word) {
+            return Err(Error::Usage("`:quit` leaves, and `:help` lists the commands".to_owned()));
+        }
         let (form, outline) = parse(text)?;
         let text = &text[..outline.end];
         self.all_or_nothing(|this| match &form {
@@ -144,7 +149,7 @@ impl Evaluator {
         for item in items {
             self.context.scope.add(module, item, |_| true);
             if let Some(ty) = &item.ty {
-                terminal::print(format_args!("{} : {ty}\n", quoted(&item.name)))?;
+                print_typed(&quoted(&item.name), ty)?;
             }
         }
         Ok(())
@@ -168,7 +173,7 @@ impl Evaluator {
         let module = match self.check_main(&action, &show) {
             Ok(()) => self.generate(),
             Err(_) if is_action => self.main(&action, "pure(())"),
-            Err(_) => return terminal::print(unshown(&general_type)),
+            Err(_) => return print_typed(unshown(&general_type), &general_type),
         };
         let program = Program::new(module.map_err(|error| self.reject(&error))?)?;
         // A value with constraints is shown at the type that they default to.
@@ -176,8 +181,8 @@ impl Evaluator {
         let ty = self.type_of_result().filter(|_| is_defaulted).unwrap_or(general_type);
         match self.runner.run(&program, false)? {
             _ if is_action && ty == "unit" => Ok(()),
-            Some(value) => terminal::print(format_args!("{value} : {ty}\n")),
-            None => terminal::print(unshown(&ty)),
+            Some(value) => print_typed(&value, &ty),
+            None => print_typed(unshown(&ty), &ty),
         }
     }
 
@@ -276,13 +281,16 @@ fn record(names: &[String]) -> String {
     format!("{{{}}}", fields.join(", "))
 }
 
-/// The line for a value whose type has no `Show`.
-fn unshown(ty: &str) -> String {
+fn print_typed(subject: &str, ty: &str) -> Result<()> {
+    terminal::print(format_args!("{subject} : {}\n", as_typed(ty)))
+}
+
+/// What stands for a value whose type has no `Show`.
+fn unshown(ty: &str) -> &'static str {
     let count = |text: &str, brackets: [char; 3]| text.matches(brackets).count();
     let is_outermost = |(offset, _)| {
         let before = ty[..offset].replace("->", "");
         count(&before, ['(', '{', '<']) == count(&before, [')', '}', '>'])
     };
-    let sort = if ty.match_indices("->").any(is_outermost) { "function" } else { "value" };
-    format!("<{sort}> : {ty}\n")
+    if ty.match_indices("->").any(is_outermost) { "<function>" } else { "<value>" }
 }
