@@ -18,6 +18,8 @@ pub(crate) struct Case {
     pub(crate) warning: Option<String>,
     /// The words of the fault that must end its run.
     pub(crate) fault: Option<String>,
+    /// What it must give to `System.exit`.
+    pub(crate) status: Option<i32>,
 }
 
 impl Case {
@@ -69,7 +71,8 @@ impl Case {
         options.seed = Some(1);
         let ran = run(program, &self.input, options);
         match (&ran.outcome.ending, &self.fault) {
-            (Ending::Finished | Ending::Exited(_), None) => {}
+            (Ending::Finished, None) if self.status.is_none() => {}
+            (&Ending::Exited(status), None) if self.status == Some(status) => {}
             (Ending::Fault(fault), Some(words)) => has_words(&fault.to_string(), words)?,
             (ending, _) => {
                 return Err(format!("it ended with {ending:?} after printing\n{}", ran.output));

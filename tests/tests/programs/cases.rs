@@ -36,6 +36,7 @@ fn case(text: &str) -> Case {
             "error" => case.error = Some(text),
             "warning" => case.warning = Some(text),
             "fault" => case.fault = Some(text),
+            "status" => case.status = Some(text.trim().parse().expect("a status is a number")),
             "total" => case.is_total = true,
             path => {
                 let module =
@@ -44,7 +45,9 @@ fn case(text: &str) -> Case {
             }
         }
     }
-    assert!(case.output.is_some() || case.error.is_some(), "nothing is expected of:\n{main}");
+    // Without a word to look for, any slip in the case itself would pass for the error.
+    let names_error = case.error.as_ref().is_some_and(|words| !words.trim().is_empty());
+    assert!(case.output.is_some() || names_error, "nothing is expected of:\n{main}");
     case.modules.push(("Main".into(), coal_tests::in_main(&main)));
     case
 }

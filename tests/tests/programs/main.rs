@@ -33,6 +33,7 @@ fn main() -> ExitCode {
 
 /// The files at or under `path` with this extension, in order, each with its text.
 fn files(path: &Path, extension: &str) -> Vec<(PathBuf, String)> {
+    assert!(path.exists(), "{} is missing", path.display());
     if let Ok(entries) = path.read_dir() {
         let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
         paths.sort();

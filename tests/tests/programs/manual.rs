@@ -16,7 +16,7 @@ struct Block<'a> {
 
 pub(crate) fn read(repository: &Path) -> Vec<(String, Case)> {
     let pages = ["README.md", "docs"].map(|name| repository.join(name));
-    let pages = pages.iter().filter(|path| path.exists()).flat_map(|path| crate::files(path, "md"));
+    let pages = pages.iter().flat_map(|path| crate::files(path, "md"));
     let mut all = Vec::new();
     for (path, text) in pages {
         let page = path.strip_prefix(repository).unwrap_or(&path).display();
