@@ -11,7 +11,7 @@ use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
 use crate::error::{Error, Result};
-use crate::project::Project;
+use crate::project::{MANIFEST_FILE, Project};
 use crate::{packages, terminal};
 
 const DEFAULT_ENTRY_POINT: &str = "Main.main";
@@ -37,7 +37,17 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub(crate) fn of_project(project: &Project) -> Result<Inputs> {
-        let files = files_under(&project.root, &project.source_roots()?);
+        let roots = project.source_roots()?;
+        for module in &project.manifest.modules {
+            let file = module.replace('.', "/") + ".coal";
+            let is_found = roots.iter().any(|root| root.join(&file).exists());
+            if !is_found && coal_stdlib::source(module).is_none() {
+                let message =
+                    format!("it lists the module {module}, but no source folder has {file}");
+                return Err(Error::File { path: project.root.join(MANIFEST_FILE), message });
+            }
+        }
+        let files = files_under(&project.root, &roots);
         let modules = project.manifest.modules.iter().map(ToString::to_string).collect();
         let entry_point = project.manifest.entry_point.as_deref().unwrap_or(DEFAULT_ENTRY_POINT);
         Ok(Inputs { files, modules, entry_point: Some(entry_point.to_owned()) })

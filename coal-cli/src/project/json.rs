@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use coal_compiler::Sources;
+use coal_compiler::{Position, Sources};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::ser::{PrettyFormatter, Serializer};
@@ -23,17 +23,24 @@ impl Document {
         // The compiler's decoding, so that a manifest may be saved in any way that a source may.
         let mut sources = Sources::default();
         let file = sources.add("", &bytes);
-        if !sources[file].is_decoded() {
-            let message = "the file is neither UTF-8 nor UTF-16 with a byte-order mark".to_owned();
-            return Err(Error::File { path, message });
+        let file = &sources[file];
+        if !file.is_decoded() {
+            let offset = file.text().find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+            let Position { line, column } = file.position(offset as u32);
+            let message = "the file is neither UTF-8 nor UTF-16 with a byte-order mark\n\
+                           help: save it with the encoding UTF-8";
+            let (line, column, message) = (line as usize, column as usize, message.to_owned());
+            return Err(Error::Syntax { path, line, column, message });
         }
-        Ok(Document { path, text: sources[file].text().to_owned() })
+        Ok(Document { path, text: file.text().to_owned() })
     }
 
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         // Left to itself, serde would also fill a struct from an array.
         if !self.text.trim_start().starts_with('{') {
-            let message = "expected a JSON object, which starts with `{`".to_owned();
+            let cause = foreign_text(self.text.trim_start());
+            let message =
+                cause.unwrap_or("expected a JSON object, which starts with `{`").to_owned();
             return Err(Error::Syntax { path: self.path.clone(), line: 1, column: 1, message });
         }
         serde_json::from_str(&self.text).map_err(|error| self.locate(&error))
@@ -45,6 +52,8 @@ impl Document {
         let column = line.char_indices().take_while(|&(offset, _)| offset < error.column()).count();
         let text = error.to_string();
         let message = text.rsplit_once(" at line ").map_or(text.as_str(), |(message, _)| message);
+        let found = line.get(error.column().saturating_sub(1)..).filter(|_| error.is_syntax());
+        let message = found.and_then(foreign_text).unwrap_or(message);
         Error::Syntax {
             path: self.path.clone(),
             line: error.line().max(1),
@@ -64,6 +73,20 @@ impl Document {
 
     pub(crate) fn write(&self) -> Result<()> {
         files::write_file(&self.path, self.text.as_bytes())
+    }
+}
+
+/// What a text that is not JSON starts with, if that is well known.
+fn foreign_text(text: &str) -> Option<&'static str> {
+    let starts_with = |marks: &[&str]| marks.iter().any(|mark| text.starts_with(mark));
+    if starts_with(&["//", "/*", "#"]) {
+        Some("JSON has no comments")
+    } else if starts_with(&["<<<<<<<", "=======", ">>>>>>>"]) {
+        Some("this mark is left from a merge conflict")
+    } else if starts_with(&["'", "“", "”"]) {
+        Some("JSON needs straight double quotes")
+    } else {
+        None
     }
 }
 

@@ -78,7 +78,11 @@ fn a_faulty_manifest_is_refused_with_place_and_cause() {
     check_refused(r#"{"modules": []}"#, &["missing field `name`"]);
     check_refused(r#"{"name": "app"}"#, &["missing field `modules`"]);
     check_refused(r#"{"name": "app", "modules": ["../Up"]}"#, &["not a module"]);
-    check_refused(b"{\"name\": \"caf\xe9\"}", &["coal.json", "UTF-8"]);
+    check_refused(b"{\"name\": \"caf\xe9\"}", &["coal.json:1:14:", "UTF-8"]);
+    check_refused("// Mine\n{}", &["coal.json:1:1:", "no comments"]);
+    check_refused(with(r#""é": 1 /* one */"#), &["coal.json:2:8:", "no comments"]);
+    check_refused(with("<<<<<<< HEAD"), &["coal.json:2:1:", "merge conflict"]);
+    check_refused(with("“version”: 1"), &["coal.json:2:1:", "straight double quotes"]);
     check_refused(
         with(r#""c_sources": ["io.c"]"#),
         &["coal.json:2:", "c_sources", "not supported"],
@@ -87,6 +91,14 @@ fn a_faulty_manifest_is_refused_with_place_and_cause() {
     check_refused(with(r#""dependencies": {"a": "1.0.0"}"#), &["object with \"git\" or \"path\""]);
     let dependency = r#""dependencies": {"a": {"git": "a", "version": "newest"}}"#;
     check_refused(with(dependency), &["\"newest\" is not a version constraint"]);
+}
+
+#[test]
+fn a_listed_module_that_is_missing_is_blamed_on_the_manifest() {
+    let project = Folder::new().project("app", json!({}));
+    project
+        .write("coal.json", json!({"name": "app", "modules": ["Main", "Shop.Stok"]}).to_string());
+    project.run("coal run").ends_with_line(1, &["coal.json: ", "Shop/Stok.coal"]);
 }
 
 #[test]

@@ -24,20 +24,17 @@ pub struct Span {
 
 impl Span {
     /// From the start of this span to the end of `last`.
-    #[must_use]
-    pub fn to(self, last: Span) -> Span {
+    pub(crate) fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
     }
 
     /// The empty span just before this one.
-    #[must_use]
-    pub fn before(self) -> Span {
+    pub(crate) fn before(self) -> Span {
         Span { end: self.start, ..self }
     }
 
     /// The empty span just after this one.
-    #[must_use]
-    pub fn after(self) -> Span {
+    pub(crate) fn after(self) -> Span {
         Span { start: self.end, ..self }
     }
 
