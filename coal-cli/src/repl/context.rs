@@ -9,6 +9,7 @@ use std::rc::Rc;
 use coal_compiler::outline::{Form, Outline};
 use coal_compiler::{Diagnostic, Loader, Session, Source, Span};
 
+use super::input::outline;
 use super::scope::Scope;
 use super::wording::reword;
 use crate::error::{Error, Result};
@@ -93,6 +94,15 @@ impl Context {
         let wrapped =
             Wrapped { before, text: text.to_owned(), after: format!("\n{after}}}"), instances };
         self.entries.insert(module.into(), Rc::new(wrapped));
+    }
+
+    /// Lets an entry import all that is in scope, and not just what it mentions.
+    pub(super) fn import_whole_scope(&mut self, module: &str) {
+        let Some(entry) = self.entries.get_mut(module).map(Rc::make_mut) else { return };
+        let (mut outline, _) = outline(&entry.text);
+        outline.words.extend(self.scope.names().cloned());
+        let imports = self.scope.imports_for(&outline);
+        entry.before = entry.before.replacen("{ ", &format!("{{ {imports}"), 1);
     }
 
     /// Makes `module` of definitions that are all ours.

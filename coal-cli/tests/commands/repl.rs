@@ -116,6 +116,21 @@ fn types_of_one_name_are_told_apart_without_the_modules_of_entries() {
 }
 
 #[test]
+fn a_misspelt_name_is_compared_with_all_that_is_in_scope() {
+    let transcript = "
+        > import List(reverse)
+        > type Light = Amber
+        > fun square(n : int32) = n * n
+        square : int32 -> int32
+        > sqare(revrse([Ambre]))
+        > import List(length) type Light = Red fun size(_ : Light) = sqare(1)
+    ";
+    let causes = ["did you mean `square`?", "did you mean `reverse`?", "did you mean `Amber`?"];
+    let errors = replay(&Folder::new(), transcript).ends(0, &causes).errors;
+    assert_eq!(errors.matches("error[").count(), 4, "{errors}");
+}
+
+#[test]
 fn a_command_without_its_colon_is_pointed_to_unless_it_is_a_name() {
     let transcript = "
         > quit

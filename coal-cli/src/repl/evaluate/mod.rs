@@ -22,6 +22,7 @@ use crate::terminal;
 const VALUE: &str = "repl_value";
 
 const UNUSED_IMPORT: &str = "W0201";
+const UNKNOWN_NAME: &str = "E0209";
 const DUPLICATE_INSTANCE: &str = "E0405";
 
 pub(super) struct Evaluator {
@@ -227,8 +228,14 @@ impl Evaluator {
 
     /// Prints all errors and fails, or else prints the warnings about this module.
     fn check(&mut self, module: &str) -> Result<()> {
+        let mut diagnostics = self.diagnose(module, &checking());
+        if diagnostics.iter().any(|it| it.code == UNKNOWN_NAME) {
+            // The compiler can suggest only the names that it sees.
+            self.context.import_whole_scope(module);
+            diagnostics = self.diagnose(module, &checking());
+        }
         let (errors, warnings): (Vec<_>, Vec<_>) =
-            self.diagnose(module, &checking()).into_iter().partition(Diagnostic::is_error);
+            diagnostics.into_iter().partition(Diagnostic::is_error);
         if !errors.is_empty() {
             errors.iter().for_each(|error| self.context.report(&self.session, error));
             return Err(Error::REPORTED);
