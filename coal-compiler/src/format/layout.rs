@@ -12,6 +12,8 @@ use unicode_width::UnicodeWidthStr;
 
 const WIDTH: usize = 100;
 pub(super) const INDENT: usize = 2;
+/// Indenting stops here, or a deep chain would grow to the square of its length.
+const DEEPEST_MARGIN: usize = 80;
 
 /// What separates two pieces of text, least first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -223,9 +225,7 @@ impl<'a> Layout<'a> {
                     open.push((breaks, stands_apart));
                 }
                 Op::Close => page.wants_paragraph |= open.pop().is_some_and(|(_, apart)| apart),
-                Op::Indent(Indent::By(columns)) => {
-                    page.margins.push(page.margin() + if is_broken { columns } else { 0 });
-                }
+                Op::Indent(Indent::By(columns)) => page.indent(if is_broken { columns } else { 0 }),
                 Op::Indent(Indent::Align) => page.align(),
                 Op::Dedent => page.margins.truncate(page.margins.len() - 1),
             }
@@ -261,6 +261,11 @@ impl Page {
     fn request(&mut self, gap: Gap) {
         self.pending = self.pending.max(gap);
         self.is_line_planned |= gap >= Gap::Line;
+    }
+
+    fn indent(&mut self, columns: usize) {
+        let margin = self.margin();
+        self.margins.push(if margin < DEEPEST_MARGIN { margin + columns } else { margin });
     }
 
     fn align(&mut self) {

@@ -2,8 +2,8 @@
 //!
 //! Expressions, patterns and types live in the [`Arena`] and refer to each other by index, so
 //! dropping a tree never recurses, and later stages can keep tables beside it. Whatever is written
-//! as a long chain is one node with a vector. Only true nesting makes the tree deep, and the
-//! parser limits that.
+//! as a long chain is one node with a vector. The parser limits true nesting, but `if` and `let`
+//! may take turns without end, so a walk must run under `stack::guarded`.
 //!
 //! The parser fills in three shorthands: `f()` has the argument `()`, `fun f()` has the parameter
 //! `()`, and the pattern `{ x }` is `{ x = x }`. Lists of arguments and parameters are

@@ -88,6 +88,13 @@ fn deep_nesting_is_formatted() {
     ));
 }
 
+#[test]
+fn a_chain_of_ifs_and_lets_stays_within_the_width() {
+    let chain = "if (a) then b else let c = d in ".repeat(10_000);
+    let formatted = check(&format!("module Main {{ let a = {chain} e }}"));
+    assert!(formatted.lines().all(|line| line.len() <= 100));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 

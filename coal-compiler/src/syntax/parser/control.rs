@@ -35,7 +35,7 @@ pub(super) fn conditional(mut input: Tokens<'_>) -> Parsed<'_, ExprKind> {
         branches.push(Branch { condition, value });
         input = rest;
     }
-    let (rest, otherwise) = expression(input)?;
+    let (rest, otherwise) = tail(input)?;
     Ok((rest, ExprKind::If { branches, otherwise }))
 }
 
@@ -50,8 +50,19 @@ fn let_chain(mut input: Tokens<'_>, mut bindings: Vec<Binding>) -> Parsed<'_, Ex
             .and_then(|(rest, ())| expect(Keyword::In, "in")(rest));
         (input, ()) = blame(Construct::Let, input, link)?;
     }
-    let (rest, body) = expression(input)?;
+    let (rest, body) = tail(input)?;
     Ok((rest, ExprKind::Let { bindings, body }))
+}
+
+/// What follows the last `else` or `in`. An `if` or a `let` there is the next link of a chain, and
+/// takes over the level of nesting of the one before.
+fn tail(input: Tokens<'_>) -> Parsed<'_, ExprId> {
+    let is_link = input.is_at(Keyword::If) || input.is_at(Keyword::Let);
+    let depth = &input.context.keyword_depth;
+    let own = depth.replace(depth.get().saturating_sub(is_link.into()));
+    let parsed = expression(input);
+    depth.set(own);
+    parsed
 }
 
 /// `let a = …; b = …`. A `;` that no binding or `in` follows is left for a `do` block.

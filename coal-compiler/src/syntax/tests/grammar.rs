@@ -182,6 +182,7 @@ fn long_chains_are_not_nesting() {
         ("f(1).x |. ", "g"),
         ("let a = 1 in ", "a"),
         ("if a then b else ", "c"),
+        ("if a then b else let c = d in ", "e"),
     ] {
         constant(&parse_definitions(&format!("let it = {}{end}", link.repeat(count))));
     }
