@@ -34,7 +34,7 @@ pub(crate) enum Error {
     File { path: PathBuf, message: String },
     #[error("{}:{line}:{column}: {message}", terminal::path(path))]
     Syntax { path: PathBuf, line: usize, column: usize, message: String },
-    /// The compiler's reason why a file cannot be part of a program.
+    /// Why a file or a definition cannot serve, with its place if it has one.
     #[error("{0}")]
     Source(String),
     #[error("no test has {0:?} in its name")]

@@ -74,6 +74,15 @@ pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// The paths, with each folder replaced by the `.coal` files below it.
+pub(crate) fn with_folders_listed(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(if path.is_dir() { coal_files(path)? } else { vec![path.clone()] });
+    }
+    Ok(files)
+}
+
 pub(crate) fn create_folder_for(file: &Path) -> Result<()> {
     let folder = file.parent().unwrap_or(file);
     fs::create_dir_all(folder).map_err(Error::io("create", folder))

@@ -1,5 +1,6 @@
 //! A program: which modules make it up and where they lie, and compiling and running it.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs;
 use std::io::{self, IsTerminal};
@@ -11,6 +12,7 @@ use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
 use crate::error::{Error, Result};
+use crate::files::with_folders_listed;
 use crate::project::{MANIFEST_FILE, Project};
 use crate::{packages, terminal};
 
@@ -25,6 +27,14 @@ pub(crate) fn files_under(base: &Path, folders: &[PathBuf]) -> Files {
     let folders = folders.iter().map(|it| it.strip_prefix(base).unwrap_or(it).to_owned()).collect();
     let base = base.to_owned();
     Roots::new(folders, Box::new(move |path| fs::read(base.join(path))))
+}
+
+/// Makes each file the source of its module, and gives those modules, each once.
+pub(crate) fn add_files(files: &mut Files, paths: &[PathBuf]) -> Result<Vec<String>> {
+    let modules = paths.iter().map(|path| files.add_file(path).map_err(Error::Source));
+    let (mut modules, mut seen) = (modules.collect::<Result<Vec<_>>>()?, HashSet::new());
+    modules.retain(|module| seen.insert(module.clone()));
+    Ok(modules)
 }
 
 /// A program before it is compiled.
@@ -67,8 +77,7 @@ impl Inputs {
         };
         let paths: Vec<_> = paths.iter().map(locate).collect();
         let mut files = files_under(Path::new(""), included);
-        let modules = paths.iter().map(|path| files.add_file(path).map_err(Error::Source));
-        let modules = modules.collect::<Result<_>>()?;
+        let modules = add_files(&mut files, &paths)?;
         if let Some(project) = paths.first().map_or(Ok(None), |path| Project::find(path))? {
             for root in project.source_roots()? {
                 files.add_folder(terminal::nearby(&root));
@@ -78,11 +87,11 @@ impl Inputs {
         Ok(Inputs { files, modules, entry_point: None })
     }
 
-    /// The program of the files, or of the current project if there are none.
-    pub(crate) fn of_files_or_project(paths: &[PathBuf], included: &[PathBuf]) -> Result<Inputs> {
-        match paths {
-            [] => Inputs::of_project(&Project::current()?),
-            _ => Inputs::of_files(paths, included),
+    /// The program of some files, and of all those below some folders.
+    pub(crate) fn of_files_and_folders(paths: &[PathBuf]) -> Result<Inputs> {
+        match &with_folders_listed(paths)?[..] {
+            [] => Err(Error::Usage("there is no .coal file in the given folders".to_owned())),
+            files => Inputs::of_files(files, &[]),
         }
     }
 

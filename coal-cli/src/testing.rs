@@ -17,6 +17,7 @@ use crate::program::{self, Files};
 use crate::project::Project;
 
 const RUNNER_MODULE: &str = "Coal.TestRunner";
+const RUNNER_IMPORTS: [&str; 2] = ["IO", "Test"];
 
 pub(crate) struct Test {
     /// With its module's path.
@@ -39,13 +40,9 @@ impl Suite {
     pub(crate) fn find(project: &Project, flags: &Flags) -> Result<Suite> {
         let roots = [project.test_folders(), project.source_roots()?].concat();
         let mut files = program::files_under(&project.root, &roots);
-        let mut modules = Vec::new();
-        for folder in project.test_folders() {
-            for file in files::coal_files(&folder)? {
-                let file = file.strip_prefix(&project.root).unwrap_or(&file);
-                modules.push(files.add_file(file).map_err(Error::Source)?);
-            }
-        }
+        let paths = files::with_folders_listed(&project.test_folders())?;
+        let paths = paths.iter().map(|it| it.strip_prefix(&project.root).unwrap_or(it).to_owned());
+        let modules = program::add_files(&mut files, &paths.collect::<Vec<_>>())?;
         let mut options = program::options(flags);
         options.check_only = true;
         let mut session = Session::default();
@@ -58,6 +55,12 @@ impl Suite {
     pub(crate) fn compile(&mut self, flags: &Flags) -> Result<Runner> {
         if let Some(test) = self.tests.iter().find(|test| !test.is_exported) {
             return Err(unfit(test, "its module does not export it"));
+        }
+        for module in RUNNER_IMPORTS {
+            if let Ok(Some(Source { name, .. })) = self.files.load(module) {
+                let message = format!("this hides the standard {module}, which `coal test` needs");
+                return Err(Error::File { path: name.into(), message });
+            }
         }
         let mut options = program::options(flags);
         options.entry_point = Some(format!("{RUNNER_MODULE}.main"));
@@ -80,7 +83,7 @@ impl Suite {
 
     /// Test `n` is called on line `n + 2`.
     fn runner_source(&self) -> String {
-        let imported = ["IO", "Test"].into_iter().chain(self.modules.iter().map(String::as_str));
+        let imported = RUNNER_IMPORTS.into_iter().chain(self.modules.iter().map(String::as_str));
         let imports: String = imported.flat_map(|it| ["import namespace ", it, " "]).collect();
         let clause =
             |(index, test): (_, &Test)| format!("| \"{index}\" => Test.verify({}())\n", test.name);

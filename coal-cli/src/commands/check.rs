@@ -19,11 +19,11 @@ const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 /// Report errors and warnings, and build nothing
 #[derive(Args)]
 pub(super) struct Check {
-    /// The files to check [default: the project's modules]
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    /// The files or folders to check [default: the project's modules]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
     /// Check the project again whenever one of its files changes
-    #[arg(long, conflicts_with = "files")]
+    #[arg(long, conflicts_with = "paths")]
     watch: bool,
     #[command(flatten)]
     flags: Flags,
@@ -53,7 +53,11 @@ impl Check {
     }
 
     fn check(&self) -> Result<()> {
-        Inputs::of_files_or_project(&self.files, &[])?.check(&self.flags)
+        let inputs = match &self.paths[..] {
+            [] => Inputs::of_project(&Project::current()?)?,
+            paths => Inputs::of_files_and_folders(paths)?,
+        };
+        inputs.check(&self.flags)
     }
 }
 

@@ -22,11 +22,11 @@ A comment `/** ... */` documents the module, definition, constructor, field or m
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Doc {
-    /// The files to document [default: the project's modules]
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    /// The files or folders to document [default: the project's modules]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
     /// Document the standard library
-    #[arg(long, conflicts_with = "files")]
+    #[arg(long, conflicts_with = "paths")]
     std: bool,
     /// The folder for the pages [default: .build/doc]
     #[arg(short, long, value_name = "DIR")]
@@ -40,13 +40,16 @@ impl Doc {
     pub(super) fn run(self) -> Result<()> {
         let (inputs, title, root) = if self.std {
             (Inputs::of_standard_library(), "The standard library".to_owned(), PathBuf::new())
-        } else if self.files.is_empty() {
+        } else if self.paths.is_empty() {
             let project = Project::current()?;
             (Inputs::of_project(&project)?, project.manifest.name.to_string(), project.root)
         } else {
-            (Inputs::of_files(&self.files, &[])?, "Modules".to_owned(), PathBuf::new())
+            (Inputs::of_files_and_folders(&self.paths)?, "Modules".to_owned(), PathBuf::new())
         };
         let (session, modules) = inputs.analyse()?;
+        if modules.iter().any(|module| module == "README") {
+            return Err(Error::Source("the module README would have the index's page".to_owned()));
+        }
         let pages = reference::pages(&session, &title, &modules);
         let folder = self.output.unwrap_or_else(|| root.join(BUILD_FOLDER).join("doc"));
         let changes = changes(&folder, &pages)?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use coal_compiler::Sources;
 
 use crate::error::{Error, Result};
-use crate::files::{coal_files, current_folder, write_file};
+use crate::files::{coal_files, current_folder, with_folders_listed, write_file};
 use crate::project::Project;
 use crate::terminal;
 
@@ -57,11 +57,7 @@ impl Fmt {
                 None => coal_files(&folder),
             };
         }
-        let mut files = Vec::new();
-        for path in &self.paths {
-            files.extend(if path.is_dir() { coal_files(path)? } else { vec![path.clone()] });
-        }
-        Ok(files)
+        with_folders_listed(&self.paths)
     }
 
     fn format_file(&self, path: &Path) -> Result<()> {

@@ -13,8 +13,7 @@ const MAIN: &str = r#"module Main {
 
   import IO(println_string)
 
-  fun main() : IO<unit> =
-    println_string("Hello, world!")
+  fun main() : IO<unit> = println_string("Hello, world!")
 
 }
 "#;

@@ -10,6 +10,7 @@ use coal_vm::command::RunFlags;
 
 use crate::error::Result;
 use crate::program::{self, Inputs};
+use crate::project::Project;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,7 +44,10 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn run(self) -> Result<()> {
-        let mut inputs = Inputs::of_files_or_project(self.file.as_slice(), &self.include)?;
+        let mut inputs = match self.file {
+            Some(file) => Inputs::of_files(&[file], &self.include)?,
+            None => Inputs::of_project(&Project::current()?)?,
+        };
         inputs.entry_point = self.entry_point.or(inputs.entry_point);
         let program = Program::new(inputs.compile(&self.flags)?)?;
         program::execute(

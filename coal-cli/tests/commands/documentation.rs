@@ -67,6 +67,19 @@ fn only_its_own_pages_are_replaced_or_removed() {
 }
 
 #[test]
+fn a_folder_stands_for_all_its_modules_listed_or_not() {
+    let project = Folder::new().project("app", json!({}));
+    project.write("src/Shop/Stock.coal", "module Shop.Stock { let count = true }");
+    project.run("coal doc src ./src/Main.coal").succeeds();
+    assert_holds(&project.read(".build/doc/Shop.Stock.md"), &["let count : bool"]);
+    project.write("src/README.coal", "module README {}").run("coal doc src").ends(1, &["index"]);
+    project.write("src/Unlisted.coal", "module Unlisted { let x = y }");
+    project.run("coal check").succeeds();
+    project.run("coal check src").ends(1, &["src/Unlisted.coal:1:27"]);
+    project.folder("empty").run("coal check .").ends(2, &["no .coal file"]);
+}
+
+#[test]
 fn a_wrong_program_gets_its_errors_and_no_pages() {
     let folder = Folder::new();
     folder.write("Main.coal", "module Main { let x = y }");

@@ -11,7 +11,8 @@ fn init_names_the_project_after_its_folder() {
     project.run("coal init").succeeds();
     assert_eq!(project.json("coal.json")["name"], "greeter");
     assert_eq!(project.json("coal.json")["modules"], json!(["Main"]));
-    assert!(project.has("src/Main.coal"));
+    project.run("coal run").succeeds_quietly().prints("Hello, world!\n");
+    project.run("coal fmt --check").succeeds();
 }
 
 #[test]

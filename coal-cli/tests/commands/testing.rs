@@ -71,6 +71,18 @@ fn a_test_that_cannot_run_is_an_error_at_its_definition() {
 }
 
 #[test]
+fn a_module_is_tested_once_and_hides_neither_a_test_nor_the_runner() {
+    let passing = "module T { import Test(pass) fun test_x() = pass }";
+    let project = project_with("tests/T.coal", passing);
+    project.write("test/T.coal", passing);
+    assert_holds(&project.run("coal test").succeeds().output, &["1 passed"]);
+    project.write("src/IO.coal", "module IO {}");
+    project.run("coal test").ends_with_line(1, &["src/IO.coal: this hides the standard IO"]);
+    project.write("test/T.coal", "module T {}");
+    project.run("coal test").ends_with_line(1, &["tests/T.coal", "test/T.coal"]);
+}
+
+#[test]
 fn the_standard_library_passes_its_tests() {
     // A copy, as the tests write files.
     let library = Path::new(env!("CARGO_MANIFEST_DIR")).join("../stdlib");
