@@ -136,7 +136,7 @@ impl Problem {
                     .with_label(pattern.to(action), "an action must follow")
                     .with_help("add one that gives the block its result, such as `pure(())`")
                     .with_fix(
-                        "or remove the pattern and its `<-`, to make this action the last",
+                        "remove the pattern and its `<-`, if this action is to be the last",
                         pattern.to(action.before()),
                         "",
                     )
