@@ -2,6 +2,9 @@
 
 use crate::ir::{Atom, BlockId, Constant, Constants, Function, Op, Stmt, Var};
 
+/// A closure that holds more is not seen through, as each of its uses would repeat them all.
+const MOST_CAPTURES: usize = 256;
+
 /// A statement's block, and its position there.
 pub(super) type Position = (BlockId, usize);
 
@@ -47,16 +50,21 @@ impl Definitions {
         constants: &'a Constants,
         atom: Atom,
     ) -> Option<Built<'a>> {
-        if let Atom::Const(id) = atom {
-            return match &constants[id] {
-                Constant::Block(tag, fields) => Some((Op::Construct(*tag), fields)),
-                Constant::Closure(function, captures) => Some((Op::Closure(*function), captures)),
-                _ => None,
-            };
+        let built: Built<'a> = match atom {
+            Atom::Const(id) => match &constants[id] {
+                Constant::Block(tag, fields) => (Op::Construct(*tag), fields),
+                Constant::Closure(function, captures) => (Op::Closure(*function), captures),
+                _ => return None,
+            },
+            _ => self.stmt(function, atom).map(|stmt| (stmt.op, &stmt.args[..]))?,
+        };
+        match built {
+            (Op::Construct(_), _) => Some(built),
+            (Op::Closure(_) | Op::Delay(_), captures) => {
+                (captures.len() <= MOST_CAPTURES).then_some(built)
+            }
+            _ => None,
         }
-        let stmt = self.stmt(function, atom)?;
-        matches!(stmt.op, Op::Construct(_) | Op::Closure(_) | Op::Delay(_))
-            .then_some((stmt.op, &stmt.args))
     }
 
     /// The integer or constructor number that an atom is known to have.

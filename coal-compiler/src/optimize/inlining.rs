@@ -8,18 +8,24 @@ const TINY: usize = 2;
 const SMALL: usize = 16;
 /// The limit when the caller knows something that will make part of the body vanish.
 const PROMISING: usize = 48;
-/// The limit for a function with no other caller, if the call is promising or repeated. Callees are
-/// optimised first, so without a limit a long chain of calls would be copied once for each link.
+/// The limit for a function with no other caller, if the call is promising or repeated.
 const ONLY_CALL: usize = 256;
+/// Callees are optimised first, so in a chain of calls the code of each link is copied again for
+/// every link above it. Only this many such copies may be larger than [`PROMISING`].
+const MOST_LARGE_LINKS: u32 = 4;
 /// How many inlined calls may lie within one another.
 pub(super) const DEEPEST: usize = 16;
 
 /// How much more code may be inlined into one function.
-pub(super) struct Budget(usize);
+pub(super) struct Budget {
+    left: usize,
+    /// The longest chain of large functions that has been inlined, one into the next.
+    pub(super) large_links: u32,
+}
 
 impl Budget {
     pub(super) fn for_function(function: &Function) -> Self {
-        Self(2000 + 16 * size(function))
+        Self { left: 2000 + 16 * size(function), large_links: 0 }
     }
 
     /// Decides on a call, and pays for it if so.
@@ -35,13 +41,17 @@ impl Budget {
         let is_promising = || {
             callee.builds_result || args.zip(&callee.params).any(|(arg, &usage)| arg.settles(usage))
         };
-        let limit = if callee.is_named_once { ONLY_CALL } else { PROMISING };
+        let may_be_large = callee.is_named_once && callee.large_links < MOST_LARGE_LINKS;
+        let limit = if may_be_large { ONLY_CALL } else { PROMISING };
         let is_wanted = callee.size <= SMALL
             || callee.size <= limit && (callee.is_named_once && is_repeated || is_promising());
         let cost = callee.size.max(TINY) - TINY + 1;
-        let is_admitted = is_wanted && cost <= self.0;
+        let is_admitted = is_wanted && cost <= self.left;
         if is_admitted {
-            self.0 -= cost;
+            self.left -= cost;
+            if callee.size > PROMISING {
+                self.large_links = self.large_links.max(callee.large_links + 1);
+            }
         }
         is_admitted
     }

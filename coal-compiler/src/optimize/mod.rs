@@ -121,6 +121,7 @@ impl<'a> Optimizer<'a> {
             function = simplify::simplify(&mut self.context, id, Some(&function), &mut budget);
         }
         self.context.publish(id, function);
+        self.context.summaries[id.index()].large_links = budget.large_links;
     }
 
     /// Says whether anything changed. Copies are made last, for only the calls that remain.

@@ -8,6 +8,9 @@ use coal_bytecode::Effect;
 use super::definitions::Definitions;
 use crate::ir::{Atom, BlockId, Dominators, Exit, Function, Op, Stmt};
 
+/// A statement with more barriers than this before its uses stays where it is.
+const MOST_BARRIERS: usize = 64;
+
 pub(super) fn sink(function: &mut Function) {
     if function.blocks.len() == 1 {
         return;
@@ -34,10 +37,9 @@ pub(super) fn sink(function: &mut Function) {
             let mut home = id;
             if let Some(barriers) = barriers {
                 let Some(wanted) = homes[stmt.results[0].index()] else { continue };
-                home = wanted;
-                while barriers[home.index()] > id {
-                    home = dominators.parent(barriers[home.index()]);
-                }
+                let climb = |&block: &BlockId| Some(dominators.parent(barriers[block.index()]));
+                let mut way_up = std::iter::successors(Some(wanted), climb).take(MOST_BARRIERS);
+                home = way_up.find(|block| barriers[block.index()] <= id).unwrap_or(id);
             }
             note_uses(&mut homes, &stmt.args, home);
             reversed[home.index()].push(stmt);

@@ -20,6 +20,8 @@ pub(super) struct Summary {
     pub(super) is_finished: bool,
     pub(super) names_itself: bool,
     pub(super) size: usize,
+    /// See [`super::inlining::Budget`].
+    pub(super) large_links: u32,
     /// Some path returns a value that a caller could see through.
     pub(super) builds_result: bool,
     /// It only looks at its arguments, so sharing its result keeps no new data alive.
@@ -82,6 +84,7 @@ impl Summary {
             is_finished: true,
             names_itself,
             size: size(function),
+            large_links: 0,
             builds_result: function.blocks.iter().any(builds_result),
             is_query: function.stmts().all(|stmt| match stmt.op {
                 Op::Field { .. } => true,

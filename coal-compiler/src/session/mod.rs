@@ -223,8 +223,9 @@ impl Session {
         }
         let groups = resolve::bodies(program, id, with_all_bodies, &mut diagnostics);
         program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();
+        let mut allowance = types::Allowance::default();
         for group in groups {
-            types::infer_group(program, group, &mut diagnostics);
+            types::infer_group(program, group, &mut allowance, &mut diagnostics);
         }
         let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
         let checked =

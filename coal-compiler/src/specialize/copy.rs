@@ -4,6 +4,7 @@
 
 use hashbrown::HashMap;
 
+use super::callee::Callable;
 use super::closures::{MemberId, Nest, Value};
 use super::gaps::Gaps;
 use super::problem::Problem;
@@ -43,6 +44,8 @@ pub(super) struct Copier<'s, 'a> {
     /// The function that holds each copy of a graph.
     holders: HashMap<(ScopeId, GraphId), MemberId>,
     functions: HashMap<(ScopeId, GraphId, Tys), MemberId>,
+    /// What each use with many type arguments stands for. Many statements may share one.
+    pub(super) wide_uses: HashMap<(ScopeId, UseId), Callable>,
     pub(super) gaps: Gaps,
     pub(super) tasks: Vec<Task>,
     /// The source of the statement at hand.
@@ -66,6 +69,7 @@ pub(super) fn copy(
         values: HashMap::with_capacity(definition.template.size),
         holders: HashMap::new(),
         functions: HashMap::new(),
+        wide_uses: HashMap::new(),
         gaps: Gaps::default(),
         tasks: Vec::new(),
         span: None,

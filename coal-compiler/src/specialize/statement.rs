@@ -75,6 +75,10 @@ impl<'a> Copier<'_, 'a> {
                 let arity = self.definition.template.arity(graph);
                 Ok(call_function(self.out(context), id, arity, args))
             }
+            Callee::Global(at) if let Some(&known) = self.wide_uses.get(&(context.scope, at)) => {
+                let (whole, out) = self.parts(context);
+                Ok(whole.call(out, known, args))
+            }
             Callee::Global(at) => {
                 let used = &self.definition.body.uses[at];
                 let Target::Def(def) = used.target else {
@@ -85,7 +89,11 @@ impl<'a> Copier<'_, 'a> {
                 if let Some(constant) = self.whole.convert_literal(def, &types, chosen, args) {
                     return Ok(constant);
                 }
+                let is_wide = types.spilled();
                 let callable = self.whole.callable(def, types, chosen)?;
+                if is_wide {
+                    self.wide_uses.insert((context.scope, at), callable);
+                }
                 let (whole, out) = self.parts(context);
                 Ok(whole.call(out, callable, args))
             }

@@ -20,7 +20,7 @@ mod ty;
 
 pub(crate) use advice::advise_on_folds;
 pub(crate) use constraints::{check_constraints, entry_arguments};
-pub(crate) use infer::infer_group;
+pub(crate) use infer::{Allowance, infer_group};
 pub(crate) use instances::{Evidence, NoEvidence};
 pub(crate) use items::{
     Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, DefKind, Instance, InstanceId,

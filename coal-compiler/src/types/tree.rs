@@ -93,7 +93,8 @@ impl Body {
 pub(crate) struct Use {
     pub(crate) target: Target,
     /// A type for each parameter of the definition's scheme, or for each of the
-    /// [`Binding::params`] of a local that a `let` binds. Empty for any other local.
+    /// [`Binding::params`] of a local that a `let` binds. Empty for any other local, and for a
+    /// use whose expression has come to share an earlier one.
     pub(crate) type_args: SmallVec<[Ty; 2]>,
     pub(crate) span: Span,
 }

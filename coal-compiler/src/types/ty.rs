@@ -16,6 +16,9 @@ use crate::syntax::Symbol;
 /// The most distinct parts that one type may have.
 pub(crate) const SIZE_LIMIT: usize = 50_000;
 
+/// Storing a type costs about as much as visiting this many parts.
+const ENTRY_WEIGHT: usize = 32;
+
 /// A type. Two that mention no alias are equal exactly if their indices are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ty(pub(super) u32);
@@ -111,7 +114,7 @@ struct Entry {
 #[derive(Debug)]
 pub(crate) struct Types {
     entries: Vec<Entry>,
-    /// The number of entries, where a wide one counts as several.
+    /// The sum of [`ENTRY_WEIGHT`] and the number of parts, over all entries.
     weight: usize,
     table: HashTable<(u64, Ty)>,
     hasher: DefaultHashBuilder,
@@ -189,7 +192,7 @@ impl Types {
         };
         let mut depth = 1;
         let parts = layer.parts();
-        self.weight += 1 + parts.len() / 8;
+        self.weight += ENTRY_WEIGHT + parts.len();
         for part in parts {
             traces = traces.or(self.entries[part.0 as usize].traces);
             depth = depth.max(self.depth(part) + 1);

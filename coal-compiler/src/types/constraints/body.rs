@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::problem::Problem;
 use super::report::Fault;
 use super::{Owner, Solver};
-use crate::types::infer::WIDE;
+
 use crate::types::tree::{BindingId, Body, Target, Use};
 use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
 
@@ -46,14 +46,9 @@ impl Solver<'_> {
             }
         }
         let mut faults = Vec::new();
-        // The uses of a wide value share their many arguments, so one of them will do.
-        let mut wide = HashSet::new();
-        for (user, used) in body.uses.iter().enumerate() {
-            if used.type_args.len() <= WIDE || wide.insert((used.target, &used.type_args)) {
-                self.check_use(body, user, &mut waiting, &mut faults);
-            }
+        for user in 0..body.uses.len() {
+            self.check_use(body, user, &mut waiting, &mut faults);
         }
-        drop(wide);
         self.report_faults(body, faults);
         body.defaults =
             body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();

@@ -26,11 +26,13 @@ pub(super) fn literal_type(literal: &Literal) -> Ty {
 impl Inference<'_> {
     pub(super) fn infer(&mut self, id: ExprId) -> Ty {
         // Solving a new unknown would walk the name's whole type, at each use.
-        if let ExprKind::Use(used) = self.current.body.exprs[id].kind
+        if let ExprKind::Use(mut used) = self.current.body.exprs[id].kind
             && !self.current.expr_annotations.contains_key(&id)
         {
-            self.current.body.exprs[id].ty = self.instantiate(used);
-            return self.current.body.exprs[id].ty;
+            let ty = self.instantiate_name(&mut used);
+            let expr = &mut self.current.body.exprs[id];
+            (expr.kind, expr.ty) = (ExprKind::Use(used), ty);
+            return ty;
         }
         let ty = self.fresh();
         self.check(id, ty.into());
@@ -58,7 +60,7 @@ impl Inference<'_> {
 
     fn check_kind(&mut self, kind: &mut ExprKind, expected: Expected, span: Span) {
         let found = match kind {
-            ExprKind::Use(used) => self.instantiate(*used),
+            ExprKind::Use(used) => self.instantiate_name(used),
             ExprKind::Constructor(id) => {
                 let (result, args) = self.instantiate_data(id.owner);
                 let fields = self.field_types(*id, &args);

@@ -36,13 +36,13 @@ impl Inference<'_> {
         Member { def: self.current.def, body, generics, ty }
     }
 
-    pub(super) fn finish_declared(mut self, member: Member, params: &[Ty]) {
+    pub(super) fn finish_declared(&mut self, member: Member, params: &[Ty]) {
         let params: Vec<_> = params.iter().map(|&param| self.variable_of(param)).collect();
         let mut numbering = self.number(&params);
         self.store(member, &mut numbering);
     }
 
-    pub(super) fn finish_inferred(mut self, members: Vec<Member>) {
+    pub(super) fn finish_inferred(&mut self, members: Vec<Member>) {
         let mut params = Vec::new();
         for member in &members {
             self.for_each_unsolved(member.ty, |var, _| params.push(var));

@@ -8,9 +8,6 @@ use crate::types::{
     ConstructorId, DefId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
 };
 
-/// How many types and variables one definition may make, besides some for each of its nodes.
-const WORK_LIMIT: usize = 16 * SIZE_LIMIT;
-
 /// How deep the type of a `let` may nest while part of it is unknown, and so must be gone through
 /// at each use. A function's parameters are no nesting.
 pub(super) const DEPTH_LIMIT: u32 = 3000;
@@ -77,18 +74,25 @@ impl Inference<'_> {
         Ty::ERROR
     }
 
-    fn node_count(&self) -> usize {
-        self.current.body.exprs.len() + self.current.body.patterns.len()
-    }
-
-    pub(super) fn is_exhausted(&mut self, span: Span) -> bool {
-        let made = self.program.types.weight() - self.types_before + self.variables.len();
-        let work = made + 2 * self.fields_listed;
-        let is_exhausted = work > WORK_LIMIT + WIDE * self.node_count();
-        if is_exhausted && !self.current.body.has_errors {
-            self.report(Problem::TooLarge(span));
+    /// Like [`Self::instantiate`], but later uses of a [`WIDE`] definition become its first one.
+    pub(super) fn instantiate_name(&mut self, id: &mut UseId) -> Ty {
+        let Target::Def(def) = self.current.body.uses[*id].target else {
+            return self.instantiate(*id);
+        };
+        let scheme = &self.program.defs[def].scheme;
+        if !self.is_wide(scheme.ty, scheme.params.len()) {
+            return self.instantiate(*id);
         }
-        is_exhausted
+        if !self.wide.contains_key(&def) {
+            // What all uses share belongs to no `let`.
+            let level = std::mem::take(&mut self.level);
+            let ty = self.instantiate(*id);
+            self.level = level;
+            self.wide.insert(def, (*id, ty));
+        }
+        let ty;
+        (*id, ty) = self.wide[&def];
+        ty
     }
 
     /// The type of a use, with new unknowns for what its target is generalised over.
@@ -110,20 +114,10 @@ impl Inference<'_> {
         if let Some(&ty) = self.group.get(&def) {
             return (ty, Tys::new());
         }
-        if let Some(instance) = self.wide.get(&def) {
-            return instance.clone();
-        }
+
         let scheme = self.program.defs[def].scheme.clone();
-        let (is_wide, level) = (self.is_wide(scheme.ty, scheme.params.len()), self.level);
-        // What all uses share belongs to no `let`.
-        self.level = if is_wide { 0 } else { level };
         let args: Tys = scheme.params.iter().map(|it| self.fresh_of(it.kind.clone())).collect();
-        self.level = level;
-        let ty = self.program.types.instantiate(scheme.ty, &args);
-        if is_wide {
-            self.wide.insert(def, (ty, args.clone()));
-        }
-        (ty, args)
+        (self.program.types.instantiate(scheme.ty, &args), args)
     }
 
     fn instantiate_local(&mut self, id: LocalId) -> (Ty, Tys) {

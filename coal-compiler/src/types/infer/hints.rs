@@ -115,7 +115,7 @@ impl Inference<'_> {
         let Reason::Operand(operator) = reason else { return None };
         let is_list = self.is_named(found, TypeId::LIST);
         let hint = match self.text(operator) {
-            "++" | "::" if found == Ty::STRING => "strings are joined with `+++`",
+            "++" | "::" | "^" if found == Ty::STRING => "strings are joined with `+++`",
             "+++" if is_list => "lists are joined with `++`",
             "++" => {
                 "`++` joins two lists; to add one item, write `item :: list` or `list ++ [item]`"

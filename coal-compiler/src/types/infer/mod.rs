@@ -7,6 +7,7 @@
 //! at the smallest node and can say why.
 
 mod call;
+mod effort;
 mod expr;
 mod finish;
 mod generalize;
@@ -21,6 +22,8 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
+pub(crate) use self::effort::Allowance;
+use self::effort::Effort;
 use self::problem::{EntrySlip, Problem};
 use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
 use super::{
@@ -35,17 +38,22 @@ use crate::syntax::Symbol;
 /// A value that is no function and has more type parameters than this, such as a very wide record
 /// of literals, has one type at all its uses in a definition. Each use would otherwise cost as
 /// much as the whole value.
-pub(super) const WIDE: usize = 256;
+const WIDE: usize = 256;
 
 /// Infers a group from [`crate::resolve::bodies`], and stores its schemes and bodies.
-pub(crate) fn infer_group(program: &mut Program, group: Vec<Resolved>, out: &mut Vec<Diagnostic>) {
+pub(crate) fn infer_group(
+    program: &mut Program,
+    group: Vec<Resolved>,
+    allowance: &mut Allowance,
+    out: &mut Vec<Diagnostic>,
+) {
     let (declared, inferred): (Vec<_>, Vec<_>) =
         group.into_iter().partition(|resolved| program.defs[resolved.def].is_declared);
     if !inferred.is_empty() {
-        Inference::new(program, out).together(inferred);
+        *allowance = Inference::new(program, *allowance, out).together(inferred);
     }
     for resolved in declared {
-        Inference::new(program, out).against_scheme(resolved);
+        *allowance = Inference::new(program, *allowance, out).against_scheme(resolved);
     }
 }
 
@@ -53,7 +61,7 @@ pub(crate) fn infer_group(program: &mut Program, group: Vec<Resolved>, out: &mut
 pub(crate) fn infer_entry(program: &mut Program, entry: DefId) -> Result<Body, Diagnostic> {
     let mut out = Vec::new();
     let span = program.defs[entry].origin.span;
-    let mut inference = Inference::new(program, &mut out);
+    let mut inference = Inference::new(program, Allowance::default(), &mut out);
     let body = &mut inference.current.body;
     body.uses.push(Use { target: Target::Def(entry), type_args: Default::default(), span });
     body.exprs.push(Expr { kind: ExprKind::Use(UseId(0)), ty: Ty::ERROR, span });
@@ -180,24 +188,25 @@ struct Inference<'a> {
     rigid: Vec<Option<Ty>>,
     /// The variables that each of its `let`s is generalised over.
     generics: Vec<Vec<u32>>,
-    /// The type and the type arguments of each [`WIDE`] definition that has been used.
-    wide: HashMap<DefId, (Ty, Tys)>,
+    /// The first use of each [`WIDE`] definition in the current one, and its type.
+    wide: HashMap<DefId, (UseId, Ty)>,
     /// The fold whose patterns are being checked.
     fold: Fold,
     /// Whether the type being compared is a pattern's. Only messages care.
     is_in_pattern: bool,
     /// Where the mismatches so far are, and the calls, operators and subjects that they concern.
     blamed: BTreeSet<Span>,
-    /// The weight of the program's types at the start.
-    types_before: usize,
-    /// How many fields of rows have been listed.
-    fields_listed: usize,
+    effort: Effort,
 }
 
 impl<'a> Inference<'a> {
-    fn new(program: &'a mut Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    fn new(
+        program: &'a mut Program,
+        allowance: Allowance,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
-        let types_before = program.types.weight();
+        let effort = Effort::new(allowance, program.types.weight());
         Self {
             program,
             diagnostics,
@@ -211,8 +220,7 @@ impl<'a> Inference<'a> {
             wide: HashMap::new(),
             is_in_pattern: false,
             blamed: BTreeSet::new(),
-            types_before,
-            fields_listed: 0,
+            effort,
         }
     }
 
@@ -220,13 +228,15 @@ impl<'a> Inference<'a> {
         self.rigid = vec![None; resolved.variables.len()];
         self.generics = vec![Vec::new(); resolved.body.bindings.len()];
         self.current = resolved;
+        self.wide.clear();
+        self.effort.allow_for(self.node_count());
         for index in 0..self.current.body.given.len() {
             self.current.body.given[index].ty = self.written(self.current.body.given[index].ty);
         }
     }
 
     /// Infers definitions whose types are not declared. They share their type parameters.
-    fn together(mut self, group: Vec<Resolved>) {
+    fn together(mut self, group: Vec<Resolved>) -> Allowance {
         let types: Vec<_> = group.iter().map(|_| self.fresh()).collect();
         self.group = group.iter().map(|resolved| resolved.def).zip(types.iter().copied()).collect();
         let mut members = Vec::with_capacity(group.len());
@@ -237,9 +247,10 @@ impl<'a> Inference<'a> {
             members.push(self.take_member(ty));
         }
         self.finish_inferred(members);
+        self.allowance_left()
     }
 
-    fn against_scheme(mut self, resolved: Resolved) {
+    fn against_scheme(mut self, resolved: Resolved) -> Allowance {
         let (def, root) = (resolved.def, resolved.body.root);
         let scheme = self.program.defs[def].scheme.clone();
         let (shared, reason) = match self.program.defs[def].kind {
@@ -269,11 +280,16 @@ impl<'a> Inference<'a> {
         }
         let member = self.take_member(expected.ty);
         self.finish_declared(member, &params);
+        self.allowance_left()
     }
 
     fn report(&mut self, problem: impl Into<Diagnostic>) {
         self.current.body.has_errors = true;
         self.diagnostics.push(problem.into());
+    }
+
+    fn node_count(&self) -> usize {
+        self.current.body.exprs.len() + self.current.body.patterns.len()
     }
 
     fn text(&self, span: Span) -> &str {
@@ -285,6 +301,7 @@ impl<'a> Inference<'a> {
     }
 
     fn fresh_of(&mut self, kind: Kind) -> Ty {
+        self.effort.visits += 8;
         let level = self.level;
         let (solution, rigid, generic) = (None, None, None);
         self.variables.push(Variable { solution, level, kind, rigid, generic, is_number: false });

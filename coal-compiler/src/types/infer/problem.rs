@@ -49,6 +49,14 @@ pub(super) enum EntrySlip {
     ListOfActions,
 }
 
+/// What a field is asked of.
+pub(super) enum Selected {
+    /// With the label that may be meant.
+    Record(Option<Symbol>),
+    Function,
+    Other,
+}
+
 pub(super) enum Problem {
     InfiniteType {
         span: Span,
@@ -72,8 +80,7 @@ pub(super) enum Problem {
         subject: Span,
         label: Symbol,
         ty: String,
-        is_record: bool,
-        similar: Option<Symbol>,
+        shape: Selected,
     },
     EntryType {
         span: Span,
@@ -82,6 +89,7 @@ pub(super) enum Problem {
         slip: Option<EntrySlip>,
     },
     TooLarge(Span),
+    TooMuchWork(Span),
     UnusedLocal {
         name: Symbol,
         span: Span,
@@ -122,15 +130,20 @@ impl From<Problem> for Diagnostic {
                     .with_label(span, format!("this is `{ty}`"))
                     .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
             }
-            Problem::NoSuchField { span, subject, label, ty, is_record, similar } => {
+            Problem::NoSuchField { span, subject, label, ty, shape } => {
+                let is_record = matches!(shape, Selected::Record(_));
                 let what =
                     if is_record { "this record has" } else { "this is not a record, so it has" };
                 let diagnostic = Self::error("E0304", format!("{what} no field `{label}`"))
                     .with_label(span, "")
                     .with_label(subject, format!("this is `{ty}`"));
-                match is_record {
-                    true => diagnostic.with_similar(span, similar),
-                    false => diagnostic.with_help(format!(
+                match shape {
+                    Selected::Record(similar) => diagnostic.with_similar(span, similar),
+                    Selected::Function => diagnostic.with_help(format!(
+                        "functions are composed with `<<`, as in `f << {label}`; to select from \
+                         the result, give the arguments first"
+                    )),
+                    Selected::Other => diagnostic.with_help(format!(
                         "to call a function on it, write `{label}(x)` or `x |. {label}`; to look \
                          inside a data type, use `match`"
                     )),
@@ -158,6 +171,16 @@ impl From<Problem> for Diagnostic {
                      more usually comes of a type that doubles at each step"
                 ))
                 .with_help("annotations with fixed types keep them small"),
+            Problem::TooMuchWork(span) => {
+                Self::error("E0702", "inferring these types takes more work than the limit")
+                    .with_label(span, "the limit was reached here")
+                    .with_note(
+                        "each use of a type that is large and not yet fixed goes through all of it",
+                    )
+                    .with_help(
+                        "give wide records and much-used values annotations with fixed types",
+                    )
+            }
             Problem::UnusedLocal { name, span, is_shorthand } => {
                 let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };
                 Self::warning("W0202", format!("`{name}` is never used"))

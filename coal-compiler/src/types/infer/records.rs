@@ -5,13 +5,13 @@
 
 use std::cmp::Ordering;
 
-use super::problem::Problem;
+use super::problem::{Problem, Selected};
 use super::unify::{Conflict, Pending};
 use super::{Expected, Inference};
 use crate::resolve::closest;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::tree::{ExprId, Field, PatternId};
+use crate::types::tree::{ExprId, Field, PatternId, PatternKind};
 use crate::types::{Kind, Ty, Type, find_field};
 
 /// All the fields of a record in order, and what is left of its row.
@@ -37,7 +37,7 @@ impl Inference<'_> {
             row.fields.extend_from_slice(fields);
             row.rest = *further;
         }
-        self.fields_listed += row.fields.len();
+        self.effort.visits += row.fields.len();
         row.fields.sort_by_key(|field| field.0);
         row
     }
@@ -91,28 +91,35 @@ impl Inference<'_> {
 
     /// The type of `record.label`.
     pub(super) fn select(&mut self, record: Ty, label: Symbol, subject: Span, span: Span) -> Ty {
+        self.field_of(record, label).unwrap_or_else(|| {
+            let shape = match self.layer(record) {
+                Type::Record(..) => {
+                    Selected::Record(closest(label, self.row(record).labels().into_iter()))
+                }
+                Type::Function(..) => Selected::Function,
+                _ => Selected::Other,
+            };
+            let [ty] = self.show([record]);
+            self.report(Problem::NoSuchField { span, subject, label, ty, shape });
+            Ty::ERROR
+        })
+    }
+
+    /// The type of a field, which an open row grows to have. The other fields are not looked at.
+    fn field_of(&mut self, record: Ty, label: Symbol) -> Option<Ty> {
         let mut segment = record;
         let last = loop {
             let head = self.merge_segments(segment);
             let Type::Record(fields, rest) = &self.program.types[head] else { break head };
-            match (find_field(fields, label), rest) {
-                (Some(position), _) => return fields[position].1,
-                (None, Some(rest)) => segment = *rest,
-                (None, None) => break head,
+            match find_field(fields, label) {
+                Some(position) => return Some(fields[position].1),
+                None => segment = (*rest)?,
             }
         };
-        if let Some(var) = self.flexible(last) {
-            let (field, rest) = (self.fresh(), self.fresh_of(Kind::Row));
-            let grown = self.program.types.record(vec![(label, field)], Some(rest));
-            return self.solve(var, grown).map_or(Ty::ERROR, |()| field);
-        }
-        if last != Ty::ERROR {
-            let is_record = matches!(self.layer(record), Type::Record(..));
-            let similar = closest(label, self.row(record).labels().into_iter());
-            let [ty] = self.show([record]);
-            self.report(Problem::NoSuchField { span, subject, label, ty, is_record, similar });
-        }
-        Ty::ERROR
+        let Some(var) = self.flexible(last) else { return (last == Ty::ERROR).then_some(last) };
+        let (field, rest) = (self.fresh(), self.fresh_of(Kind::Row));
+        let grown = self.program.types.record(vec![(label, field)], Some(rest));
+        Some(self.solve(var, grown).map_or(Ty::ERROR, |()| field))
     }
 
     /// The first segment of a row, joined with the next while that is as long. A row that grows a
@@ -176,6 +183,15 @@ impl Inference<'_> {
         expected: Expected,
         span: Span,
     ) {
+        if let Some(others) = others
+            && let Some(types) = self.selected_by(fields, others, expected.ty)
+        {
+            for (field, ty) in fields.iter().zip(types) {
+                self.check_pattern(field.value, expected.part(ty));
+            }
+            self.current.body.patterns[others].ty = Ty::EMPTY_RECORD;
+            return;
+        }
         let types: Vec<_> = fields.iter().map(|field| (field.label, self.fresh())).collect();
         let rest = others.map(|pattern| (pattern, self.any_record()));
         let found = self.program.types.record(types.clone(), rest.map(|(_, (row, _))| row));
@@ -188,6 +204,22 @@ impl Inference<'_> {
         if let Some((pattern, (_, record))) = rest {
             self.check_pattern(pattern, expected.part(record));
         }
+    }
+
+    /// The types of the fields in `{ a, b | _ }`. Such a pattern only selects, so it need not pay
+    /// for the type of a wide record's other fields.
+    fn selected_by(
+        &mut self,
+        fields: &[Field<PatternId>],
+        others: PatternId,
+        record: Ty,
+    ) -> Option<Vec<Ty>> {
+        let is_ignored = matches!(self.current.body.patterns[others].kind, PatternKind::Wildcard)
+            && !self.current.pattern_annotations.contains_key(&others);
+        if !is_ignored || fields.is_empty() {
+            return None;
+        }
+        fields.iter().map(|field| self.field_of(record, field.label)).collect()
     }
 }
 
