@@ -1,9 +1,9 @@
 //! Decides how the interpreter passes from one instruction to the next, whether there is a native
 //! tier, and how `coalvm` is linked.
 
-use std::env;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs, io};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -26,20 +26,50 @@ fn main() {
     }
     let is_for_here = setting("HOST") == setting("TARGET");
     if is_optimised && is_for_here && setting("TARGET").ends_with("linux-gnu") && !is_instrumented {
-        link_archives(Path::new(&setting("OUT_DIR")));
+        // After a failure, the usual way of linking still works.
+        let _ = link_statically(Path::new(&setting("OUT_DIR")), &flags);
     }
 }
 
-/// Loading GMP and the unwinder as shared libraries is an eighth of the time that a short program
-/// takes. So `coalvm` has them built in, if a trial shows that the system's archives allow it.
-fn link_archives(folder: &Path) {
-    let argument = "-Wl,--whole-archive,-l:libgmp.a,-l:libgcc_eh.a,--no-whole-archive";
-    let source = folder.join("trial.c");
-    let mut trial = Command::new("cc");
-    trial.args(["-fPIE", "-pie", "-o"]).arg(folder.join("trial")).arg(&source).arg(argument);
-    let outcome =
-        std::fs::write(source, "int main(void) { return 0; }").and_then(|()| trial.output());
-    if outcome.is_ok_and(|output| output.status.success()) {
-        println!("cargo::rustc-link-arg-bins={argument}");
+/// Loading shared libraries is a quarter of the time that a short program takes. So `coalvm` is a
+/// static executable, still placed at a random address, if a trial shows that the system allows it.
+///
+/// Cargo cannot ask for `crt-static` for one binary. Instead the linker is shown a folder where each
+/// shared library is a script that names the archive.
+fn link_statically(folder: &Path, flags: &str) -> io::Result<()> {
+    let scripts = folder.join("archives");
+    fs::create_dir_all(&scripts)?;
+    for (library, archives) in [
+        ("c", "-l:libc.a -l:libgcc_eh.a -l:libgcc.a"),
+        ("gcc_s", "-l:libgcc_eh.a"),
+        ("gmp", "-l:libgmp.a"),
+        ("m", "-l:libm.a"),
+    ] {
+        fs::write(scripts.join(format!("lib{library}.so")), format!("GROUP({archives})"))?;
     }
+    let arguments = ["-static-pie".to_owned(), format!("-L{}", scripts.display())];
+
+    let (source, trial) = (folder.join("trial.rs"), folder.join("trial"));
+    fs::write(&source, TRIAL)?;
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.arg(source).arg("-o").arg(&trial).args(flags.split_terminator('\x1f'));
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.args(arguments.iter().map(|argument| format!("-Clink-arg={argument}")));
+    if rustc.output()?.status.success() && Command::new(trial).output()?.status.success() {
+        arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
+    }
+    Ok(())
 }
+
+/// A program that uses each of those libraries.
+const TRIAL: &str = r#"
+    #[link(name = "gmp")]
+    unsafe extern "C" {
+        fn __gmpn_popcount(limbs: *const u64, count: isize) -> u64;
+    }
+
+    fn main() {
+        let bits = unsafe { __gmpn_popcount(&3, 1) };
+        assert!((bits as f64).sin() > 0.0 && std::panic::catch_unwind(|| panic!()).is_err());
+    }
+"#;
