@@ -154,7 +154,7 @@ impl Context<'_, '_> {
         if let Ok(number) = text.parse() {
             return self.big_from_i64(number).map(Some);
         }
-        let size = digits.len() as u64 * 10 / 3 + 1;
+        let size = digits.trim_start_matches('0').len() as u64 * 10 / 3 + 1;
         self.admit(size, Cost::Product(size))?;
         let Ok(parsed) = Integer::parse(&*text) else { return Ok(None) };
         self.scratch.assign(parsed);
