@@ -13,7 +13,6 @@ use super::convention::Shared;
 use super::x64::Register;
 
 /// What lies on top of the stack of suspended code.
-#[derive(Default)]
 #[repr(C)]
 pub(super) struct Registers {
     /// The low halves of the `xmm` registers, which is all that code uses.
@@ -41,16 +40,30 @@ impl std::ops::IndexMut<Register> for Registers {
 pub(super) struct Suspension(*mut Registers);
 
 impl Suspension {
-    /// Code that has yet to start, with this stack pointer.
+    /// Code that has yet to start, just below this stack pointer and with its registers zero.
     ///
     /// # Safety
     ///
     /// The memory below `stack_pointer` is the unused part of a stack that outlives the result.
     pub(super) unsafe fn new(stack_pointer: usize) -> Self {
-        let registers = (stack_pointer as *mut Registers).wrapping_sub(1);
-        // SAFETY: as the caller promises.
-        unsafe { registers.write(Registers::default()) };
-        Self(registers)
+        let registers: usize;
+        // Valgrind takes what lies below a stack's last pointer as dead, so the words are pushed.
+        // SAFETY: as the caller promises, and the stack pointer is restored.
+        unsafe {
+            asm!(
+                "xchg rsp, {other}",
+                // Valgrind sees the pointer only at an access, and must see it where code left it.
+                "mov qword ptr [rsp - 8], 0",
+                "and rsp, -16",
+                ".rept {words}",
+                "push 0",
+                ".endr",
+                "xchg rsp, {other}",
+                other = inout(reg) stack_pointer => registers,
+                words = const size_of::<Registers>() / size_of::<u64>(),
+            );
+        }
+        Self(registers as *mut Registers)
     }
 
     pub(super) fn registers(&mut self) -> &mut Registers {
