@@ -60,7 +60,7 @@ impl<'host> Vm<'host> {
         let functions = &mut self.functions;
         let mut host =
             |import: u32, args: &[HostValue]| (functions[imports[import as usize]].call)(args);
-        let outside = Outside::new(world, &mut host, self.options.seed);
+        let outside = Outside::new(world, &mut host, &self.options);
         Ok(machine::run(program.verified(), &self.options, outside))
     }
 }

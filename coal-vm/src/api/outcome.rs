@@ -37,7 +37,8 @@ pub struct Fault {
     pub kind: FaultKind,
     /// One line that says what happened.
     pub message: String,
-    /// The calls under way, innermost first. A call in tail position leaves no frame.
+    /// The calls under way, innermost first. A call in tail position leaves no frame, but the
+    /// entry point always has one.
     pub frames: Vec<Frame>,
     /// How many further calls were under way, outside those in `frames`.
     pub omitted_frames: u64,

@@ -52,9 +52,23 @@ impl<'streams> System<'streams> {
         Self { flushes_lines, ..Self::new(io::stdin().lock(), io::stdout(), io::stderr()) }
     }
 
-    /// A file may be where the output goes. A failure is not the file's, and the next flush has it too.
-    fn flush_before_file(&mut self) {
-        let _ = self.output.flush();
+    /// Writes to the file at a path with `write`, unless that is the name of one of the streams.
+    fn write_path(
+        &mut self,
+        path: &str,
+        text: &str,
+        write: impl FnOnce() -> io::Result<()>,
+    ) -> io::Result<()> {
+        match path {
+            // Where a stream goes to a file, replacing that would lose all other output.
+            "/dev/stdout" => self.write(text),
+            "/dev/stderr" => self.write_error(text),
+            _ => {
+                // The output may go there too. A failure is not the file's, and comes again later.
+                let _ = self.output.flush();
+                write()
+            }
+        }
     }
 }
 
@@ -105,14 +119,14 @@ impl World for System<'_> {
     }
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        self.flush_before_file();
-        replace_file(Path::new(path), text.as_bytes(), FileRole::Document)
+        let replace = || replace_file(Path::new(path), text.as_bytes(), FileRole::Document);
+        self.write_path(path, text, replace)
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        let mut file = File::options().append(true).create(true).open(path)?;
-        self.flush_before_file();
-        file.write_all(text.as_bytes())
+        let append =
+            || File::options().append(true).create(true).open(path)?.write_all(text.as_bytes());
+        self.write_path(path, text, append)
     }
 
     fn environment(&mut self, name: &str) -> Option<String> {

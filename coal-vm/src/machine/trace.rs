@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use coal_bytecode::Module;
+use coal_bytecode::{Module, Place};
 
 use crate::Frame;
 
@@ -40,37 +40,72 @@ impl<'a> Trace<'a> {
 
     /// The frames, with those of inlined calls, and the number of calls outside them.
     pub(super) fn frames(&self) -> (Vec<Frame>, u64) {
-        let (mut frames, mut omitted) = (Vec::<Frame>::new(), self.omitted);
-        for &((function, innermost), count) in &self.runs {
-            let caller =
-                |place: &Option<u32>| self.module.places[(*place)? as usize].inlined_at.map(Some);
-            for place in iter::successors(Some(innermost), caller) {
-                if frames.len() == MOST_FRAMES {
-                    omitted = omitted.saturating_add(count);
-                    continue;
-                }
-                let frame = self.frame(function, place, count);
-                match frames.last_mut() {
+        let (mut rows, mut omitted) = (Vec::<(Source, u64)>::new(), self.omitted);
+        for &((function, place), count) in &self.runs {
+            for source in self.sources(function, place) {
+                let is_full = rows.len() == MOST_FRAMES;
+                match rows.last_mut() {
+                    _ if is_full => omitted = omitted.saturating_add(count),
                     // The optimiser makes several functions of one definition.
-                    Some(last) if (&last.name, &last.place) == (&frame.name, &frame.place) => {
-                        last.count += count
-                    }
-                    _ => frames.push(frame),
+                    Some((last, total)) if *last == source => *total += count,
+                    _ => rows.push((source, count)),
                 }
             }
         }
-        (frames, omitted)
+        if omitted == 0 {
+            rows.extend(self.absent_entry(&rows).map(|entry| (entry, 1)));
+        }
+        (rows.into_iter().map(|(source, count)| self.frame(source, count)).collect(), omitted)
     }
 
-    fn frame(&self, function: u32, place: Option<u32>, count: u64) -> Frame {
-        let name = |index: u32| self.module.names[index as usize].clone();
-        let place = place.map(|place| self.module.places[place as usize]);
-        let own_name = self.module.functions[function as usize].name;
-        let definition = place.map(|place| place.definition).or(own_name);
-        Frame {
-            name: definition.map_or_else(|| format!("function f{function}"), name),
-            place: place.map(|place| (name(place.file), place.line)),
-            count,
-        }
+    /// The entry point, if it has a name that no row shows. It has then returned an action, or made
+    /// a tail call, and may be all that tells whose program the other rows belong to.
+    fn absent_entry(&self, rows: &[(Source, u64)]) -> Option<Source> {
+        let Module { entry, functions, .. } = self.module;
+        let function = &functions[*entry as usize];
+        let definition = Definition::Named(function.name?);
+        let first_place = function.lines.first().map(|&(_, place)| place);
+        let own = self.sources(*entry, first_place).filter(|own| own.definition == definition);
+        let is_absent = rows.iter().all(|(source, _)| source.definition != definition);
+        is_absent.then(|| own.last().unwrap_or(Source { definition, place: None }))
     }
+
+    /// Where a function is, and then each call that this was inlined at.
+    fn sources(&self, function: u32, place: Option<u32>) -> impl Iterator<Item = Source> {
+        let place_at = |index: Option<u32>| Some(self.module.places[index? as usize]);
+        let places = iter::successors(place_at(place), move |place| place_at(place.inlined_at));
+        let name = self.module.functions[function as usize].name;
+        let definition = name.map_or(Definition::Nameless(function), Definition::Named);
+        let unplaced = place.is_none().then_some(Source { definition, place: None });
+        let placed = places.map(|Place { definition, file, line, .. }| Source {
+            definition: Definition::Named(definition),
+            place: Some((file, line)),
+        });
+        placed.chain(unplaced)
+    }
+
+    fn frame(&self, Source { definition, place }: Source, count: u64) -> Frame {
+        let text = |index: u32| self.module.names[index as usize].clone();
+        let name = match definition {
+            Definition::Named(name) => text(name),
+            Definition::Nameless(function) => format!("function f{function}"),
+        };
+        Frame { name, place: place.map(|(file, line)| (text(file), line)), count }
+    }
+}
+
+/// What a frame shows. Names stay indices until the end, as a file may make them very long.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Source {
+    definition: Definition,
+    /// The file's name and the line.
+    place: Option<(u32, u32)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Definition {
+    /// By the index of its name.
+    Named(u32),
+    /// By the index of its function.
+    Nameless(u32),
 }

@@ -6,7 +6,6 @@ use coal_bytecode::HostType;
 use rug::Integer;
 
 use super::character;
-use super::world::permit;
 use crate::api::Printable;
 use crate::heap::Heap;
 use crate::machine::{Machine, Stop, fault};
@@ -16,7 +15,7 @@ use crate::{FaultKind, HostValue};
 /// Calls an import. It is done with its arguments before it allocates.
 pub(crate) fn call_host(machine: &mut Machine, index: u32, args: &[Value]) -> Result<Value, Stop> {
     let import = &machine.program.module().imports[index as usize];
-    permit(machine, "calling a host function")?;
+    machine.outside.permit(&mut machine.fuel, "calling a host function", &import.name)?;
     let mut args = args.to_vec();
     machine.flatten(&mut args)?;
     let mut bytes = 0;

@@ -5,10 +5,10 @@ use std::io;
 use coal_bytecode::Primitive;
 
 use crate::heap::{Header, Shape};
-use crate::machine::{Machine, Stop, fault, stream_failure};
+use crate::machine::{Fuel, Machine, Stop, fault, stream_failure};
 use crate::random::Generator;
 use crate::value::{Value, Word, from_i32, to_i32};
-use crate::{Ending, FaultKind, HostValue, World};
+use crate::{Ending, FaultKind, HostValue, Options, World};
 
 /// Calls the host function for an import.
 type Host<'a> = dyn FnMut(u32, &[HostValue]) -> Result<HostValue, String> + 'a;
@@ -16,10 +16,14 @@ type Host<'a> = dyn FnMut(u32, &[HostValue]) -> Result<HostValue, String> + 'a;
 /// What a request to the operating system counts as, for fuel.
 const SYSTEM_CALL_BYTES: usize = 4096;
 
+/// A denial quotes no more bytes of a name than this.
+const LONGEST_SHOWN_NAME: usize = 200;
+
 /// The world and the host of one run.
 pub(crate) struct Outside<'a> {
     pub(crate) world: &'a mut dyn World,
     pub(super) host: &'a mut Host<'a>,
+    is_sandboxed: bool,
     /// Takes the place of the world's random numbers, if there is a seed.
     generator: Option<Generator>,
     /// What [`Stop::Outside`] stands for.
@@ -27,14 +31,26 @@ pub(crate) struct Outside<'a> {
 }
 
 impl<'a> Outside<'a> {
-    pub(crate) fn new(world: &'a mut dyn World, host: &'a mut Host<'a>, seed: Option<u64>) -> Self {
-        Self { world, host, generator: seed.map(Generator::new), ending: None }
+    pub(crate) fn new(world: &'a mut dyn World, host: &'a mut Host<'a>, options: &Options) -> Self {
+        let generator = options.seed.map(Generator::new);
+        Self { world, host, is_sandboxed: options.sandbox, generator, ending: None }
     }
 
     /// Ends the run in this way.
     pub(crate) fn stop(&mut self, ending: Ending) -> Stop {
         self.ending = Some(ending);
         Stop::Outside
+    }
+
+    /// Pays for an action on what has this name, unless the sandbox denies it.
+    pub(super) fn permit(&mut self, fuel: &mut Fuel, action: &str, name: &str) -> Result<(), Stop> {
+        if !self.is_sandboxed {
+            return fuel.spend(SYSTEM_CALL_BYTES + name.len());
+        }
+        let shown = &name[..name.floor_char_boundary(LONGEST_SHOWN_NAME)];
+        let rest = if shown.len() < name.len() { "..." } else { "" };
+        let message = format!("the sandbox denies {action}: {shown:?}{rest}");
+        Err(self.stop(fault(FaultKind::Denied, message)))
     }
 
     /// Does something with a standard stream, and ends the run if that fails.
@@ -82,9 +98,8 @@ pub(crate) fn perform(
         }
         P::SystemArguments => arguments(machine)?,
         P::SystemEnvironment => {
-            permit(machine, "reading the environment")?;
             let name = machine.heap.text(a)?;
-            machine.fuel.spend(name.len())?;
+            outside.permit(&mut machine.fuel, "reading the environment", &name)?;
             let value = machine.outside.world.environment(&name);
             optional_string(machine, value.as_deref())?
         }
@@ -94,15 +109,6 @@ pub(crate) fn perform(
         _ => return Err(Stop::Unreachable),
     };
     Ok(value.0)
-}
-
-/// Fails in the sandbox.
-pub(super) fn permit(machine: &mut Machine, action: &str) -> Result<(), Stop> {
-    if machine.options.sandbox {
-        let denial = fault(FaultKind::Denied, format!("the sandbox denies {action}"));
-        return Err(machine.outside.stop(denial));
-    }
-    machine.fuel.spend(SYSTEM_CALL_BYTES)
 }
 
 /// The most bytes that one read may give. They are held twice while they are copied to the heap.
@@ -153,9 +159,8 @@ fn arguments(machine: &mut Machine) -> Result<Value, Stop> {
 }
 
 fn read_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
-    permit(machine, "reading a file")?;
     let (path, limit) = (machine.heap.text(path)?, read_limit(machine));
-    machine.fuel.spend(path.len())?;
+    machine.outside.permit(&mut machine.fuel, "reading a file", &path)?;
     let bytes = machine.outside.world.read_file(&path, limit);
     machine.fuel.spend(bytes.as_ref().map_or(0, Vec::len))?;
     let text = bytes.and_then(|bytes| match bytes.len() as u64 {
@@ -174,9 +179,9 @@ fn write_file(
     path: Value,
     text: Value,
 ) -> Result<Word, Stop> {
-    permit(machine, "writing a file")?;
     let (path, text) = (machine.heap.text(path)?, machine.heap.text(text)?);
-    machine.fuel.spend(path.len() + text.len())?;
+    machine.outside.permit(&mut machine.fuel, "writing a file", &path)?;
+    machine.fuel.spend(text.len())?;
     let world = &mut machine.outside.world;
     Ok(from_i32(status(&match primitive {
         Primitive::IoAppendFile => world.append_file(&path, &text),

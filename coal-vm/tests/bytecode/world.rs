@@ -122,8 +122,33 @@ fn the_sandbox_denies_files_and_the_environment() {
     ] {
         let fault = fault_with(&sandbox, &on_file(&path, &format!("const path {usage} drop")));
         assert_eq!(fault.kind, FaultKind::Denied);
+        assert!(fault.message.ends_with(&format!(": {path:?}")), "{fault}");
     }
     assert!(!path.exists());
+}
+
+#[test]
+fn a_denial_cuts_a_long_name_and_escapes_it() {
+    let path = format!("\u{1b}{}", "é".repeat(1000));
+    let text = on_file(Path::new(&path), "const path io.read_file drop");
+    assert_eq!(
+        fault_with(&options(|options| options.sandbox = true), &text).message,
+        format!(r#"the sandbox denies reading a file: "\u{{1b}}{}"..."#, "é".repeat(99))
+    );
+}
+
+#[test]
+fn the_paths_of_the_streams_lead_to_the_streams() -> io::Result<()> {
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let mut world = System::new(io::empty(), &mut output, &mut errors);
+    world.write("a")?;
+    for path in ["/dev/stdout", "/dev/stderr"] {
+        world.write_file(path, "b")?;
+        world.append_file(path, "c")?;
+    }
+    drop(world);
+    assert_eq!((&output[..], &errors[..]), (&b"abc"[..], &b"bc"[..]));
+    Ok(())
 }
 
 #[test]
@@ -174,7 +199,7 @@ fn a_host_function_can_be_missing_denied_or_failing() {
     let message = |sandbox, result| attempt(sandbox, HostType::Int32, result).expect("it starts");
     assert_eq!(
         message(true, Ok(HostValue::Int32(1))),
-        "the sandbox denies calling a host function"
+        r#"the sandbox denies calling a host function: "ask""#
     );
     assert_eq!(message(false, Err("no".into())), "the host function `ask` failed: no");
     assert!(message(false, Ok(HostValue::Unit)).contains("another type"));
