@@ -3,6 +3,11 @@
 //! A bitmap has a bit for each word, set for every word of a live object. An object's new address
 //! is then the number of set bits before it, so that one pass updates and moves everything and no
 //! second space is needed. It follows a minor collection, whose survivors count as roots.
+//!
+//! The stack of objects that wait to be marked is bounded, to keep near the memory limit. What does
+//! not fit is found again by a sweep over the marked objects.
+
+use std::mem;
 
 use super::{Header, Heap, Roots, Scope, WORD, slots};
 use crate::value::{Value, Word};
@@ -13,9 +18,16 @@ const BITS: usize = u64::BITS as usize;
 pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool) {
     let words = (heap.old_top.get() - heap.old_start) / WORD;
     let mut marks = Marks { start: heap.old_start, words, bits: vec![0; words / BITS + 1] };
-    let mut pending = Vec::new();
+    // A stack overflows only on marking as many words as it holds, so there are at most 32 sweeps.
+    let most = (words / 32).max(heap.room() / WORD / 2) + 1;
+    let mut pending = Pending { values: Vec::new(), most, has_overflowed: false };
     // SAFETY: roots hold current values.
     visit_roots(heap, roots, &mut |root| unsafe { marks.mark_from(*root, &mut pending) });
+    while mem::take(&mut pending.has_overflowed) {
+        // SAFETY: only live objects have been marked.
+        unsafe { marks.mark_from_marked(&mut pending) };
+    }
+    drop(pending);
     let remembered = heap.remembered.get_mut();
     remembered.retain(|&slot| marks.index(slot as usize).is_none_or(|word| marks.is_set(word)));
 
@@ -46,6 +58,24 @@ fn visit_roots(heap: &mut Heap, roots: &mut impl Roots, visit: &mut impl FnMut(&
         unsafe {
             slots(survivor).iter_mut().for_each(&mut *visit);
             survivor = survivor.add(1 + Header(*survivor).size());
+        }
+    }
+}
+
+/// The objects that wait to be marked.
+struct Pending {
+    values: Vec<Value>,
+    most: usize,
+    has_overflowed: bool,
+}
+
+impl Pending {
+    #[inline(always)]
+    fn push(&mut self, value: Value) {
+        if self.values.len() < self.most {
+            self.values.push(value);
+        } else {
+            self.has_overflowed = true;
         }
     }
 }
@@ -90,10 +120,25 @@ impl Marks {
         Some(group * BITS + self.bits[group].trailing_zeros() as usize)
     }
 
-    /// Marks all that a current value reaches. `pending` is scratch space.
-    unsafe fn mark_from(&mut self, root: Value, pending: &mut Vec<Value>) {
+    /// Marks from the slots of every marked object.
+    #[cold]
+    unsafe fn mark_from_marked(&mut self, pending: &mut Pending) {
+        let mut end = 0;
+        while let Some(word) = self.next_set(end) {
+            let object = (self.start as *mut Word).wrapping_add(word);
+            // SAFETY: objects are marked whole, so one starts here. As it is marked, `mark_from`
+            // leaves its slots alone.
+            unsafe {
+                end = word + 1 + Header(*object).size();
+                slots(object).iter().for_each(|&field| self.mark_from(field, pending));
+            }
+        }
+    }
+
+    /// Marks all that a current value reaches, unless `pending` overflows.
+    unsafe fn mark_from(&mut self, root: Value, pending: &mut Pending) {
         let mut next = root.is_pointer().then_some(root);
-        while let Some(value) = next.take().or_else(|| pending.pop()) {
+        while let Some(value) = next.take().or_else(|| pending.values.pop()) {
             let Some(word) = self.index(value.0 as usize).filter(|&word| !self.is_set(word)) else {
                 continue;
             };

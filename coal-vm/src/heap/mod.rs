@@ -14,6 +14,7 @@
 
 #![allow(unsafe_code)]
 
+mod available;
 mod big;
 pub(crate) mod header;
 mod major;
@@ -26,9 +27,10 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
+pub(crate) use available::available_memory;
 pub(crate) use header::{Header, Shape};
 use region::PAGE;
-pub(crate) use region::{Region, available_memory};
+pub(crate) use region::{Region, release_pages};
 pub(crate) use text::Text;
 
 use crate::Stats;
@@ -190,6 +192,17 @@ impl Heap {
         Ok(())
     }
 
+    /// Undoes [`Heap::charge`].
+    pub(crate) fn refund(&mut self, bytes: usize) {
+        self.stats.peak_bytes = self.stats().peak_bytes;
+        self.charged -= bytes;
+    }
+
+    /// Whether the limit is so near that room to spare should be given up.
+    pub(crate) fn is_short(&self) -> bool {
+        self.room() < self.budget / 4
+    }
+
     /// Whether to collect before allocating a small object.
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
@@ -264,7 +277,7 @@ impl Heap {
         let size = self.nursery.len();
         let largest = self.young_end - self.nursery.start;
         let usual_end = self.nursery.start + 4 * self.survivor_capacity;
-        if self.room() < self.budget / 4 {
+        if self.is_short() {
             // SAFETY: the nursery has just been emptied.
             unsafe { self.region.release(usual_end..self.young_end) };
             self.nursery.end = usual_end;

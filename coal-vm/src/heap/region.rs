@@ -1,8 +1,7 @@
-//! The address space under the heap, and how much memory the process may have.
+//! The address space under the heap, the stacks and machine code.
 
 use std::ops::Range;
 use std::ptr;
-use std::sync::OnceLock;
 
 /// A multiple of the page size on every system.
 pub(super) const PAGE: usize = 64 << 10;
@@ -27,9 +26,9 @@ impl Region {
     /// # Safety
     ///
     /// Nothing there may be read before it is written again.
-    pub(super) unsafe fn release(&self, range: Range<usize>) {
+    pub(crate) unsafe fn release(&self, range: Range<usize>) {
         // SAFETY: the caller has given up the contents.
-        unsafe { self.advise(range, libc::MADV_DONTNEED) }
+        unsafe { release_pages(self.part(range)) }
     }
 
     /// Asks for huge pages, which spare most page faults and TLB misses.
@@ -37,52 +36,38 @@ impl Region {
         #[cfg(target_os = "linux")]
         // SAFETY: this advice does not change the contents.
         unsafe {
-            self.advise(range, libc::MADV_HUGEPAGE);
+            advise(self.part(range), libc::MADV_HUGEPAGE);
         }
         #[cfg(not(target_os = "linux"))]
         let _ = range;
     }
 
-    unsafe fn advise(&self, range: Range<usize>, advice: libc::c_int) {
-        let start = range.start.max(self.start).next_multiple_of(PAGE);
-        let end = range.end.min(self.start + self.size) / PAGE * PAGE;
-        if start < end {
-            // SAFETY: the pages are this region's. Advice may fail without harm.
-            unsafe { libc::madvise(start as *mut _, end - start, advice) };
-        }
+    fn part(&self, range: Range<usize>) -> Range<usize> {
+        range.start.max(self.start)..range.end.min(self.start + self.size)
     }
 }
 
 impl Drop for Region {
     fn drop(&mut self) {
-        // SAFETY: `reserve` made this mapping, and the heap that used it is gone.
+        // SAFETY: `reserve` made this mapping, and its owner is done with it.
         unsafe { libc::munmap(self.start as *mut _, self.size) };
     }
 }
 
-/// The least of the machine's memory, the container's share and the process's resource limits.
-pub(crate) fn available_memory() -> u64 {
-    static BYTES: OnceLock<u64> = OnceLock::new();
-    *BYTES.get_or_init(|| {
-        let resource_limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-            let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-            // SAFETY: `limit` is a valid place for the answer.
-            unsafe { libc::getrlimit(resource, &raw mut limit) };
-            // These count addresses, which the heap and the stacks each reserve for themselves.
-            limit.rlim_cur / 3 * 2
-        });
-        let limits = resource_limits.into_iter().chain(container_memory());
-        limits.fold(physical_memory().unwrap_or(4 << 30), u64::min)
-    })
+/// Gives the whole pages in `range` back to the system.
+///
+/// # Safety
+///
+/// The caller owns these addresses, and reads nothing there before it is written again.
+pub(crate) unsafe fn release_pages(range: Range<usize>) {
+    // SAFETY: as the caller promises.
+    unsafe { advise(range, libc::MADV_DONTNEED) }
 }
 
-fn physical_memory() -> Option<u64> {
-    // SAFETY: `sysconf` only reports.
-    let setting = |name| u64::try_from(unsafe { libc::sysconf(name) }).ok();
-    setting(libc::_SC_PHYS_PAGES)?.checked_mul(setting(libc::_SC_PAGESIZE)?)
-}
-
-fn container_memory() -> Option<u64> {
-    let files = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-    files.iter().find_map(|file| std::fs::read_to_string(file).ok())?.trim().parse().ok()
+unsafe fn advise(range: Range<usize>, advice: libc::c_int) {
+    let (start, end) = (range.start.next_multiple_of(PAGE), range.end / PAGE * PAGE);
+    if start < end {
+        // SAFETY: the pages are the caller's. Advice may fail without harm.
+        unsafe { libc::madvise(start as *mut _, end - start, advice) };
+    }
 }

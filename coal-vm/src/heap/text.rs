@@ -47,6 +47,9 @@ pub(crate) const LONGEST_COPIED_SUM: usize = 192;
 /// A string of up to this many bytes is copied to be extended, where a longer one makes a rope.
 const LONGEST_COPIED_BASE: usize = 1024;
 
+/// Long strings are compared in pieces of this many bytes, to know what that has cost.
+pub(crate) const PIECE: usize = 512;
+
 /// How many bytes and characters a string has.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
@@ -286,16 +289,16 @@ impl Heap {
         Ok((slice?, work))
     }
 
-    /// One string after the other, and the number of bytes that had to be copied. It is `None` if
-    /// the longer one is long, and other bytes are in the way.
+    /// Two strings that are not empty as one, and the number of bytes that had to be copied or
+    /// compared. There is no string if the longer one is long, and other bytes are in the way.
     #[inline(always)]
-    pub(crate) fn append(&self, left: Text, right: Text) -> Result<Option<(Value, usize)>, Stop> {
+    pub(crate) fn append(&self, left: Text, right: Text) -> Result<(Option<Value>, usize), Stop> {
         let (size, length) = (left.len() + right.len(), left.length + right.length);
         if size <= LONGEST_COPIED_SUM {
             let mut builder = self.builder(size)?;
             builder.push(&left);
             builder.push(&right);
-            return Ok(Some((builder.finish(length), size)));
+            return Ok((Some(builder.finish(length)), size));
         }
         let grows_up = left.len() >= right.len();
         let (base, addition) = if grows_up { (left, right) } else { (right, left) };
@@ -313,15 +316,16 @@ impl Heap {
                 buffer.write(at, &addition);
                 if grows_up { buffer.set(HIGH, start + size) } else { buffer.set(LOW, start) }
             }
-            return Ok(Some((view, addition.len())));
+            return Ok((Some(view), addition.len()));
         }
-        if self.is_written_beside(base, at, &addition) {
-            return Ok(Some((self.view(base.owner, start, size, length)?, addition.len())));
+        let matching = self.written_beside(base, at, &addition);
+        if matching == addition.len() {
+            return Ok((Some(self.view(base.owner, start, size, length)?), matching));
         }
         let used = self.used_span(base);
         let is_blocked = if grows_up { span.end < used.end } else { used.start < span.start };
         if is_blocked && base.len() > LONGEST_COPIED_BASE {
-            return Ok(None);
+            return Ok((None, matching));
         }
         // Room on the other side is kept, so that growing at both ends is linear too.
         let spare = self.spare(size);
@@ -332,7 +336,7 @@ impl Heap {
             buffer.write(low, &left);
             buffer.write(low + left.len(), &right);
         }
-        Ok(Some((self.view(Value::pointer(buffer.0), low, size, length)?, size)))
+        Ok((Some(self.view(Value::pointer(buffer.0), low, size, length)?), size))
     }
 
     /// How much room to grow a string of this size gets.
@@ -352,14 +356,15 @@ impl Heap {
         (below, above)
     }
 
-    /// Whether the owner has `addition` at this offset anyway, as when a slice is undone.
-    fn is_written_beside(&self, base: Text, offset: usize, addition: &str) -> bool {
+    /// How much of `addition` the owner has at this offset anyway, as when a slice is undone.
+    fn written_beside(&self, base: Text, offset: usize, addition: &str) -> usize {
         let used = self.used_span(base);
-        (used.start..=used.end).contains(&offset) && addition.len() <= used.end - offset && {
-            let start = base.owner.address().cast::<u8>().wrapping_add(offset);
-            // SAFETY: these bytes are within the used ones.
-            addition.as_bytes() == unsafe { slice::from_raw_parts(start, addition.len()) }
+        if !(used.start..=used.end).contains(&offset) || addition.len() > used.end - offset {
+            return 0;
         }
+        let start = base.owner.address().cast::<u8>().wrapping_add(offset);
+        // SAFETY: these bytes are within the used ones.
+        shared_pieces(addition.as_bytes(), unsafe { slice::from_raw_parts(start, addition.len()) })
     }
 
     /// Where the written bytes of a string's owner lie.
@@ -404,6 +409,12 @@ impl Heap {
     fn view(&self, owner: Value, offset: usize, size: usize, length: usize) -> Result<Value, Stop> {
         self.object(VIEW, [stored(size), stored(length), owner, stored(offset)])
     }
+}
+
+/// The bytes in the equal pieces that both start with, which is about what comparing them costs.
+pub(crate) fn shared_pieces(left: &[u8], right: &[u8]) -> usize {
+    let pairs = left.chunks(PIECE).zip(right.chunks(PIECE));
+    pairs.take_while(|(left, right)| left == right).map(|(piece, _)| piece.len()).sum()
 }
 
 fn stored(count: usize) -> Value {

@@ -60,6 +60,11 @@ impl Interpreter {
         self.stack.visit(&self.code.sites, scope, visit);
     }
 
+    /// Gives up the stack that is far from use, and tells how many bytes that was.
+    pub(crate) fn shrink_stack(&mut self) -> usize {
+        self.stack.shrink() * WORD
+    }
+
     /// Ends the op at `ip` with a result, and goes on at `next`.
     fn give(&mut self, slot: Slot, result: Word, next: *const Unit) {
         *self.stack.slot(slot) = result;
@@ -131,7 +136,7 @@ fn enter(
 ) -> Result<(), Stop> {
     let (kinds, slots) =
         (&machine.program.module().functions[function as usize].params, args.len());
-    if machine.interpreter.stack.shortfall(slots + spare) > 0 {
+    if machine.interpreter.stack.claim(slots + spare) > 0 {
         machine.interpreter.stack.site = SiteId::EMPTY;
         machine.holding(kinds, args, |machine| reserve(machine, slots + spare))?;
     }
@@ -143,8 +148,8 @@ fn enter(
 
 /// Makes room for `slots` slots in the top frame. This may collect.
 fn reserve(machine: &mut Machine, slots: usize) -> Result<(), Stop> {
-    let stack = &machine.interpreter.stack;
-    let shortfall = stack.shortfall(slots);
+    let stack = &mut machine.interpreter.stack;
+    let shortfall = stack.claim(slots);
     if shortfall == 0 {
         return Ok(());
     }

@@ -12,7 +12,7 @@
 use std::alloc::{self, Layout};
 
 use super::dispatch::{Slot, Unit, read, units};
-use crate::heap::Scope;
+use crate::heap::{Scope, release_pages};
 use crate::machine::Stop;
 use crate::value::{Value, Word};
 
@@ -128,7 +128,12 @@ pub(super) struct Stack {
     /// No function starts to run with its `fp` above this.
     pub(super) limit: *mut Word,
     base: *mut Word,
+    /// The words that may be used.
     words: usize,
+    /// The words that are allocated. Those past `words` take no memory.
+    capacity: usize,
+    /// The most slots that were claimed at once, which any frame may need again after a call.
+    largest_claim: usize,
 }
 
 impl Stack {
@@ -145,15 +150,17 @@ impl Stack {
             base
         };
         let (fp, limit) = (base.wrapping_add(1), base.wrapping_add(INITIAL_WORDS - SLACK));
-        Self { fp, site: SiteId::EMPTY, limit, base, words: INITIAL_WORDS }
+        let (words, capacity) = (INITIAL_WORDS, INITIAL_WORDS);
+        Self { fp, site: SiteId::EMPTY, limit, base, words, capacity, largest_claim: 0 }
     }
 
     pub(super) fn words(&self) -> usize {
         self.words
     }
 
-    /// How many more words it takes for `fp` to be `slots` below the limit.
-    pub(super) fn shortfall(&self, slots: usize) -> usize {
+    /// Notes that `fp` must be `slots` below the limit, and gives how many more words that takes.
+    pub(super) fn claim(&mut self, slots: usize) -> usize {
+        self.largest_claim = self.largest_claim.max(slots);
         (self.height() + slots + SLACK).saturating_sub(self.words)
     }
 
@@ -164,20 +171,37 @@ impl Stack {
     /// Adds room, which may move the stack.
     pub(super) fn grow(&mut self, words: usize) -> Result<(), Stop> {
         let (height, words) = (self.height(), self.words + words);
-        // SAFETY: `base` has this layout. The memory limit keeps the new size far from overflow.
-        let base =
-            unsafe { alloc::realloc(self.base.cast(), self.layout(), words * size_of::<Word>()) };
-        if base.is_null() {
-            return Err(Stop::OutOfMemory);
+        if words > self.capacity {
+            let bytes = words * size_of::<Word>();
+            // SAFETY: `base` has this layout. The memory limit keeps the size far from overflow.
+            let base = unsafe { alloc::realloc(self.base.cast(), self.layout(), bytes) };
+            if base.is_null() {
+                return Err(Stop::OutOfMemory);
+            }
+            (self.base, self.capacity) = (base.cast(), words);
+            self.fp = self.base.wrapping_add(height);
         }
-        (self.base, self.words) = (base.cast(), words);
-        self.fp = self.base.wrapping_add(height);
-        self.limit = self.base.wrapping_add(words - SLACK);
+        self.resize(words);
         Ok(())
     }
 
+    /// Gives up the words that no frame has a claim on, and tells how many. Nothing moves.
+    pub(super) fn shrink(&mut self) -> usize {
+        let kept = self.words.min(self.height() + self.largest_claim + INITIAL_WORDS);
+        let address = |words| self.base.wrapping_add(words) as usize;
+        // SAFETY: these words are allocated, and lie above all frames.
+        unsafe { release_pages(address(kept)..address(self.words)) };
+        let surplus = self.words - kept;
+        self.resize(kept);
+        surplus
+    }
+
+    fn resize(&mut self, words: usize) {
+        (self.words, self.limit) = (words, self.base.wrapping_add(words - SLACK));
+    }
+
     fn layout(&self) -> Layout {
-        Layout::array::<Word>(self.words).expect("the stack was allocated with this layout")
+        Layout::array::<Word>(self.capacity).expect("the stack was allocated with this layout")
     }
 
     /// The first slots of the top frame. Only those that have been written may be read.

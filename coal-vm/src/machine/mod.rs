@@ -110,6 +110,10 @@ impl<'a> Machine<'a> {
     }
 
     pub(crate) fn collect(&mut self, scope: Scope) -> Result<(), Stop> {
+        // A stack that has been deep is likely to be so again, and keeps its pages while it can.
+        if scope == Scope::Whole || self.heap.is_short() {
+            self.heap.refund(self.interpreter.shrink_stack() + self.native.shrink_stack());
+        }
         let mut roots = AllRoots {
             interpreter: &mut self.interpreter,
             native: &mut self.native,

@@ -16,6 +16,10 @@ impl Tier<'_> {
         stats
     }
 
+    pub(crate) fn shrink_stack(&mut self) -> usize {
+        0
+    }
+
     pub(crate) fn visit(&mut self, _: Scope, _: &mut impl FnMut(&mut Value)) {}
 }
 

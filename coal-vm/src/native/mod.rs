@@ -72,6 +72,11 @@ impl<'a> Tier<'a> {
         }
     }
 
+    /// Gives up the stack that is far from use, and tells how many bytes that was.
+    pub(crate) fn shrink_stack(&mut self) -> usize {
+        if let Self::Running(runtime) = self { runtime.stack.shrink() } else { 0 }
+    }
+
     /// Adds the tier's figures.
     pub(crate) fn complete(&self, stats: Stats) -> Stats {
         let Self::Running(runtime) = self else { return stats };

@@ -87,11 +87,19 @@ impl Stack {
         }
     }
 
+    /// Raises the limit to a little below the frames, and gives the bytes to refund.
+    pub(super) fn shrink(&mut self) -> usize {
+        let limit = self.limit.max(self.pointer() - FIRST_SIZE);
+        // SAFETY: no frame lies below the stack pointer.
+        unsafe { self.region.release(self.limit..limit) };
+        limit - std::mem::replace(&mut self.limit, limit)
+    }
+
     /// Starts an activation, on a stack without a shortfall.
     pub(super) fn push(&mut self, unit: Unit) -> &mut Suspension {
         assert!(self.pointer() >= self.limit);
         // SAFETY: the stack below the innermost activation is free, for `SLACK` bytes at least.
-        let suspension = unsafe { Suspension::new(self.pointer() & !15) };
+        let suspension = unsafe { Suspension::new(self.pointer()) };
         &mut self
             .activations
             .push_mut(Activation { suspension, unit, awaited: Request::Finish })

@@ -34,11 +34,9 @@ impl Context<'_, '_> {
         if left.is_empty() || right.is_empty() {
             return Ok(if left.is_empty() { b } else { a });
         }
-        let Some((result, work)) = self.heap.append(left, right)? else {
-            return self.heap.rope(a, b);
-        };
+        let (result, work) = self.heap.append(left, right)?;
         self.fuel.spend(work)?;
-        Ok(result)
+        result.map_or_else(|| self.heap.rope(a, b), Ok)
     }
 
     /// Short strings at a rope's ends are merged, so that it is not mostly nodes.

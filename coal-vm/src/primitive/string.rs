@@ -5,11 +5,9 @@ use std::cmp::Ordering;
 use super::rope::flatten;
 use super::{CELL_BYTES, Context, character};
 use crate::heap::Text;
+use crate::heap::text::{PIECE, shared_pieces};
 use crate::machine::Stop;
 use crate::value::{Value, Word};
-
-/// Comparing strings pays its fuel after each piece of this many bytes.
-const PIECE: usize = 512;
 
 /// The order of two strings, if their first few bytes settle it.
 #[inline(always)]
@@ -72,12 +70,10 @@ impl<'m> Context<'m, '_> {
         if let Some(order) = order_by_start(left, right) {
             return Ok(order);
         }
-        let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
-        while left.len().min(right.len()) > PIECE && left[..PIECE] == right[..PIECE] {
-            self.fuel.spend(PIECE)?;
-            (left, right) = (&left[PIECE..], &right[PIECE..]);
-        }
-        Ok(left.cmp(right))
+        let (left, right) = (left.as_bytes(), right.as_bytes());
+        let shared = if left.len() > PIECE { shared_pieces(left, right) } else { 0 };
+        self.fuel.spend(shared)?;
+        Ok(left[shared..].cmp(&right[shared..]))
     }
 
     pub(super) fn string_of_chars(&mut self, list: Value) -> Result<Value, Stop> {
@@ -121,9 +117,11 @@ impl<'m> Context<'m, '_> {
         change: fn(&str) -> String,
     ) -> Result<Value, Stop> {
         let text = self.text(string)?;
-        // The result is made outside the heap, and then copied.
-        self.heap.require(2 * text.len())?;
+        // The result is made outside the heap, and then copied. It can be three times as large.
+        self.heap.require(if text.is_ascii() { 2 } else { 3 } * text.len())?;
         self.fuel.spend(text.len())?;
-        self.heap.string(&change(&text))
+        let result = change(&text);
+        self.heap.require(2 * result.len())?;
+        self.heap.string(&result)
     }
 }

@@ -81,6 +81,23 @@ fn lasting_data_survives_compaction() {
 }
 
 #[test]
+fn data_that_overflows_the_stack_of_marks_survives() {
+    // Each link leaves its second field pending, while garbage forces major collections.
+    let text = "locals any i32 i64
+    build:
+        get 0  get 1 box.i32 make 0 1 make 0 1  make 0 2 set 0
+        get 1 const.i32 1 add.i32 set 1  get 1 const.i32 40000 lt.i32 jump_if build
+    churn:
+        const.i32 20000 call upto array.from_list drop
+        get 1 const.i32 2000 sub.i32 set 1  get 1 jump_if churn
+    add:
+        get 2  get 0 field 1 2 field 0 1 field 0 1 unbox.i32 i32.to.i64  add.i64 set 2
+        get 0 field 0 2 set 0  get 0 is_block jump_if add
+        get 2 call say64 return";
+    check_with(&within_mebibytes(4), text, "799980000");
+}
+
+#[test]
 fn a_large_object_keeps_young_ones() {
     let text = "locals any
         const.i32 50000 call upto array.from_list

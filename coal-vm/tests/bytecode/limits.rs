@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use coal_vm::{Ending, FaultKind, Options};
+use coal_vm::{Ending, Engine, FaultKind, Options};
 
-use crate::{agreed, fault, fault_with, options, program, run, within_mebibytes};
+use crate::{
+    agreed, check, check_with, fault, fault_with, options, program, repeated, run, within_mebibytes,
+};
 
 const ENDLESS_LOOP: &str = "again:\njump again";
 const ENDLESS_RECURSION: &str = "call main  return";
@@ -26,6 +28,59 @@ fn the_memory_limit_covers_heap_stack_strings_and_integers() {
         assert_eq!(fault.message, "out of memory: the program needs more than its limit of 4 MiB");
         assert!(run(&program(text), within_mebibytes(4), b"").1.stats.peak_bytes < 5 << 20);
     }
+}
+
+/// Calls itself to a depth, and there makes a list of a length.
+const DESCENT: &str = "
+    function descend (i32 i32) -> ()
+        get 0 jump_unless bottom
+        get 0 const.i32 1 sub.i32 get 1 call descend return
+    bottom:
+        get 1 call upto drop return";
+
+#[test]
+fn a_stack_that_has_unwound_leaves_its_room_to_the_heap() {
+    // A frame takes one word in the interpreter, and two in machine code.
+    for (engine, depth) in [(Engine::Interp, 1_200_000), (Engine::Native, 600_000)] {
+        let deep = |length| format!("const.i32 {depth} const.i32 {length} call descend");
+        let ending = |body: String| {
+            let mut options = within_mebibytes(16);
+            options.engine = engine;
+            run(&program(&format!("{body} return {DESCENT}")), options, b"").1.ending
+        };
+        let in_turn = format!("{} const.i32 450000 call upto drop ", deep(0)).repeat(2);
+        assert_eq!(ending(in_turn), Ending::Finished, "{engine:?}");
+        assert_ne!(ending(deep(450_000)), Ending::Finished, "{engine:?}");
+    }
+}
+
+#[test]
+fn a_large_frame_keeps_its_values_when_the_stack_shrinks() {
+    let text = format!(
+        "const.i32 140000 const.i32 0 call descend
+        {} const.i32 1 i32.to.big const.i64 10000000 shift.big drop {} call say32 return {DESCENT}",
+        repeated(20_000, "const.i32 1"),
+        repeated(19_999, "add.i32"),
+    );
+    check_with(&within_mebibytes(4), &text, "20000");
+}
+
+#[test]
+fn code_that_outgrows_its_file_counts_toward_the_memory_limit() {
+    let kinds = repeated(255, "any");
+    let text = format!(
+        "const.i32 3 call upto call busy return
+        function busy (any) -> ()
+            {} get 0 call total call say64 return
+        function give () -> ({kinds})
+            {} return
+        function take ({kinds}) -> ()
+            return",
+        repeated(200, "call give call take"),
+        repeated(255, "const nil"),
+    );
+    assert_eq!(fault_with(&within_mebibytes(2), &text).kind, FaultKind::OutOfMemory);
+    check(&text, "6");
 }
 
 #[test]
@@ -75,6 +130,21 @@ fn fuel_is_a_unit_for_each_call_and_each_pass_through_a_loop_head() {
 }
 
 #[test]
+fn fuel_pays_for_an_append_that_compares_much_and_copies_nothing() {
+    let fuel = |addition: &str| {
+        let text = format!(
+            "const whole const.i64 0 const.i64 64000 string.slice const more string.append drop return
+            constant whole string \"{}\"
+            constant more string \"{addition}\"",
+            "x".repeat(128_000)
+        );
+        run(&program(&text), with_fuel(10_000), b"").1.stats.fuel_used.expect("fuel is counted")
+    };
+    let same = "x".repeat(32_000 - 1);
+    assert_eq!([fuel(&format!("y{same}")), fuel(&format!("{same}y"))], [1, 1 + 62 * 512 / 64]);
+}
+
+#[test]
 fn an_interrupt_ends_a_loop() {
     let options = options(|options| options.interrupt = Some(Arc::new(AtomicBool::new(true))));
     assert_eq!(agreed(&program(ENDLESS_LOOP), &options, b"").1, Ending::Interrupted);
@@ -104,6 +174,22 @@ fn a_fault_keeps_the_output_and_folds_repeated_calls() {
     in Main.down\u{1b} (Main.coal:4), 1000 times
     in Main.main (Main.coal:9)";
     assert_eq!(fault(text).to_string(), expected);
+}
+
+#[test]
+fn the_entry_point_is_shown_once_even_after_a_tail_call() {
+    for call in ["tail_call action", "call action return"] {
+        let text = format!(
+            r#"named main_name  at outer  {call}
+            function action () -> ()
+                unreachable
+            name main_name "Main.main"
+            name file "Main.coal"
+            place outer main_name file 9"#
+        );
+        let frames: Vec<_> = fault(&text).frames.iter().map(ToString::to_string).collect();
+        assert_eq!(frames[1..], ["Main.main (Main.coal:9)"]);
+    }
 }
 
 #[test]

@@ -38,6 +38,14 @@ impl Served for Translate {
 
     fn serve(machine: &mut Machine, (): &()) -> Status {
         let function = function_at(machine.interpreter.ip);
+        let excess = translate::excess_bytes(machine.program.module(), function);
+        if excess > 0 {
+            let kinds = &machine.program.module().functions[function as usize].params;
+            let mut args = machine.interpreter.stack.slots(kinds.len()).to_vec();
+            machine.interpreter.stack.site = SiteId::EMPTY;
+            machine.holding(kinds, &mut args, |machine| machine.charge(excess))?;
+            machine.interpreter.stack.slots(kinds.len()).copy_from_slice(&args);
+        }
         let body = translate::function(machine, function)?;
         let interpreter = &mut machine.interpreter;
         interpreter.code.install(body);

@@ -48,6 +48,18 @@ struct Translator<'a> {
     blocks: Vec<(u32, u32)>,
 }
 
+/// The memory that translating a function takes beyond a small multiple of its size. A call of a
+/// few bytes can have hundreds of results, each with an entry here and a slot in the code.
+pub(super) fn excess_bytes(module: &Module, index: u32) -> usize {
+    const BYTES_PER_RESULT: usize = 64;
+    let code = &module.functions[index as usize].code;
+    let results = code.iter().map(|instruction| match *instruction {
+        Instruction::Call(callee) => module.functions[callee as usize].results.len(),
+        _ => 0,
+    });
+    results.sum::<usize>().saturating_sub(code.len()) * BYTES_PER_RESULT
+}
+
 pub(super) fn function(machine: &mut Machine, index: u32) -> Result<Body, Stop> {
     let module = machine.program.module();
     let function = &module.functions[index as usize];
