@@ -1,4 +1,5 @@
-//! The example programs, each of which must print its `output.txt` for its `input.txt`.
+//! The example programs, each of which must print its `output.txt` for its `input.txt`, also as
+//! Windows saves that.
 
 use std::fs::read_to_string;
 use std::path::Path;
@@ -11,13 +12,15 @@ pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
     crate::files(folder, "coal").into_iter().map(|(path, text)| {
         let name = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         Trial::test(format!("examples/{name}"), move || {
-            let case = Case {
+            let mut case = Case {
                 modules: vec![("Main".into(), text)],
                 input: read_to_string(path.with_file_name("input.txt"))?,
                 output: Some(read_to_string(path.with_file_name("output.txt"))?),
                 warning: Some(String::new()),
                 ..Case::default()
             };
+            case.check()?;
+            case.input = format!("\u{FEFF}{}", case.input.replace('\n', "\r\n"));
             Ok(case.check()?)
         })
     })
