@@ -10,6 +10,9 @@ use coal_vm::{Fault, LoadError};
 use crate::packages::PackageError;
 use crate::terminal;
 
+/// The exit status after Ctrl-C, as shells give it.
+pub(crate) const INTERRUPTED: u8 = 130;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
@@ -74,7 +77,7 @@ impl Error {
             Error::Exit(status) => *status,
             Error::Usage(_) => 2,
             Error::CarriedProgram(_) | Error::Load(_) => INVALID_BYTECODE,
-            Error::Interrupted => 130,
+            Error::Interrupted => INTERRUPTED,
             _ => 1,
         })
     }

@@ -18,14 +18,15 @@ use std::cell::RefCell;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use self::directive::Directive;
 use self::evaluate::Evaluator;
 use self::input::{Entries, Piped};
-use crate::error::{Error, Result};
+use crate::error::{Error, INTERRUPTED, Result};
 use crate::terminal;
 
 pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
@@ -39,11 +40,12 @@ pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
         Entries::new(Piped)
     };
     // Only now, as the editor sets a handler of its own in the place of any other.
-    signal_hook::flag::register(SIGINT, interrupted).map_err(Error::io("watch for", "Ctrl-C"))?;
+    watch_for_ctrl_c(&interrupted).map_err(Error::io("watch for", "Ctrl-C"))?;
     for file in files {
         survive(evaluator.borrow_mut().load_file(file))?;
     }
     while let Some(entry) = entries.next()? {
+        interrupted.store(false, Ordering::Relaxed);
         let evaluator = &mut *evaluator.borrow_mut();
         survive(match Directive::parse(&entry) {
             None => evaluator.enter(&entry),
@@ -51,6 +53,13 @@ pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
         })?;
     }
     Ok(())
+}
+
+/// The first Ctrl-C of an entry sets the flag. A second ends the process, as the compiler and one
+/// operation on huge numbers never look at it.
+fn watch_for_ctrl_c(interrupted: &Arc<AtomicBool>) -> io::Result<()> {
+    flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), Arc::clone(interrupted))?;
+    flag::register(SIGINT, Arc::clone(interrupted)).map(drop)
 }
 
 /// Reports an entry's failure. Only `:quit` or the loss of standard output ends the session.

@@ -44,11 +44,6 @@ impl Runner {
         self.tapes.len()
     }
 
-    /// Forgets a Ctrl-C that came before this entry.
-    pub(super) fn begin_entry(&self) {
-        self.interrupted.store(false, Ordering::Relaxed);
-    }
-
     /// Runs a program to its end, and gives what it passed to [`SHOW`].
     pub(super) fn run(&mut self, program: &Program, is_recorded: bool) -> Result<Option<String>> {
         let mut shown = None;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::AsFd;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::pty::{Winsize, openpty};
@@ -143,4 +143,22 @@ fn ctrl_c_stops_an_evaluation_and_loses_nothing() {
     repl.answer("coal> ", "name <- do { IO.print(6 * 7); IO.readln() }\r").expect("42");
     repl.interrupt().expect("interrupted");
     repl.answer("coal> ", "name\r").expect("\"Ada\" : string");
+}
+
+#[test]
+fn a_second_ctrl_c_ends_an_entry_that_does_not_heed_the_first() {
+    // Nothing writes to this pipe, and only a read from a terminal can be stopped.
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writeln!(writer, "do {{ IO.eprintln(6 * 7); IO.readln() }}").unwrap();
+    let folder = Folder::new();
+    let mut repl =
+        folder.command("coal repl").stdin(reader).stderr(Stdio::piped()).spawn().unwrap();
+    let mut errors = repl.stderr.take().unwrap();
+    errors.read_exact(&mut [0; 2]).unwrap();
+    // Signals that come together count as one.
+    while repl.try_wait().unwrap().is_none() {
+        kill(Pid::from_raw(repl.id() as i32), Signal::SIGINT).unwrap();
+        std::thread::yield_now();
+    }
+    assert_eq!(repl.wait().unwrap().code(), Some(130));
 }

@@ -40,7 +40,6 @@ impl Evaluator {
     }
 
     pub(super) fn enter(&mut self, text: &str) -> Result<()> {
-        self.runner.begin_entry();
         let word = text.trim().trim_end_matches("()");
         if matches!(word, "help" | "quit" | "exit") && !self.context.scope.has(word) {
             return Err(Error::Usage("`:quit` leaves, and `:help` lists the commands".to_owned()));
