@@ -1,11 +1,13 @@
 //! The `coalvm` command: runs, verifies or lists a `.coalb` file.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use coal_bytecode::{DecodeError, decode};
 use coal_vm::Program;
 use coal_vm::command::{FAULT, INVALID_BYTECODE, RunFlags, fail};
 
@@ -50,9 +52,22 @@ fn main() -> ExitCode {
 
 /// Gives the program, or reports why not and gives the exit status.
 fn load(path: &Path) -> Result<Program, u8> {
-    let bytes = std::fs::read(path)
+    let bytes = read(path)
         .map_err(|error| fail(format_args!("cannot read {path:?}: {error}"), UNREADABLE))?;
     Program::load(&bytes).map_err(|error| fail(format_args!("{path:?}: {error}"), INVALID_BYTECODE))
+}
+
+/// Reads a file, or only its start if that shows it to be no bytecode: it may have no end.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    const START: u64 = 1 << 20;
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    let has_more = (&mut file).take(START).read_to_end(&mut bytes)? as u64 == START;
+    if has_more
+        && !matches!(decode(&bytes), Err(DecodeError::NotBytecode | DecodeError::SourceText))
+    {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
 }
 
 fn list(program: &Program) -> u8 {

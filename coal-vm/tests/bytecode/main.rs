@@ -1,6 +1,7 @@
 //! Runs assembled bytecode, in every engine and also with a collection at every allocation.
 
 mod calls;
+mod command;
 mod heap;
 mod ill_typed;
 mod limits;
