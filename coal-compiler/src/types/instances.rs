@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use super::{Constraint, InstanceId, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys};
 
+/// More instances of one outline than this are not all tried.
+const CROWDED: usize = 16;
+
 /// How a constraint is met. Whether its own needs are met is a further question.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Evidence {
@@ -54,6 +57,9 @@ pub(super) struct InstanceIndex {
     exact: HashMap<Constraint, InstanceId>,
     /// All of them, also by whether they have parameters.
     outlined: HashMap<(TraitId, Outline, bool), Vec<InstanceId>>,
+    /// Those with parameters, by the newest type that their heads name. A type that they match
+    /// names it too, which tells apart the instances of a crowded outline.
+    anchored: HashMap<(TraitId, Option<TypeId>), Vec<InstanceId>>,
     /// The standard ones, in force or not.
     standard: Vec<InstanceId>,
 }
@@ -81,7 +87,10 @@ impl Program {
             let outline = Outline::of(self.types.get(head.ty));
             let is_generic = self.types.has(head.ty, Traces::PARAM);
             index.outlined.entry((head.trait_id, outline, is_generic)).or_default().push(id);
-            if !is_generic {
+            if is_generic {
+                let anchor = self.types.names_in(head.ty).max();
+                index.anchored.entry((head.trait_id, anchor)).or_default().push(id);
+            } else {
                 index.exact.insert(head, id);
             }
         }
@@ -184,7 +193,19 @@ impl Program {
         if let Some(&id) = self.instance_index.exact.get(&wanted) {
             return Ok(Some((id, Tys::new())));
         }
-        self.best_of(self.candidates(wanted, &[true]), wanted.ty)
+        let index = &self.instance_index;
+        let outlined = (wanted.trait_id, Outline::of(self.types.get(wanted.ty)), true);
+        let candidates = if index.outlined.get(&outlined).is_some_and(|all| all.len() > CROWDED) {
+            let mut anchors: Vec<_> =
+                self.types.names_in(wanted.ty).map(Some).chain([None]).collect();
+            anchors.sort_unstable();
+            anchors.dedup();
+            let anchored = |anchor| index.anchored.get(&(wanted.trait_id, anchor));
+            anchors.into_iter().filter_map(anchored).flatten().copied().collect()
+        } else {
+            self.candidates(wanted, &[true])
+        };
+        self.best_of(candidates, wanted.ty)
     }
 
     fn best_of(

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::{Traces, Ty, Type, Types, Tys};
+use super::{Traces, Ty, Type, TypeId, Types, Tys};
 use crate::stack::guarded;
 
 /// What a [`Rewriter`] puts in place of a parameter or a variable.
@@ -113,6 +113,11 @@ impl Types {
         }
         let param = |part| if let Type::Param(index) = self[part] { Some(index) } else { None };
         self.walk(ty, |part| self.has(part, Traces::PARAM)).filter_map(param).collect()
+    }
+
+    /// The primitive, data and codata types that occur in a type.
+    pub(crate) fn names_in(&self, ty: Ty) -> impl Iterator<Item = TypeId> {
+        self.walk(ty, |_| true).filter_map(|part| self.name_of(part))
     }
 
     /// Each distinct part of a type, from the outside in and from left to right. Goes into only

@@ -93,6 +93,14 @@ pub(super) const KINDS: &[Kind] = &[
             n,
         )
     }),
+    ("generic-instances-under-one-head", |n| {
+        let instances = lines(n, "type T$ = C$\ninstance Size<(T$, a)> { fun weigh(_) = 1 }");
+        program(
+            &format!("trait Size<a> {{ weigh : a -> int32 }}\n{instances}"),
+            &each(n, "weigh((C$, one))", " + "),
+            n,
+        )
+    }),
     ("instance-chain", |n| {
         let first = "trait Size<a> { weigh : a -> int32 }\ntype T0 = C0\ninstance Size<T0> { fun weigh(_) = 0 }";
         let chain = lines(n, "type T£ = C£\ninstance Size<T£> { fun weigh(_) = weigh(C$) + 1 }");

@@ -147,6 +147,10 @@ pub(super) const KINDS: &[Kind] = &[
             n,
         )
     }),
+    ("else-lets", |n| {
+        let chain = lines(n, "if (x$ == 0) then $ else let x£ = x$ - 1 in");
+        program(&format!("fun f(x0 : int32) =\n{chain} {n}"), &format!("f(zero + {n})"), n)
+    }),
     ("do-block", |n| {
         action(
             "",
@@ -210,48 +214,10 @@ pub(super) const KINDS: &[Kind] = &[
             n,
         )
     }),
-    ("wide-record", |n| {
-        program(
-            "",
-            &format!("let r = {{ {} }} in {}", commas(n, "f$ = one"), each(n, "r.f$", " + ")),
-            n,
-        )
-    }),
-    ("wide-generic-record", |n| {
-        program(&format!("let r = {{ {} }}", commas(n, "f$ = $")), "r.f1", 1)
-    }),
-    ("wide-open-record", |n| {
-        program(
-            &format!("fun f(r) : int32 = {}", each(n, "r.f$", " + ")),
-            &format!("f({{ {} }})", commas(n, "f$ = one")),
-            n,
-        )
-    }),
-    ("wide-record-pattern", |n| {
-        program(
-            &format!("fun f({{ {} }}) = {}", commas(n, "f$"), each(n, "f$", " + ")),
-            &format!("f({{ {} }})", commas(n, "f$ = one")),
-            n,
-        )
-    }),
-    ("wide-record-derived", |n| {
-        let record = format!("let r = {{ {} }}", commas(n, "f$ = one"));
-        program(
-            "import Coal.Show(show)",
-            &format!("{record} in if (r == r && r <= r && show(r) != line) then 1 else 0"),
-            1,
-        )
-    }),
-    ("record-extensions", |n| {
-        program(
-            "",
-            &format!(
-                "let r0 = {{ a = one }} in\n{} r{n}.a",
-                lines(n, "let r£ = { f$ = one | r$ } in")
-            ),
-            1,
-        )
-        .or_limit()
+    ("calls-of-a-wide-closure", |n| {
+        let (lets, sum) = (each(n, "v$ = zero * $", ";\n"), each(n, "v$", " + "));
+        let calls = each(n, "f(one + zero * $)", " + ");
+        program("", &format!("let {lets}; f(x : int32) = x + {sum} in 0 * ({calls})"), 0)
     }),
     ("parameters", |n| {
         program(

@@ -5,6 +5,7 @@ mod explosive;
 mod expressions;
 mod nesting;
 mod patterns;
+mod records;
 
 /// What must become of a big program.
 #[derive(Clone, Debug)]
@@ -31,7 +32,7 @@ pub type Kind = (&'static str, fn(usize) -> Big);
 
 /// The kinds whose size is a number of items, and which must take linear time.
 pub fn long_kinds() -> Vec<Kind> {
-    [expressions::KINDS, patterns::KINDS, declarations::KINDS].concat()
+    [expressions::KINDS, records::KINDS, patterns::KINDS, declarations::KINDS].concat()
 }
 
 /// The kinds whose size is a depth of nesting.

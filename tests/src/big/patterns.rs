@@ -144,10 +144,6 @@ pub(super) const KINDS: &[Kind] = &[
             1,
         )
     }),
-    ("clause-for-each-label", |n| {
-        let rows = format!("{} | _ => 1", lines(n, "| { f$ = true | _ } => 0"));
-        clauses("", &rows, &format!("{{ {} }}", commas(n, "f$ = one < 0")), 1).or_limit()
-    }),
     ("wide-fold", |n| {
         let fold = format!("| Leaf => 1 | Node({}) => {}", commas(n, "@r$"), each(n, "r$", " + "));
         let tree = format!("type T = Leaf | Node({})\nfold f {fold}", commas(n, "T"));

@@ -10,19 +10,23 @@ use crate::source::Span;
 const BASE_STEPS: usize = 30_000_000;
 const STEPS_PER_NODE: usize = 512;
 
-/// The steps that the definitions of a module have left between them.
+/// What the definitions of a module have spent and may spend between them.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Allowance(usize);
+pub(crate) struct Allowance {
+    allowed: usize,
+    spent: usize,
+    is_reported: bool,
+}
 
 impl Default for Allowance {
     fn default() -> Self {
-        Self(BASE_STEPS)
+        Self { allowed: BASE_STEPS, spent: 0, is_reported: false }
     }
 }
 
 /// The work of one [`Inference`].
 pub(super) struct Effort {
-    allowed: usize,
+    allowance: Allowance,
     /// The weight of the program's types at the start.
     weight_before: usize,
     /// The steps that made no new type.
@@ -31,26 +35,32 @@ pub(super) struct Effort {
 
 impl Effort {
     pub(super) fn new(allowance: Allowance, weight_before: usize) -> Self {
-        Self { allowed: allowance.0, weight_before, visits: 0 }
+        Self { allowance, weight_before, visits: 0 }
     }
 
     pub(super) fn allow_for(&mut self, nodes: usize) {
-        self.allowed += STEPS_PER_NODE * nodes;
+        self.allowance.allowed += STEPS_PER_NODE * nodes;
     }
 }
 
 impl Inference<'_> {
     pub(super) fn allowance_left(&self) -> Allowance {
-        let Effort { allowed, weight_before, visits } = self.effort;
-        Allowance(allowed.saturating_sub(self.program.types.weight() - weight_before + visits))
+        let Effort { allowance, weight_before, visits } = self.effort;
+        let spent = allowance.spent + self.program.types.weight() - weight_before + visits;
+        Allowance { spent, ..allowance }
     }
 
     /// Whether the allowance is spent. If so, that has been reported.
     pub(super) fn is_exhausted(&mut self, span: Span) -> bool {
-        let is_exhausted = self.allowance_left().0 == 0;
-        if is_exhausted && !self.current.body.has_errors {
+        let Allowance { allowed, spent, is_reported } = self.allowance_left();
+        if spent <= allowed {
+            return false;
+        }
+        if !is_reported {
+            self.effort.allowance.is_reported = true;
             self.report(Problem::TooMuchWork(span));
         }
-        is_exhausted
+        self.current.body.has_errors = true;
+        true
     }
 }
