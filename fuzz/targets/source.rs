@@ -2,23 +2,36 @@
 
 #![no_main]
 
-use coal_compiler::{Memory, Options, Severity, Sources, compile, format};
+use std::cell::RefCell;
+
+use coal_compiler::{Diagnostic, Memory, Options, Session, Sources, format};
 use libfuzzer_sys::fuzz_target;
 
+thread_local! {
+    /// Kept between inputs, or most of the time would go to the standard library.
+    static SESSION: RefCell<Session> = RefCell::default();
+}
+
 fuzz_target!(|source: &[u8]| {
-    let compilation =
-        compile(&Memory::default().with("Main", source), &["Main"], &Options::default());
-    for diagnostic in &compilation.diagnostics {
-        assert!(!diagnostic.render(&compilation.sources, false).is_empty());
-    }
-    match compilation.module {
-        Some(module) => drop(coal_bytecode::verify(module).expect("the bytecode is valid")),
-        None => assert!(compilation.diagnostics.iter().any(|it| it.severity == Severity::Error)),
-    }
+    SESSION.with_borrow_mut(|session| compile(session, source));
     if let Some(once) = formatted(source) {
         assert_eq!(formatted(once.as_bytes()), Some(once), "formatting again changes nothing");
     }
 });
+
+fn compile(session: &mut Session, source: &[u8]) {
+    let options = Options::default();
+    let mut diagnostics = session.check(&Memory::default().with("Main", source), &["Main"], &options);
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        match session.generate(&options) {
+            Ok(module) => drop(coal_bytecode::verify(module).expect("the bytecode is valid")),
+            Err(limit) => diagnostics.push(limit),
+        }
+    }
+    for diagnostic in &diagnostics {
+        assert!(!diagnostic.render(session.sources(), false).is_empty());
+    }
+}
 
 fn formatted(source: &[u8]) -> Option<String> {
     let mut sources = Sources::default();
