@@ -5,6 +5,7 @@
 //! and [`Diagnostic`]s go out as values: the library reads no files and prints nothing.
 
 mod analysis;
+mod ancestry;
 mod check;
 mod diagnostic;
 mod emit;

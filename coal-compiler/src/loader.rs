@@ -26,7 +26,8 @@ pub trait Loader {
     fn load(&self, module: &str) -> Result<Option<Source>, String>;
 }
 
-fn relative_path(module: &str) -> String {
+/// Where a module's file is under its source root.
+pub(crate) fn relative_path(module: &str) -> String {
     module.replace('.', "/") + ".coal"
 }
 

@@ -1,6 +1,6 @@
-//! Integer literals that do not fit their type.
+//! Numbers that do not fit their type.
 //!
-//! A literal in a generalised definition or `let` gets its type at each use, so it is followed
+//! An integer literal in a generalised definition or `let` gets its type at each use, so it is followed
 //! from there until the type is a fixed one.
 
 use hashbrown::{HashMap, HashSet};
@@ -8,7 +8,7 @@ use rug::Integer;
 
 use super::problem::Problem;
 use crate::source::Span;
-use crate::types::tree::{Body, ExprKind, PatternKind, Target};
+use crate::types::tree::{Body, ExprKind, Literal, PatternKind, Target};
 use crate::types::{DefId, ModuleId, Program, Ty, Type};
 
 /// A literal that `int32` cannot hold.
@@ -31,6 +31,7 @@ pub(super) fn check(program: &Program, modules: &[ModuleId], problems: &mut Vec<
         Checker { program, problems, generic: HashMap::new(), reported: HashSet::new() };
     for &def in modules.iter().flat_map(|&module| &program.modules[module].items.checked) {
         let Some(body) = program.defs[def].body.as_deref() else { continue };
+        checker.problems.extend(infinite_literals(body));
         for (literal, ty) in large_literals(body) {
             checker.give_type(def, body, literal, ty, None);
         }
@@ -75,6 +76,17 @@ impl Checker<'_> {
             self.problems.push(Problem::LiteralRange { span: literal.span, name, wrapped, user });
         }
     }
+}
+
+fn infinite_literals(body: &Body) -> impl Iterator<Item = Problem> {
+    body.exprs.iter().filter_map(|expr| {
+        let name = match expr.kind {
+            ExprKind::Literal(Literal::Float(value)) if value.is_infinite() => "float",
+            ExprKind::Literal(Literal::Double(value)) if value.is_infinite() => "double",
+            _ => return None,
+        };
+        Some(Problem::InfiniteLiteral(expr.span, name))
+    })
 }
 
 /// Each with its type. A minus sign counts as part of the literal after it.

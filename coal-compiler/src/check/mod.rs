@@ -11,9 +11,8 @@ mod total;
 use self::polarity::Polarity;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
-use crate::lower::host_import;
 use crate::types::tree::ExprKind;
-use crate::types::{ModuleId, Printer, Program, Traces};
+use crate::types::{ModuleId, Printer, Program, Traces, host_import};
 
 /// Checks one of the program's own modules. Bodies with errors are passed over.
 pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic> {

@@ -4,7 +4,6 @@ use smallvec::SmallVec;
 
 use super::coverage::{Coverage, Gaps, Line, TooHard};
 use super::problem::Problem;
-use crate::lower::may_refuse;
 use crate::source::Span;
 use crate::types::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
 use crate::types::{Constraint, Program, Ty, Type, TypeId};
@@ -78,7 +77,7 @@ impl Checker<'_> {
 
     fn clauses(&mut self, expr: &Expr, clauses: &[Clause]) {
         let lines: SmallVec<[Line; 4]> = (clauses.iter())
-            .map(|clause| Line { patterns: &clause.patterns, is_guarded: may_refuse(clause) })
+            .map(|clause| Line { patterns: &clause.patterns, is_guarded: clause.may_refuse() })
             .collect();
         match self.coverage.gaps(&lines) {
             Ok(None) => {}
@@ -114,7 +113,7 @@ impl Checker<'_> {
         self.problems.push(Problem::Missing {
             span: self.heading(expr, clauses),
             gaps,
-            has_guards: clauses.iter().any(may_refuse),
+            has_guards: clauses.iter().any(Clause::may_refuse),
             insertion: Span { start: end, end, ..expr.span },
             indent: line[..line.len() - line.trim_start().len()].to_owned(),
         });

@@ -37,6 +37,8 @@ pub(super) enum Problem {
         /// The use that gives it the type, if it is in something generalised.
         user: Option<Span>,
     },
+    /// With the name of its type.
+    InfiniteLiteral(Span, &'static str),
     HostType(Span, String),
     Cycle(Vec<Link>),
     CycleLimit(Span),
@@ -98,6 +100,10 @@ impl Problem {
                     .fold(start, |it, user| it.with_label(user, format!("here it is `{name}`")))
                     .with_help(format!("use {larger} to keep its value"))
             }
+            Self::InfiniteLiteral(span, name) => {
+                Diagnostic::warning("W0502", format!("this number does not fit in `{name}`"))
+                    .with_label(span, "becomes infinity")
+            }
             Self::HostType(span, ty) => Diagnostic::error(
                 "E0390",
                 format!("the host cannot take or give a value of type `{ty}`"),
@@ -145,7 +151,10 @@ fn missing(span: Span, gaps: &Gaps, has_guards: bool, insertion: Span, indent: &
 
 fn refutable(span: Span, binder: Binder, gaps: &Gaps) -> Diagnostic {
     let (place, help) = match binder {
-        Binder::Parameter => ("a parameter", "give the parameter a name and `match` on it"),
+        Binder::Parameter => (
+            "a parameter",
+            "`match` on it, or define the function by clauses: `fun f | … => … | … => …`",
+        ),
         Binder::Let => ("a `let`", "use `match`, with a clause for each case"),
         Binder::Action => ("a `<-`", "give the result a name and `match` on it"),
     };

@@ -9,67 +9,42 @@
 //! that boxing can turn into a plain call leads into a group that never tail-calls back out, and
 //! the stack stays bounded.
 
-use std::ops::Range;
-
 use coal_bytecode::Kind;
 
 use super::Entries;
-use crate::ir::{Atom, Constant, Exit, FuncId, Op, Program, Stmt, Var};
+use crate::ir::{
+    Atom, Constant, Exit, FlowEdge, FuncId, FunctionNodes, Nodes, Op, Program, Stmt, Var, spread,
+};
 
-/// The kind of every variable and result. Each is a node, numbered function by function.
+/// The kind of every variable and result.
 #[derive(Debug)]
 pub(super) struct Kinds {
     kinds: Vec<Kind>,
-    layouts: Vec<Layout>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Layout {
-    variables: usize,
-    results: usize,
-    end: usize,
-}
-
-impl Layout {
-    fn node(self, var: Var) -> usize {
-        self.variables + var.index()
-    }
-
-    fn result_nodes(self) -> Range<usize> {
-        self.results..self.end
-    }
+    numbers: Nodes,
 }
 
 impl Kinds {
     pub(super) fn infer(program: &Program, functions: &[FuncId], entries: &Entries) -> Self {
-        let mut layouts = vec![Layout::default(); program.functions.len()];
-        let mut end = 0;
-        for &id in functions {
-            let (variables, function) = (end, &program.functions[id]);
-            let results = variables + function.var_count as usize;
-            end = results + function.result_count;
-            layouts[id.index()] = Layout { variables, results, end };
-        }
-        let nodes = vec![Node::default(); end];
+        let numbers = Nodes::new(program, functions);
+        let nodes = vec![Node::default(); numbers.count()];
         let mut graph =
-            Graph { program, layouts: &layouts, nodes, passes: Vec::new(), returns: Vec::new() };
+            Graph { program, numbers: &numbers, nodes, passes: Vec::new(), returns: Vec::new() };
         for &id in functions {
             graph.add_function(id, entries.captures(id).is_some());
         }
-        Self { kinds: graph.solve(), layouts }
+        Self { kinds: graph.solve(), numbers }
     }
 
     pub(super) fn of(&self, function: FuncId, var: Var) -> Kind {
-        self.kinds[self.layouts[function.index()].node(var)]
+        self.kinds[self.numbers.of(function).variable(var)]
     }
 
     pub(super) fn variables(&self, function: FuncId) -> &[Kind] {
-        let layout = self.layouts[function.index()];
-        &self.kinds[layout.variables..layout.results]
+        &self.kinds[self.numbers.of(function).variables()]
     }
 
     pub(super) fn results(&self, function: FuncId) -> &[Kind] {
-        &self.kinds[self.layouts[function.index()].result_nodes()]
+        &self.kinds[self.numbers.of(function).results()]
     }
 }
 
@@ -117,69 +92,59 @@ fn join(known: &mut Option<Kind>, kind: Kind) -> bool {
 
 struct Graph<'a> {
     program: &'a Program,
-    layouts: &'a [Layout],
+    numbers: &'a Nodes,
     nodes: Vec<Node>,
     /// From arguments to parameters, which have one type.
-    passes: Vec<(u32, u32)>,
+    passes: Vec<FlowEdge>,
     /// Into and out of results. A polymorphic function's callers prove nothing about it.
-    returns: Vec<(u32, u32)>,
+    returns: Vec<FlowEdge>,
 }
 
 impl Graph<'_> {
     fn add_function(&mut self, id: FuncId, is_entry_point: bool) {
-        let (function, layout) = (&self.program.functions[id], self.layouts[id.index()]);
+        let (function, own) = (&self.program.functions[id], self.numbers.of(id));
         if is_entry_point {
-            for node in function
-                .params()
-                .iter()
-                .map(|&param| layout.node(param))
-                .chain(layout.result_nodes())
+            for node in
+                function.params().iter().map(|&param| own.variable(param)).chain(own.results())
             {
                 self.define(node, Origin::Fixed(Kind::Any));
             }
         }
         for block in &function.blocks {
-            block.stmts.iter().for_each(|stmt| self.add_stmt(layout, stmt));
+            block.stmts.iter().for_each(|stmt| self.add_stmt(own, stmt));
             match &block.exit {
                 Exit::Return(results) => {
-                    for (&atom, result) in results.iter().zip(layout.result_nodes()) {
-                        let edge = self.flow(layout, atom, result);
+                    for (&atom, result) in results.iter().zip(own.results()) {
+                        let edge = self.flow(own, atom, result);
                         self.returns.extend(edge);
                     }
                 }
                 Exit::Jump(target, args) => {
-                    self.pass(layout, args, layout, &function.blocks[*target].params)
+                    self.pass(own, args, own, &function.blocks[*target].params)
                 }
-                exit => {
-                    exit.operands().iter().for_each(|&atom| self.demand(layout, atom, Kind::I32))
-                }
+                exit => exit.operands().iter().for_each(|&atom| self.demand(own, atom, Kind::I32)),
             }
         }
     }
 
-    fn add_stmt(&mut self, layout: Layout, stmt: &Stmt) {
-        let results = stmt.results.iter().map(|&result| layout.node(result));
+    fn add_stmt(&mut self, own: FunctionNodes, stmt: &Stmt) {
+        let results = stmt.results.iter().map(|&result| own.variable(result));
         match stmt.op {
             Op::Primitive(primitive) => {
                 stmt.args
                     .iter()
                     .zip(primitive.params())
-                    .for_each(|(&arg, &kind)| self.demand(layout, arg, kind));
+                    .for_each(|(&arg, &kind)| self.demand(own, arg, kind));
                 results.for_each(|result| self.define(result, Origin::Fixed(primitive.result())));
             }
             Op::Call(callee) => {
-                let callee_layout = self.layouts[callee.index()];
-                self.pass(
-                    layout,
-                    &stmt.args,
-                    callee_layout,
-                    self.program.functions[callee].params(),
-                );
-                let edges = callee_layout.result_nodes().zip(results);
+                let theirs = self.numbers.of(callee);
+                self.pass(own, &stmt.args, theirs, self.program.functions[callee].params());
+                let edges = theirs.results().zip(results);
                 self.returns.extend(edges.map(|(from, to)| (from as u32, to as u32)));
             }
             _ => {
-                stmt.args.iter().for_each(|&arg| self.demand(layout, arg, Kind::Any));
+                stmt.args.iter().for_each(|&arg| self.demand(own, arg, Kind::Any));
                 results.for_each(|result| self.define(result, Origin::Boxed));
             }
         }
@@ -191,9 +156,9 @@ impl Graph<'_> {
             Some(if let Origin::Fixed(kind) = origin { kind } else { Kind::Any });
     }
 
-    fn demand(&mut self, layout: Layout, atom: Atom, kind: Kind) {
+    fn demand(&mut self, own: FunctionNodes, atom: Atom, kind: Kind) {
         if let Atom::Var(var) = atom {
-            let node = &mut self.nodes[layout.node(var)];
+            let node = &mut self.nodes[own.variable(var)];
             if kind == Kind::Any {
                 node.is_wanted_boxed = true;
             } else {
@@ -202,17 +167,23 @@ impl Graph<'_> {
         }
     }
 
-    fn pass(&mut self, caller: Layout, args: &[Atom], callee: Layout, params: &[Var]) {
+    fn pass(
+        &mut self,
+        caller: FunctionNodes,
+        args: &[Atom],
+        callee: FunctionNodes,
+        params: &[Var],
+    ) {
         for (&arg, &param) in args.iter().zip(params) {
-            let edge = self.flow(caller, arg, callee.node(param));
+            let edge = self.flow(caller, arg, callee.variable(param));
             self.passes.extend(edge);
         }
     }
 
     /// The edge from a variable to a node. A constant is recorded at once, and needs none.
-    fn flow(&mut self, layout: Layout, atom: Atom, to: usize) -> Option<(u32, u32)> {
+    fn flow(&mut self, own: FunctionNodes, atom: Atom, to: usize) -> Option<FlowEdge> {
         let kind = match atom {
-            Atom::Var(var) => return Some((layout.node(var) as u32, to as u32)),
+            Atom::Var(var) => return Some((own.variable(var) as u32, to as u32)),
             Atom::Int(_) => Kind::I32,
             Atom::Const(id) => match self.program.constants[id] {
                 Constant::I64(_) => Kind::I64,
@@ -227,9 +198,9 @@ impl Graph<'_> {
 
     fn solve(mut self) -> Vec<Kind> {
         let backward = self.passes.iter().map(|&(from, to)| (to, from)).collect();
-        spread(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
+        join_along(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
         let forward = [self.passes, self.returns].concat();
-        spread(&mut self.nodes, forward.clone(), Node::known, |node| &mut node.holds);
+        join_along(&mut self.nodes, forward.clone(), Node::known, |node| &mut node.holds);
         for (from, to) in forward {
             let wants_boxed = self.nodes[to as usize].kind() == Kind::Any;
             self.nodes[from as usize].is_wanted_boxed |= wants_boxed;
@@ -239,22 +210,13 @@ impl Graph<'_> {
 }
 
 /// Joins what `read` gives at each edge's source into `write` at its target, until nothing changes.
-fn spread(
+fn join_along(
     nodes: &mut [Node],
-    mut edges: Vec<(u32, u32)>,
+    edges: Vec<FlowEdge>,
     read: impl Fn(Node) -> Option<Kind>,
     write: impl Fn(&mut Node) -> &mut Option<Kind>,
 ) {
-    edges.sort_unstable();
-    let mut pending: Vec<u32> = edges.iter().map(|edge| edge.0).collect();
-    pending.dedup();
-    while let Some(source) = pending.pop() {
-        let Some(kind) = read(nodes[source as usize]) else { continue };
-        let first = edges.partition_point(|edge| edge.0 < source);
-        for &(_, target) in edges[first..].iter().take_while(|edge| edge.0 == source) {
-            if join(write(&mut nodes[target as usize]), kind) {
-                pending.push(target);
-            }
-        }
-    }
+    spread(edges, |source, target| {
+        read(nodes[source]).is_some_and(|kind| join(write(&mut nodes[target]), kind))
+    });
 }

@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 use rug::Integer;
 use smallvec::SmallVec;
 
-use super::{FuncId, index_type};
+use super::FuncId;
+use crate::index::index_type;
 
 index_type!(
     /// An entry of [`Constants`]. A constant's parts have smaller ids than it has.

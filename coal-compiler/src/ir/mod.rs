@@ -15,10 +15,13 @@
 mod builder;
 mod constant;
 mod dominators;
+mod exit;
+mod flow;
 mod function;
 mod place;
 mod print;
 mod references;
+mod stmt;
 mod validate;
 
 use coal_bytecode::HostImport;
@@ -26,11 +29,12 @@ use coal_bytecode::HostImport;
 pub(crate) use builder::Builder;
 pub(crate) use constant::{ConstId, Constant, Constants};
 pub(crate) use dominators::Dominators;
-pub(crate) use function::{
-    Arm, Atom, Atoms, Block, BlockId, Exit, Family, Function, Op, Stmt, Var, Vars, atoms,
-};
+pub(crate) use exit::{Arm, Exit, Family};
+pub(crate) use flow::{FlowEdge, FunctionNodes, Nodes, spread};
+pub(crate) use function::{Block, BlockId, Function};
 pub(crate) use place::{Line, PlaceId, Places};
 pub(crate) use references::{Reachable, Reference};
+pub(crate) use stmt::{Atom, Atoms, Op, Stmt, Var, Vars, are_constant, atoms};
 pub(crate) use validate::validate;
 
 use crate::index::index_type;

@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::Lowerer;
 use super::call::Head;
 use super::function::arity;
 use super::template::{Callee, GraphId, Op};
-use super::{Generics, Lowerer};
 use crate::ir::{self, Atom, Exit};
+use crate::types::Generics;
 use crate::types::tree::{BindingId, Body, LocalId, PatternId, PatternKind, UseId};
 
 /// A local function is called directly, which hands it all that it captures at every call. One

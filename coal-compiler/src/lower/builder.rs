@@ -3,10 +3,10 @@
 use coal_bytecode::Primitive;
 use smallvec::smallvec;
 
-use super::Generics;
 use super::template::{Block, Graph, GraphId, Op, Stmt, Template};
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
 use crate::source::Span;
+use crate::types::Generics;
 
 /// What becomes of an expression's value.
 #[derive(Clone, Copy, Debug)]

@@ -2,16 +2,16 @@
 
 use coal_bytecode::Primitive;
 
+use super::Lowerer;
 use super::builder::Destination;
-use super::layout::{CONS, Shape};
+use super::layout::Shape;
 use super::template::{Callee, Op, TypedOp};
-use super::{Generics, Lowerer};
 use crate::ir::{self, Atom, Atoms, Constant};
 use crate::stack::guarded;
-use crate::types::ConstructorId;
 use crate::types::tree::{
     Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind, Target,
 };
+use crate::types::{ConstructorId, Generics};
 
 /// What may be called. All but a value cost nothing until they are.
 #[derive(Clone, Copy)]
@@ -159,7 +159,7 @@ impl Lowerer<'_> {
                 let ty = self.body.uses[at].type_args[0];
                 self.out.push(Op::Typed(TypedOp::Compare(test), ty), [left, right])
             }
-            OperatorKind::Cons => self.construct(CONS, &[left, right]),
+            OperatorKind::Cons => self.construct(ConstructorId::CONS, &[left, right]),
             _ => unreachable!("the other operators do not just take two values"),
         }
     }

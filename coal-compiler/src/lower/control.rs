@@ -1,11 +1,12 @@
 //! Expressions that choose a path, and `do` blocks.
 
+use super::Lowerer;
 use super::builder::Destination;
 use super::matching::Subject;
 use super::template::{Callee, Op};
-use super::{Generics, Lowerer};
 use crate::ir::{Atom, BlockId, Exit};
 use crate::stack::guarded;
+use crate::types::Generics;
 use crate::types::tree::{ExprId, ExprKind, Operator, OperatorKind, Statement};
 
 /// For a chain of `&&` or of `||`, the value of an operand that decides the whole.

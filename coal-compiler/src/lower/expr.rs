@@ -6,12 +6,11 @@ use rug::Integer;
 use super::Lowerer;
 use super::builder::Destination;
 use super::control::connective;
-use super::layout::{CONS, NIL};
 use super::template::{Callee, Op, TypedOp};
 use crate::ir::{self, Atom, Constant};
 use crate::stack::guarded;
-use crate::types::Ty;
 use crate::types::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
+use crate::types::{ConstructorId, Ty};
 
 impl Lowerer<'_> {
     pub(super) fn value(&mut self, expr: ExprId) -> Atom {
@@ -36,8 +35,10 @@ impl Lowerer<'_> {
                 self.out.plain(ir::Op::Construct(0), items)
             }
             ExprKind::List(items) => {
-                let (items, empty) = (self.values(items), self.construct(NIL, &[]));
-                items.into_iter().rfold(empty, |rest, item| self.construct(CONS, &[item, rest]))
+                let (items, empty) = (self.values(items), self.construct(ConstructorId::NIL, &[]));
+                items
+                    .into_iter()
+                    .rfold(empty, |rest, item| self.construct(ConstructorId::CONS, &[item, rest]))
             }
             ExprKind::Record(fields, base) => self.record(fields, *base),
             ExprKind::Suffixes(first, suffixes) => self.suffixes(*first, suffixes, None),

@@ -6,12 +6,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::Lowerer;
 use super::binding::Meaning;
 use super::builder::{Destination, Position};
 use super::function::{arity, clauses_arity};
 use super::template::{Callee, GraphId, Op};
-use super::{Generics, Lowerer};
 use crate::ir::{self, Atom, Atoms};
+use crate::types::Generics;
 use crate::types::tree::{Clause, ExprId, LocalId, Target, UseId};
 
 #[derive(Clone, Copy)]

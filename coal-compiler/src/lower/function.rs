@@ -1,12 +1,13 @@
 //! Functions: lambdas, clauses and unfolds.
 
+use super::Lowerer;
 use super::builder::Destination;
 use super::fold::Fold;
 use super::matching::Subject;
 use super::template::{Callee, GraphId, Op};
-use super::{Generics, Lowerer};
 use crate::ir::{self, Atom, Atoms};
 use crate::stack::guarded;
+use crate::types::Generics;
 use crate::types::tree::{Body, Clause, ExprId, ExprKind, PatternId, UnfoldField};
 
 /// How many arguments an expression takes before it does any work that calls could share.

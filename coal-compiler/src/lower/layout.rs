@@ -8,9 +8,6 @@ use smallvec::SmallVec;
 use crate::ir::{Arm, Atom, BlockId, Constant, Constants, Exit, Family};
 use crate::types::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
 
-pub(crate) const NIL: ConstructorId = ConstructorId { owner: TypeId::LIST, index: 0 };
-pub(crate) const CONS: ConstructorId = ConstructorId { owner: TypeId::LIST, index: 1 };
-
 /// What a constructor makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {

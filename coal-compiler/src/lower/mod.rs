@@ -11,23 +11,21 @@ mod expr;
 mod fold;
 mod foreign;
 mod function;
-mod generics;
+
 pub(crate) mod layout;
-mod library;
+
 mod matching;
 pub(crate) mod template;
 
 use self::binding::Meaning;
 use self::builder::Builder;
 use self::fold::{ByNeed, Fold};
-pub(crate) use self::foreign::host_import;
-pub(crate) use self::generics::{Generics, Relevance};
+
 use self::layout::Shared;
-pub(crate) use self::library::Chosen;
-pub(crate) use self::matching::may_refuse;
+
 use self::template::Template;
-use crate::types::Program;
 use crate::types::tree::Body;
+use crate::types::{Generics, Program};
 
 struct Lowerer<'a> {
     program: &'a mut Program,

@@ -4,13 +4,12 @@
 //! variables of those around them, and some operations wait for their types to be known.
 //! Variables are numbered across the whole template.
 
-use super::Generics;
 use crate::index::index_type;
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::Ty;
 use crate::types::tree::{BindingId, Comparison, UseId};
+use crate::types::{Generics, Ty};
 
 index_type!(
     /// A graph of one template.

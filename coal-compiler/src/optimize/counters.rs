@@ -12,8 +12,8 @@ use coal_bytecode::Primitive as P;
 use super::arithmetic::is_test;
 use super::definitions::Definitions;
 use crate::ir::{
-    Atom, Atoms, BlockId, Constant, Constants, Exit, FuncId, Function, Op, PlaceId, Program,
-    Reachable, Stmt, Var,
+    Atom, Atoms, BlockId, Constant, Constants, Exit, FlowEdge, FuncId, Function, Nodes, Op,
+    PlaceId, Program, Reachable, Stmt, Var, spread,
 };
 
 const START_BITS: u32 = 60;
@@ -22,15 +22,13 @@ const STEP_BITS: u32 = 2;
 pub(super) fn narrow(program: &mut Program, reachable: &Reachable) {
     let widths = Widths::of(program, reachable);
     let sign_shift = program.constants.intern(Constant::I64(63));
-    let params: Vec<Vec<bool>> = (0..program.functions.len())
-        .map(FuncId::new)
-        .map(|id| widths.narrow_params(id, &program.functions[id], BlockId(0)))
-        .collect();
+    let mut params = vec![Vec::new(); program.functions.len()];
+    for &id in &reachable.functions {
+        params[id.index()] = widths.narrow_params(id, &program.functions[id], BlockId(0));
+    }
     for &id in &reachable.functions {
         let function = &mut program.functions[id];
-        if widths.has_narrow(id, function)
-            || function.stmts().any(|stmt| calls_narrow(stmt, &params))
-        {
+        if widths.has_narrow(id) || function.stmts().any(|stmt| calls_narrow(stmt, &params)) {
             let place = function.first_place();
             let constants = &program.constants;
             Rewriter {
@@ -72,22 +70,16 @@ fn narrow_form(stmt: &Stmt, constants: &Constants) -> Option<P> {
     })
 }
 
-/// Which variables are narrow numbers. They are numbered function by function.
+/// Which variables are narrow numbers.
 struct Widths {
-    offsets: Vec<Option<usize>>,
+    numbers: Nodes,
     is_narrow: Vec<bool>,
 }
 
 impl Widths {
     fn of(program: &Program, reachable: &Reachable) -> Self {
-        let mut widths =
-            Self { offsets: vec![None; program.functions.len()], is_narrow: Vec::new() };
-        for &id in &reachable.functions {
-            widths.offsets[id.index()] = Some(widths.is_narrow.len());
-            widths
-                .is_narrow
-                .resize(widths.is_narrow.len() + program.functions[id].var_count as usize, false);
-        }
+        let numbers = Nodes::new(program, &reachable.functions);
+        let widths = Self { is_narrow: vec![false; numbers.count()], numbers };
         let mut flow = Flow { program, widths, edges: Vec::new(), wide: Vec::new() };
         reachable.functions.iter().for_each(|&id| flow.add_function(id));
         for &id in &reachable.constants {
@@ -98,16 +90,16 @@ impl Widths {
         flow.solve()
     }
 
-    fn node(&self, function: FuncId, var: Var) -> Option<usize> {
-        self.offsets[function.index()].map(|offset| offset + var.index())
+    fn node(&self, function: FuncId, var: Var) -> usize {
+        self.numbers.of(function).variable(var)
     }
 
     fn is_narrow(&self, function: FuncId, var: Var) -> bool {
-        self.node(function, var).is_some_and(|node| self.is_narrow[node])
+        self.is_narrow[self.node(function, var)]
     }
 
-    fn has_narrow(&self, id: FuncId, function: &Function) -> bool {
-        (0..function.var_count).any(|var| self.is_narrow(id, Var(var)))
+    fn has_narrow(&self, function: FuncId) -> bool {
+        self.is_narrow[self.numbers.of(function).variables()].contains(&true)
     }
 
     fn narrow_params(&self, id: FuncId, function: &Function, block: BlockId) -> Vec<bool> {
@@ -119,7 +111,7 @@ struct Flow<'a> {
     program: &'a Program,
     /// At first, the variables that could be narrow.
     widths: Widths,
-    edges: Vec<(usize, usize)>,
+    edges: Vec<FlowEdge>,
     /// Variables that get something wide from outside the graph.
     wide: Vec<usize>,
 }
@@ -160,9 +152,8 @@ impl Flow<'_> {
 
     /// Makes a variable narrow if its sources are.
     fn admit(&mut self, id: FuncId, var: Var, sources: &[Atom]) {
-        if let Some(node) = self.widths.node(id, var) {
-            self.widths.is_narrow[node] = true;
-        }
+        let node = self.widths.node(id, var);
+        self.widths.is_narrow[node] = true;
         sources.iter().for_each(|source| self.pass(id, std::slice::from_ref(source), id, &[var]));
     }
 
@@ -170,30 +161,25 @@ impl Flow<'_> {
         for (&arg, &param) in args.iter().zip(params) {
             let to = self.widths.node(callee, param);
             match arg {
-                Atom::Var(var) => self.edges.extend(self.widths.node(caller, var).zip(to)),
+                Atom::Var(var) => {
+                    self.edges.push((self.widths.node(caller, var) as u32, to as u32))
+                }
                 _ if fits(&self.program.constants, arg, START_BITS) => {}
-                _ => self.wide.extend(to),
+                _ => self.wide.push(to),
             }
         }
     }
 
     fn escape(&mut self, id: FuncId) {
         let params = self.program.functions[id].params().iter();
-        self.wide.extend(params.filter_map(|&param| self.widths.node(id, param)));
+        self.wide.extend(params.map(|&param| self.widths.node(id, param)));
     }
 
     fn solve(self) -> Widths {
-        let Self { mut widths, mut edges, wide: mut pending, .. } = self;
-        pending.extend(edges.iter().filter(|edge| !widths.is_narrow[edge.0]).map(|edge| edge.1));
-        edges.sort_unstable();
-        while let Some(node) = pending.pop() {
-            if std::mem::take(&mut widths.is_narrow[node]) {
-                let first = edges.partition_point(|edge| edge.0 < node);
-                pending.extend(
-                    edges[first..].iter().take_while(|edge| edge.0 == node).map(|edge| edge.1),
-                );
-            }
-        }
+        let Self { mut widths, edges, wide, .. } = self;
+        let is_narrow = &mut widths.is_narrow;
+        wide.into_iter().for_each(|node| is_narrow[node] = false);
+        spread(edges, |from, to| !is_narrow[from] && std::mem::take(&mut is_narrow[to]));
         widths
     }
 }

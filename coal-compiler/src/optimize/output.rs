@@ -52,7 +52,7 @@ impl Output {
         Self {
             current: function.add_block(Block { params, ..Block::default() }),
             function,
-            dominators: Dominators::new(),
+            dominators: Dominators::default(),
             definitions: Definitions::default(),
             facts: Vec::new(),
             computed: HashMap::with_capacity(model.var_count as usize),

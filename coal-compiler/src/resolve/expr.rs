@@ -167,7 +167,10 @@ impl BodyResolver<'_, '_> {
                 ast::Step::Field(name) => (SuffixKind::Select(name.symbol), name.span),
                 ast::Step::Observe(name) => {
                     let path = ast::Path { module: None, name: *name };
-                    let Some(field) = self.member(Space::Field, path) else {
+                    // One missing import usually explains all the fields of a chain.
+                    let is_lost = matches!(self.out.body.exprs[head].kind, ExprKind::Error);
+                    let field = if is_lost { None } else { self.member(Space::Field, path) };
+                    let Some(field) = field else {
                         head = self.push(ExprKind::Error, span);
                         continue;
                     };

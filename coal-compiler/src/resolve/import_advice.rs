@@ -45,7 +45,8 @@ pub(crate) fn advise_on_imports(program: &Program, diagnostics: &mut [Diagnostic
     }
 }
 
-/// The likeliest first: a module's own items, and those of modules with short paths.
+/// The likeliest first: a module's own items, those of `List`, and those of modules with
+/// short paths.
 fn exporters(program: &Program, importer: &Module, key: Key) -> Vec<Export> {
     let own = program.order.iter().copied().filter(|&id| !program.modules[id].is_standard);
     let is_hidden = |path| own.clone().any(|id| program.modules[id].name == path);
@@ -60,7 +61,10 @@ fn exporters(program: &Program, importer: &Module, key: Key) -> Vec<Export> {
         .filter(|export| export.key == key)
         .chain(standard.filter(|export| !is_hidden(export.module)))
         .collect();
-    exports.sort_by_key(|export| (export.is_foreign, export.module.as_str().len(), *export));
+    exports.sort_by_key(|export| {
+        let path = export.module.as_str();
+        (export.is_foreign, path != "List", path.len(), *export)
+    });
     exports
 }
 

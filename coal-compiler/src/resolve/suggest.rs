@@ -94,6 +94,11 @@ impl Resolver<'_> {
         if !self.is_news((space, name.symbol)) {
             return;
         }
+        if let Some(problem) = self.path_with_colons(space, name) {
+            // What follows is then unknown for the same reason.
+            self.scope_mut().has_gaps = true;
+            return self.report(problem);
+        }
         self.scope_mut().unknown.insert(name.span, (space, name.symbol));
         let mut similar = None;
         if self.wants_advice() {
@@ -101,6 +106,17 @@ impl Resolver<'_> {
                 .or_else(|| closest(name.symbol, self.names_in_scope(space).chain(locals())));
         }
         self.report(NameProblem::Unknown { space, name, similar });
+    }
+
+    fn path_with_colons(&mut self, space: Space, name: Name) -> Option<NameProblem> {
+        let rest = &self.program.sources[name.span.file].text()[name.span.end as usize..];
+        if space != Space::Constructor || !rest.starts_with("::") {
+            return None;
+        }
+        let is_module = coal_stdlib::source(name.symbol.as_str()).is_some()
+            || self.scope().namespaces.contains_key(&name.symbol);
+        (is_module || self.find((Space::Type, name.symbol)).is_some())
+            .then_some(NameProblem::PathWithColons { name, is_module })
     }
 
     pub(super) fn report_unknown_namespace(&mut self, name: Name) {

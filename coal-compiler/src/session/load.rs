@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::{Session, State};
 use crate::diagnostic::Diagnostic;
-use crate::loader::{Loader, Source};
+use crate::loader::{Loader, Source, relative_path};
 use crate::resolve::{LoadProblem, PRELUDE, closest};
 use crate::source::Span;
 use crate::syntax::{self, Symbol};
@@ -50,7 +50,7 @@ impl Session {
         if let Some(&id) = self.ids.get(&(path, true)) {
             return Some(id);
         }
-        let name = format!("<standard>/{}.coal", path.as_str().replace('.', "/"));
+        let name = format!("<standard>/{}", relative_path(path.as_str()));
         let id = self.add(path, true, &name, coal_stdlib::source(path.as_str())?.as_bytes());
         self.parse(id);
         Some(id)

@@ -5,11 +5,12 @@ use coal_bytecode::Primitive;
 use super::derive::Derived;
 use super::problem::Problem;
 use super::{Contents, DEPTH_LIMIT, Specializer};
-use crate::ir::{Atom, Builder, Constant, FuncId, Op};
+use crate::ir::{Atom, Builder, Constant, FuncId, Op, are_constant};
 use crate::lower::template::Template;
-use crate::lower::{Chosen, Generics, Relevance};
 use crate::types::tree::Comparison;
-use crate::types::{Constraint, DefId, DefKind, Evidence, TraitId, Ty, Type, Tys};
+use crate::types::{
+    Chosen, Constraint, DefId, DefKind, Evidence, Generics, Relevance, TraitId, Ty, Type, Tys,
+};
 
 /// What stands for a type that does not matter.
 pub(super) const ERASED: Ty = Ty::VOID;
@@ -34,10 +35,6 @@ pub(super) fn call_function(out: &mut Builder, id: FuncId, arity: usize, args: &
 
 fn apply(out: &mut Builder, value: Atom, args: &[Atom]) -> Atom {
     if args.is_empty() { value } else { out.push(Op::Apply, [value].iter().chain(args).copied()) }
-}
-
-pub(super) fn are_constant(atoms: &[Atom]) -> bool {
-    atoms.iter().all(|atom| atom.as_var().is_none())
 }
 
 impl Specializer<'_> {

@@ -12,6 +12,7 @@
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
+use crate::ancestry::Ancestry;
 use crate::index::index_type;
 use crate::ir::{Atom, Atoms, Builder, FuncId, Function, Op, PlaceId, Stmt, Var};
 
@@ -32,10 +33,7 @@ pub(super) struct Value {
 pub(super) struct Member {
     pub(super) id: FuncId,
     pub(super) builder: Builder,
-    parent: MemberId,
-    /// An ancestor in a skew-binary scheme, which finds any other in logarithmic time.
-    leap: MemberId,
-    depth: u64,
+
     place: PlaceId,
     /// Each variable that is passed in, with its name here.
     captures: Vec<(Value, Var)>,
@@ -76,6 +74,8 @@ struct Frame {
 #[derive(Default)]
 pub(super) struct Nest {
     pub(super) members: Vec<Member>,
+    /// Which function each is written in.
+    nesting: Ancestry,
     /// The name that a function has for another's variable.
     imported: HashMap<(MemberId, Value), Var>,
     frames: Vec<Frame>,
@@ -87,19 +87,14 @@ pub(super) struct Nest {
 impl Nest {
     /// Adds a function. The first is the outermost, and its own parent.
     pub(super) fn add(&mut self, id: FuncId, builder: Builder, parent: MemberId) -> MemberId {
-        let (depth, leap) = self.members.get(parent.index()).map_or((0, parent), |above| {
-            let first = &self.members[above.leap];
-            let is_even = above.depth - first.depth == first.depth - self.members[first.leap].depth;
-            (above.depth + 1, if is_even { first.leap } else { parent })
-        });
+        if !self.members.is_empty() {
+            self.nesting.add(parent.0);
+        }
         let (captures, unpacked, frames, users, mentions) = Default::default();
         let place = builder.place;
         self.members.push(Member {
             id,
             builder,
-            parent,
-            leap,
-            depth,
             place,
             captures,
             unpacked,
@@ -135,26 +130,18 @@ impl Nest {
         let var = self.members[reader].builder.fresh_var();
         self.imported.insert((reader, value), var);
         let stride = STRIDE.pow(rank + 1);
-        let landing_depth = (self.members[value.owner].depth / stride + 1) * stride;
-        if self.members[reader].depth <= landing_depth {
+        let landing_depth = (u64::from(self.nesting.depth(value.owner.0)) / stride + 1) * stride;
+        if u64::from(self.nesting.depth(reader.0)) <= landing_depth {
             self.members[reader].captures.push((value, var));
             self.fresh_captures.push((reader, Capture { value, rank }));
         } else {
-            let landing = self.ancestor(reader, landing_depth);
+            let landing = MemberId(self.nesting.ancestor_at(landing_depth as u32, reader.0));
             let (frame, position) = self.pack(landing, value, rank);
             let packed = Value { owner: landing, atom: self.frames[frame].var.into() };
             let source = self.import_at_rank(reader, packed, rank + 1);
             self.members[reader].unpacked.push(Unpacked { var, source, frame, position });
         }
         var.into()
-    }
-
-    fn ancestor(&self, mut id: MemberId, depth: u64) -> MemberId {
-        while self.members[id].depth > depth {
-            let Member { parent, leap, .. } = self.members[id];
-            id = if self.members[leap].depth >= depth { leap } else { parent };
-        }
-        id
     }
 
     /// Finds or makes the place of a value in a landing's frame.

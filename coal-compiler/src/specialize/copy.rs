@@ -11,11 +11,10 @@ use super::problem::Problem;
 use super::scope::{ScopeId, Scopes};
 use super::{Definition, Specializer};
 use crate::ir::{Atom, BlockId, Builder, Exit, FuncId, Var};
-use crate::lower::Chosen;
 use crate::lower::template::{GraphId, Template};
 use crate::source::Span;
 use crate::types::tree::UseId;
-use crate::types::{Ty, Tys};
+use crate::types::{Chosen, Ty, Tys};
 
 /// Where statements go, and the types that they are copied at.
 #[derive(Clone, Copy)]

@@ -10,10 +10,9 @@ use super::copy::{Context, Copier, Task};
 use super::problem::Problem;
 use super::scope::ScopeId;
 use crate::ir::{Atoms, BlockId, Exit};
-use crate::lower::Relevance;
 use crate::lower::template::GraphId;
 use crate::types::tree::{BindingId, UseId};
-use crate::types::{Constraint, Ty, Type, Tys};
+use crate::types::{Constraint, Relevance, Ty, Type, Tys};
 
 /// The place of a generic `let`.
 struct Gap {

@@ -23,12 +23,13 @@ use self::derive::Derived;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
+use crate::loader::relative_path;
+use crate::lower;
 use crate::lower::layout::Shared;
 use crate::lower::template::Template;
-use crate::lower::{self, Chosen, Generics};
 use crate::source::Span;
 use crate::types::tree::Body;
-use crate::types::{DefId, Program, Ty, TypeId, Tys};
+use crate::types::{Chosen, DefId, Generics, Program, Ty, TypeId, Tys};
 
 /// How deep the types that select a copy may nest.
 const DEPTH_LIMIT: u32 = 5000;
@@ -173,7 +174,7 @@ impl Specializer<'_> {
         let definition = Rc::new(Definition {
             id,
             name: [module.name.as_str(), ".", def.origin.name.as_str()].concat().into(),
-            file: (module.name.as_str().replace('.', "/") + ".coal").into(),
+            file: relative_path(module.name.as_str()).into(),
             is_standard: module.is_standard,
             generics,
             body,

@@ -2,9 +2,9 @@
 //! A record of one field is that field, and one of none is `()`.
 
 use super::Specializer;
-use super::callee::are_constant;
+
 use super::problem::Problem;
-use crate::ir::{Atom, Atoms, Builder, Constant, Op};
+use crate::ir::{Atom, Atoms, Builder, Constant, Op, are_constant};
 use crate::syntax::Symbol;
 use crate::types::{Fields, Ty, Type, find_field};
 

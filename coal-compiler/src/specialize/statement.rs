@@ -6,10 +6,9 @@ use super::closures::Value;
 use super::copy::{Context, Copier};
 use super::problem::Problem;
 use crate::ir::{self, Atom, Atoms, Builder};
-use crate::lower::Chosen;
 use crate::lower::template::{Callee, Op, Stmt, TypedOp};
-use crate::types::Program;
 use crate::types::tree::{Body, Target};
+use crate::types::{Chosen, Program};
 
 impl<'a> Copier<'_, 'a> {
     pub(super) fn statement(&mut self, context: Context, stmt: &Stmt) -> Result<(), Problem> {

@@ -58,6 +58,8 @@ impl ConstructorId {
     pub(crate) const TRUE: Self = Self { owner: TypeId::BOOL, index: 1 };
     pub(crate) const ZERO: Self = Self { owner: TypeId::NAT, index: 0 };
     pub(crate) const SUCC: Self = Self { owner: TypeId::NAT, index: 1 };
+    pub(crate) const NIL: Self = Self { owner: TypeId::LIST, index: 0 };
+    pub(crate) const CONS: Self = Self { owner: TypeId::LIST, index: 1 };
 }
 
 /// What an item is called and where it is declared.

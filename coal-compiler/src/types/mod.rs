@@ -6,7 +6,10 @@
 //! definition needs, picks defaults for the types left open, and reports what no instance serves.
 
 mod advice;
+mod chosen;
 mod constraints;
+mod generics;
+mod host;
 mod infer;
 mod instances;
 mod items;
@@ -19,7 +22,10 @@ pub(crate) mod tree;
 mod ty;
 
 pub(crate) use advice::advise_on_folds;
+pub(crate) use chosen::Chosen;
 pub(crate) use constraints::{check_constraints, entry_arguments};
+pub(crate) use generics::{Generics, Relevance};
+pub(crate) use host::host_import;
 pub(crate) use infer::{Allowance, infer_group};
 pub(crate) use instances::{Evidence, NoEvidence};
 pub(crate) use items::{

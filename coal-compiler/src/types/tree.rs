@@ -261,6 +261,13 @@ pub(crate) struct Clause {
     pub(crate) span: Span,
 }
 
+impl Clause {
+    /// Whether all its guards can fail.
+    pub(crate) fn may_refuse(&self) -> bool {
+        self.branches.iter().all(|branch| branch.guard.is_some())
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Branch {
     /// `None` for no guard, `otherwise` and `when (true)`.
@@ -297,7 +304,7 @@ pub(crate) struct Foreign {
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     pub(crate) kind: PatternKind,
-    /// The type of the matched value.
+    /// The type of the matched value. The `_` of `{ a | _ }` may have that of `{}` instead.
     pub(crate) ty: Ty,
     pub(crate) span: Span,
 }

@@ -9,7 +9,6 @@ use hashbrown::HashMap;
 use rug::Integer;
 
 use super::{Coverage, Line};
-use crate::lower::layout::{CONS, NIL};
 use crate::syntax::Symbol;
 use crate::types::tree::{Literal, PatternId, PatternKind};
 use crate::types::{ConstructorId, Ty};
@@ -194,9 +193,12 @@ impl Coverage<'_> {
             PatternKind::Tuple(parts) => (Head::Tuple(parts.len()), self.prepend_all(parts, rest)),
             PatternKind::List(heads, _) if part.peeled < heads.len() => {
                 let tail = self.prepend(further, rest);
-                (Head::Constructor(CONS), self.prepend_all(&[heads[part.peeled]], tail))
+                (
+                    Head::Constructor(ConstructorId::CONS),
+                    self.prepend_all(&[heads[part.peeled]], tail),
+                )
             }
-            PatternKind::List(..) => (Head::Constructor(NIL), rest),
+            PatternKind::List(..) => (Head::Constructor(ConstructorId::NIL), rest),
             PatternKind::Record(fields, _) => {
                 let position = |label| labels.partition_point(|&other| other < label);
                 let mut parts: Vec<_> =

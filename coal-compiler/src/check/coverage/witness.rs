@@ -6,7 +6,6 @@ use hashbrown::HashSet;
 
 use super::matrix::{Head, Split};
 use super::{Coverage, Gaps, MOST_GAPS};
-use crate::lower::layout::{CONS, NIL};
 use crate::types::ConstructorId;
 
 /// The last of the choices that lead to a matrix.
@@ -105,7 +104,7 @@ impl Coverage<'_> {
                 continue;
             }
             match nodes.next() {
-                Some(Node::Known(Head::Constructor(CONS), _)) => {
+                Some(Node::Known(Head::Constructor(ConstructorId::CONS), _)) => {
                     if matches!(piece, Piece::Element) {
                         text += "(";
                         pending.push(Piece::Text(")"));
@@ -131,7 +130,7 @@ impl Coverage<'_> {
                 let labels = split.labels.iter().map(|label| Some(label.as_str()));
                 return push_values(pending, labels, " | _ }");
             }
-            Head::Constructor(NIL) => *text += "[]",
+            Head::Constructor(ConstructorId::NIL) => *text += "[]",
             Head::Constructor(id) => *text += self.program.constructor(*id).origin.name.as_str(),
             Head::Tuple(_) => {}
             _ => *text += &literal(head),

@@ -6,23 +6,26 @@
 //! `Option<a>` may call the one for `a`, whatever that is, but none can come back to itself.
 //!
 //! A method with a `with` clause of its own can also be handed its own instance. Then no definition
-//! names itself, but a call leads to the very same call, which a second graph shows.
+//! names itself, but a call leads to the very same call, which a second graph shows. With the
+//! steps of derived instances added, it also shows the cycles that [`making`] tells of.
 //!
 //! The standard library has no cycle of its own, so the search starts from the program's instances.
 
 mod calls;
+mod making;
 
 use std::collections::VecDeque;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use self::calls::{CallGraph, Cause, Edge};
-use super::problem::Problem;
-use crate::lower::{Chosen, Generics, Relevance};
+use self::making::{makes_values, may_make_parts};
+use super::problem::{Link, Problem};
 use crate::source::Span;
 use crate::types::tree::{BindingId, Target};
 use crate::types::{
-    Constraint, DefId, DefKind, Evidence, ModuleId, Program, Traces, Ty, Type, Tys,
+    Chosen, Constraint, DefId, DefKind, Evidence, Generics, ModuleId, Program, Relevance, Traces,
+    Ty, Type, Tys,
 };
 
 /// The search may take this many steps, and [`STEPS_PER_USE`] for each name that it meets.
@@ -81,6 +84,10 @@ struct Search {
     nodes: HashMap<DefId, usize>,
     /// Calls of methods, each with those that its instance makes.
     calls: CallGraph,
+    /// The calls that derived instances make, which are not yet in that graph.
+    derivations: Vec<(usize, Edge)>,
+    /// The calls whose instances make new values of their parameter types.
+    makers: HashSet<usize>,
     /// A call with type parameters is known by the node that they belong to.
     sites: HashMap<(Option<usize>, Call), Site>,
     generics: HashMap<Binder, Generic>,
@@ -97,8 +104,9 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
     let items = || modules.iter().map(|&module| &program.modules[module].items);
     let has_context =
         |def: &DefId| program.defs[*def].is_method() && !program.defs[*def].context.is_empty();
-    // Any definition may hand such a method its instance.
-    let starts_anywhere = items().any(|items| items.defs.iter().any(has_context));
+    // Any definition may hand such a method its instance, or use one at a recursive type.
+    let mut defs = items().flat_map(|items| &items.defs);
+    let starts_anywhere = defs.any(|def| has_context(def) || may_make_parts(program, *def));
     for &def in items().flat_map(|items| &items.checked) {
         if starts_anywhere || matches!(program.defs[def].kind, DefKind::Implementation(..)) {
             search.definition(def);
@@ -113,6 +121,9 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
     let mut cycles = search.definitions.cycles();
     if cycles.is_empty() {
         cycles = search.calls.cycles();
+    }
+    if cycles.is_empty() && !search.makers.is_empty() {
+        cycles = search.cycles_through_derived();
     }
     if cycles.is_empty() {
         problems.extend(search.overflow.map(Problem::CycleLimit));
@@ -202,6 +213,7 @@ impl Search {
         let choose =
             |&arg| program.types.replace_params(Traces::PARAM, arg, user.first, &user.args);
         let call = Call::new(call.method, call.args.iter().map(choose).collect());
+        self.makers.extend(user.call.filter(|_| makes_values(program, call.method)));
         if let (Some(to), Some(from)) = (self.call(program, user.node, call, user.cause), user.call)
         {
             self.calls.edges[from].push(Edge { to, cause, may_recur: false });
@@ -278,20 +290,33 @@ impl Search {
             }
             Ok(Evidence::EqualityByOrder) => {
                 let method = program.known.compare;
-                self.call(program, node, Call { method, ..call.clone() }, cause);
+                self.derive(program, site, Call { method, ..call.clone() }, cause);
             }
             Ok(Evidence::Derived) => {
                 for part in program.derived_parts(constraint.ty) {
-                    self.call(
-                        program,
-                        node,
-                        Call::new(call.method, smallvec::smallvec![part]),
-                        cause,
-                    );
+                    let inner = Call::new(call.method, smallvec::smallvec![part]);
+                    self.derive(program, site, inner, cause);
                 }
             }
             Err(_) => {}
         }
+    }
+
+    /// Notes a call that a derived instance makes.
+    fn derive(&mut self, program: &Program, from: Site, call: Call, cause: Cause) {
+        if let Some(to) = self.call(program, from.node, call, cause) {
+            self.derivations.push((from.call, Edge { to, cause, may_recur: true }));
+        }
+    }
+
+    fn cycles_through_derived(&mut self) -> Vec<Vec<Link>> {
+        for (from, edges) in self.calls.edges.iter_mut().enumerate() {
+            edges.iter_mut().for_each(|edge| edge.may_recur = !self.makers.contains(&from));
+        }
+        for (from, edge) in self.derivations.drain(..) {
+            self.calls.edges[from].push(edge);
+        }
+        self.calls.cycles()
     }
 
     /// Leaves a call to the users of whatever binds its type parameters.

@@ -82,7 +82,7 @@ impl<'a> Lowerer<'a> {
     ) {
         let mut rest = clauses;
         while !rest.is_empty() {
-            let mut guarded = rest.iter().enumerate().filter(|(_, clause)| may_refuse(clause));
+            let mut guarded = rest.iter().enumerate().filter(|(_, clause)| clause.may_refuse());
             let length = guarded.nth(GUARDS_PER_TREE - 1).map_or(rest.len(), |(at, _)| at + 1);
             let failure = self.out.new_block(0);
             self.match_tree(subject, &rest[..length], failure, conclude);
@@ -147,7 +147,7 @@ impl<'a> Lowerer<'a> {
                 self.out.switch_to(no);
             }
             self.settle_results(outer_results);
-            if may_refuse(clause) {
+            if clause.may_refuse() {
                 let (rows, failure) = match &mut leaves[..] {
                     [leaf] => (std::mem::take(&mut leaf.others), leaf.failure),
                     _ => (self.rows(subject, clauses, index + 1), failure),
@@ -159,7 +159,7 @@ impl<'a> Lowerer<'a> {
 
     fn rows(&self, subject: Subject, clauses: &[Clause], first: usize) -> VecDeque<Row> {
         let row = |(index, clause): (usize, &Clause)| {
-            let mut row = Row::new(index, may_refuse(clause));
+            let mut row = Row::new(index, clause.may_refuse());
             match subject {
                 Subject::Tuple(_) => row.add(self.body, Source::TUPLE, clause.patterns[0].into()),
                 Subject::Values(values) => {
@@ -191,9 +191,4 @@ impl<'a> Lowerer<'a> {
             }
         }
     }
-}
-
-/// Whether all the guards of a clause can fail.
-pub(crate) fn may_refuse(clause: &Clause) -> bool {
-    clause.branches.iter().all(|branch| branch.guard.is_some())
 }

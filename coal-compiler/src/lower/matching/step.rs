@@ -10,7 +10,7 @@ use super::row::{Access, Column, Item, Part, Row, Source};
 use super::{Leaf, Tree};
 use crate::ir::{self, Atom, BlockId, Constant};
 use crate::lower::Lowerer;
-use crate::lower::layout::{CONS, NIL, Shape};
+use crate::lower::layout::Shape;
 use crate::lower::template::{Callee, Op, TypedOp};
 use crate::stack::guarded;
 use crate::types::ConstructorId;
@@ -57,8 +57,10 @@ impl Lowerer<'_> {
         let pattern = &self.body.patterns[part.id];
         match &pattern.kind {
             PatternKind::Constructor(id, _) if !self.is_product(*id) => Test::Constructor(*id),
-            PatternKind::List(heads, _) if part.skip < heads.len() => Test::Constructor(CONS),
-            PatternKind::List(..) => Test::Constructor(NIL),
+            PatternKind::List(heads, _) if part.skip < heads.len() => {
+                Test::Constructor(ConstructorId::CONS)
+            }
+            PatternKind::List(..) => Test::Constructor(ConstructorId::NIL),
             PatternKind::Integer(literal, _) => {
                 self.integer_key(&literal.value, pattern.ty).map_or(Test::Equality, Test::Key)
             }

@@ -4,7 +4,7 @@ use coal_bytecode::{Effect, Kind, Primitive};
 use smallvec::smallvec;
 
 use super::Simplifier;
-use crate::ir::{Atom, Atoms, Constant, Exit, FuncId, Op, PlaceId};
+use crate::ir::{Atom, Atoms, Constant, Exit, FuncId, Op, PlaceId, are_constant};
 use crate::optimize::arithmetic::{self, Rewrite};
 use crate::optimize::inlining::{Argument, DEEPEST};
 
@@ -197,8 +197,4 @@ impl Simplifier<'_> {
             && !is_cycle
             && self.budget.admits(&self.summaries[callee.index()], &mut known, self.repeats)
     }
-}
-
-fn are_constant(atoms: &[Atom]) -> bool {
-    atoms.iter().all(|atom| atom.as_var().is_none())
 }

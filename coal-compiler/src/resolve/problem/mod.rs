@@ -4,9 +4,11 @@ mod declarations;
 mod modules;
 mod names;
 mod patterns;
+mod recursion;
 
 pub(super) use declarations::{TraitProblem, TypeProblem};
 pub(super) use modules::ImportProblem;
 pub(crate) use modules::LoadProblem;
 pub(super) use names::NameProblem;
-pub(super) use patterns::{Call, FoldProblem, PatternProblem};
+pub(super) use patterns::PatternProblem;
+pub(super) use recursion::{Call, FoldProblem};

@@ -1,6 +1,7 @@
 //! Problems with finding modules, and with their imports and exports.
 
 use crate::diagnostic::{Diagnostic, phrase};
+use crate::loader::relative_path;
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
@@ -31,10 +32,6 @@ pub(crate) enum LoadProblem {
     MalformedEntryPoint(String),
 }
 
-fn file_of(module: Symbol) -> String {
-    module.as_str().replace('.', "/") + ".coal"
-}
-
 impl From<LoadProblem> for Diagnostic {
     fn from(problem: LoadProblem) -> Self {
         let at = |diagnostic: Self, span: Option<Span>| {
@@ -46,7 +43,7 @@ impl From<LoadProblem> for Diagnostic {
                     at(Self::error("E0201", format!("there is no module `{module}`")), span)
                         .with_note(format!(
                             "it is not a standard module, and no source root has `{}`",
-                            file_of(module)
+                            relative_path(module.as_str())
                         ));
                 span.into_iter().fold(diagnostic, |it, span| it.with_similar(span, similar))
             }
@@ -54,7 +51,10 @@ impl From<LoadProblem> for Diagnostic {
             LoadProblem::WrongName { declared: Name { symbol, span }, expected } => {
                 let diagnostic = Self::error(
                     "E0203",
-                    format!("the module `{symbol}` must be in a file `{}`", file_of(symbol)),
+                    format!(
+                        "the module `{symbol}` must be in a file `{}`",
+                        relative_path(symbol.as_str())
+                    ),
                 )
                 .with_label(span, "")
                 .with_help("rename or move the file: a module's path and its file's must match");

@@ -8,15 +8,44 @@ use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
 
 pub(in crate::resolve) enum NameProblem {
-    Clash { name: Symbol, first: Entry, second: Entry },
-    Unknown { space: Space, name: Name, similar: Option<Symbol> },
-    UnknownNamespace { name: Name, similar: Option<Symbol>, import: Fix },
+    Clash {
+        name: Symbol,
+        first: Entry,
+        second: Entry,
+    },
+    Unknown {
+        space: Space,
+        name: Name,
+        similar: Option<Symbol>,
+    },
+    UnknownNamespace {
+        name: Name,
+        similar: Option<Symbol>,
+        import: Fix,
+    },
+    /// A module's or a type's name, where `::` takes it for a constructor.
+    PathWithColons {
+        name: Name,
+        is_module: bool,
+    },
     NotAType(Name),
     NotATrait(Name),
-    Shadowing { name: Name, first: Span },
-    ParameterAsFunction { owner: Name, parameter: Span },
-    BoundTwice { name: Name, first: Span },
-    LabelTwice { label: Name, first: Span },
+    Shadowing {
+        name: Name,
+        first: Span,
+    },
+    ParameterAsFunction {
+        owner: Name,
+        parameter: Span,
+    },
+    BoundTwice {
+        name: Name,
+        first: Span,
+    },
+    LabelTwice {
+        label: Name,
+        first: Span,
+    },
 }
 
 impl From<NameProblem> for Diagnostic {
@@ -42,6 +71,19 @@ impl From<NameProblem> for Diagnostic {
                     Some(_) => diagnostic.with_similar(name.span, similar),
                     None => Self { fixes: vec![import], ..diagnostic },
                 }
+            }
+            NameProblem::PathWithColons { name, is_module } => {
+                let help = match is_module {
+                    true => format!(
+                        "`::` builds a list; a module's item is `{name}.item`, after `import \
+                         namespace {name}`"
+                    ),
+                    false => "`::` builds a list; a constructor is written without its type's name"
+                        .to_owned(),
+                };
+                Self::error("E0209", format!("unknown constructor `{name}`"))
+                    .with_label(name.span, "")
+                    .with_help(help)
             }
             NameProblem::NotAType(name) => {
                 Self::error("E0218", format!("`{name}` is a trait, not a type"))
@@ -107,7 +149,13 @@ fn clash(name: Symbol, first: Entry, second: Entry) -> Diagnostic {
         ),
         (None, None) => (
             Diagnostic::error("E0207", format!("`{name}` is defined twice")),
-            "rename or remove one of them".to_owned(),
+            match name.as_str().starts_with(char::is_lowercase) {
+                true => format!(
+                    "rename or remove one of them; a function by cases is one definition, as in \
+                     `fun {name} | 0 => … | n => …`"
+                ),
+                false => "rename or remove one of them".to_owned(),
+            },
         ),
     };
     let how = |entry: Entry| if entry.source.is_some() { "imported" } else { "defined" };

@@ -10,9 +10,8 @@ use super::problem::Problem;
 use super::record::read_product;
 use super::{Contents, GROWTH_LIMIT, Specializer};
 use crate::ir::{Arm, Atom, BlockId, Builder, Exit, FuncId, Op};
-use crate::lower::Chosen;
 use crate::syntax::Symbol;
-use crate::types::{DefId, Known, TraitId, Ty, Type, TypeId, Tys};
+use crate::types::{Chosen, DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 
 /// A function that is generated for a type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,9 +4,8 @@ use coal_bytecode::Primitive;
 
 use super::{Derived, Deriver, Variant};
 use crate::ir::{Atom, Constant, Op};
-use crate::lower::Chosen;
 use crate::specialize::problem::Problem;
-use crate::types::{Constraint, Evidence, Ty, Type};
+use crate::types::{Chosen, Constraint, Evidence, Ty, Type};
 
 impl Deriver<'_, '_> {
     pub(super) fn show(&mut self, value: Atom) {

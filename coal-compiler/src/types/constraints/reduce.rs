@@ -8,8 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
 use crate::types::{
-    Constraint, Evidence, NoEvidence, Origin, Program, SIZE_LIMIT, Traces, TraitId, Ty, Type,
-    Types, Tys,
+    Constraint, Evidence, NoEvidence, Program, SIZE_LIMIT, Traces, Ty, Type, Types, Tys,
 };
 
 /// How much deeper than its start a reduction may make a type.
@@ -59,28 +58,6 @@ impl Program {
             self.modules[data.origin.module].is_standard
                 && fields.any(|&field| matches!(self.types.get(field), Type::Function(..)))
         })
-    }
-
-    /// Whether the program has another trait of this one's name.
-    pub(super) fn has_namesake(&self, id: TraitId) -> bool {
-        let mut all = self.order.iter().flat_map(|&module| &self.modules[module].items.traits);
-        all.any(|&other| {
-            other != id && self.traits[other].origin.name == self.traits[id].origin.name
-        })
-    }
-
-    pub(super) fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
-        let is_own = |origin: Origin| !self.modules[origin.module].is_standard;
-        is_own(self.traits[constraint.trait_id].origin)
-            || self
-                .types
-                .name_of(constraint.ty)
-                .is_some_and(|id| is_own(self.data_types[id].origin))
-    }
-
-    /// Whether an instance may have been dropped for an error.
-    pub(super) fn has_lost_instances(&self) -> bool {
-        self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
     }
 }
 

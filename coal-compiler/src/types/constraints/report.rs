@@ -9,7 +9,9 @@ use crate::resolve::builtin_meant_by;
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::types::tree::{Body, Target, Use};
-use crate::types::{Constraint, Kind, Need, NoEvidence, Printer, Ty, Type, TypeParam};
+use crate::types::{
+    Constraint, Kind, Need, NoEvidence, Origin, Printer, Program, TraitId, Ty, Type, TypeParam,
+};
 
 /// A need that no instance meets.
 pub(super) struct Fault {
@@ -174,5 +176,29 @@ impl Solver<'_> {
             Target::Def(def) if def == known.compare => Demand::Name(text.to_owned()),
             _ => Demand::Literal,
         }
+    }
+}
+
+impl Program {
+    /// Whether the program has another trait of this one's name.
+    fn has_namesake(&self, id: TraitId) -> bool {
+        let mut all = self.order.iter().flat_map(|&module| &self.modules[module].items.traits);
+        all.any(|&other| {
+            other != id && self.traits[other].origin.name == self.traits[id].origin.name
+        })
+    }
+
+    fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
+        let is_own = |origin: Origin| !self.modules[origin.module].is_standard;
+        is_own(self.traits[constraint.trait_id].origin)
+            || self
+                .types
+                .name_of(constraint.ty)
+                .is_some_and(|id| is_own(self.data_types[id].origin))
+    }
+
+    /// Whether an instance may have been dropped for an error.
+    pub(super) fn has_lost_instances(&self) -> bool {
+        self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
     }
 }

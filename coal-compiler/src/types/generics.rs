@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::types::{DefId, DefKind, Kind, Need, Program, TypeParam, Types};
+use super::{DefId, DefKind, Kind, Need, Program, TypeParam, Types};
 
 /// How much code depends on a type argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,9 +4,8 @@
 //! that the library's source chooses, such as the `int64` of an offset, the library must not be
 //! affected, neither directly nor in the generic functions that it calls there.
 
-use super::{Generics, Relevance};
-use crate::types::tree::{Body, Use};
-use crate::types::{DefId, DefKind, Program, Traces, Ty, Type};
+use super::tree::{Body, Use};
+use super::{DefId, DefKind, Generics, Program, Relevance, Traces, Ty, Type};
 
 /// Who chose the types that decide a call's instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

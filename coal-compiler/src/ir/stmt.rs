@@ -1,0 +1,132 @@
+//! Statements, their operations and their operands.
+
+use coal_bytecode::Primitive;
+use smallvec::SmallVec;
+
+use super::{ConstId, FuncId, PlaceId};
+use crate::index::index_type;
+
+index_type!(
+    /// A variable of one function.
+    Var
+);
+
+pub(crate) type Vars = SmallVec<[Var; 4]>;
+pub(crate) type Atoms = SmallVec<[Atom; 3]>;
+
+/// An operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Var(Var),
+    /// An `int32`, a `char`, or the number of a constructor without fields. `()`, `{}`, `false`
+    /// and `[]` are 0.
+    Int(i32),
+    Const(ConstId),
+}
+
+impl Atom {
+    pub(crate) const UNIT: Self = Self::Int(0);
+
+    pub(crate) fn as_var(self) -> Option<Var> {
+        match self {
+            Self::Var(var) => Some(var),
+            Self::Int(_) | Self::Const(_) => None,
+        }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Self {
+        Self::Var(var)
+    }
+}
+
+pub(crate) fn atoms(vars: &[Var]) -> Atoms {
+    vars.iter().copied().map(Atom::Var).collect()
+}
+
+pub(crate) fn are_constant(atoms: &[Atom]) -> bool {
+    atoms.iter().all(|atom| atom.as_var().is_none())
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Stmt {
+    /// One variable, but for a call of a function that the optimiser has given several results,
+    /// and for [`Op::Fill`], which has none.
+    pub(crate) results: Vars,
+    pub(crate) op: Op,
+    pub(crate) args: Atoms,
+    pub(crate) place: PlaceId,
+}
+
+impl Stmt {
+    pub(crate) fn new(
+        result: Var,
+        op: Op,
+        args: impl IntoIterator<Item = Atom>,
+        place: PlaceId,
+    ) -> Self {
+        Self { results: smallvec::smallvec![result], op, args: args.into_iter().collect(), place }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Primitive(Primitive),
+    /// Builds a block with this tag from one or more fields. Tuples and records have tag 0, and
+    /// `::` has tag 1.
+    Construct(u32),
+    /// Reads from a block of `count` fields. `product` says that its type has no other
+    /// constructor, so the read is safe wherever the value is in scope.
+    Field {
+        index: u32,
+        count: u32,
+        product: bool,
+    },
+    /// Gives a function fewer arguments than it has parameters.
+    Closure(FuncId),
+    /// Gives a function all its arguments.
+    Call(FuncId),
+    /// Applies the first argument, a closure, to the others.
+    Apply,
+    /// An [`Op::Apply`] that runs an `IO` action, so that it has effects.
+    Perform,
+    /// Makes a thunk from all but the last of a function's arguments. The last is the thunk.
+    Delay(FuncId),
+    /// The result of a thunk. Any other value is its own result.
+    Force,
+    /// The result of a function without parameters, computed on first use.
+    Global(FuncId),
+    /// Calls an entry of [`super::Program::imports`].
+    Host(u32),
+    /// A stand-in for the field that a [`Op::Fill`] sets.
+    Hole,
+    /// Sets a field of the first argument, a block of `count` fields, to the second.
+    Fill {
+        index: u32,
+        count: u32,
+    },
+}
+
+impl Op {
+    /// The function that this operation names.
+    pub(crate) fn function(self) -> Option<FuncId> {
+        match self {
+            Self::Closure(id) | Self::Call(id) | Self::Delay(id) | Self::Global(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// Whether this operation may run other code of the program or its host.
+    pub(crate) fn runs_code(self) -> bool {
+        matches!(
+            self,
+            Self::Call(_)
+                | Self::Apply
+                | Self::Perform
+                | Self::Force
+                | Self::Global(_)
+                | Self::Host(_)
+        )
+    }
+}

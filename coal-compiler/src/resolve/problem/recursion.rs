@@ -1,0 +1,106 @@
+//! Problems with recursion: by name, and by `@` where it may not stand.
+
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::phrase;
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::Name;
+
+/// Where a definition names the next one on a cycle.
+pub(in crate::resolve) struct Call {
+    pub(in crate::resolve) caller: Symbol,
+    pub(in crate::resolve) is_fold: bool,
+    pub(in crate::resolve) span: Span,
+}
+
+pub(in crate::resolve) enum FoldProblem {
+    Cycle(Vec<Call>),
+    LocalRecursion { defined: Name, name: Name },
+    OutsideFold { span: Span, name: Symbol },
+    NotInside { span: Span, name: Symbol },
+    NamedInExpression { fold: Name, name: Symbol },
+    NotAFold(Name),
+}
+
+const WHY_NO_RECURSION: &str = "every Coal program ends, so no definition may use itself";
+
+fn fold_example(name: Symbol) -> String {
+    let is_fit =
+        |name: &&str| name.starts_with(char::is_alphabetic) && !["list", "n"].contains(name);
+    let name = Some(name.as_str()).filter(is_fit).unwrap_or("total");
+    format!(
+        "recur with `fold`, where `@rest` is the result for a smaller part:\n\x20 fun \
+         {name}(list) = fold(list) {{ | [] => 0 | x :: @rest => x + rest }}\nor, to count down a \
+         `nat`:\n\x20 fun {name}(n : nat) = fold(n) {{ | Zero => 1 | Succ(@rest) as m => m * rest \
+         }}"
+    )
+}
+
+impl From<FoldProblem> for Diagnostic {
+    fn from(problem: FoldProblem) -> Self {
+        match problem {
+            FoldProblem::Cycle(calls) => cycle(&calls),
+            FoldProblem::LocalRecursion { defined, name } => {
+                Self::error("E0601", format!("`{name}` is used in its own definition"))
+                    .with_label(name.span, "")
+                    .with_label(defined.span, "it is in scope only after this")
+                    .with_note(WHY_NO_RECURSION)
+                    .with_help(fold_example(name.symbol))
+            }
+            FoldProblem::OutsideFold { span, name } => {
+                Self::error("E0602", format!("`@{name}` stands outside a `fold`"))
+                    .with_label(span, "")
+                    .with_help(
+                        "only the clauses of a `fold` may recur: write `fold` in place of \
+                         `match`, or drop the `@`",
+                    )
+            }
+            FoldProblem::NotInside { span, name } => {
+                Self::error("E0603", format!("`@{name}` must be inside a constructor"))
+                    .with_label(span, "")
+                    .with_note(
+                        "a fold ends because each step goes on with a smaller part of the value",
+                    )
+                    .with_help(format!("mark a part, as in `Succ(@{name})` or `_ :: @{name}`"))
+            }
+            FoldProblem::NamedInExpression { fold, name } => {
+                Self::error("E0604", format!("`{fold}(@{name})` is only for top-level folds"))
+                    .with_label(fold.span, "")
+                    .with_help(format!(
+                        "bind the part as `{name}`, and call `{fold}({name})` in the clause's body"
+                    ))
+            }
+            FoldProblem::NotAFold(name) => {
+                Self::error("E0604", format!("`{name}` is not a top-level fold"))
+                    .with_label(name.span, "")
+                    .with_help("only what is defined by `fold` can be called in a pattern")
+            }
+        }
+    }
+}
+
+fn cycle(calls: &[Call]) -> Diagnostic {
+    let names: Vec<_> = calls.iter().map(|call| call.caller).collect();
+    let mut diagnostic = match names[..] {
+        [only] => Diagnostic::error("E0601", format!("`{only}` is used in its own definition")),
+        _ => Diagnostic::error(
+            "E0601",
+            format!("these definitions use each other: {}", phrase::cycle(&names)),
+        ),
+    };
+    for (call, callee) in calls.iter().zip(names.iter().cycle().skip(1)).take(8) {
+        let label = if calls.len() == 1 {
+            String::new()
+        } else {
+            format!("`{}` uses `{callee}`", call.caller)
+        };
+        diagnostic = diagnostic.with_label(call.span, label);
+    }
+    diagnostic.with_note(WHY_NO_RECURSION).with_help(match calls.iter().all(|call| call.is_fold) {
+        true => format!(
+            "a fold calls a fold only from a pattern, as in `_ :: {}(@rest)`",
+            names[1 % names.len()]
+        ),
+        false => fold_example(names[0]),
+    })
+}
