@@ -14,11 +14,11 @@ const MOST_BYTES: usize = 512;
 pub(super) enum Rewrite {
     Value(Atom),
     Primitive(P, Atoms),
-    /// `test(value & mask, 0)`.
+    /// The same test, of `and(value, mask)` in place of its first operand.
     TestLowBits {
-        test: P,
+        and: P,
         value: Atom,
-        mask: i32,
+        mask: Atom,
     },
 }
 
@@ -56,7 +56,9 @@ pub(super) fn rewrite<'a>(
             (Some(_), None) if commutes(primitive) => {
                 return Some(Rewrite::Primitive(primitive, smallvec![right, left]));
             }
-            (None, Some(known)) => return with_constant(primitive, left, &known, computed(left)),
+            (None, Some(known)) => {
+                return with_constant(primitive, left, &known, computed(left), constants);
+            }
             _ => None,
         },
         _ => None,
@@ -93,6 +95,7 @@ fn with_constant(
     left: Atom,
     right: &Value,
     inner: Option<(P, &[Atom])>,
+    constants: &mut Constants,
 ) -> Option<Rewrite> {
     let is_identity = match (primitive, right.to_i64()) {
         (P::AddI32 | P::SubI32 | P::AddI64 | P::SubI64 | P::AddBig | P::SubBig, Some(0))
@@ -105,13 +108,31 @@ fn with_constant(
         (P::XorI32, Value::I32(1), Some((inner, _))) if is_test(inner) => {
             Some(Rewrite::Primitive(P::EqI32, smallvec![left, Atom::Int(0)]))
         }
-        (P::EqI32 | P::NeI32, Value::I32(0), Some((P::RemI32, &[value, Atom::Int(divisor)])))
-            if divisor > 0 && divisor.count_ones() == 1 =>
-        {
-            Some(Rewrite::TestLowBits { test: primitive, value, mask: divisor - 1 })
-        }
+        (
+            P::EqI32 | P::NeI32 | P::EqI64 | P::NeI64 | P::EqBig,
+            _,
+            Some((inner, &[value, divisor])),
+        ) if right.to_i64() == Some(0) => divisibility(inner, value, divisor, constants),
         _ => None,
     }
+}
+
+/// A remainder by a power of two is zero just when the low bits are, whatever the sign.
+fn divisibility(
+    remainder: P,
+    value: Atom,
+    divisor: Atom,
+    constants: &mut Constants,
+) -> Option<Rewrite> {
+    let divisor = Value::of(divisor, constants)?.to_i64();
+    let mask = divisor.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)? - 1;
+    let (and, mask) = match remainder {
+        P::RemI32 => (P::AndI32, Value::I32(mask as i32)),
+        P::RemI64 => (P::AndI64, Value::I64(mask)),
+        P::RemBig => (P::AndBig, Value::Big(mask.into())),
+        _ => return None,
+    };
+    Some(Rewrite::TestLowBits { and, value, mask: mask.into_atom(constants)? })
 }
 
 enum Value {

@@ -57,12 +57,15 @@ fn fits(constants: &Constants, atom: Atom, bits: u32) -> bool {
 fn narrow_form(stmt: &Stmt, constants: &Constants) -> Option<P> {
     let Op::Primitive(primitive) = stmt.op else { return None };
     let is_step = || fits(constants, stmt.args[1], STEP_BITS);
+    // A negative mask could take a number further from zero.
+    let is_mask = || matches!(stmt.args[1], Atom::Const(id) if matches!(&constants[id], Constant::Big(mask) if *mask >= 0));
     Some(match primitive {
         P::AddBig if is_step() => P::AddI64,
         P::SubBig if is_step() => P::SubI64,
         P::SubNat => P::SubI64,
         P::DivBig => P::DivI64,
         P::RemBig => P::RemI64,
+        P::AndBig if is_mask() => P::AndI64,
         P::EqBig => P::EqI64,
         P::LtBig => P::LtI64,
         P::LeBig => P::LeI64,

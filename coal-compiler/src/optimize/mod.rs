@@ -3,8 +3,8 @@
 //! The program is walked twice, callees before callers. In the first walk recursion stays as
 //! written, which lets a function be copied for the closures and tuples that it is given
 //! (`copies`) and fused with the function that feeds it (`fuse`). The second walk turns tail
-//! recursion into loops and returned tuples into several results. Last, `holes` makes loops of
-//! functions that build a list.
+//! recursion and recursive sums into loops, and returned tuples into several results. Last,
+//! `holes` makes loops of functions that build a list.
 //!
 //! In both walks a function goes through rounds. `simplify` inlines and evaluates what it can, and
 //! the other passes each make one small change of shape that gives it more to do.
@@ -12,6 +12,7 @@
 //! Coal is total, so code without effects may be dropped or moved. No pass makes work happen
 //! twice, and all growth is paid from budgets that are linear in the program's size.
 
+mod accumulate;
 mod arithmetic;
 mod call_sites;
 mod context;
@@ -135,7 +136,11 @@ impl<'a> Optimizer<'a> {
                     || demand::place(function, &self.context)
                     || self.specialize_sites(function, id)
             }
-            Phase::Looping => loops::close(function, id) || reshaped_joins,
+            Phase::Looping => {
+                loops::close(function, id)
+                    || reshaped_joins
+                    || accumulate::accumulate(function, id, &mut self.context)
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A statement goes to the nearest block that dominates its uses, but never into a loop. A value
 //! that is made only to be returned, or only for a loop's next turn, is made at each such exit.
 
-use coal_bytecode::Effect;
+use coal_bytecode::{Effect, Primitive};
 
 use super::definitions::Definitions;
 use crate::ir::{Atom, BlockId, Dominators, Exit, Function, Op, Stmt};
@@ -32,6 +32,8 @@ pub(super) fn sink(function: &mut Function) {
         for stmt in std::mem::take(&mut function.blocks[id].stmts).into_iter().rev() {
             let barriers = match stmt.op {
                 Op::Construct(_) | Op::Closure(_) | Op::Delay(_) => Some(&barriers.loops),
+                // A bare number is no dearer to keep than the big integer that is made of it.
+                Op::Primitive(Primitive::I32ToBig | Primitive::I64ToBig) => Some(&barriers.loops),
                 op => is_computation(op).then_some(&barriers.joins),
             };
             let mut home = id;

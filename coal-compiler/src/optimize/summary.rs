@@ -39,7 +39,7 @@ pub(super) struct Usage(u8);
 
 impl Usage {
     pub(super) const USED: Self = Self(1);
-    /// It, or a field of it, is applied or forced.
+    /// It, or a field of it, is applied or forced, and it is not one of [`growing_closures`].
     pub(super) const APPLIED: Self = Self(2);
     /// It is a product whose fields are read.
     pub(super) const PROJECTED: Self = Self(4);
@@ -54,6 +54,10 @@ impl Usage {
 
     fn only(self, usage: Self) -> Self {
         Self(self.0 & usage.0)
+    }
+
+    fn without(self, usage: Self) -> Self {
+        Self(self.0 & !usage.0)
     }
 }
 
@@ -72,6 +76,9 @@ impl Summary {
         if names_itself {
             for position in fuse::consumed_params(function, id) {
                 params[position] = params[position] | Usage::CONSUMED;
+            }
+            for position in growing_closures(function, id) {
+                params[position] = params[position].without(Usage::APPLIED);
             }
         }
         let before = context.summary(id);
@@ -144,6 +151,31 @@ pub(super) fn size(function: &Function) -> usize {
         exit => exit.operands().len() / 8,
     });
     exits.chain(function.stmts().map(|stmt| 1 + stmt.args.len() / 8)).sum()
+}
+
+/// The positions of the parameters that a recursive call wraps in a further closure, as it does a
+/// continuation. A copy for one such closure would want a copy for the next, without end.
+fn growing_closures(function: &Function, id: FuncId) -> impl Iterator<Item = usize> {
+    // For each variable, the parameters that it is or holds, as bits.
+    let mut held = vec![0_u64; function.var_count as usize];
+    for (position, param) in (0..u64::BITS).zip(function.params()) {
+        held[param.index()] = 1 << position;
+    }
+    let held_by = |held: &[u64], atom: Atom| atom.as_var().map_or(0, |var| held[var.index()]);
+    let mut growing = 0;
+    for stmt in function.stmts() {
+        if let Op::Closure(_) = stmt.op {
+            held[stmt.results[0].index()] =
+                stmt.args.iter().fold(0, |all, &capture| all | held_by(&held, capture));
+        } else if stmt.op == Op::Call(id) {
+            let args = (0..u64::BITS).zip(stmt.args.iter().zip(function.params()));
+            for (position, (&arg, _)) in args.filter(|(_, (arg, param))| **arg != (**param).into())
+            {
+                growing |= held_by(&held, arg) & 1 << position;
+            }
+        }
+    }
+    (0..u64::BITS as usize).filter(move |position| growing >> position & 1 == 1)
 }
 
 fn param_usage(function: &Function, id: FuncId, context: &Context<'_>) -> SmallVec<[Usage; 8]> {

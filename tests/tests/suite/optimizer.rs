@@ -1,25 +1,29 @@
-//! What the optimiser promises, judged by the bytes that a program allocates.
+//! What the optimiser promises, judged by the memory that a program takes and by its size.
 //!
 //! Each program defines `work(n)`, and reads `n` from its input so that it is not a constant.
 
 use coal_compiler::{Memory, Options};
 use coal_tests::{build, in_main, run};
-use coal_vm::Ending;
+use coal_vm::{Ending, Program};
 
 const SMALL: u64 = 1_000;
 const LARGE: u64 = 11_000;
 /// A list cell or a pair: a header and two fields.
 const CELL: u64 = 24;
 
-/// Checks the result for the larger input, and gives the bytes that each further step allocates.
-fn bytes_per_step(imports: &str, definitions: &str, expected: &str) -> u64 {
+fn compile(imports: &str, definitions: &str) -> Program {
     let source = in_main(&format!(
         "import Nat(pack, unpack)\nimport Number(parse_int32)\nimport Option(with_default)\n{imports}\n\
          {definitions}\n\
          fun main() = do {{ line <- IO.readln(); work(pack(with_default(0, parse_int32(line)))); }}\n"
     ));
     let built = build(&Memory::default().with("Main", source), "Main", &Options::default());
-    let program = built.program.unwrap_or_else(|| panic!("{}", built.messages));
+    built.program.unwrap_or_else(|| panic!("{}", built.messages))
+}
+
+/// Checks the result for the larger input, and gives the bytes that each further step allocates.
+fn bytes_per_step(imports: &str, definitions: &str, expected: &str) -> u64 {
+    let program = compile(imports, definitions);
     let [small, large] =
         [SMALL, LARGE].map(|size| run(&program, &size.to_string(), coal_vm::Options::default()));
     assert_eq!(large.output, expected);
@@ -136,6 +140,41 @@ fn a_result_that_is_applied_twice_needs_no_thunk() {
           | Succ(@go) => fn(k) => if (k == 0) then 0 else go(k + 1) + go(0)
         })";
     assert_eq!(bytes_per_step("import Coal.Combinators(identity)", definitions, "11001"), 0);
+}
+
+#[test]
+fn sums_and_products_take_no_stack() {
+    let definitions = "
+        fun sum(n : nat) : int32 = fold(n) { | Zero => 7 | Succ(@rest) as i => unpack(i) + rest - 1 }
+        fun power(n : nat) : int64 = fold(n) { | Zero => 2 | Succ(@rest) => 3 * rest }
+        fun odds(n : nat) : nat = fold(n) {
+          | Zero => Zero
+          | Succ(@rest) as i => if (i % 2 == 0) then rest else Succ(rest)
+        }
+        fun work(n : nat) = IO.print((sum(n), power(n), odds(n)))";
+    let mut options = coal_vm::Options::default();
+    options.max_memory = Some(4 << 20);
+    let ran = run(&compile("", definitions), "1000000", options);
+    assert_eq!(ran.output, "(1783293671, -3081941530290468350, 500000)");
+}
+
+#[test]
+fn a_growing_continuation_is_not_unrolled() {
+    let definitions = "
+        type Term = Number(int32) | Add(Term, Term) | Multiply(Term, Term)
+        fun value(term : Term) : int32 = fold(term, fn(result) => result) {
+          | Number(n) => fn(next) => next(n)
+          | Add(@left, @right) => fn(next) => left(fn(a) => right(fn(b) => next(a + b)))
+          | Multiply(@left, @right) => fn(next) => left(fn(a) => right(fn(b) => next(a * b)))
+        }
+        fun work(n : nat) = IO.print_int32(value(fold(n) {
+          | Zero => Number(1)
+          | Succ(@inner) => Multiply(Add(inner, Number(1)), Number(2))
+        }))";
+    let program = compile("", definitions);
+    assert_eq!(run(&program, "3", coal_vm::Options::default()).output, "22");
+    let size: usize = program.module().functions.iter().map(|function| function.code.len()).sum();
+    assert!(size < 1_000, "it has {size} instructions");
 }
 
 #[test]

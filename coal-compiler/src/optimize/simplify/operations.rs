@@ -48,9 +48,9 @@ impl Simplifier<'_> {
         match arithmetic::rewrite(primitive, args, self.constants, definition) {
             Some(Rewrite::Value(value)) => value,
             Some(Rewrite::Primitive(primitive, args)) => self.primitive(primitive, &args, place),
-            Some(Rewrite::TestLowBits { test, value, mask }) => {
-                let bits = self.primitive(Primitive::AndI32, &[value, Atom::Int(mask)], place);
-                self.primitive(test, &[bits, Atom::Int(0)], place)
+            Some(Rewrite::TestLowBits { and, value, mask }) => {
+                let bits = self.primitive(and, &[value, mask], place);
+                self.primitive(primitive, &[bits, args[1]], place)
             }
             None => self.output.push_once((Op::Primitive(primitive), args.into(), 0), place),
         }

@@ -251,6 +251,7 @@ fn common_case(
         P::SubNat => {
             tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest.max(TAG) as Word)
         }
+        P::AndBig => tagged.map(|(a, b)| (a & b) as Word),
         P::EqBig => (a.is_small() || b.is_small()).then_some(from_bool(a == b)),
         P::LtBig => tagged.map(|(a, b)| from_bool(a < b)),
         P::LeBig => tagged.map(|(a, b)| from_bool(a <= b)),

@@ -42,6 +42,7 @@ impl Translator<'_> {
             P::MulBig => self.quick_binary::<{ P::MulBig as u8 }>(),
             P::DivBig => self.quick_binary::<{ P::DivBig as u8 }>(),
             P::RemBig => self.quick_binary::<{ P::RemBig as u8 }>(),
+            P::AndBig => self.quick_binary::<{ P::AndBig as u8 }>(),
             P::EqBig => self.quick_binary::<{ P::EqBig as u8 }>(),
             P::LtBig => self.quick_binary::<{ P::LtBig as u8 }>(),
             P::LeBig => self.quick_binary::<{ P::LeBig as u8 }>(),

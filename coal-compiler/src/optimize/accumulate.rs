@@ -1,0 +1,138 @@
+//! Makes a loop of a function that adds to its recursive result, as `x + rest` does, or multiplies it.
+//!
+//! Integer arithmetic wraps, so its terms may be taken in any order. A running total stands in for
+//! the recursive result, and the call becomes a jump with the new total. Every other exit combines
+//! the total with its own result. Of two recursive calls, as in `left + right`, the first stays.
+
+use coal_bytecode::Primitive as P;
+use smallvec::smallvec;
+
+use super::context::Context;
+use super::definitions::Definitions;
+use super::loops::add_header;
+use crate::ir::{Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Stmt};
+
+/// A block that returns its recursive call combined with other terms.
+#[derive(Clone, Copy)]
+struct Site {
+    /// The position of the call.
+    call: usize,
+    combine: P,
+}
+
+/// Says whether anything changed. A function that makes a tail call is left alone, since it would
+/// have to wait for the result.
+pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Context<'_>) -> bool {
+    let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
+    if recursions == 0
+        || function.result_count != 1
+        || function.blocks.iter().any(Block::makes_tail_call)
+    {
+        return false;
+    }
+    let finder = Finder {
+        function,
+        id,
+        context,
+        definitions: Definitions::of(function),
+        counts: function.use_counts(),
+    };
+    let mut sites: Vec<_> = function.blocks.iter().map(|block| finder.site(block)).collect();
+    let Some(&Site { combine, .. }) = sites.iter().flatten().next() else { return false };
+    for site in &mut sites {
+        site.take_if(|site| site.combine != combine);
+    }
+    // A long number would be copied again by each call that stays.
+    if combine == P::AddBig && sites.iter().flatten().count() < recursions {
+        return false;
+    }
+    let constants = &mut context.program.constants;
+    let neutral = match combine {
+        P::AddI32 | P::MulI32 => Atom::Int((combine == P::MulI32).into()),
+        P::AddI64 | P::MulI64 => constants.intern(Constant::I64((combine == P::MulI64).into())),
+        _ => constants.intern(Constant::Big(0.into())),
+    };
+    rewrite(function, sites, combine, neutral);
+    true
+}
+
+/// `sites` has an entry for each block.
+fn rewrite(function: &mut Function, mut sites: Vec<Option<Site>>, combine: P, neutral: Atom) {
+    let place = function.first_place();
+    let (entry, header, total) = (BlockId(0), add_header(function), function.fresh_var());
+    sites.push(sites[entry.index()]);
+    function.blocks[header].params.push(total);
+    if let Exit::Jump(_, args) = &mut function.blocks[entry].exit {
+        args.push(neutral);
+    }
+    for (id, site) in function.block_ids().zip(sites) {
+        let Exit::Return(results) = &function.blocks[id].exit else { continue };
+        let result = results[0];
+        function.blocks[id].exit = if let Some(site) = site {
+            let block = &mut function.blocks[id];
+            let Stmt { results, mut args, .. } = block.stmts.remove(site.call);
+            let uses = block.operands_mut().filter(|operand| **operand == results[0].into());
+            uses.for_each(|operand| *operand = total.into());
+            args.push(result);
+            Exit::Jump(header, args)
+        } else {
+            let combined = function.push(id, Op::Primitive(combine), [total.into(), result], place);
+            Exit::Return(smallvec![combined])
+        };
+    }
+    function.sort_blocks();
+}
+
+struct Finder<'a, 'p> {
+    function: &'a Function,
+    id: FuncId,
+    context: &'a Context<'p>,
+    definitions: Definitions,
+    counts: Vec<u32>,
+}
+
+impl Finder<'_, '_> {
+    fn site(&self, block: &Block) -> Option<Site> {
+        let Exit::Return(results) = &block.exit else { return None };
+        let call = block.stmts.iter().rposition(|stmt| stmt.op == Op::Call(self.id))?;
+        let (mut partial, mut combine) = (block.stmts[call].results[0], None);
+        for stmt in &block.stmts[call + 1..] {
+            match stmt.args.iter().position(|&arg| arg == partial.into()) {
+                Some(position) if self.counts[partial.index()] == 1 => {
+                    let own = self.combination(stmt, position)?;
+                    if *combine.get_or_insert(own) != own {
+                        return None;
+                    }
+                    partial = stmt.results[0];
+                }
+                // The call will run after this statement, which must not show.
+                None if !self.context.has_effect(stmt.op) => {}
+                _ => return None,
+            }
+        }
+        Some(Site { call, combine: combine.filter(|_| results[0] == partial.into())? })
+    }
+
+    /// The associative operation by which a statement joins a term to its operand at `position`.
+    fn combination(&self, stmt: &Stmt, position: usize) -> Option<P> {
+        let Op::Primitive(primitive) = stmt.op else { return None };
+        match primitive {
+            P::AddI32 | P::MulI32 | P::AddI64 | P::MulI64 => Some(primitive),
+            P::SubI32 if position == 0 => Some(P::AddI32),
+            P::SubI64 if position == 0 => Some(P::AddI64),
+            // With long terms, the order decides the cost.
+            P::AddBig if self.is_short(stmt.args[1 - position]) => Some(primitive),
+            _ => None,
+        }
+    }
+
+    /// Whether a big integer is known to fit in 64 bits.
+    fn is_short(&self, term: Atom) -> bool {
+        if let Atom::Const(id) = term {
+            let constant = &self.context.program.constants[id];
+            return matches!(constant, Constant::Big(value) if value.to_i64().is_some());
+        }
+        let source = self.definitions.stmt(self.function, term).map(|stmt| stmt.op);
+        matches!(source, Some(Op::Primitive(P::I32ToBig | P::I64ToBig)))
+    }
+}
