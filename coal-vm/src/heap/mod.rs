@@ -45,11 +45,13 @@ pub(crate) const SMALL_WORDS: usize = 512;
 
 /// A nursery of this size stays in the second-level cache.
 const USUAL_NURSERY: usize = 512 << 10;
+/// Beyond this size, the nursery grows only up to a quarter of the old generation.
+const MODEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 16 << 20;
 const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
 
 /// The old generation grows by at least this much between major collections.
-const LEAST_GROWTH: usize = 16 << 20;
+const LEAST_GROWTH: usize = 4 << 20;
 
 /// A budget beyond this is cut down, so that sums of sizes cannot overflow.
 const LARGEST_BUDGET: u64 = 1 << 42;
@@ -277,11 +279,12 @@ impl Heap {
         let size = self.nursery.len();
         let largest = self.young_end - self.nursery.start;
         let usual_end = self.nursery.start + 4 * self.survivor_capacity;
+        let may_double = 2 * size <= MODEST_NURSERY.max((self.old_top.get() - self.old_start) / 4);
         if self.is_short() {
             // SAFETY: the nursery has just been emptied.
             unsafe { self.region.release(usual_end..self.young_end) };
             self.nursery.end = usual_end;
-        } else if survived > size / 32 && self.room() > self.budget / 2 {
+        } else if survived > size / 32 && may_double && self.room() > self.budget / 2 {
             self.nursery.end = self.nursery.start + largest.min(size * 2);
         } else if survived < size / 1024 {
             self.nursery.end = usual_end.max(self.nursery.start + size / 2);

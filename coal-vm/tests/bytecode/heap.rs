@@ -134,3 +134,12 @@ fn statistics_count_what_was_made() {
     assert_eq!((outcome.ending, outcome.stats.allocated_bytes), (Ending::Finished, 100_000 * 24));
     assert!(outcome.stats.minor_collections > 0 && outcome.stats.peak_bytes > 1 << 20);
 }
+
+#[test]
+fn a_few_mebibytes_of_data_keep_the_heap_small() {
+    let options = options(|options| options.engine = Engine::Interp);
+    let text = "const.i32 50000 call upto drop ".repeat(200) + "return";
+    let (_, outcome) = run(&program(&text), options, b"");
+    assert_eq!(outcome.ending, Ending::Finished);
+    assert!(outcome.stats.peak_bytes < 14 << 20, "{:?}", outcome.stats);
+}
