@@ -3,6 +3,7 @@
 use super::Optimizer;
 use super::copies::{MOST_PARAMS, Pattern, Shape};
 use super::definitions::{Definitions, Position};
+use super::demand::is_free_to_repeat;
 use super::split::MOST_FIELDS;
 use super::summary::Usage;
 use crate::ir::{Atom, Atoms, Constant, FuncId, Function, Op, Stmt};
@@ -164,7 +165,8 @@ impl Sites<'_, '_> {
         usage: Usage,
         is_call: bool,
     ) -> bool {
-        let constants = &self.optimizer.context.program.constants;
+        let context = &self.optimizer.context;
+        let constants = &context.program.constants;
         let is_closure = |&part: &Atom| {
             matches!(
                 self.definitions.built(self.function, constants, part),
@@ -174,7 +176,10 @@ impl Sites<'_, '_> {
         match op {
             Op::Closure(_) => usage.has(Usage::APPLIED),
             // A closure may be applied many times, and each would make the thunk anew.
-            Op::Delay(_) => usage.has(Usage::APPLIED) && is_call && self.is_used_once(arg),
+            Op::Delay(_) => {
+                usage.has(Usage::APPLIED)
+                    && (is_call && self.is_used_once(arg) || is_free_to_repeat(op, context))
+            }
             _ if parts.len() > MOST_FIELDS => false,
             _ => {
                 usage.has(Usage::PROJECTED) && is_call

@@ -128,7 +128,8 @@ fn gains(definition: Op, user: Op, position: usize, context: &Context<'_>) -> bo
     }
 }
 
-fn is_free_to_repeat(op: Op, context: &Context<'_>) -> bool {
+/// Whether a call, or forcing a thunk, only makes a closure or some data, in constant time.
+pub(super) fn is_free_to_repeat(op: Op, context: &Context<'_>) -> bool {
     let is_short = |id: FuncId| {
         context.summary(id).is_finished && context.summary(id).size <= LONGEST_REPEATED
     };

@@ -143,6 +143,19 @@ fn a_result_that_is_applied_twice_needs_no_thunk() {
 }
 
 #[test]
+fn a_closure_holds_no_thunk_for_a_result_that_is_only_a_function() {
+    let definitions = "
+        fun steps(n : nat) : (int32 -> int32) -> int32 = fold(n) {
+          | Zero => flip(identity, 0)
+          | Succ(@rest) => fn(next) => rest(fn(a) => if (a < 0) then rest(next) else next(a + 1))
+        }
+        fun work(n : nat) = IO.print_int32(steps(n, identity))";
+    // Each step makes one closure, of the count and the continuation.
+    let imports = "import Coal.Combinators(flip, identity)";
+    assert_eq!(bytes_per_step(imports, definitions, "11000"), CELL);
+}
+
+#[test]
 fn sums_and_products_take_no_stack() {
     let definitions = "
         fun sum(n : nat) : int32 = fold(n) { | Zero => 7 | Succ(@rest) as i => unpack(i) + rest - 1 }
