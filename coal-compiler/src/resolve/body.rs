@@ -82,6 +82,7 @@ impl Resolver<'_> {
         let mut out = Resolved { variables: resolver.variables.params, ..resolver.out };
         self.kinds.settle(&mut out.variables);
         out.body.has_errors = self.faults > faults;
+        out.body.shrink_to_fit();
         out
     }
 }

@@ -5,6 +5,8 @@ mod fingerprint;
 mod library;
 mod load;
 
+use std::rc::Rc;
+
 use coal_bytecode::Module as Bytecode;
 use hashbrown::HashMap;
 
@@ -52,7 +54,7 @@ impl Compilation {
 /// assert!(compilation.module.is_some());
 /// ```
 pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Options) -> Compilation {
-    let mut session = Session::default();
+    let mut session = Session { is_single_use: true, ..Session::default() };
     let diagnostics = session.check(loader, modules, options);
     let sources = session.sources().clone();
     let mut result = Compilation { sources, diagnostics, module: None, listing: None };
@@ -101,6 +103,8 @@ pub struct Session {
     inputs: Vec<ModuleId>,
     /// The first error of the last check.
     rejection: Option<Diagnostic>,
+    /// Whether it is checked only once and not asked about, so that syntax trees need not be kept.
+    is_single_use: bool,
 }
 
 /// What is kept of a module from one check to the next.
@@ -223,6 +227,12 @@ impl Session {
         }
         let groups = resolve::bodies(program, id, with_all_bodies, &mut diagnostics);
         program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();
+        if self.is_single_use
+            && with_all_bodies
+            && let Some(syntax) = Rc::get_mut(&mut program.modules[id].syntax)
+        {
+            (syntax.definitions, syntax.arena) = Default::default();
+        }
         let mut allowance = types::Allowance::default();
         for group in groups {
             types::infer_group(program, group, &mut allowance, &mut diagnostics);

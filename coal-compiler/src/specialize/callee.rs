@@ -84,6 +84,9 @@ impl Specializer<'_> {
     }
 
     fn copy_of(&mut self, def: DefId, mut args: Tys, chosen: Chosen) -> Result<Callable, Problem> {
+        if let Some(&known) = self.sole_copies.get(&def) {
+            return Ok(known);
+        }
         let definition = self.definition(def);
         self.erase(&definition.generics, &mut args)?;
         let is_library = definition.is_standard
@@ -94,9 +97,16 @@ impl Specializer<'_> {
         }
         let arity = definition.template.arity(Template::ROOT);
         let primitive = definition.template.as_primitive();
+        let is_sole = !definition.generics.matter();
         let id = self.queue(Contents::Copy(definition, key.1.clone(), key.2));
-        self.callables.insert(key, Callable { id, arity, primitive });
-        Ok(Callable { id, arity, primitive })
+        let callable = Callable { id, arity, primitive };
+        if is_sole {
+            self.definitions.remove(&def);
+            self.sole_copies.insert(def, callable);
+        } else {
+            self.callables.insert(key, callable);
+        }
+        Ok(callable)
     }
 
     /// Keeps of each type argument only what the code depends on.

@@ -74,6 +74,8 @@ struct Specializer<'a> {
     shared: Shared,
     output: ir::Program,
     definitions: HashMap<DefId, Rc<Definition>>,
+    /// The definitions that have one copy for all types. Their templates are not kept.
+    sole_copies: HashMap<DefId, Callable>,
     /// What a definition or a method is at some types.
     callables: HashMap<(DefId, Tys, Chosen), Callable>,
     derived: HashMap<(Derived, Ty), FuncId>,
@@ -100,6 +102,7 @@ pub(crate) fn specialize(
         shared,
         output,
         definitions,
+        sole_copies: HashMap::new(),
         callables,
         derived,
         declarations,

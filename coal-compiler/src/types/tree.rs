@@ -62,6 +62,15 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// A large program's bodies are most of the compiler's memory.
+    pub(crate) fn shrink_to_fit(&mut self) {
+        self.exprs.shrink_to_fit();
+        self.patterns.shrink_to_fit();
+        self.locals.shrink_to_fit();
+        self.bindings.shrink_to_fit();
+        self.uses.shrink_to_fit();
+    }
+
     /// The indices of the uses that are the `name` of a `name(@r)`.
     pub(crate) fn named_folds(&self) -> hashbrown::HashSet<usize> {
         let name = |kind: &_| if let PatternKind::Recurse(_, name) = kind { *name } else { None };

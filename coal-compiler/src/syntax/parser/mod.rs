@@ -29,7 +29,10 @@ pub(super) fn parse(text: &str, lexed: &Lexed) -> (Module, Vec<Problem>) {
     let context = Context::new(text, lexed);
     let mut reader = Reader::default();
     reader.file(Tokens::new(&context));
-    (Module { arena: context.arena.take(), ..reader.module }, reader.problems)
+    let mut arena = context.arena.take();
+    arena.exprs.shrink_to_fit();
+    arena.patterns.shrink_to_fit();
+    (Module { arena, ..reader.module }, reader.problems)
 }
 
 /// The path after `module`, even if the rest of the header is wrong.
