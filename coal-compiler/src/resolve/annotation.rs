@@ -8,7 +8,13 @@ use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Name, TypeKind};
-use crate::types::{AliasId, Constraint, Kind, Need, SIZE_LIMIT, Traces, Ty, Type, TypeParam, Tys};
+use crate::types::{
+    AliasId, Constraint, Kind, Need, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeParam, Tys,
+};
+
+/// How many parts all the aliases of a module may expand to, besides some for each type written.
+const BASE_EXPANSION: usize = 20 * SIZE_LIMIT;
+const EXPANSION_PER_TYPE: usize = 32;
 
 /// The type variables of one declaration. Each stands for the parameter at its position.
 #[derive(Default)]
@@ -17,15 +23,13 @@ pub(super) struct Variables {
     positions: HashMap<Symbol, u32>,
     /// Whether a further name is an error, and not a new variable.
     is_closed: bool,
-    /// How many types the expansion of aliases has made.
-    expansion: usize,
 }
 
 impl Variables {
     /// Starts with `params`, and takes any other name as it comes.
     pub(super) fn open(params: Vec<TypeParam>) -> Self {
         let positions = params.iter().zip(0..).filter_map(|(p, i)| Some((p.name?, i))).collect();
-        Self { params, positions, is_closed: false, expansion: 0 }
+        Self { params, positions, is_closed: false }
     }
 
     pub(super) fn closed(params: Vec<TypeParam>) -> Self {
@@ -117,8 +121,14 @@ impl Resolver<'_> {
             return Some(ty);
         }
         let text = self.program.sources.text(span).to_owned();
+
+        let is_open = |kind| matches!(self.kinds.shallow(kind), Kind::Var(_));
+        let is_endless = is_open(found) || is_open(wanted);
         let (found, wanted) = (self.kinds.settled(found), self.kinds.settled(wanted));
-        self.report(TypeProblem::WrongKind { span, text, found, wanted });
+        self.report(match is_endless || found == wanted {
+            true => TypeProblem::EndlessKind(span),
+            false => TypeProblem::WrongKind { span, text, found, wanted },
+        });
         None
     }
 
@@ -219,18 +229,12 @@ impl Resolver<'_> {
         let result = if given == 0 { kind } else { Kind::taking(kind.args()[given..].to_vec()) };
         let ty = match head {
             Head::Type(ty) => self.program.types.apply(ty, &args),
-            Head::Alias(id) => self.expand_alias(id, &args, span, variables)?,
+            Head::Alias(id) => self.expand_alias(id, &args, span)?,
         };
         self.of_kind(ty, &result, wanted, span)
     }
 
-    fn expand_alias(
-        &mut self,
-        id: AliasId,
-        args: &[Ty],
-        span: Span,
-        variables: &mut Variables,
-    ) -> Option<Ty> {
+    fn expand_alias(&mut self, id: AliasId, args: &[Ty], span: Span) -> Option<Ty> {
         let alias = &self.program.aliases[id];
         let (name, takes, mut meaning) = (alias.origin.name, alias.params.len(), alias.meaning);
         let types = &mut self.program.types;
@@ -257,15 +261,20 @@ impl Resolver<'_> {
                 }
             }
         }
-        if variables.expansion > SIZE_LIMIT || types.has(meaning, Traces::ERROR) {
+        let allowed = BASE_EXPANSION + EXPANSION_PER_TYPE * self.syntax.arena.types.len();
+        if self.expansion > allowed || types.has(meaning, Traces::ERROR) {
+            self.faults += 1;
             return None;
         }
         let (own, further) = args.split_at(takes.min(args.len()));
-        let before = types.len();
-        let meaning = types.instantiate(meaning, own);
-        variables.expansion += types.len() - before;
-        if variables.expansion > SIZE_LIMIT {
-            self.report(TypeProblem::TooLarge(span));
+        let mut rewriter = Rewriter::new(Traces::PARAM);
+        let meaning = rewriter.replace_params(types, meaning, 0, own);
+        self.expansion += rewriter.size();
+        if rewriter.size() > SIZE_LIMIT || self.expansion > allowed {
+            // Also when quiet, as the allowance may not run out here the next time.
+            self.diagnostics.push(TypeProblem::TooLarge(span).into());
+            self.expansion += allowed;
+            self.faults += 1;
             return None;
         }
         let alias = types.intern(Type::Alias(name, Tys::from_slice(own), meaning));

@@ -109,6 +109,8 @@ struct Resolver<'a> {
     unknown: HashSet<Key>,
     /// Counts the errors met, also those that needed no report.
     faults: usize,
+    /// How many parts aliases have expanded to.
+    expansion: usize,
     /// Whether problems are passed over, since the same syntax will be resolved again.
     is_quiet: bool,
 }
@@ -130,6 +132,7 @@ impl<'a> Resolver<'a> {
             former,
             unknown,
             faults: 0,
+            expansion: 0,
             is_quiet: false,
         }
     }

@@ -233,9 +233,9 @@ impl Session {
         {
             (syntax.definitions, syntax.arena) = Default::default();
         }
-        let mut allowance = types::Allowance::default();
+        let mut effort = types::Effort::starting(&program.types);
         for group in groups {
-            types::infer_group(program, group, &mut allowance, &mut diagnostics);
+            types::infer_group(program, group, &mut effort, &mut diagnostics);
         }
         let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
         let checked =

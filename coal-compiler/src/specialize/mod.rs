@@ -36,6 +36,8 @@ const DEPTH_LIMIT: u32 = 5000;
 /// The size of all copies together is limited to this, and [`GROWTH_LIMIT`] times the source's.
 const BASE_SIZE_LIMIT: usize = 500_000;
 const GROWTH_LIMIT: usize = 20;
+/// This much work on types counts toward that limit as one statement does.
+const STEPS_PER_STATEMENT: usize = 128;
 
 /// A definition, lowered once for all its copies.
 struct Definition {
@@ -130,12 +132,14 @@ impl Specializer<'_> {
         self.output.functions[self.output.entry] = out.finish();
         while let Some(Job { id, contents, origin }) = self.jobs.pop() {
             self.origin = origin;
+            let steps_before = self.program.types.steps();
             match contents {
                 Contents::Copy(definition, args, chosen) => {
                     copy::copy(self, id, &definition, args, chosen)?
                 }
                 Contents::Derived(derived, ty) => self.derive(id, derived, ty)?,
             }
+            self.spend((self.program.types.steps() - steps_before) / STEPS_PER_STATEMENT)?;
         }
         Ok(())
     }

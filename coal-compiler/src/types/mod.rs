@@ -8,6 +8,7 @@
 mod advice;
 mod chosen;
 mod constraints;
+mod effort;
 mod generics;
 mod host;
 mod infer;
@@ -24,9 +25,10 @@ mod ty;
 pub(crate) use advice::advise_on_folds;
 pub(crate) use chosen::Chosen;
 pub(crate) use constraints::{check_constraints, entry_arguments};
+pub(crate) use effort::Effort;
 pub(crate) use generics::{Generics, Relevance};
 pub(crate) use host::host_import;
-pub(crate) use infer::{Allowance, infer_group};
+pub(crate) use infer::infer_group;
 pub(crate) use instances::{Evidence, NoEvidence};
 pub(crate) use items::{
     Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, DefKind, Instance, InstanceId,

@@ -69,7 +69,8 @@ impl Program {
             // The library's own test shows that these are none.
             let diagnostics = &mut Vec::new();
             let resolved = resolve::body(self, def, diagnostics);
-            super::infer_group(self, vec![resolved], &mut Default::default(), diagnostics);
+            let effort = &mut super::Effort::starting(&self.types);
+            super::infer_group(self, vec![resolved], effort, diagnostics);
             super::constraints::settle_standard(self, def);
         }
         self.defs[def].body.clone().expect("it has just been checked")

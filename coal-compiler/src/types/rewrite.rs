@@ -3,6 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
+use super::ty::LOOKUP_STEPS;
 use super::{Traces, Ty, Type, TypeId, Types, Tys};
 use crate::stack::guarded;
 
@@ -19,16 +20,17 @@ pub(crate) struct Rewriter {
     /// A type with none of these stays as it is. [`Traces::ALIAS`] expands aliases.
     affected: Traces,
     done: HashMap<Ty, Ty>,
+    hidden_fields: usize,
 }
 
 impl Rewriter {
     pub(crate) fn new(affected: Traces) -> Self {
-        Self { affected, done: HashMap::new() }
+        Self { affected, done: HashMap::new(), hidden_fields: 0 }
     }
 
     /// How many distinct parts have been rewritten.
     pub(crate) fn size(&self) -> usize {
-        self.done.len()
+        self.done.len() + self.hidden_fields
     }
 
     pub(crate) fn rewrite(
@@ -52,7 +54,24 @@ impl Rewriter {
         }
         let new = guarded(|| self.rewrite_layer(types, ty, leaf));
         self.done.insert(ty, new);
+        self.hidden_fields += types[new].hidden_fields();
         new
+    }
+
+    /// Puts `args` for the parameters from `first` on.
+    pub(crate) fn replace_params(
+        &mut self,
+        types: &mut Types,
+        ty: Ty,
+        first: u32,
+        args: &[Ty],
+    ) -> Ty {
+        self.rewrite(types, ty, &mut |leaf| match leaf {
+            Type::Param(index) => (index.checked_sub(first))
+                .and_then(|index| args.get(index as usize))
+                .map_or(Replacement::Keep, |&arg| Replacement::With(arg)),
+            _ => Replacement::Keep,
+        })
     }
 
     fn rewrite_layer(
@@ -96,14 +115,9 @@ impl Types {
         self.replace_params(Traces::PARAM, ty, 0, args)
     }
 
-    /// Puts `args` for the parameters from `first` on.
+    /// [`Rewriter::replace_params`] in one type.
     pub(crate) fn replace_params(&mut self, traces: Traces, ty: Ty, first: u32, args: &[Ty]) -> Ty {
-        Rewriter::new(traces).rewrite(self, ty, &mut |leaf| match leaf {
-            Type::Param(index) => (index.checked_sub(first))
-                .and_then(|index| args.get(index as usize))
-                .map_or(Replacement::Keep, |&arg| Replacement::With(arg)),
-            _ => Replacement::Keep,
-        })
+        Rewriter::new(traces).replace_params(self, ty, first, args)
     }
 
     /// The parameters that occur in a type, each once, from left to right.
@@ -128,6 +142,7 @@ impl Types {
         std::iter::from_fn(move || {
             let next =
                 std::iter::from_fn(|| pending.pop()).find(|&ty| wanted(ty) && seen.insert(ty))?;
+            self.count_steps(LOOKUP_STEPS + self[next].width());
             pending.extend(self[next].parts().into_iter().rev());
             Some(next)
         })

@@ -3,6 +3,7 @@
 //! A [`Ty`] is an index into [`Types`], so a type that repeats its parts is a small graph however
 //! long it would be in writing. Every walk over a type visits each part once.
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::ops::Index;
 use std::rc::Rc;
@@ -16,8 +17,9 @@ use crate::syntax::Symbol;
 /// The most distinct parts that one type may have.
 pub(crate) const SIZE_LIMIT: usize = 50_000;
 
-/// Storing a type costs about as much as visiting this many parts.
-const ENTRY_WEIGHT: usize = 32;
+/// What it costs to find or visit a type, besides its parts, and to store a new one.
+pub(super) const LOOKUP_STEPS: usize = 6;
+const STORING_STEPS: usize = 24;
 
 /// A type. Two that mention no alias are equal exactly if their indices are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,6 +88,25 @@ impl Type {
             Self::Param(_) | Self::Var(_) | Self::Error => Tys::new(),
         }
     }
+
+    /// About the number of its parts.
+    pub(super) fn width(&self) -> usize {
+        match self {
+            Self::Named(_, items)
+            | Self::Tuple(items)
+            | Self::Apply(_, items)
+            | Self::Alias(_, items, _) => items.len(),
+            Self::Record(fields, _) => fields.len(),
+            _ => 0,
+        }
+    }
+
+    /// How many fields of a record lie under newer ones. A row can grow by these without end, so
+    /// limits count each as a further layer.
+    pub(super) fn hidden_fields(&self) -> usize {
+        let Self::Record(fields, _) = self else { return 0 };
+        fields.windows(2).filter(|pair| pair[0].0 == pair[1].0).count()
+    }
 }
 
 /// The sorts of leaves and layers that occur anywhere in a type.
@@ -114,8 +135,7 @@ struct Entry {
 #[derive(Debug)]
 pub(crate) struct Types {
     entries: Vec<Entry>,
-    /// The sum of [`ENTRY_WEIGHT`] and the number of parts, over all entries.
-    weight: usize,
+    steps: Cell<usize>,
     table: HashTable<(u64, Ty)>,
     hasher: DefaultHashBuilder,
 }
@@ -123,7 +143,8 @@ pub(crate) struct Types {
 impl Default for Types {
     fn default() -> Self {
         let (table, hasher) = (HashTable::with_capacity(1024), DefaultHashBuilder::default());
-        let mut types = Self { entries: Vec::with_capacity(1024), weight: 0, table, hasher };
+        let mut types =
+            Self { entries: Vec::with_capacity(1024), steps: Cell::new(0), table, hasher };
         types.intern(Type::Error);
         types.intern(Type::Record(Rc::new([]), None));
         for id in 0..TypeId::LIST.0 {
@@ -147,9 +168,13 @@ impl Types {
         self.entries.len()
     }
 
-    /// A measure of the memory that all types take, and of the time that it took to make them.
-    pub(crate) fn weight(&self) -> usize {
-        self.weight
+    /// A measure of the time and the memory that have gone into making and walking types.
+    pub(crate) fn steps(&self) -> usize {
+        self.steps.get()
+    }
+
+    pub(super) fn count_steps(&self, steps: usize) {
+        self.steps.set(self.steps.get() + steps);
     }
 
     /// The outermost layer that is not an alias.
@@ -179,6 +204,7 @@ impl Types {
     }
 
     pub(crate) fn intern(&mut self, layer: Type) -> Ty {
+        self.count_steps(LOOKUP_STEPS + layer.width());
         let hash = self.hasher.hash_one(&layer);
         if let Some(&(_, ty)) = self.table.find(hash, |&(_, ty)| self[ty] == layer) {
             return ty;
@@ -191,12 +217,12 @@ impl Types {
             _ => Traces::default(),
         };
         let mut depth = 1;
-        let parts = layer.parts();
-        self.weight += ENTRY_WEIGHT + parts.len();
-        for part in parts {
+        self.count_steps(STORING_STEPS);
+        for part in layer.parts() {
             traces = traces.or(self.entries[part.0 as usize].traces);
-            depth = depth.max(self.depth(part) + 1);
+            depth = depth.max(self.depth(part).saturating_add(1));
         }
+        depth = depth.saturating_add(layer.hidden_fields() as u32);
         let ty = Ty(u32::try_from(self.len()).expect("types number fewer than 2^32"));
         self.entries.push(Entry { layer, traces, depth });
         self.table.insert_unique(hash, (hash, ty), |entry| entry.0);

@@ -66,6 +66,15 @@ pub(super) const KINDS: &[Kind] = &[
         program(&format!("fun f0(x) = (x, x)\n{}", lines(n, "fun f£(x) = f$(f$(x))")), "one", 1)
             .or_limit()
     }),
+    ("many-uses-of-a-huge-type", |n| {
+        let huge = format!("fun f0(x) = (x, x)\n{}", lines(14, "fun f£(x) = f$(f$(x))"));
+        let uses = lines(50 * n, "fun g$(x) = match(f14(x)) { | _ => 1 }");
+        program(&format!("{huge}\n{uses}"), "one", 1).or_limit()
+    }),
+    ("many-endless-constraints", |n| {
+        program(&format!("{NEST}\n{}", lines(50 * n, "fun f$(x : Nest<int32>) = x == x")), "one", 1)
+            .refused("limit")
+    }),
     ("mismatch-in-a-huge-type", |n| {
         program("", &format!("let v0 = one in\n{} v{n}", lines(n, "let v£ = (v$, v$) in")), 1)
             .refused("int32")
@@ -86,6 +95,22 @@ pub(super) const KINDS: &[Kind] = &[
             1,
         )
         .or_limit()
+    }),
+    ("doubling-row-aliases", |n| {
+        let aliases = format!(
+            "type alias R0<r> = {{ a : int32 | r }}\n{}",
+            lines(n, "type alias R£<r> = R$<R$<r>>")
+        );
+        program(&format!("{aliases}\nfun f(x : R{n}<r>) = x.a"), "one", 1).or_limit()
+    }),
+    ("doubling-rows", |n| {
+        let chain = lines(n, "fun f£(r) = f$(f$(r))");
+        program(&format!("fun f0(r) = {{ a = 1 | r }}\n{chain}"), &format!("f{n}({{}}).a"), 1)
+            .or_limit()
+    }),
+    ("doubling-kinds", |n| {
+        let chain = lines(n, "type T£<f> = C£(f<T$, T$>)");
+        program(&format!("type T0<f> = C0(f<int32>)\n{chain}"), "one", 1).or_limit()
     }),
     ("branching-aliases", |n| {
         let aliases = format!(
@@ -165,6 +190,16 @@ pub(super) const KINDS: &[Kind] = &[
         let count = "fold count : Nest<a> -> int32 with (Comparable<a>)\n\
                      | Nil => 0 | Cons(x, count(@r)) => if (x == x) then r + 1 else r";
         program(&format!("{NEST}\n{count}"), "count(Cons(one, Nil))", 1).refused("limit")
+    }),
+    ("growing-rows-derived", |_| {
+        let grown = "type N<r> = End({ | r }) | More(N<{ y : bool | r }>)";
+        program(grown, "if (End({}) == End({})) then 1 else 0", 1).refused("limit")
+    }),
+    ("growing-phantom-rows", |_| {
+        let grow = "fold grow : nat -> Option<{ | r }> -> bool with (Comparable<{ | r }>)\n\
+                    | Zero => fn(x) => x == x\n\
+                    | Succ(grow(@go)) => fn(_) => go(None : Option<{ y : bool | r }>)";
+        program(grow, "if (grow(Nat.pack(one), Some({}))) then 1 else 0", 1).refused("limit")
     }),
     ("growing-rows", |_| {
         let grow = "fold grow : nat -> { x : int32 | r } -> int32\n\

@@ -13,6 +13,7 @@ pub(in crate::resolve) enum TypeProblem {
     AliasCycle(Vec<Origin>),
     ArgumentCount { span: Span, name: Symbol, takes: usize, given: usize },
     WrongKind { span: Span, text: String, found: Kind, wanted: Kind },
+    EndlessKind(Span),
     TooLarge(Span),
     NotACotype(Span),
     UnknownField { owner: Symbol, label: Name, similar: Option<Symbol> },
@@ -86,6 +87,12 @@ impl From<TypeProblem> for Diagnostic {
                     _ => diagnostic,
                 }
             }
+            TypeProblem::EndlessKind(span) => Self::error(
+                "E0305",
+                "the kind of this would contain itself, or exceed the size limit",
+            )
+            .with_label(span, "")
+            .with_help("look for a type constructor that is given itself as an argument"),
             TypeProblem::TooLarge(span) => Self::error("E0702", "this type exceeds the size limit")
                 .with_label(span, "")
                 .with_note(format!(

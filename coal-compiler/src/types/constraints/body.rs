@@ -25,6 +25,7 @@ impl Solver<'_> {
     /// Sets the defaults and the contexts of the `let`s, and returns the needs of the scheme's
     /// parameters. `granted` is what holds besides the `with` clauses.
     pub(super) fn check_body(&mut self, body: &mut Body, granted: &[Constraint]) -> Vec<Need> {
+        self.effort.allow_for(body.exprs.len() + body.patterns.len());
         let owners = body.bindings.iter().enumerate();
         let mut waiting = Waiting {
             seen: HashSet::new(),
@@ -67,7 +68,7 @@ impl Solver<'_> {
         faults: &mut Vec<Fault>,
     ) {
         let Use { target, ref type_args, span } = body.uses[user];
-        if type_args.is_empty() {
+        if type_args.is_empty() || self.is_exhausted() {
             return;
         }
         let (context, first) = match target {

@@ -20,7 +20,7 @@ use self::problem::Problem;
 use super::infer::{infer_entry, unfit_entry};
 use super::tree::Body;
 use super::{
-    Constraint, DefId, DefKind, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
+    Constraint, DefId, DefKind, Effort, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
     TypeParam,
 };
 use crate::diagnostic::Diagnostic;
@@ -28,6 +28,8 @@ use crate::source::{FileId, Span};
 
 /// How many constraints a context may have, besides a few for each type parameter.
 const CONTEXT_LIMIT: usize = 1000;
+/// How often a context may grow after it has been read, which sends its readers round again.
+const MOST_REGROWTHS: u32 = 100;
 
 /// Infers all contexts and defaults. Standard modules are trusted unless `is_library_checked`.
 pub(crate) fn check_constraints(
@@ -50,7 +52,7 @@ pub(crate) fn check_constraints(
         while let Some(reader) = solver.outdated.pop_first().filter(|_| !solver.is_over_limit) {
             solver.check(reader);
         }
-        if !solver.is_stale || solver.is_over_limit {
+        if solver.regrowths.is_empty() || solver.is_over_limit {
             for (first, second) in duplicates {
                 let head = solver.show_head(second);
                 let (first, second) =
@@ -118,15 +120,17 @@ struct Solver<'a> {
     readers: HashMap<Owner, Vec<Owner>>,
     /// The readers of contexts that have grown.
     outdated: BTreeSet<Owner>,
-    /// Whether a context has grown since it was read.
-    is_stale: bool,
+    /// How often each context has grown after it was read.
+    regrowths: HashMap<Owner, u32>,
     is_over_limit: bool,
+    effort: Effort,
 }
 
 impl<'a> Solver<'a> {
     fn new(program: &'a mut Program) -> Self {
         let (diagnostics, proven, faulty_lines, readers, outdated) = Default::default();
         Self {
+            effort: Effort::starting(&program.types),
             program,
             diagnostics,
             proven,
@@ -135,7 +139,7 @@ impl<'a> Solver<'a> {
             current: None,
             readers,
             outdated,
-            is_stale: false,
+            regrowths: HashMap::new(),
             is_over_limit: false,
         }
     }
@@ -153,10 +157,27 @@ impl<'a> Solver<'a> {
 
     fn check(&mut self, owner: Owner) {
         self.current = Some(owner);
-        match owner {
-            Owner::Def(def) => self.check_def(def),
-            Owner::Instance(instance) => self.check_parents(instance),
+        let earlier = self.diagnostics.len();
+        let span = match owner {
+            Owner::Def(def) => {
+                self.check_def(def);
+                self.program.defs[def].origin.span
+            }
+            Owner::Instance(instance) => {
+                self.check_parents(instance);
+                self.program.instances[instance].span
+            }
+        };
+        if self.is_exhausted() {
+            // What failed here may have done so only for want of time.
+            self.diagnostics.truncate(earlier);
+            self.diagnostics.extend(self.effort.report().then(|| Problem::Endless(span).into()));
+            self.is_over_limit = true;
         }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.effort.is_spent(&self.program.types)
     }
 
     /// Notes that what is being checked depends on a context.
@@ -229,6 +250,7 @@ impl<'a> Solver<'a> {
     }
 
     fn check_parents(&mut self, id: InstanceId) {
+        self.effort.allow_for(1);
         let Instance { head, span, ref params, .. } = self.program.instances[id];
         let (params, mut needs) = (params.clone(), Vec::new());
         for parent in self.program.parents_of(head).collect::<Vec<_>>() {
@@ -277,10 +299,11 @@ impl<'a> Solver<'a> {
         if context.len() > before
             && let Some(readers) = self.readers.remove(&owner)
         {
-            self.is_stale = true;
+            *self.regrowths.entry(owner).or_default() += 1;
             self.outdated.extend(readers);
         }
-        if context.len() > CONTEXT_LIMIT + 16 * params {
+        let keeps_growing = self.regrowths.get(&owner) > Some(&MOST_REGROWTHS);
+        if keeps_growing || context.len() > CONTEXT_LIMIT + 16 * params {
             context.clear();
             self.is_over_limit = true;
             self.diagnostics.push(Problem::Endless(span).into());

@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
+use crate::types::ty::LOOKUP_STEPS;
 use crate::types::{
     Constraint, Evidence, NoEvidence, Program, SIZE_LIMIT, Traces, Ty, Type, Types, Tys,
 };
@@ -123,7 +124,9 @@ impl Solver<'_> {
             {
                 continue;
             }
-            if self.program.types.depth(constraint.ty) > deepest || visited.len() > most {
+            self.effort.add(LOOKUP_STEPS);
+            let is_too_deep = self.program.types.depth(constraint.ty) > deepest;
+            if is_too_deep || visited.len() > most || self.is_exhausted() {
                 return Err(Failure { constraint, cause: None });
             }
             let premises = step(self, constraint)

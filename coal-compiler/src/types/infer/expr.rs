@@ -45,6 +45,9 @@ impl Inference<'_> {
 
     pub(super) fn check(&mut self, id: ExprId, mut expected: Expected) {
         let span = self.span(id);
+        if self.is_exhausted(span) {
+            return;
+        }
         let annotations = self.current.expr_annotations.get(&id).cloned().unwrap_or_default();
         for annotation in annotations.into_iter().rev() {
             let written = self.annotated(annotation);

@@ -12,6 +12,9 @@ use crate::types::{
     DefId, Program, Replacement, Rewriter, Scheme, Traces, Ty, Type, TypeParam, Types,
 };
 
+/// How far the type of an unused local is searched for an action.
+const PARTS_SEARCHED: usize = 100;
+
 /// A definition whose tree has been inferred.
 pub(super) struct Member {
     def: DefId,
@@ -103,7 +106,9 @@ impl Inference<'_> {
         // A list or a tuple of actions counts too, but not a function that gives one.
         let types = &self.program.types;
         let is_data = |ty| !matches!(types.get(ty), Type::Function(..));
-        let is_action = |ty| types.walk(ty, is_data).any(|part| types.name_of(part) == Some(io));
+        let is_action = |ty| {
+            types.walk(ty, is_data).take(PARTS_SEARCHED).any(|part| types.name_of(part) == Some(io))
+        };
         for (local, _) in body.locals.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
             let (name, span) = (local.name, local.span);
             let is_meant = name.as_str().starts_with('_');

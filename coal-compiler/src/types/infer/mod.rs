@@ -7,7 +7,7 @@
 //! at the smallest node and can say why.
 
 mod call;
-mod effort;
+
 mod expr;
 mod finish;
 mod generalize;
@@ -22,12 +22,10 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-pub(crate) use self::effort::Allowance;
-use self::effort::Effort;
 use self::problem::{EntrySlip, Problem};
 use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
 use super::{
-    DefId, DefKind, Kind, Origin, Program, Replacement, Rewriter, Traces, Ty, Type, TypeId,
+    DefId, DefKind, Effort, Kind, Origin, Program, Replacement, Rewriter, Traces, Ty, Type, TypeId,
     TypeParam, Tys,
 };
 use crate::diagnostic::Diagnostic;
@@ -44,16 +42,16 @@ const WIDE: usize = 256;
 pub(crate) fn infer_group(
     program: &mut Program,
     group: Vec<Resolved>,
-    allowance: &mut Allowance,
+    effort: &mut Effort,
     out: &mut Vec<Diagnostic>,
 ) {
     let (declared, inferred): (Vec<_>, Vec<_>) =
         group.into_iter().partition(|resolved| program.defs[resolved.def].is_declared);
     if !inferred.is_empty() {
-        *allowance = Inference::new(program, *allowance, out).together(inferred);
+        Inference::new(program, effort, out).together(inferred);
     }
     for resolved in declared {
-        *allowance = Inference::new(program, *allowance, out).against_scheme(resolved);
+        Inference::new(program, effort, out).against_scheme(resolved);
     }
 }
 
@@ -61,7 +59,8 @@ pub(crate) fn infer_group(
 pub(crate) fn infer_entry(program: &mut Program, entry: DefId) -> Result<Body, Diagnostic> {
     let mut out = Vec::new();
     let span = program.defs[entry].origin.span;
-    let mut inference = Inference::new(program, Allowance::default(), &mut out);
+    let mut effort = Effort::starting(&program.types);
+    let mut inference = Inference::new(program, &mut effort, &mut out);
     let body = &mut inference.current.body;
     body.uses.push(Use { target: Target::Def(entry), type_args: Default::default(), span });
     body.exprs.push(Expr { kind: ExprKind::Use(UseId(0)), ty: Ty::ERROR, span });
@@ -196,17 +195,18 @@ struct Inference<'a> {
     is_in_pattern: bool,
     /// Where the mismatches so far are, and the calls, operators and subjects that they concern.
     blamed: BTreeSet<Span>,
-    effort: Effort,
+    /// Shared by the definitions of a module.
+    effort: &'a mut Effort,
 }
 
 impl<'a> Inference<'a> {
     fn new(
         program: &'a mut Program,
-        allowance: Allowance,
+        effort: &'a mut Effort,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
-        let effort = Effort::new(allowance, program.types.weight());
+
         Self {
             program,
             diagnostics,
@@ -236,7 +236,7 @@ impl<'a> Inference<'a> {
     }
 
     /// Infers definitions whose types are not declared. They share their type parameters.
-    fn together(mut self, group: Vec<Resolved>) -> Allowance {
+    fn together(mut self, group: Vec<Resolved>) {
         let types: Vec<_> = group.iter().map(|_| self.fresh()).collect();
         self.group = group.iter().map(|resolved| resolved.def).zip(types.iter().copied()).collect();
         let mut members = Vec::with_capacity(group.len());
@@ -247,10 +247,9 @@ impl<'a> Inference<'a> {
             members.push(self.take_member(ty));
         }
         self.finish_inferred(members);
-        self.allowance_left()
     }
 
-    fn against_scheme(mut self, resolved: Resolved) -> Allowance {
+    fn against_scheme(mut self, resolved: Resolved) {
         let (def, root) = (resolved.def, resolved.body.root);
         let scheme = self.program.defs[def].scheme.clone();
         let (shared, reason) = match self.program.defs[def].kind {
@@ -280,12 +279,21 @@ impl<'a> Inference<'a> {
         }
         let member = self.take_member(expected.ty);
         self.finish_declared(member, &params);
-        self.allowance_left()
     }
 
     fn report(&mut self, problem: impl Into<Diagnostic>) {
         self.current.body.has_errors = true;
         self.diagnostics.push(problem.into());
+    }
+
+    /// Whether the module has taken all the work that it may. If so, that has been reported.
+    fn is_exhausted(&mut self, span: Span) -> bool {
+        let is_spent = self.effort.is_spent(&self.program.types);
+        if is_spent && self.effort.report() {
+            self.report(Problem::TooMuchWork(span));
+        }
+        self.current.body.has_errors |= is_spent;
+        is_spent
     }
 
     fn node_count(&self) -> usize {
@@ -301,7 +309,6 @@ impl<'a> Inference<'a> {
     }
 
     fn fresh_of(&mut self, kind: Kind) -> Ty {
-        self.effort.visits += 8;
         let level = self.level;
         let (solution, rigid, generic) = (None, None, None);
         self.variables.push(Variable { solution, level, kind, rigid, generic, is_number: false });

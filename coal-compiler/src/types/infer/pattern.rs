@@ -12,6 +12,9 @@ use crate::types::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys};
 impl Inference<'_> {
     pub(super) fn check_pattern(&mut self, id: PatternId, mut expected: Expected) {
         let span = self.current.body.patterns[id].span;
+        if self.is_exhausted(span) {
+            return;
+        }
         let annotations = self.current.pattern_annotations.get(&id).cloned().unwrap_or_default();
         for annotation in annotations.into_iter().rev() {
             let written = self.annotated(annotation);

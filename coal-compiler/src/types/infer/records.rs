@@ -37,7 +37,7 @@ impl Inference<'_> {
             row.fields.extend_from_slice(fields);
             row.rest = *further;
         }
-        self.effort.visits += row.fields.len();
+        self.effort.add(row.fields.len());
         row.fields.sort_by_key(|field| field.0);
         row
     }
@@ -195,9 +195,7 @@ impl Inference<'_> {
         let types: Vec<_> = fields.iter().map(|field| (field.label, self.fresh())).collect();
         let rest = others.map(|pattern| (pattern, self.any_record()));
         let found = self.program.types.record(types.clone(), rest.map(|(_, (row, _))| row));
-        if !self.is_exhausted(span) {
-            self.expect_of_pattern(found, expected, span);
-        }
+        self.expect_of_pattern(found, expected, span);
         for (field, (_, ty)) in fields.iter().zip(types) {
             self.check_pattern(field.value, expected.part(ty));
         }

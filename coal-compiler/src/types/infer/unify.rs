@@ -110,7 +110,7 @@ impl Inference<'_> {
     /// The type with every solved variable replaced.
     pub(super) fn resolve(&mut self, rewriter: &mut Rewriter, ty: Ty) -> Ty {
         rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| {
-            self.effort.visits += 2;
+            self.effort.add(2);
             match leaf {
                 Type::Var(var) => self.variables[*var as usize]
                     .solution
@@ -126,7 +126,7 @@ impl Inference<'_> {
         let mut steps = 0;
         while let Some(pair) = pending.pop() {
             steps += 1;
-            self.effort.visits += 1;
+            self.effort.add(1);
             let heads = (self.head(pair.0), self.head(pair.1));
             if heads.0 != heads.1 && (steps < SHORT_WALK || seen.insert(heads)) {
                 self.unify_layers(pair, heads, &mut pending)?;
@@ -246,7 +246,7 @@ impl Inference<'_> {
                 layer => pending.extend(layer.parts().into_iter().rev()),
             }
         }
-        self.effort.visits += steps;
+        self.effort.add(steps);
     }
 
     /// The parameter and the result of a function type. An unknown type becomes one.
