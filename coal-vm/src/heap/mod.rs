@@ -45,13 +45,15 @@ pub(crate) const SMALL_WORDS: usize = 512;
 
 /// A nursery of this size stays in the second-level cache.
 const USUAL_NURSERY: usize = 512 << 10;
-/// Beyond this size, the nursery grows only up to a quarter of the old generation.
+/// Beyond this size, the nursery grows only up to that of the old generation.
 const MODEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 16 << 20;
 const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
 
 /// The old generation grows by at least this much between major collections.
 const LEAST_GROWTH: usize = 4 << 20;
+/// Up to this much, it grows by three times its size, as doubling would collect it too often.
+const AMPLE_GROWTH: usize = 16 << 20;
 
 /// A budget beyond this is cut down, so that sums of sizes cannot overflow.
 const LARGEST_BUDGET: u64 = 1 << 42;
@@ -117,7 +119,7 @@ impl Heap {
             // A minor collection moves objects to the old generation before the budget is checked.
             match Region::reserve(budget + largest + 4 * USUAL_NURSERY) {
                 Some(region) => break (region, largest),
-                None if budget > LEAST_GROWTH => budget /= 2,
+                None if budget > AMPLE_GROWTH => budget /= 2,
                 None => return Err(Stop::OutOfMemory),
             }
         };
@@ -265,11 +267,12 @@ impl Heap {
         unsafe { self.region.release(kept..old_top) };
     }
 
-    /// Lets the old generation grow by as much as a major collection has to look at.
+    /// Lets the old generation grow by at least as much as a major collection has to look at.
     fn plan_major(&mut self) {
         let live = self.old_top.get() - self.old_start;
         let work = live + self.charged + self.globals.len() * WORD;
-        let growth = if self.collects_always { live / 8 } else { work.max(LEAST_GROWTH) };
+        let least = (3 * work).clamp(LEAST_GROWTH, AMPLE_GROWTH);
+        let growth = if self.collects_always { live / 8 } else { work.max(least) };
         self.major_trigger = self.old_top.get() + growth;
     }
 
@@ -279,7 +282,7 @@ impl Heap {
         let size = self.nursery.len();
         let largest = self.young_end - self.nursery.start;
         let usual_end = self.nursery.start + 4 * self.survivor_capacity;
-        let may_double = 2 * size <= MODEST_NURSERY.max((self.old_top.get() - self.old_start) / 4);
+        let may_double = 2 * size <= MODEST_NURSERY.max(self.old_top.get() - self.old_start);
         if self.is_short() {
             // SAFETY: the nursery has just been emptied.
             unsafe { self.region.release(usual_end..self.young_end) };
