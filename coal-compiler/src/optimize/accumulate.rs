@@ -42,8 +42,9 @@ pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Cont
     for site in &mut sites {
         site.take_if(|site| site.combine != combine);
     }
-    // A long number would be copied again by each call that stays.
-    if combine == P::AddBig && sites.iter().flatten().count() < recursions {
+    // Each call that stays has the total to save and to combine, and would copy a long number.
+    let saved = sites.iter().flatten().count();
+    if recursions - saved > if combine == P::AddBig { 0 } else { saved } {
         return false;
     }
     let constants = &mut context.program.constants;
