@@ -4,6 +4,8 @@ use std::rc::Rc;
 
 use super::{Atom, Block, BlockId, Exit, Function, Op, PlaceId, Var};
 
+const RECENT: usize = 16;
+
 /// A function under construction. Blocks may be made and filled in any order.
 #[derive(Debug)]
 pub(crate) struct Builder {
@@ -38,6 +40,13 @@ impl Builder {
     /// Adds a statement with one result to the current block.
     pub(crate) fn push(&mut self, op: Op, args: impl IntoIterator<Item = Atom>) -> Atom {
         self.function.push(self.current, op, args, self.place)
+    }
+
+    /// The fields of a value, if one of the last few statements built it.
+    pub(crate) fn fields_just_built(&self, value: Atom) -> Option<&[Atom]> {
+        let mut recent = self.function.blocks[self.current].stmts.iter().rev().take(RECENT);
+        let stmt = recent.find(|stmt| value == stmt.results[0].into())?;
+        matches!(stmt.op, Op::Construct(_)).then_some(&stmt.args)
     }
 
     /// Ends the current block.

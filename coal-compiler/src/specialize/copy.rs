@@ -16,6 +16,9 @@ use crate::source::Span;
 use crate::types::tree::UseId;
 use crate::types::{Chosen, Ty, Tys};
 
+/// Passing this many captured variables counts toward the size limit as one statement does.
+const CAPTURES_PER_STATEMENT: usize = 6;
+
 /// Where statements go, and the types that they are copied at.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
@@ -78,8 +81,8 @@ pub(super) fn copy(
     copier.add_function(id, Template::ROOT, Context { member: MemberId(0), scope });
     copier.run_tasks()?;
     copier.close_gaps()?;
-    let steps = copier.nest.propagate(copier.whole.budget);
-    copier.whole.spend(steps)?;
+    let passed = copier.nest.propagate(copier.whole.budget * CAPTURES_PER_STATEMENT);
+    copier.whole.spend(passed.div_ceil(CAPTURES_PER_STATEMENT))?;
     copier.nest.close(&mut copier.whole.output.functions);
     Ok(())
 }

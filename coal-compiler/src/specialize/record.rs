@@ -37,13 +37,11 @@ impl Specializer<'_> {
         ty: Ty,
         args: &[Atom],
     ) -> Result<Atom, Problem> {
-        let (older, base) = (self.fields(ty), args[labels.len()]);
-        self.spend(older.len())?;
-        let read = |(index, field): (usize, &(Symbol, Ty))| {
-            (field.0, read_product(out, base, index, older.len()))
-        };
+        let older = self.fields(ty);
+        let values = self.take_apart(out, args[labels.len()], older.len())?;
         let newer = labels.iter().copied().zip(args.iter().copied());
-        let mut fields: Vec<_> = newer.chain(older.iter().enumerate().map(read)).collect();
+        let mut fields: Vec<_> =
+            newer.chain(older.iter().map(|field| field.0).zip(values)).collect();
         fields.sort_by_key(|field| field.0);
         Ok(self.record(out, &fields.iter().map(|field| field.1).collect::<Atoms>()))
     }
@@ -57,15 +55,33 @@ impl Specializer<'_> {
         record: Atom,
     ) -> Result<Atom, Problem> {
         let fields = self.fields(ty);
-        self.spend(fields.len())?;
         let mut is_kept = vec![true; fields.len()];
         for &label in labels {
             is_kept[position(&fields, label)] = false;
         }
+        self.spend(fields.len())?;
         let kept = (0..fields.len()).filter(|&index| is_kept[index]);
         let values: Atoms =
             kept.map(|index| read_product(out, record, index, fields.len())).collect();
         Ok(self.record(out, &values))
+    }
+
+    /// All the fields of a record. Those of a chain of extensions need no reading, and cost little.
+    fn take_apart(
+        &mut self,
+        out: &mut Builder,
+        record: Atom,
+        count: usize,
+    ) -> Result<Atoms, Problem> {
+        let known = match record {
+            Atom::Const(id) => Some(self.shared.constants[id].parts()),
+            _ => out.fields_just_built(record),
+        };
+        let known = known.filter(|_| count > 1).map(Atoms::from);
+        self.spend(if known.is_some() { count / 16 } else { count })?;
+        Ok(known.unwrap_or_else(|| {
+            (0..count).map(|index| read_product(out, record, index, count)).collect()
+        }))
     }
 
     fn record(&mut self, out: &mut Builder, values: &[Atom]) -> Atom {

@@ -118,7 +118,6 @@ pub(super) const KINDS: &[Kind] = &[
         let traits =
             lines(n, "trait R$<a> { m$ : a -> int32 }\ninstance R$<int32> { fun m$(x) = x }");
         program(&format!("{traits}\nfun f(x) = {}", each(n, "m$(x)", " + ")), "f(one)", n)
-            .or_limit()
     }),
     ("parent-chain", |n| {
         let first = "trait R0<a> { m0 : a -> int32 }\ninstance R0<int32> { fun m0(x) = x }";

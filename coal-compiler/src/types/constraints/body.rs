@@ -8,6 +8,7 @@ use super::report::Fault;
 use super::{Owner, Solver};
 
 use crate::types::tree::{BindingId, Body, Target, Use};
+use crate::types::ty::LOOKUP_STEPS;
 use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
 
 /// The needs of one body, by the type parameters that they wait for.
@@ -82,6 +83,7 @@ impl Solver<'_> {
             }
         };
         let context: SmallVec<[Need; 2]> = context.iter().copied().collect();
+        self.effort.add(LOOKUP_STEPS * context.len());
         let types = &mut self.program.types;
         let args: Tys = type_args.iter().map(|&arg| types.substitute(arg, &[])).collect();
         for mut need in context {

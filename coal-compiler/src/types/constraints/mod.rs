@@ -26,8 +26,6 @@ use super::{
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
-/// How many constraints a context may have, besides a few for each type parameter.
-const CONTEXT_LIMIT: usize = 1000;
 /// How often a context may grow after it has been read, which sends its readers round again.
 const MOST_REGROWTHS: u32 = 100;
 
@@ -283,16 +281,11 @@ impl<'a> Solver<'a> {
 
     fn grow(&mut self, owner: Owner, needs: Vec<Need>) {
         let Some(&Need { span, .. }) = needs.last() else { return };
-        let (context, params) = match owner {
-            Owner::Def(id) => {
-                let def = &mut self.program.defs[id];
-                (&mut def.context, def.scheme.params.len())
-            }
-            Owner::Instance(id) => {
-                let instance = &mut self.program.instances[id];
-                (&mut instance.context, instance.params.len())
-            }
+        let context = match owner {
+            Owner::Def(id) => &mut self.program.defs[id].context,
+            Owner::Instance(id) => &mut self.program.instances[id].context,
         };
+        self.effort.add(context.len());
         let mut known: HashSet<_> = context.iter().map(|need| need.constraint).collect();
         let before = context.len();
         context.extend(needs.into_iter().filter(|need| known.insert(need.constraint)));
@@ -302,8 +295,7 @@ impl<'a> Solver<'a> {
             *self.regrowths.entry(owner).or_default() += 1;
             self.outdated.extend(readers);
         }
-        let keeps_growing = self.regrowths.get(&owner) > Some(&MOST_REGROWTHS);
-        if keeps_growing || context.len() > CONTEXT_LIMIT + 16 * params {
+        if self.regrowths.get(&owner) > Some(&MOST_REGROWTHS) {
             context.clear();
             self.is_over_limit = true;
             self.diagnostics.push(Problem::Endless(span).into());
