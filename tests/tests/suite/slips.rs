@@ -48,6 +48,7 @@ fn values() {
             ("fun f(_) = 1\nfun f(_) = 2", "a function by cases is one definition"),
             ("fun f(s) = s.Left.Right.Label", "unknown cotype field `Left`"),
             ("let a = reverse([1])", "help: import it: `import List(reverse)`"),
+            ("fun f({ c | _ } : { a : int32 | r }) = c", "the fields that the annotation lists"),
             ("let a = println_string(42)", "found a number"),
             ("let a = println_int32(length([1]))", "`unpack` from `Nat`"),
             ("let a = length(\"abc\")", "`String.length`"),

@@ -34,10 +34,13 @@ impl Inference<'_> {
                     let rests = [self.rest_of(expected.ty), self.rest_of(found)];
                     if let Some(note) = rests.into_iter().find_map(|rest| self.rigid_note(rest?)) {
                         mismatch.notes.push(note);
-                        mismatch.help = Some(
-                            "to use a function at several records, name it with `let` or `fun`"
-                                .to_owned(),
-                        );
+                        let help = match mismatch.is_pattern {
+                            true => "a pattern can name only the fields that the annotation lists",
+                            false => {
+                                "to use a function at several records, name it with `let` or `fun`"
+                            }
+                        };
+                        mismatch.help = Some(help.to_owned());
                     }
                 }
             },
