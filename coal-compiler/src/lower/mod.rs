@@ -11,18 +11,14 @@ mod expr;
 mod fold;
 mod foreign;
 mod function;
-
 pub(crate) mod layout;
-
 mod matching;
 pub(crate) mod template;
 
 use self::binding::Meaning;
 use self::builder::Builder;
 use self::fold::{ByNeed, Fold};
-
 use self::layout::Shared;
-
 use self::template::Template;
 use crate::types::tree::Body;
 use crate::types::{Generics, Program};

@@ -121,7 +121,6 @@ impl Resolver<'_> {
             return Some(ty);
         }
         let text = self.program.sources.text(span).to_owned();
-
         let is_open = |kind| matches!(self.kinds.shallow(kind), Kind::Var(_));
         let is_endless = is_open(found) || is_open(wanted);
         let (found, wanted) = (self.kinds.settled(found), self.kinds.settled(wanted));

@@ -33,7 +33,6 @@ pub(super) struct Value {
 pub(super) struct Member {
     pub(super) id: FuncId,
     pub(super) builder: Builder,
-
     place: PlaceId,
     /// Each variable that is passed in, with its name here.
     captures: Vec<(Value, Var)>,

@@ -2,7 +2,6 @@
 //! A record of one field is that field, and one of none is `()`.
 
 use super::Specializer;
-
 use super::problem::Problem;
 use crate::ir::{Atom, Atoms, Builder, Constant, Op, are_constant};
 use crate::syntax::Symbol;

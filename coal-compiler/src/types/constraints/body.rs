@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 use super::problem::Problem;
 use super::report::Fault;
 use super::{Owner, Solver};
-
 use crate::types::tree::{BindingId, Body, Target, Use};
 use crate::types::ty::LOOKUP_STEPS;
 use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};

@@ -7,7 +7,6 @@
 //! at the smallest node and can say why.
 
 mod call;
-
 mod expr;
 mod finish;
 mod generalize;
@@ -206,7 +205,6 @@ impl<'a> Inference<'a> {
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
-
         Self {
             program,
             diagnostics,
