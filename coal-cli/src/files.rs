@@ -52,6 +52,11 @@ pub(crate) fn stays_inside(path: &Path) -> bool {
     depth.is_some()
 }
 
+/// Where a module's file is under its source root.
+pub(crate) fn module_file(module: &str) -> String {
+    module.replace('.', "/") + ".coal"
+}
+
 /// The `.coal` files below a folder, in order. Hidden entries and links to folders are skipped.
 pub(crate) fn coal_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();

@@ -12,7 +12,7 @@ use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
 use crate::error::{Error, Result};
-use crate::files::with_folders_listed;
+use crate::files::{module_file, with_folders_listed};
 use crate::project::{MANIFEST_FILE, Project};
 use crate::{packages, terminal};
 
@@ -49,7 +49,7 @@ impl Inputs {
     pub(crate) fn of_project(project: &Project) -> Result<Inputs> {
         let roots = project.source_roots()?;
         for module in &project.manifest.modules {
-            let file = module.replace('.', "/") + ".coal";
+            let file = module_file(module);
             let is_found = roots.iter().any(|root| root.join(&file).exists());
             if !is_found && coal_stdlib::source(module).is_none() {
                 let message =

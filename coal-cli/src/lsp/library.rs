@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::files::{user_folder, write_file};
+use crate::files::{module_file, user_folder, write_file};
 
 /// Where the copies for this version go.
 pub(super) fn folder() -> Option<PathBuf> {
@@ -13,7 +13,7 @@ pub(super) fn folder() -> Option<PathBuf> {
 
 /// The path of a module's copy, which is made if it is not there as it should be.
 pub(super) fn copy(module: &str, text: &str) -> Option<PathBuf> {
-    let path = folder()?.join(module.replace('.', "/") + ".coal");
+    let path = folder()?.join(module_file(module));
     if fs::read(&path).ok().is_none_or(|bytes| bytes != text.as_bytes()) {
         fs::create_dir_all(path.parent()?).ok()?;
         write_file(&path, text.as_bytes()).ok()?;

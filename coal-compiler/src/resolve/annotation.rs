@@ -272,6 +272,7 @@ impl Resolver<'_> {
         if rewriter.size() > SIZE_LIMIT || self.expansion > allowed {
             // Also when quiet, as the allowance may not run out here the next time.
             self.diagnostics.push(TypeProblem::TooLarge(span).into());
+            // Using up the allowance keeps this to one report.
             self.expansion += allowed;
             self.faults += 1;
             return None;

@@ -28,12 +28,10 @@ impl<'a> Printer<'a> {
     pub(crate) fn new(program: &'a Program, params: &'a [TypeParam], types: &[Ty]) -> Self {
         let mut owners = HashMap::<Symbol, TypeId>::new();
         let mut ambiguous = HashSet::new();
-        for part in types.iter().flat_map(|&ty| program.types.walk(ty, |_| true)) {
-            if let Type::Named(id, _) = program.types[part] {
-                let name = program.data_types[id].origin.name;
-                if *owners.entry(name).or_insert(id) != id {
-                    ambiguous.insert(name);
-                }
+        for id in types.iter().flat_map(|&ty| program.types.names_in(ty)) {
+            let name = program.data_types[id].origin.name;
+            if *owners.entry(name).or_insert(id) != id {
+                ambiguous.insert(name);
             }
         }
         let taken = params.iter().filter_map(|param| Some(param.name?.as_str())).collect();
