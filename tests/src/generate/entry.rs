@@ -35,8 +35,14 @@ impl Generator<'_> {
             );
         }
         self.fuel = FUEL / 2;
-        let ty = self.ty(2);
-        let last = self.body(&ty, 3).and_then(|value| self.observe(value));
+        let last = if self.chance(15) {
+            let ty = self.monad().apply([self.ty(1)]);
+            self.block(Vec::new(), &ty, 3)
+        } else {
+            let ty = self.ty(2);
+            self.body(&ty, 3)
+        };
+        let last = last.and_then(|value| self.observe(value));
         let unit = Expr::literal(&Type::simple("unit"), Literal::Unit);
         let last = last.or_else(|| self.observe(unit)).expect("the unit value can be printed");
         (Expr::new(last.ty.clone(), ExprKind::Do(statements, last)), input)
