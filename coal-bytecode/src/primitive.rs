@@ -230,7 +230,7 @@ primitives! {
     0x95 StringJoin "string.join" (Any Any) -> Any, Pure, "A separator between the strings of a list.";
     0x96 StringUpper "string.upper" (Any) -> Any, Pure, "Unicode upper case.";
     0x97 StringLower "string.lower" (Any) -> Any, Pure, "Unicode lower case.";
-    0x98 CharClass "char.class" (I32) -> I32, Pure, "The sum of 1 for a letter, 2 for upper case and 4 for lower case, by Unicode.";
+    0x98 CharClass "char.class" (I32) -> I32, Pure, "The sum of 1 for a letter, 2 for upper case, 4 for lower case and 8 for a combining mark, by Unicode.";
 
     // Numbers as text. A `parse` gives a list of the number, which is empty for any other text.
     0x99 FormatI64 "format.i64" (I64) -> Any, Pure, "Decimal digits.";
@@ -264,4 +264,9 @@ primitives! {
     0xb0 SystemTime "system.time" () -> F64, World, "Seconds since 1970.";
     0xb1 SystemClock "system.clock" () -> F64, World, "Seconds since the program started.";
     0xb2 SystemExit "system.exit" (I32) -> Any, World, "Ends the program with a status.";
+
+    // Text as people save it.
+    0xb3 IoReadText "io.read_text" () -> Any, World, "A status and a text, as from `io.read_text_file`, for the rest of the input.";
+    0xb4 IoReadTextFile "io.read_text_file" (Any) -> Any, World, "Like `io.read_file`, but follows and drops a byte-order mark, refuses NUL, and ends lines with LF.";
+    0xb5 StringNormalize "string.normalize" (Any) -> Any, Pure, "Unicode's stream-safe normal form C.";
 }

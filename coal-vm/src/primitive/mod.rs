@@ -3,6 +3,7 @@
 pub(crate) mod big;
 mod format;
 mod host;
+mod input;
 pub(crate) mod number;
 pub(crate) mod rope;
 pub(crate) mod string;
@@ -85,8 +86,9 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::StringFromChar => |cx, a, _, _| cx.heap.string(character(a.0).encode_utf8(&mut [0; 4])),
         P::StringFromChars => |cx, a, _, _| cx.string_of_chars(a),
         P::StringJoin => |cx, a, b, _| cx.join(a, b),
-        P::StringUpper => |cx, a, _, _| cx.change_case(a, str::to_uppercase),
-        P::StringLower => |cx, a, _, _| cx.change_case(a, str::to_lowercase),
+        P::StringUpper => |cx, a, _, _| cx.respell(a, str::to_uppercase),
+        P::StringLower => |cx, a, _, _| cx.respell(a, str::to_lowercase),
+        P::StringNormalize => |cx, a, _, _| cx.normalize(a),
 
         P::FormatI64 => |cx, a, _, _| format::integer(cx.heap, a.0 as i64),
         P::FormatBig => |cx, a, _, _| cx.format_big(a),

@@ -113,5 +113,8 @@ fn mathematics(primitive: Primitive, x: f64, y: f64) -> f64 {
 }
 
 fn class(c: char) -> i32 {
-    i32::from(c.is_alphabetic()) + 2 * i32::from(c.is_uppercase()) + 4 * i32::from(c.is_lowercase())
+    i32::from(c.is_alphabetic())
+        + 2 * i32::from(c.is_uppercase())
+        + 4 * i32::from(c.is_lowercase())
+        + 8 * i32::from(unicode_normalization::char::is_combining_mark(c))
 }

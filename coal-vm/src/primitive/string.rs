@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::rope::flatten;
 use super::{CELL_BYTES, Context, character};
 use crate::heap::Text;
@@ -111,7 +113,16 @@ impl<'m> Context<'m, '_> {
         Ok(builder.finish(length))
     }
 
-    pub(super) fn change_case(
+    pub(super) fn normalize(&mut self, string: Value) -> Result<Value, Stop> {
+        if self.text(string)?.is_ascii() {
+            return Ok(string);
+        }
+        // The stream-safe form cuts a run of marks after 30, so no long one is held and sorted.
+        self.respell(string, |text| text.stream_safe().nfc().collect())
+    }
+
+    /// Changes the case or the normal form.
+    pub(super) fn respell(
         &mut self,
         string: Value,
         change: fn(&str) -> String,

@@ -4,7 +4,7 @@ use std::io;
 
 use coal_bytecode::Primitive;
 
-use crate::heap::{Header, Shape};
+use super::input;
 use crate::machine::{Fuel, Machine, Stop, fault, stream_failure};
 use crate::random::Generator;
 use crate::value::{Value, Word, from_i32, to_i32};
@@ -24,6 +24,8 @@ pub(crate) struct Outside<'a> {
     pub(crate) world: &'a mut dyn World,
     pub(super) host: &'a mut Host<'a>,
     is_sandboxed: bool,
+    /// Whether nothing has been read from standard input yet.
+    pub(super) is_input_fresh: bool,
     /// Takes the place of the world's random numbers, if there is a seed.
     generator: Option<Generator>,
     /// What [`Stop::Outside`] stands for.
@@ -33,7 +35,8 @@ pub(crate) struct Outside<'a> {
 impl<'a> Outside<'a> {
     pub(crate) fn new(world: &'a mut dyn World, host: &'a mut Host<'a>, options: &Options) -> Self {
         let generator = options.seed.map(Generator::new);
-        Self { world, host, is_sandboxed: options.sandbox, generator, ending: None }
+        let is_sandboxed = options.sandbox;
+        Self { world, host, is_sandboxed, is_input_fresh: true, generator, ending: None }
     }
 
     /// Ends the run in this way.
@@ -84,13 +87,11 @@ pub(crate) fn perform(
             })?;
             Value::ZERO
         }
-        P::IoReadLine => read_line(machine)?,
-        P::IoReadAll => {
-            let bytes = read_input(machine, |world, limit| world.read_all(limit))?;
-            let text = lossy_text(machine, bytes)?;
-            machine.with_memory(|machine| machine.heap.string(&text))?
-        }
-        P::IoReadFile => read_file(machine, a)?,
+        P::IoReadLine => input::read_line(machine)?,
+        P::IoReadAll => input::read_all(machine)?,
+        P::IoReadText => input::read_text(machine)?,
+        P::IoReadFile => input::read_file(machine, a)?,
+        P::IoReadTextFile => input::read_text_file(machine, a)?,
         P::IoWriteFile | P::IoAppendFile => return write_file(machine, primitive, a, b),
         P::IoRandom => {
             let seeded = outside.generator.as_mut().map(Generator::next_fraction);
@@ -111,40 +112,7 @@ pub(crate) fn perform(
     Ok(value.0)
 }
 
-/// The most bytes that one read may give. They are held twice while they are copied to the heap.
-fn read_limit(machine: &Machine) -> u64 {
-    machine.heap.budget() as u64 / 2
-}
-
-fn read_input(
-    machine: &mut Machine,
-    read: fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
-) -> Result<Vec<u8>, Stop> {
-    let limit = read_limit(machine);
-    let bytes = machine.outside.stream("read the input", |world| read(world, limit))?;
-    machine.fuel.spend(bytes.len())?;
-    if (bytes.len() as u64) < limit { Ok(bytes) } else { Err(Stop::OutOfMemory) }
-}
-
-fn read_line(machine: &mut Machine) -> Result<Value, Stop> {
-    let bytes = read_input(machine, |world, limit| world.read_line(limit))?;
-    let line = lossy_text(machine, bytes)?;
-    let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(&line);
-    optional_string(machine, (!line.is_empty()).then_some(content))
-}
-
-/// The text of some bytes, with U+FFFD for those that are not UTF-8.
-fn lossy_text(machine: &mut Machine, bytes: Vec<u8>) -> Result<String, Stop> {
-    String::from_utf8(bytes).or_else(|error| {
-        let bytes = error.as_bytes();
-        let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
-        let size: usize = bytes.utf8_chunks().map(size).sum();
-        machine.with_memory(|machine| machine.heap.require(2 * size))?;
-        Ok(String::from_utf8_lossy(bytes).into_owned())
-    })
-}
-
-fn optional_string(machine: &mut Machine, text: Option<&str>) -> Result<Value, Stop> {
+pub(super) fn optional_string(machine: &mut Machine, text: Option<&str>) -> Result<Value, Stop> {
     machine.with_memory(|Machine { heap, .. }| {
         heap.optional(text.map(|text| heap.string(text)).transpose()?)
     })
@@ -155,21 +123,6 @@ fn arguments(machine: &mut Machine) -> Result<Value, Stop> {
     machine.fuel.spend(arguments.iter().map(|word| word.len() + super::CELL_BYTES).sum())?;
     machine.with_memory(|Machine { heap, .. }| {
         arguments.iter().try_rfold(Value::ZERO, |rest, word| heap.cons(heap.string(word)?, rest))
-    })
-}
-
-fn read_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
-    let (path, limit) = (machine.heap.text(path)?, read_limit(machine));
-    machine.outside.permit(&mut machine.fuel, "reading a file", &path)?;
-    let bytes = machine.outside.world.read_file(&path, limit);
-    machine.fuel.spend(bytes.as_ref().map_or(0, Vec::len))?;
-    let text = bytes.and_then(|bytes| match bytes.len() as u64 {
-        size if size >= limit => Err(io::ErrorKind::OutOfMemory.into()),
-        _ => String::from_utf8(bytes).map_err(|_| io::ErrorKind::InvalidData.into()),
-    });
-    machine.with_memory(|Machine { heap, .. }| {
-        let fields = [Value::atom(status(&text)), heap.string(text.as_deref().unwrap_or(""))?];
-        heap.object(Header::labelled(Shape::Block, 2, 0), fields)
     })
 }
 
@@ -190,7 +143,7 @@ fn write_file(
 }
 
 /// The number that the bytecode has for the result of using a file.
-fn status<T>(result: &io::Result<T>) -> i32 {
+pub(super) fn status<T>(result: &io::Result<T>) -> i32 {
     use io::ErrorKind as E;
     match result.as_ref().map_err(io::Error::kind) {
         Ok(_) => 0,

@@ -94,7 +94,7 @@ fn a_limit_too_small_to_start_is_a_fault() {
 
 #[test]
 fn input_counts_toward_the_memory_limit() {
-    for primitive in ["io.read_line", "io.read_all"] {
+    for primitive in ["io.read_line", "io.read_all", "io.read_text"] {
         let program = program(&format!("{primitive} drop return"));
         let ending = agreed(&program, &within_mebibytes(1), &vec![b'x'; 2 << 20]).1;
         assert!(matches!(ending, Ending::Fault(fault) if fault.kind == FaultKind::OutOfMemory));

@@ -21,6 +21,47 @@ fn lines_lose_their_endings_and_bad_bytes_are_replaced() {
 }
 
 #[test]
+fn a_byte_order_mark_is_dropped_only_at_the_start_of_the_input() {
+    let output = |text: &str, input: &str| {
+        agreed(&program(&format!("{text} return")), &Options::default(), input.as_bytes()).0
+    };
+    let line = "io.read_line field 0 2 call say ";
+    assert_eq!(output(&line.repeat(2), "\u{feff}a\n\u{feff}b"), "a\n\u{feff}b\n");
+    assert_eq!(output("io.read_all call say", "\u{feff}\u{feff}a\r\n"), "\u{feff}a\r\n\n");
+    assert_eq!(output("io.read_line call say_boxed", "\u{feff}"), "0\n");
+}
+
+#[test]
+fn saved_text_is_the_same_in_every_form_or_is_refused() -> io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("file");
+    let check = |bytes: &[u8], expected: &str| {
+        fs::write(&path, bytes).expect("a file");
+        for read in ["io.read_text", "const path io.read_text_file"] {
+            let show = "set 0  get 0 field 0 2 call say_boxed  get 0 field 1 2 call say";
+            let program = program(&on_file(&path, &format!("locals any\n{read} {show}")));
+            assert_eq!(agreed(&program, &Options::default(), bytes).0, expected, "{bytes:?}");
+        }
+    };
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+        text.encode_utf16().flat_map(bytes).collect()
+    };
+    for ending in ["\n", "\r\n", "\r"] {
+        let marked = "\u{feff}é\n\n🦉\n".replace('\n', ending);
+        let (little, big) = (utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes));
+        for bytes in [&marked.as_bytes()[3..], marked.as_bytes(), &little, &big] {
+            check(bytes, "0\né\n\n🦉\n\n");
+        }
+    }
+    let (latin1, unmarked, utf32) = (b"caf\xe9", b"a\0b\0", b"\xff\xfe\0\0a\0\0\0");
+    let (odd, half_a_pair) = (b"\xff\xfea", b"\xff\xfe\x3e\xd8");
+    for bytes in [&latin1[..], unmarked, utf32, odd, half_a_pair] {
+        check(bytes, "2\n\n");
+    }
+    Ok(())
+}
+
+#[test]
 fn exit_keeps_the_output_and_the_status() {
     let program = program("const.i32 1 call say32  const.i32 3 system.exit call say return");
     assert_eq!(agreed(&program, &Options::default(), b""), ("1\n".to_owned(), Ending::Exited(3)));
@@ -116,6 +157,7 @@ fn the_sandbox_denies_files_and_the_environment() {
     let sandbox = options(|options| options.sandbox = true);
     for usage in [
         "io.read_file",
+        "io.read_text_file",
         "const data io.write_file",
         "const data io.append_file",
         "system.environment",

@@ -89,6 +89,8 @@ const EXEMPT: &[(&str, &str)] = &[
     ("ushr.i64", "the compiler never emits it"),
     ("io.write_error", "only standard output is compared"),
     ("io.read_file", "needs files"),
+    ("io.read_text", "differs from `io.read_all` only on bytes that no input here has"),
+    ("io.read_text_file", "needs files"),
     ("io.write_file", "needs files"),
     ("io.append_file", "needs files"),
     ("io.random", "has no one right result"),

@@ -1,6 +1,7 @@
 //! Strings, characters, and numbers as text.
 
 use rug::Integer;
+use unicode_normalization::UnicodeNormalization;
 
 use super::lists::append;
 use super::{Call, Table, give};
@@ -29,6 +30,7 @@ pub(super) const TABLE: Table = &[
     ("String.is_prefix_of : string -> string -> bool", |c| give(c[1].text().starts_with(c[0].text()))),
     ("String.to_upper : string -> string", |c| give(c[0].text().to_uppercase())),
     ("String.to_lower : string -> string", |c| give(c[0].text().to_lowercase())),
+    ("String.normalize : string -> string", |c| string(c[0].text().stream_safe().nfc())),
 
     ("Char.ord : char -> int32", |c| Ok(Width::Int32.fit(u32::from(c[0].char())))),
     ("Char.chr : int32 -> char", |c| give(c[0].integer().to_u32().and_then(char::from_u32).unwrap_or('\u{fffd}'))),

@@ -1,0 +1,133 @@
+//! The primitives that read standard input and files, and how bytes become text.
+
+use std::{io, mem};
+
+use super::world::{optional_string, status};
+use crate::World;
+use crate::heap::{Header, Shape};
+use crate::machine::{Machine, Stop};
+use crate::value::Value;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+pub(super) fn read_line(machine: &mut Machine) -> Result<Value, Stop> {
+    let bytes = input_bytes(machine, |world, limit| world.read_line(limit))?;
+    let line = lossy_text(machine, bytes)?;
+    let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(&line);
+    optional_string(machine, (!line.is_empty()).then_some(content))
+}
+
+pub(super) fn read_all(machine: &mut Machine) -> Result<Value, Stop> {
+    let bytes = input_bytes(machine, |world, limit| world.read_all(limit))?;
+    let text = lossy_text(machine, bytes)?;
+    machine.with_memory(|machine| machine.heap.string(&text))
+}
+
+pub(super) fn read_text(machine: &mut Machine) -> Result<Value, Stop> {
+    let bytes = input_bytes(machine, |world, limit| world.read_all(limit))?;
+    status_and_text(machine, saved_text(bytes, read_limit(machine)))
+}
+
+pub(super) fn read_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
+    let text = file_bytes(machine, path)?.and_then(exact_text);
+    status_and_text(machine, text)
+}
+
+pub(super) fn read_text_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
+    let limit = read_limit(machine);
+    let text = file_bytes(machine, path)?.and_then(|bytes| saved_text(unmarked(bytes), limit));
+    status_and_text(machine, text)
+}
+
+/// The most bytes that one read may give. They are held twice while they are copied to the heap.
+fn read_limit(machine: &Machine) -> u64 {
+    machine.heap.budget() as u64 / 2
+}
+
+fn input_bytes(
+    machine: &mut Machine,
+    read: fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
+) -> Result<Vec<u8>, Stop> {
+    let limit = read_limit(machine);
+    let bytes = machine.outside.stream("read the input", |world| read(world, limit))?;
+    machine.fuel.spend(bytes.len())?;
+    if bytes.len() as u64 >= limit {
+        return Err(Stop::OutOfMemory);
+    }
+    Ok(if mem::take(&mut machine.outside.is_input_fresh) { unmarked(bytes) } else { bytes })
+}
+
+fn file_bytes(machine: &mut Machine, path: Value) -> Result<io::Result<Vec<u8>>, Stop> {
+    let (path, limit) = (machine.heap.text(path)?, read_limit(machine));
+    machine.outside.permit(&mut machine.fuel, "reading a file", &path)?;
+    let bytes = machine.outside.world.read_file(&path, limit);
+    machine.fuel.spend(bytes.as_ref().map_or(0, Vec::len))?;
+    Ok(bytes.and_then(|bytes| require_below(limit, bytes.len()).map(|()| bytes)))
+}
+
+fn require_below(limit: u64, size: usize) -> io::Result<()> {
+    if (size as u64) < limit { Ok(()) } else { Err(io::ErrorKind::OutOfMemory.into()) }
+}
+
+fn status_and_text(machine: &mut Machine, text: io::Result<String>) -> Result<Value, Stop> {
+    machine.with_memory(|Machine { heap, .. }| {
+        let fields = [Value::atom(status(&text)), heap.string(text.as_deref().unwrap_or(""))?];
+        heap.object(Header::labelled(Shape::Block, 2, 0), fields)
+    })
+}
+
+/// Without UTF-8's byte-order mark.
+fn unmarked(mut bytes: Vec<u8>) -> Vec<u8> {
+    if bytes.starts_with(BYTE_ORDER_MARK) {
+        bytes.drain(..BYTE_ORDER_MARK.len());
+    }
+    bytes
+}
+
+/// The text of some bytes, with U+FFFD for those that are not UTF-8.
+fn lossy_text(machine: &mut Machine, bytes: Vec<u8>) -> Result<String, Stop> {
+    String::from_utf8(bytes).or_else(|error| {
+        let bytes = error.as_bytes();
+        let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
+        let size: usize = bytes.utf8_chunks().map(size).sum();
+        machine.with_memory(|machine| machine.heap.require(2 * size))?;
+        Ok(String::from_utf8_lossy(bytes).into_owned())
+    })
+}
+
+fn exact_text(bytes: Vec<u8>) -> io::Result<String> {
+    String::from_utf8(bytes).map_err(|_| io::ErrorKind::InvalidData.into())
+}
+
+/// The text of UTF-8, or of UTF-16 with a mark, with each line ending as `\n`.
+fn saved_text(bytes: Vec<u8>, limit: u64) -> io::Result<String> {
+    let mut bytes = match &bytes[..] {
+        [0xff, 0xfe, units @ ..] => from_utf16(units, u16::from_le_bytes, limit)?,
+        [0xfe, 0xff, units @ ..] => from_utf16(units, u16::from_be_bytes, limit)?,
+        _ => bytes,
+    };
+    // UTF-32, UTF-16 without a mark and binary data can all be valid as what they are not.
+    if bytes.contains(&0) {
+        return Err(io::ErrorKind::InvalidData.into());
+    }
+    if bytes.contains(&b'\r') {
+        let mut previous = 0;
+        bytes.retain_mut(|byte| {
+            let pair = [mem::replace(&mut previous, *byte), *byte];
+            *byte = if *byte == b'\r' { b'\n' } else { *byte };
+            pair != *b"\r\n"
+        });
+    }
+    exact_text(bytes)
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, limit: u64) -> io::Result<Vec<u8>> {
+    let (pairs, []) = bytes.as_chunks() else { return Err(io::ErrorKind::InvalidData.into()) };
+    let characters = char::decode_utf16(pairs.iter().copied().map(unit));
+    let size = characters.clone().map(|character| character.map(char::len_utf8));
+    let size = size.sum::<Result<_, _>>().map_err(|_| io::ErrorKind::InvalidData)?;
+    require_below(limit, size)?;
+    let mut text = String::with_capacity(size);
+    text.extend(characters.flatten());
+    Ok(text.into())
+}
