@@ -18,6 +18,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
+    coal_vm::command::survive_file_size_limit();
     let outcome = if standalone::carries_program() {
         standalone::run()
     } else {

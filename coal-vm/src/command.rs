@@ -71,6 +71,13 @@ impl RunFlags {
     }
 }
 
+/// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the process
+/// without a word, and leave a temporary file behind.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+}
+
 /// Reports an error on standard error, and gives `status` back.
 pub fn fail(error: impl Display, status: u8) -> u8 {
     report(format_args!("error: {error}"));

@@ -82,6 +82,20 @@ fn a_full_disk_is_a_fault() {
 }
 
 #[test]
+fn a_limit_on_file_size_is_an_error_that_leaves_the_old_file() {
+    let action = "bind(write_file(\"note\", \"new\"), println)";
+    let folder = compiled_action("import IO(println, write_file)", action);
+    let before = folder.write("note", "old").snapshot();
+    for line in ["coalvm Main.coalb", "coal run Main.coal"] {
+        folder.run_without_file_quota(line).succeeds_quietly().prints("Some(IOError)\n");
+    }
+    for line in ["coalc Main.coal", "coal compile -s Main.coal -o note"] {
+        folder.run_without_file_quota(line).ends_with_line(1, &["too large"]);
+    }
+    assert_eq!(folder.snapshot(), before);
+}
+
+#[test]
 fn fuel_stops_each_run_at_the_same_point_with_its_output() {
     let folder = compiled(YES);
     let output = folder.run("coalvm --fuel 1000 Main.coalb").ends(70, &["fuel"]).output;

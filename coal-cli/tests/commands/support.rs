@@ -142,6 +142,14 @@ impl Folder {
         )
     }
 
+    /// Runs a command that may not make any file longer.
+    pub fn run_without_file_quota(&self, line: &str) -> Outcome {
+        let inner = self.command(line);
+        let mut shell = self.command("sh -c");
+        shell.args(["ulimit -f 0 && exec \"$@\"", "sh"]);
+        Outcome::of(shell.arg(inner.get_program()).args(inner.get_args()))
+    }
+
     pub fn run_with_variable(&self, line: &str, name: &str, value: impl AsRef<OsStr>) -> Outcome {
         Outcome::of(self.command(line).env(name, value))
     }

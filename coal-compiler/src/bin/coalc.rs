@@ -45,6 +45,9 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    // With its signal caught, a write past `ulimit -f` fails as on a full disk.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     match Arguments::parse().run() {
         Ok(status) => status,
         Err(message) => {
