@@ -27,7 +27,8 @@ use crate::diagnostic::Diagnostic;
 use crate::source::SourceFile;
 
 /// How deep brackets may nest, and likewise `if`, `let`, `fn`, `match` and the other constructs.
-const NESTING_LIMIT: u32 = 2000;
+/// It leaves room for data that is a thousand levels deep and has several brackets in each.
+const NESTING_LIMIT: u32 = 5000;
 
 /// The tree of a file, and its syntax errors.
 pub(crate) fn parse(file: &SourceFile) -> (ast::Module, Vec<Diagnostic>) {

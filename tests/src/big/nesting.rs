@@ -105,5 +105,15 @@ pub(super) const KINDS: &[Kind] = &[
                     instance Size<Option<a>> { fun weigh | Some(x) => weigh(x) + 1 | None => 0 }";
         program(size, &format!("weigh({})", nest(n, "Some(", "zero", ")")), n)
     }),
+    ("documents", |n| {
+        let json = "type Json = Number(int32) | Object(List<(string, Json)>)\n\
+                    fun depth(json : Json) : int32 = fold(json) {\n\
+                    | Number(n) => n | Object([(_, Number(n))]) => n | Object(_) => 2 }";
+        program(json, &format!("depth({})", nest(n, "Object([(\"key\", ", "Number(one)", ")])")), 2)
+    }),
+    ("mixed-constructs", |n| {
+        let open = "match(one) { | 0 => 0 | x$ => (if (x$ > 0) then inc(";
+        nested(n, open, "zero", ") else 0) }", n)
+    }),
     ("past-the-limit", |n| nested(100 * n, "inc(", "zero", ")", 0).refused("limit")),
 ];

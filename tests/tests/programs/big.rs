@@ -1,6 +1,7 @@
 //! Long, deep and explosive programs run, or are refused at a limit.
 //!
-//! The long ones have 1,000 items. Set `COAL_BIG_ITEMS` for more, in a release build.
+//! They have 1,000 items or levels. Set `COAL_BIG_ITEMS` or `COAL_BIG_DEPTH` for more, in a
+//! release build.
 
 use coal_compiler::Memory;
 use coal_tests::big::{self, Big, Expected};
@@ -8,15 +9,13 @@ use coal_tests::{Build, build, run};
 use coal_vm::Ending;
 use libtest_mimic::Trial;
 
-const DEPTH: usize = 1000;
 const DOUBLINGS: usize = 60;
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let items = std::env::var("COAL_BIG_ITEMS")
-        .map_or(1000, |text| text.parse().expect("a number of items"));
+    let size = |name| std::env::var(name).map_or(1000, |text| text.parse().expect("a number"));
     let groups = [
-        ("long", big::long_kinds(), items),
-        ("deep", big::deep_kinds(), DEPTH),
+        ("long", big::long_kinds(), size("COAL_BIG_ITEMS")),
+        ("deep", big::deep_kinds(), size("COAL_BIG_DEPTH")),
         ("explosive", big::explosive_kinds(), DOUBLINGS),
     ];
     let trials = groups.into_iter().flat_map(|(group, kinds, size)| {

@@ -40,7 +40,7 @@ fn unshown_example(code: &str) -> Option<Vec<u8>> {
         "E0204" => main("import namespace Hen"),
         "E0217" => main("fun mian() = 1"),
         "E0700" => vec![0; (1 << 30) + 1],
-        "E0701" => main(&format!("let deep = {}1{}", "(".repeat(3000), ")".repeat(3000))),
+        "E0701" => main(&format!("let deep = {}1{}", "(".repeat(6000), ")".repeat(6000))),
         "E0702" => main(&format!(
             "type alias T0<a> = (a, a)\n{}",
             chain(20, |n, m| format!("type alias T{n}<a> = T{m}<T{m}<a>>\n"))
