@@ -263,13 +263,16 @@ impl Page {
         self.is_line_planned |= gap >= Gap::Line;
     }
 
+    fn push_margin(&mut self, column: usize) {
+        self.margins.push(column.min(DEEPEST_MARGIN));
+    }
+
     fn indent(&mut self, columns: usize) {
-        let margin = self.margin();
-        self.margins.push(if margin < DEEPEST_MARGIN { margin + columns } else { margin });
+        self.push_margin(self.margin() + columns);
     }
 
     fn align(&mut self) {
-        self.margins.push(self.next_column());
+        self.push_margin(self.next_column());
         // The new margin already holds the indentation of a continuation.
         self.is_line_planned |= self.pending >= Gap::Line;
     }
@@ -341,7 +344,7 @@ impl Page {
         if !lines.clone().skip(1).all(|line| line.trim_start().starts_with('*')) {
             return self.write(text);
         }
-        let new_line = format!("\n{:1$}", "", self.column + 1);
+        let new_line = format!("\n{:1$}", "", self.column.min(WIDTH) + 1);
         self.write(lines.next().unwrap_or_default());
         for line in lines {
             self.write(&new_line);

@@ -89,6 +89,25 @@ fn deep_nesting_is_formatted() {
 }
 
 #[test]
+fn no_line_starts_far_beyond_the_width() {
+    let nests = [
+        ("match(a) { | 0 => 0 | _ => ", " }"),
+        ("(if (a) then ", " else b)"),
+        ("(let a = ", " in a)"),
+        ("f([", "])"),
+        ("{ a = ", " }"),
+        ("do { a <- ", "; a }"),
+        ("(", " /* a\n * b\n */)"),
+    ];
+    for (open, close) in nests {
+        let (opening, closing) = (open.repeat(300), close.repeat(300));
+        let formatted = check(&format!("module Main {{ let a = {opening}1{closing} }}"));
+        let margins = formatted.lines().map(|line| line.len() - line.trim_start().len());
+        assert!(margins.max() <= Some(101), "{open}");
+    }
+}
+
+#[test]
 fn a_chain_of_ifs_and_lets_stays_within_the_width() {
     let chain = "if (a) then b else let c = d in ".repeat(10_000);
     let formatted = check(&format!("module Main {{ let a = {chain} e }}"));
