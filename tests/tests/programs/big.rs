@@ -1,9 +1,9 @@
-//! Long, deep and explosive programs run, or are refused at a limit.
+//! Long, deep and explosive programs are formatted and run, or are refused at a limit.
 //!
 //! They have 1,000 items or levels. Set `COAL_BIG_ITEMS` or `COAL_BIG_DEPTH` for more, in a
 //! release build.
 
-use coal_compiler::Memory;
+use coal_compiler::{Memory, Sources};
 use coal_tests::big::{self, Big, Expected};
 use coal_tests::{Build, build, run};
 use coal_vm::Ending;
@@ -27,6 +27,7 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 fn check(Big { modules, expected }: Big) -> Result<(), String> {
+    modules.iter().try_for_each(|(_, text)| check_formatting(text))?;
     let sources =
         modules.into_iter().fold(Memory::default(), |all, (name, text)| all.with(&name, text));
     let Build { messages, program } = build(&sources, "Main", &Default::default());
@@ -45,5 +46,17 @@ fn check(Big { modules, expected }: Big) -> Result<(), String> {
                 ran.output, ran.outcome.ending
             ))
         }
+    }
+}
+
+/// Margins are bounded, so the text may grow by a line's width for each byte at most.
+fn check_formatting(text: &str) -> Result<(), String> {
+    let mut sources = Sources::default();
+    let file = sources.add("Big.coal", text.as_bytes());
+    match coal_compiler::format(&sources[file]) {
+        Ok(formatted) if formatted.len() > 100 * text.len() => {
+            Err(format!("formatting made {} bytes of {}", formatted.len(), text.len()))
+        }
+        _ => Ok(()),
     }
 }
