@@ -108,6 +108,13 @@ fn no_line_starts_far_beyond_the_width() {
 }
 
 #[test]
+fn a_comment_after_a_very_long_literal_keeps_a_short_margin() {
+    let literal = "x".repeat(70_000);
+    let formatted = check(&format!("module Main {{ let a = \"{literal}\" /* a\n * b */ }}"));
+    assert!(formatted.len() < literal.len() + 200);
+}
+
+#[test]
 fn a_chain_of_ifs_and_lets_stays_within_the_width() {
     let chain = "if (a) then b else let c = d in ".repeat(10_000);
     let formatted = check(&format!("module Main {{ let a = {chain} e }}"));
