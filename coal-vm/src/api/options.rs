@@ -41,6 +41,10 @@ pub struct Options {
     pub hot_threshold: Option<u32>,
     /// Collects garbage at every allocation, which is slow and serves to test the VM.
     pub collect_always: bool,
+    /// Runs Cranelift's verifier on everything that is compiled to machine code, which is slow and
+    /// serves to test the VM. If Cranelift rejects the code, the run panics with its report. A
+    /// debug build does this whatever the setting.
+    pub verify_machine_code: bool,
 }
 
 /// Compiling a function costs about as much as interpreting it this many times.

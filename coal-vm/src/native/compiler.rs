@@ -48,16 +48,19 @@ pub(super) struct Ports {
 pub(super) struct Compiler<'a> {
     isa: OwnedTargetIsa,
     context: Context,
+    /// Whether Cranelift's verifier runs, and code that Cranelift rejects is a panic.
+    verifies: bool,
     /// The function that was analysed last, which may have many loops to compile.
     analysed: Option<(u32, Option<Rc<Graph<'a>>>)>,
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn new() -> Option<Self> {
+    pub(super) fn new(verify_machine_code: bool) -> Option<Self> {
+        let verifies = verify_machine_code || cfg!(debug_assertions);
         let mut flags = settings::builder();
         for (name, value) in [
             ("opt_level", "none"),
-            ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+            ("enable_verifier", if verifies { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
@@ -65,7 +68,7 @@ impl<'a> Compiler<'a> {
             flags.set(name, value).expect("Cranelift has this setting");
         }
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        Some(Self { isa, context: Context::new(), analysed: None })
+        Some(Self { isa, context: Context::new(), verifies, analysed: None })
     }
 
     /// Compiles a unit, unless it is beyond one of the limits on size.
@@ -77,7 +80,9 @@ impl<'a> Compiler<'a> {
         self.context.clear();
         let translation = self.translate(environment, unit)?;
         if let Err(error) = self.context.compile(&*self.isa, &mut ControlPlane::default()) {
-            debug_assert!(false, "Cranelift rejects {unit:?}: {error:?}");
+            // This is a fault of the translator. A user is best served by the interpreter, but a
+            // test must not pass.
+            assert!(!self.verifies, "Cranelift rejects {unit:?}: {error:?}");
             return None;
         }
         let code = self.extract(unit, &translation)?;

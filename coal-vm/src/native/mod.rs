@@ -102,7 +102,7 @@ impl<'a> Tier<'a> {
         Some(Self::Running(Box::new(Runtime {
             linker: Linker::new(&shared, module.functions.len())?,
             stack: Stack::new(machine.heap.budget(), machine.heap.young_end)?,
-            compiler: Compiler::new()?,
+            compiler: Compiler::new(machine.options.verify_machine_code)?,
             buffer: vec![Cell::new(0); widest.max(MOST_LIVE).max(MAX_RESULTS as usize)].into(),
             considered: HashSet::new(),
             units: HashMap::new(),

@@ -59,7 +59,8 @@ fn options(adjust: impl FnOnce(&mut Options)) -> Options {
     options
 }
 
-fn run(program: &Program, options: Options, input: &[u8]) -> (String, Outcome) {
+fn run(program: &Program, mut options: Options, input: &[u8]) -> (String, Outcome) {
+    options.verify_machine_code = true;
     let mut output = Vec::new();
     let outcome = Vm::new(options).run(program, &mut System::new(input, &mut output, Vec::new()));
     (String::from_utf8(output).expect("output is text"), outcome.expect("the program starts"))

@@ -179,7 +179,7 @@ fn no_page_is_writable_and_executable() {
         import look "look" () -> unit
         function main () -> ()  host look  drop  return"#;
     let mut options = Options::default();
-    options.engine = Engine::Native;
+    (options.engine, options.verify_machine_code) = (Engine::Native, true);
     let mut maps = String::new();
     let look = |_: &[HostValue]| {
         maps = std::fs::read_to_string("/proc/self/maps").unwrap();

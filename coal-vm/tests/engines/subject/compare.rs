@@ -32,7 +32,7 @@ pub fn observe(program: &Program, options: Options) -> (Observation, Stats) {
 pub fn options(engine: Engine, fuel: Option<u64>) -> Options {
     let mut options = Options::default();
     (options.engine, options.fuel, options.sandbox, options.seed) = (engine, fuel, true, Some(1));
-    options.max_memory = Some(64 << 20);
+    (options.max_memory, options.verify_machine_code) = (Some(64 << 20), true);
     options
 }
 
