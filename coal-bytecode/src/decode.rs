@@ -1,6 +1,7 @@
 //! Reads the bytes of a `.coalb` file, which are not trusted.
 
-use crate::envelope::{FORMAT_VERSION, open};
+use crate::envelope::open;
+use crate::version::LATEST_VERSION;
 use crate::{Constant, Function, HostImport, HostType, Instruction, Kind, Module, Operand, Place};
 
 /// Why some bytes are not a `.coalb` file that this release can read.
@@ -22,7 +23,7 @@ pub enum DecodeError {
     /// A later release wrote the file.
     #[error(
         "the bytecode file has a newer format (version {version}; this release reads up to \
-         version {FORMAT_VERSION}); update Coal, or compile the program again"
+         version {LATEST_VERSION}); update Coal, or compile the program again"
     )]
     #[non_exhaustive]
     NewerFormat {
@@ -42,12 +43,17 @@ pub enum DecodeError {
 
 type Result<T> = std::result::Result<T, DecodeError>;
 
-/// Reads a `.coalb` file, in time and memory proportional to its size.
+/// A list's count is only a claim, so room for more items than this is found as they arrive.
+const MOST_RESERVED_ITEMS: usize = 1024;
+
+/// Reads a `.coalb` file of this release or any earlier one, in time and memory proportional to
+/// its size.
 ///
 /// The module is well formed, but its indices and kinds are unchecked until
 /// [`verify`](crate::verify) accepts it.
 pub fn decode(file: &[u8]) -> Result<Module> {
-    let mut reader = Reader { rest: open(file)?, file_size: file.len() };
+    let (version, body) = open(file)?;
+    let mut reader = Reader { version, rest: body, file_size: file.len() };
     let module = Module {
         names: reader.list(Reader::string)?,
         places: reader.list(Reader::place)?,
@@ -63,6 +69,8 @@ pub fn decode(file: &[u8]) -> Result<Module> {
 }
 
 struct Reader<'a> {
+    /// The file's format version. What came later is unknown in this file.
+    version: u32,
     rest: &'a [u8],
     file_size: usize,
 }
@@ -78,16 +86,21 @@ impl<'a> Reader<'a> {
     }
 
     fn import(&mut self) -> Result<HostImport> {
-        let host_type = |reader: &mut Self| reader.one_of(&HostType::ALL, "an unknown host type");
         Ok(HostImport {
             name: self.string()?,
-            params: self.list(host_type)?,
-            result: host_type(self)?,
+            params: self.list(Self::host_type)?,
+            result: self.host_type()?,
         })
     }
 
+    fn host_type(&mut self) -> Result<HostType> {
+        let host_type = self.one_of(&HostType::ALL, "an unknown host type")?;
+        self.require_version(host_type.since())?;
+        Ok(host_type)
+    }
+
     fn constant(&mut self) -> Result<Constant> {
-        Ok(match self.byte()? {
+        let constant = match self.byte()? {
             0 => Constant::I32(self.i32()?),
             1 => Constant::I64(self.i64()?),
             2 => Constant::F32(u32::from_le_bytes(self.array()?)),
@@ -97,7 +110,9 @@ impl<'a> Reader<'a> {
             7 => Constant::Block { tag: self.u32()?, fields: self.list(Self::u32)? },
             8 => Constant::Closure { function: self.u32()?, captures: self.list(Self::u32)? },
             _ => return Err(self.malformed("an unknown sort of constant")),
-        })
+        };
+        self.require_version(constant.since())?;
+        Ok(constant)
     }
 
     fn function(&mut self) -> Result<Function> {
@@ -115,7 +130,9 @@ impl<'a> Reader<'a> {
 
     fn instruction(&mut self) -> Result<Instruction> {
         let blank = Instruction::from_opcode(self.byte()?);
-        blank.ok_or_else(|| self.malformed("an unknown opcode"))?.map_operands(|operand| {
+        let blank = blank.ok_or_else(|| self.malformed("an unknown opcode"))?;
+        self.require_version(blank.since())?;
+        blank.map_operands(|operand| {
             Ok(match operand {
                 Operand::I32(_) => self.i32()? as u64,
                 Operand::I64(_) => self.i64()? as u64,
@@ -124,6 +141,16 @@ impl<'a> Reader<'a> {
                 _ => self.u32()?.into(),
             })
         })
+    }
+
+    /// Refuses what the file's own version lacks, so that all releases agree on which files of
+    /// that version are well formed.
+    fn require_version(&self, since: u32) -> Result<()> {
+        if since <= self.version {
+            Ok(())
+        } else {
+            Err(self.malformed("something that its format version does not have"))
+        }
     }
 
     fn optional(&mut self) -> Result<Option<u32>> {
@@ -144,8 +171,7 @@ impl<'a> Reader<'a> {
 
     fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let count = self.count()?;
-        // The count is only a claim, so a long list has to earn its room item by item.
-        let mut items = Vec::with_capacity(count.min(1024));
+        let mut items = Vec::with_capacity(count.min(MOST_RESERVED_ITEMS));
         for _ in 0..count {
             items.push(read(self)?);
         }

@@ -1,9 +1,11 @@
 //! Writes a module as the bytes of a `.coalb` file.
 
-use crate::envelope::{FORMAT_VERSION, seal};
-use crate::{Constant, Function, HostImport, Instruction, Kind, Module, Operand};
+use crate::envelope::seal;
+use crate::{Constant, Function, HostImport, Instruction, Kind, Module, Operand, version};
 
 /// The contents of the module's `.coalb` file. Equal modules give equal bytes.
+///
+/// The file has the lowest format version that can hold the module.
 pub fn encode(module: &Module) -> Vec<u8> {
     let mut writer = Writer::default();
     writer.list(&module.names, |writer, name| writer.bytes(name.as_bytes()));
@@ -17,7 +19,7 @@ pub fn encode(module: &Module) -> Vec<u8> {
     writer.list(&module.constants, Writer::constant);
     writer.list(&module.functions, Writer::function);
     writer.unsigned(module.entry);
-    seal(FORMAT_VERSION, &writer.body)
+    seal(version::needed_by(module), &writer.body)
 }
 
 #[derive(Default)]

@@ -8,10 +8,7 @@
 //! ```
 
 use crate::DecodeError;
-
-/// The format version that [`encode`](crate::encode) writes, and the newest that
-/// [`decode`](crate::decode) reads.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+use crate::version::{FIRST_VERSION, LATEST_VERSION};
 
 /// The first byte is not text, and the last two show up a transfer that changes line endings.
 const MAGIC: [u8; 8] = *b"\x89COALB\r\n";
@@ -23,8 +20,11 @@ pub(crate) fn seal(version: u32, body: &[u8]) -> Vec<u8> {
     [&MAGIC[..], &length, &checksum(version, body).to_le_bytes(), &version, body].concat()
 }
 
-/// The body of a whole, undamaged file in a format that this release reads.
-pub(crate) fn open(file: &[u8]) -> Result<&[u8], DecodeError> {
+/// How much of a foreign file is looked at, to tell text from other data.
+const SAMPLE_SIZE: usize = 1024;
+
+/// The version and the body of a whole, undamaged file, in any version up to the latest.
+pub(crate) fn open(file: &[u8]) -> Result<(u32, &[u8]), DecodeError> {
     let has_magic = file.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic);
     let Some(parts) = Parts::of(file) else {
         return Err(if has_magic { DecodeError::Truncated } else { identify(file) });
@@ -41,8 +41,8 @@ pub(crate) fn open(file: &[u8]) -> Result<&[u8], DecodeError> {
         return Err(DecodeError::Damaged);
     }
     match u32::from_le_bytes(parts.version) {
-        0 => Err(DecodeError::Damaged),
-        FORMAT_VERSION => Ok(parts.body),
+        ..FIRST_VERSION => Err(DecodeError::Damaged),
+        version @ FIRST_VERSION..=LATEST_VERSION => Ok((version, parts.body)),
         version => Err(DecodeError::NewerFormat { version }),
     }
 }
@@ -73,7 +73,7 @@ fn checksum(version: [u8; 4], body: &[u8]) -> u32 {
 
 /// Guesses what a file without the magic number is.
 fn identify(file: &[u8]) -> DecodeError {
-    let start = &file[..file.len().min(1024)];
+    let start = &file[..file.len().min(SAMPLE_SIZE)];
     let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     if start.starts_with(&MAGIC[..6]) {
         DecodeError::Damaged

@@ -18,6 +18,7 @@ mod primitive;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod version;
 
 #[cfg(any(test, feature = "assemble"))]
 #[doc(hidden)]

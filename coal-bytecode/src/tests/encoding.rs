@@ -6,7 +6,8 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::SAMPLE;
-use crate::envelope::{FORMAT_VERSION, seal};
+use crate::envelope::seal;
+use crate::version::{FIRST_VERSION, LATEST_VERSION};
 use crate::*;
 
 fn sample_file() -> Vec<u8> {
@@ -50,7 +51,8 @@ fn added_or_lost_bytes_are_damage() {
 
 #[test]
 fn other_files_are_named() {
-    check(&seal(FORMAT_VERSION + 1, b"anything"), "newer format (version 2;");
+    let next = LATEST_VERSION + 1;
+    check(&seal(next, b"anything"), &format!("newer format (version {next};"));
     check("\u{feff}module Main {\r\n\tfun main() = println(\"é\")\n}".as_bytes(), "source text");
     check(b"\xff\xfem\0o\0d\0", "source text");
     check(b"\x7fELF\x02\x01\x01\0", "not a Coal bytecode file");
@@ -58,7 +60,7 @@ fn other_files_are_named() {
 
 #[test]
 fn malformed_bodies_are_named() {
-    let check_body = |body: &[u8], expected| check(&seal(FORMAT_VERSION, body), expected);
+    let check_body = |body: &[u8], expected| check(&seal(FIRST_VERSION, body), expected);
     check_body(&[], "an early end at byte 24");
     check_body(&[0xff, 0xff, 0xff, 0xff, 0x0f], "a list longer than the file");
     check_body(&[0xff, 0xff, 0xff, 0xff, 0x1f], "wider than 32 bits");

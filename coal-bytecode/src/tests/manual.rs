@@ -9,13 +9,15 @@ use crate::Instruction;
 const HEADING: &str = "## Instructions\n";
 
 fn tables() -> String {
-    let mut instructions = String::from("| opcode | instruction | effect |\n|---|---|---|\n");
+    let mut instructions =
+        String::from("| opcode | since | instruction | effect |\n|---|---|---|---|\n");
     let mut primitives =
-        String::from("| opcode | primitive | kinds | result |\n|---|---|---|---|\n");
+        String::from("| opcode | since | primitive | kinds | result |\n|---|---|---|---|---|\n");
     for instruction in (0..=u8::MAX).filter_map(Instruction::from_opcode) {
         let (operands, description) = instruction.documentation();
         let form = [&[instruction.mnemonic()], operands].concat().join(" ");
-        let start = format!("| `{:02x}` | `{form}` |", instruction.opcode());
+        let (opcode, since) = (instruction.opcode(), instruction.since());
+        let start = format!("| `{opcode:02x}` | {since} | `{form}` |");
         if let Instruction::Primitive(primitive) = instruction {
             let params: String = primitive.params().iter().map(|kind| format!("{kind} ")).collect();
             primitives +=

@@ -5,6 +5,7 @@ mod encoding;
 mod files;
 mod manual;
 mod verifier;
+mod versions;
 
 /// A valid module with every sort of declaration.
 const SAMPLE: &str = r#"

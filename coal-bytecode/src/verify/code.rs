@@ -1,6 +1,6 @@
 //! Checks a function's instructions, by following the kinds on its operand stack.
 
-use super::{MAX_COUNT, Problem, Site, Verifier, VerifyError, block, exists, require, within};
+use super::{MAX_COUNT, Part, Problem, Verifier, VerifyError, block, exists, require, within};
 use crate::effect::Kinds;
 use crate::{Flow, Function, Instruction, Kind, Operand};
 
@@ -9,8 +9,8 @@ impl Verifier<'_> {
     pub(super) fn body(&self, function_index: usize) -> Result<u32, VerifyError> {
         let function = &self.module.functions[function_index];
         if !matches!(function.code.last().map(|last| last.flow()), Some(Flow::Jump | Flow::Leave)) {
-            let site = Site::Function(function_index);
-            return Err(VerifyError { site, problem: Problem::RunsOffEnd });
+            let part = Part::Function(function_index);
+            return Err(VerifyError { part, problem: Problem::RunsOffEnd });
         }
         let is_target = function.jump_targets();
         let mut stack = Vec::new();
@@ -22,8 +22,8 @@ impl Verifier<'_> {
                 .and_then(|()| self.step(function, instruction, &mut stack))
                 .map_err(|problem| {
                     let mnemonic = instruction.mnemonic();
-                    let site = Site::Instruction { function: function_index, index, mnemonic };
-                    VerifyError { site, problem }
+                    let part = Part::Instruction { function: function_index, index, mnemonic };
+                    VerifyError { part, problem }
                 })?;
             max_depth = max_depth.max(stack.len() as u32);
         }

@@ -4,15 +4,15 @@ use crate::Kind;
 
 /// The first rule that a module breaks, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the bytecode is invalid: {site}: {problem}")]
+#[error("the bytecode is invalid: {part}: {problem}")]
 pub struct VerifyError {
-    pub(super) site: Site,
+    pub(super) part: Part,
     pub(super) problem: Problem,
 }
 
 /// A part of a module, named as in a listing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Site {
+pub(super) enum Part {
     #[error("entry")]
     Entry,
     #[error("place p{0}")]

@@ -9,7 +9,7 @@ mod code;
 mod error;
 
 pub use error::VerifyError;
-use error::{Problem, Site};
+use error::{Part, Problem};
 
 use crate::{Constant, Function, Kind, Module};
 
@@ -45,19 +45,19 @@ impl Verified {
 /// Checks every rule of the format that does not depend on what an `any` holds.
 pub fn verify(module: Module) -> Result<Verified, VerifyError> {
     let verifier = Verifier::new(&module);
-    let at = |site| move |problem| VerifyError { site, problem };
-    verifier.entry().map_err(at(Site::Entry))?;
+    let at = |part| move |problem| VerifyError { part, problem };
+    verifier.entry().map_err(at(Part::Entry))?;
     for (index, place) in module.places.iter().enumerate() {
         let names = [place.definition, place.file];
         all_exist("name", &names, module.names.len())
             .and_then(|()| all_exist("earlier place", place.inlined_at.as_slice(), index))
-            .map_err(at(Site::Place(index)))?;
+            .map_err(at(Part::Place(index)))?;
     }
     for (index, function) in module.functions.iter().enumerate() {
-        verifier.declarations(function).map_err(at(Site::Function(index)))?;
+        verifier.declarations(function).map_err(at(Part::Function(index)))?;
     }
     for (index, constant) in module.constants.iter().enumerate() {
-        verifier.constant(index, constant).map_err(at(Site::Constant(index)))?;
+        verifier.constant(index, constant).map_err(at(Part::Constant(index)))?;
     }
     let functions = 0..module.functions.len();
     let max_stacks = functions.map(|index| verifier.body(index)).collect::<Result<_, _>>()?;
