@@ -11,6 +11,7 @@ mod formatting;
 mod packages;
 mod programs;
 mod projects;
+mod released;
 mod repl;
 mod support;
 mod terminal;
