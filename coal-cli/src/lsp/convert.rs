@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use coal_compiler::{Diagnostic, Sort, SourceFile, Sources, Span};
+use coal_compiler::{Diagnostic, Sort, SourceFile, Sources, Span, Tag};
 use lsp_types::{
     CompletionItemKind, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
     MarkupContent, MarkupKind, NumberOrString, Position, Range, SymbolKind, Uri,
@@ -10,8 +10,8 @@ use lsp_types::{
 
 use crate::error::Error;
 
-/// The codes of the warnings about what is unused, which editors show faded.
-const UNUSED: [&str; 3] = ["W0201", "W0202", "W0501"];
+/// The warnings about what is unused, which editors show faded.
+const UNUSED: [Tag; 3] = [Tag::UnusedImport, Tag::UnusedLocal, Tag::Unreachable];
 
 /// The byte offset of a position in UTF-16 units. One past the end of its line means that end.
 pub(super) fn offset_of(file: &SourceFile, position: Position) -> u32 {
@@ -108,7 +108,10 @@ pub(super) fn diagnostic(
         source: Some("coal".to_owned()),
         message: lines.join("\n"),
         related_information: Some(related.collect()),
-        tags: UNUSED.contains(&diagnostic.code).then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: diagnostic
+            .tag()
+            .is_some_and(|tag| UNUSED.contains(&tag))
+            .then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }
 }

@@ -4,13 +4,12 @@ use super::describe::{Sort, sort_of};
 use super::occurrence::{local_type, show_in};
 use super::signature::type_of;
 use super::{doc, touches};
-use crate::resolve::{Item, Key, PRELUDE, PRELUDE_ID, Space};
-use crate::session::{Session, library_exports};
+use crate::model::tree::{Body, ExprKind, LocalId, SuffixKind};
+use crate::model::{Item, Key, ModuleId, PRELUDE, PRELUDE_ID, Program, Space, Ty, Type};
+use crate::session::{LIBRARY_EXPORTS, Session};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::DefinitionKind;
 use crate::syntax::{self, Symbol};
-use crate::types::tree::{Body, ExprKind, LocalId, SuffixKind};
-use crate::types::{ModuleId, Program, Ty, Type};
 
 /// A name that fits at the cursor. Whether it starts as the word there does is not considered.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,7 +98,7 @@ impl Session {
             return self.exported(module).filter(|it| it.sort != Sort::Constructor).collect();
         }
         // An import that is still being typed has loaded nothing.
-        let exports = library_exports().iter().filter(|export| export.module.as_str() == path);
+        let exports = LIBRARY_EXPORTS.list().iter().filter(|export| export.module.as_str() == path);
         let sort = |space| if space == Space::Value { Sort::Value } else { Sort::Type };
         exports.map(|export| Completion::bare(sort(export.key.0), export.listed.as_str())).collect()
     }

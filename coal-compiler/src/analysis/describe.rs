@@ -2,10 +2,9 @@
 
 use super::doc;
 use super::signature::{signature, type_of};
-use crate::resolve::{Item, Space};
+use crate::model::{DefKind, Item, ModuleId, Printer, Program, Space};
 use crate::session::Session;
 use crate::source::{FileId, Span};
-use crate::types::{DefKind, ModuleId, Printer, Program};
 
 /// What sort of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -13,9 +13,9 @@ pub use complete::Completion;
 pub use describe::{ItemInfo, LoadedModule, ModuleInfo, Sort};
 pub use occurrence::Occurrence;
 
+use crate::model::Program;
 use crate::source::Span;
 use crate::syntax::doc_text;
-use crate::types::Program;
 
 /// Whether a cursor at `offset` is in the span or touches it.
 fn touches(span: Span, offset: u32) -> bool {

@@ -3,11 +3,10 @@
 use super::describe::declared_items;
 use super::signature::signature;
 use super::{doc, touches};
-use crate::resolve::Item;
+use crate::model::tree::{Body, ExprKind, LocalId, PatternKind, SuffixKind, Target};
+use crate::model::{DefId, Item, ModuleId, Printer, Program, Ty};
 use crate::session::Session;
 use crate::source::{FileId, Span};
-use crate::types::tree::{Body, ExprKind, LocalId, PatternKind, SuffixKind, Target};
-use crate::types::{DefId, ModuleId, Printer, Program, Ty};
 
 /// A name in the source.
 #[derive(Clone, Debug)]

@@ -5,12 +5,12 @@ use hashbrown::HashSet;
 use super::complete::words;
 use super::occurrence::Referent;
 use crate::diagnostic::Fix;
-use crate::resolve::{Item, PRELUDE_ID, Space};
+use crate::model::tree::Body;
+use crate::model::{Item, PRELUDE_ID, Space};
 use crate::session::Session;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast::DefinitionKind;
 use crate::syntax::{self, Kind, Symbol};
-use crate::types::tree::Body;
 
 impl Session {
     /// The edits that rename what the name at a byte offset stands for.

@@ -1,11 +1,10 @@
 //! Declarations as text, without their bodies.
 
-use crate::resolve::Item;
+use crate::model::{
+    ConstructorId, Def, DefId, DefKind, Item, Printer, Program, TraitId, Type, TypeId, TypeParam,
+};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, DefinitionKind, PatternKind};
-use crate::types::{
-    ConstructorId, Def, DefId, DefKind, Printer, Program, TraitId, Type, TypeId, TypeParam,
-};
 
 /// A type whose declaration is longer than this gets a line for each member.
 const LONGEST_LINE: usize = 80;

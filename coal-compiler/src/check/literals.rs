@@ -7,9 +7,9 @@ use hashbrown::{HashMap, HashSet};
 use rug::Integer;
 
 use super::problem::Problem;
+use crate::model::tree::{Body, ExprKind, Literal, PatternKind, Target};
+use crate::model::{DefId, ModuleId, Program, Ty, Type};
 use crate::source::Span;
-use crate::types::tree::{Body, ExprKind, Literal, PatternKind, Target};
-use crate::types::{DefId, ModuleId, Program, Ty, Type};
 
 /// A literal that `int32` cannot hold.
 #[derive(Clone)]

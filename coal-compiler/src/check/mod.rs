@@ -11,15 +11,15 @@ mod total;
 use self::polarity::Polarity;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
-use crate::types::tree::ExprKind;
-use crate::types::{ModuleId, Printer, Program, Traces, host_import};
+use crate::model::tree::ExprKind;
+use crate::model::{ModuleId, Printer, Program, Traces, host_import};
 
 /// Checks one of the program's own modules. Bodies with errors are passed over.
 pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic> {
     let mut problems = Vec::new();
     polarity::check(program, &[module], Polarity::Negative, &mut problems);
     for def in program.modules[module].items.checked.clone() {
-        let body = program.body(def);
+        let body = program.checked_body(def);
         if body.has_errors {
             continue;
         }

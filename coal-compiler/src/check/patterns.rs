@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::coverage::{Coverage, Gaps, Line, TooHard};
 use super::problem::Problem;
+use crate::model::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
+use crate::model::{Constraint, Program, Ty, Type, TypeId};
 use crate::source::Span;
-use crate::types::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
-use crate::types::{Constraint, Program, Ty, Type, TypeId};
 
 /// A place where a pattern must match every value.
 #[derive(Clone, Copy)]

@@ -8,8 +8,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::problem::Problem;
 use crate::graph;
+use crate::model::{ModuleId, Program, Ty, Type, TypeId};
 use crate::source::Span;
-use crate::types::{ModuleId, Program, Ty, Type, TypeId};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Polarity {

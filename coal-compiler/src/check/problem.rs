@@ -3,9 +3,9 @@
 use super::coverage::Gaps;
 use super::patterns::Binder;
 use super::polarity::Polarity;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Tag};
+use crate::model::{DefId, DefKind, Printer, Program, TypeId};
 use crate::source::Span;
-use crate::types::{DefId, DefKind, Printer, Program, TypeId};
 
 /// How many missing values, or calls of a cycle, a message shows.
 const MOST_SHOWN: usize = 6;
@@ -76,11 +76,13 @@ impl Problem {
             Self::Refutable { span, binder, gaps } => refutable(span, binder, &gaps),
             Self::UnreachableClause(span) => {
                 Diagnostic::warning("W0501", "this clause is unreachable")
+                    .with_tag(Tag::Unreachable)
                     .with_label(span, "the clauses before it take every value that this matches")
                     .with_help("remove it, or move it up")
             }
             Self::UnreachableGuard(span) => {
                 Diagnostic::warning("W0501", "this alternative is unreachable")
+                    .with_tag(Tag::Unreachable)
                     .with_label(span, "an earlier guard of the clause always holds")
             }
             Self::PatternLimit(span) => Diagnostic::error(

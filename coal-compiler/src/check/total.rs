@@ -1,13 +1,13 @@
 //! The ways out of termination and purity that `--total` closes.
 
 use super::problem::Problem;
-use crate::types::tree::{ExprKind, Target};
-use crate::types::{DefId, ModuleId, Program};
+use crate::model::tree::{ExprKind, Target};
+use crate::model::{DefId, ModuleId, Program};
 
 pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut Vec<Problem>) {
     let defs = modules.iter().flat_map(|&module| &program.modules[module].items.checked);
     for def in defs.copied().collect::<Vec<_>>() {
-        let body = program.body(def);
+        let body = program.checked_body(def);
         for used in &body.uses {
             if let Target::Def(def) = used.target
                 && let Some(danger) = danger(program, def)

@@ -17,7 +17,9 @@
 mod excerpt;
 pub(crate) mod phrase;
 mod render;
+mod tag;
 
+pub use self::tag::Tag;
 use crate::source::Span;
 
 /// How many diagnostics a person is shown. Those beyond are not worth a search for advice.
@@ -73,6 +75,7 @@ pub struct Diagnostic {
     pub help: Vec<String>,
     /// Alternative edits, each of which would mend the problem.
     pub fixes: Vec<Fix>,
+    pub(crate) tag: Option<Tag>,
 }
 
 impl Diagnostic {
@@ -85,11 +88,16 @@ impl Diagnostic {
             notes: Vec::new(),
             help: Vec::new(),
             fixes: Vec::new(),
+            tag: None,
         }
     }
 
     pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(code, message) }
+    }
+
+    pub(crate) fn with_tag(self, tag: Tag) -> Self {
+        Self { tag: Some(tag), ..self }
     }
 
     /// Adds a label. The first one added is the primary one.
@@ -125,6 +133,11 @@ impl Diagnostic {
             Some(name) => self.with_fix(format!("did you mean `{name}`?"), span, name.to_string()),
             None => self,
         }
+    }
+
+    /// What sort of problem this is, if it is one that tools treat specially.
+    pub fn tag(&self) -> Option<Tag> {
+        self.tag
     }
 
     /// Where the problem is, unless it concerns no place in particular.

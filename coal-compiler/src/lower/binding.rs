@@ -7,8 +7,8 @@ use super::call::Head;
 use super::function::arity;
 use super::template::{Callee, GraphId, Op};
 use crate::ir::{self, Atom, Exit};
-use crate::types::Generics;
-use crate::types::tree::{BindingId, Body, LocalId, PatternId, PatternKind, UseId};
+use crate::model::Generics;
+use crate::model::tree::{BindingId, Body, LocalId, PatternId, PatternKind, UseId};
 
 /// A local function is called directly, which hands it all that it captures at every call. One
 /// that may capture more than this is made into a closure once instead.

@@ -5,8 +5,8 @@ use smallvec::smallvec;
 
 use super::template::{Block, Graph, GraphId, Op, Stmt, Template};
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
+use crate::model::Generics;
 use crate::source::Span;
-use crate::types::Generics;
 
 /// What becomes of an expression's value.
 #[derive(Clone, Copy, Debug)]

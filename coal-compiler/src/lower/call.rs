@@ -4,14 +4,14 @@ use coal_bytecode::Primitive;
 
 use super::Lowerer;
 use super::builder::Destination;
-use super::layout::Shape;
+use super::layout::ConstructorLayout;
 use super::template::{Callee, Op, TypedOp};
 use crate::ir::{self, Atom, Atoms, Constant};
-use crate::stack::guarded;
-use crate::types::tree::{
+use crate::model::tree::{
     Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind, Target,
 };
-use crate::types::{ConstructorId, Generics};
+use crate::model::{ConstructorId, Generics};
+use crate::stack::guarded;
 
 /// What may be called. All but a value cost nothing until they are.
 #[derive(Clone, Copy)]
@@ -59,12 +59,14 @@ impl Lowerer<'_> {
             });
             return self.call(Head::Function(Callee::Local(function, None), None), args);
         }
-        match Shape::of(self.program, id) {
-            Shape::Atom => Atom::Int(id.index as i32),
-            Shape::Block => self.out.plain(ir::Op::Construct(id.index), args.iter().copied()),
-            Shape::Erased => args[0],
-            Shape::Zero => self.shared.constants.intern(Constant::Big(0.into())),
-            Shape::Succ => {
+        match ConstructorLayout::of(self.program, id) {
+            ConstructorLayout::Atom => Atom::Int(id.index as i32),
+            ConstructorLayout::Block => {
+                self.out.plain(ir::Op::Construct(id.index), args.iter().copied())
+            }
+            ConstructorLayout::Erased => args[0],
+            ConstructorLayout::Zero => self.shared.constants.intern(Constant::Big(0.into())),
+            ConstructorLayout::Succ => {
                 let one = self.shared.constants.intern(Constant::Big(1.into()));
                 self.out.primitive(Primitive::AddBig, [args[0], one])
             }

@@ -5,9 +5,9 @@ use super::builder::Destination;
 use super::matching::Subject;
 use super::template::{Callee, Op};
 use crate::ir::{Atom, BlockId, Exit};
+use crate::model::Generics;
+use crate::model::tree::{ExprId, ExprKind, Operator, OperatorKind, Statement};
 use crate::stack::guarded;
-use crate::types::Generics;
-use crate::types::tree::{ExprId, ExprKind, Operator, OperatorKind, Statement};
 
 /// For a chain of `&&` or of `||`, the value of an operand that decides the whole.
 pub(super) fn connective(operators: &[Operator]) -> Option<bool> {

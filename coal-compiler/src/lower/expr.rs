@@ -8,9 +8,9 @@ use super::builder::Destination;
 use super::control::connective;
 use super::template::{Callee, Op, TypedOp};
 use crate::ir::{self, Atom, Constant};
+use crate::model::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
+use crate::model::{ConstructorId, Ty};
 use crate::stack::guarded;
-use crate::types::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
-use crate::types::{ConstructorId, Ty};
 
 impl Lowerer<'_> {
     pub(super) fn value(&mut self, expr: ExprId) -> Atom {

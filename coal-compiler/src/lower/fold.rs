@@ -12,8 +12,9 @@ use super::builder::{Destination, Position};
 use super::function::{arity, clauses_arity};
 use super::template::{Callee, GraphId, Op};
 use crate::ir::{self, Atom, Atoms};
-use crate::types::Generics;
-use crate::types::tree::{Clause, ExprId, LocalId, Target, UseId};
+use crate::library::check_on_demand;
+use crate::model::Generics;
+use crate::model::tree::{Clause, ExprId, LocalId, Target, UseId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Fold {
@@ -100,7 +101,7 @@ impl<'a> Lowerer<'a> {
             unreachable!("only a top-level fold has a name")
         };
         let arity = *self.shared.fold_arities.entry(def).or_insert_with(|| {
-            let body = self.program.body(def);
+            let body = check_on_demand(self.program, def);
             arity(&body, body.root)
         });
         Fold { callee: Callee::Global(name), arity }

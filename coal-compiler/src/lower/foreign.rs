@@ -8,8 +8,8 @@ use super::call::Head;
 use super::function::arity;
 use super::template::Callee;
 use crate::ir::{self, Atom};
-use crate::types::tree::{ExprId, ExprKind, Foreign, PatternKind};
-use crate::types::{Generics, host_import};
+use crate::model::tree::{ExprId, ExprKind, Foreign, PatternKind};
+use crate::model::{Generics, host_import};
 
 impl Lowerer<'_> {
     pub(super) fn foreign(&mut self, foreign: &Foreign) -> Atom {

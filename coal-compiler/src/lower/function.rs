@@ -6,9 +6,9 @@ use super::fold::Fold;
 use super::matching::Subject;
 use super::template::{Callee, GraphId, Op};
 use crate::ir::{self, Atom, Atoms};
+use crate::model::Generics;
+use crate::model::tree::{Body, Clause, ExprId, ExprKind, PatternId, UnfoldField};
 use crate::stack::guarded;
-use crate::types::Generics;
-use crate::types::tree::{Body, Clause, ExprId, ExprKind, PatternId, UnfoldField};
 
 /// How many arguments an expression takes before it does any work that calls could share.
 pub(super) fn arity(body: &Body, expr: ExprId) -> usize {

@@ -6,11 +6,11 @@ use rug::Integer;
 use smallvec::SmallVec;
 
 use crate::ir::{Arm, Atom, BlockId, Constant, Constants, Exit, Family};
-use crate::types::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
+use crate::model::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
 
 /// What a constructor makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub(crate) enum ConstructorLayout {
     /// Its number.
     Atom,
     /// A block with its number as the tag.
@@ -21,7 +21,7 @@ pub(crate) enum Shape {
     Succ,
 }
 
-impl Shape {
+impl ConstructorLayout {
     pub(crate) fn of(program: &Program, id: ConstructorId) -> Self {
         match (id, program.constructor(id).fields.len()) {
             (ConstructorId::ZERO, _) => Self::Zero,

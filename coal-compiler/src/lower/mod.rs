@@ -20,8 +20,8 @@ use self::builder::Builder;
 use self::fold::{ByNeed, Fold};
 use self::layout::Shared;
 use self::template::Template;
-use crate::types::tree::Body;
-use crate::types::{Generics, Program};
+use crate::model::tree::Body;
+use crate::model::{Generics, Program};
 
 struct Lowerer<'a> {
     program: &'a mut Program,

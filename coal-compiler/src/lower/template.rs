@@ -6,10 +6,10 @@
 
 use crate::index::index_type;
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
+use crate::model::tree::{BindingId, Comparison, UseId};
+use crate::model::{Generics, Ty};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::tree::{BindingId, Comparison, UseId};
-use crate::types::{Generics, Ty};
 
 index_type!(
     /// A graph of one template.

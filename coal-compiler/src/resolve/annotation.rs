@@ -3,14 +3,15 @@
 use hashbrown::HashMap;
 
 use super::problem::{NameProblem, TypeProblem};
-use super::{Item, Resolver, Space, builtin_meant_by, closest};
+use super::{Resolver, builtin_meant_by, closest};
+use crate::model::{
+    AliasId, Constraint, Item, Kind, Need, Rewriter, SIZE_LIMIT, Space, Traces, Ty, Type,
+    TypeParam, Tys,
+};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Name, TypeKind};
-use crate::types::{
-    AliasId, Constraint, Kind, Need, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeParam, Tys,
-};
 
 /// How many parts all the aliases of a module may expand to, besides some for each type written.
 const BASE_EXPANSION: usize = 20 * SIZE_LIMIT;

@@ -6,15 +6,15 @@ use smallvec::SmallVec;
 use super::annotation::Variables;
 use super::pattern::{Binder, Recursion};
 use super::problem::{FoldProblem, NameProblem, TypeProblem};
-use super::{Item, Resolver, Space, closest};
-use crate::source::Span;
-use crate::syntax::Symbol;
-use crate::syntax::ast::{self, DefinitionKind};
-use crate::types::tree::{
+use super::{Resolver, closest};
+use crate::model::tree::{
     Binding, BindingId, Body, Expr, ExprId, ExprKind, LocalId, PatternId, Target, UnfoldField, Use,
     UseId,
 };
-use crate::types::{Constraint, DefId, DefKind, Ty, Type, TypeId, TypeParam};
+use crate::model::{Constraint, DefId, DefKind, Item, Space, Ty, Type, TypeId, TypeParam};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, DefinitionKind};
 
 /// A type that is written in a definition. Its parameters are [`Resolved::variables`].
 #[derive(Clone, Copy, Debug)]

@@ -2,18 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Item, Resolver, Space};
+use super::Resolver;
+use crate::model::{
+    ConstructorId, DataType, DefId, Item, Kind, Known, Member, Origin, PRELUDE_ID, Space, Ty,
+    TypeId, TypeParam,
+};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::{
-    ConstructorId, DataType, DefId, Kind, Known, Member, ModuleId, Origin, Ty, TypeId, TypeParam,
-};
-
-/// The path of the module whose exports are in scope everywhere.
-pub(crate) const PRELUDE: &str = "Coal.Prelude";
-
-/// It is always the first to be loaded.
-pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
 
 /// A name, and the types of the fields.
 type Constructor<'a> = (&'a str, &'a [Ty]);

@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::Resolver;
 use super::annotation::Variables;
 use super::declare::store;
 use super::problem::TypeProblem;
-use super::{Item, Resolver, Space};
 use crate::graph;
+use crate::model::{
+    Alias, AliasId, ConstructorId, DataType, Item, Kind, Member, Space, Ty, TypeId, TypeParam,
+};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, TypeKind};
-use crate::types::{Alias, AliasId, ConstructorId, DataType, Kind, Member, Ty, TypeId, TypeParam};
 
 /// A type, and the types written in each of its members.
 pub(super) type PendingData<'a> = (TypeId, Vec<&'a [ast::TypeId]>);

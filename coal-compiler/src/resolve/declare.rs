@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
+use super::Resolver;
 use super::annotation::Variables;
-use super::{Item, Resolver, Space};
+use crate::model::{Def, DefId, DefKind, Item, Scheme, Space, Traces, Ty};
 use crate::source::Span;
 use crate::syntax::ast::{self, DefinitionKind, PatternKind};
-use crate::types::{Def, DefId, DefKind, Scheme, Traces, Ty};
 
 /// Stores an item at the index of one that it replaces, or else at the end of the table.
 pub(super) fn store<T>(table: &mut Vec<T>, former: Option<usize>, item: T) -> usize {

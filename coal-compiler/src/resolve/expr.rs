@@ -7,16 +7,15 @@ use rug::Integer;
 use super::body::BodyResolver;
 use super::pattern::{Binder, Recursion};
 use super::problem::TypeProblem;
-use super::{Item, Space};
+use crate::model::tree::{
+    Associativity, Branch, Clause, Comparison, ExprId, ExprKind, Field, Foreign, IntegerLiteral,
+    Literal, Operator, OperatorKind, Statement, Suffix, SuffixKind, Target, UseId,
+};
+use crate::model::{ConstructorId, DefId, Item, Space, Ty};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::ast::{self, ExprKind as Syntax};
 use crate::syntax::{self, BinaryOp, PrefixOp};
-use crate::types::tree::{
-    Associativity, Branch, Clause, Comparison, ExprId, ExprKind, Field, Foreign, IntegerLiteral,
-    Literal, Operator, OperatorKind, Statement, Suffix, SuffixKind, Target, UseId,
-};
-use crate::types::{ConstructorId, DefId, Ty};
 
 /// A literal, in an expression or a pattern.
 pub(super) enum Constant {

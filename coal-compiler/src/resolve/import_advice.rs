@@ -2,44 +2,26 @@
 //!
 //! Any module of the program may have it, so this waits until all of them are declared.
 
-use super::{Item, Key, PRELUDE_ID};
 use crate::diagnostic::{Diagnostic, Fix, MOST_SHOWN};
-use crate::session::library_exports;
-use crate::syntax::{Symbol, ast};
-use crate::types::{Module, ModuleId, Program};
+use crate::model::{Export, Key, LibraryExports, Module, ModuleId, Program, exports_of};
+use crate::syntax::ast;
 
 const MOST_IMPORTS_OFFERED: usize = 4;
 
-/// A name that some module exports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Export {
-    /// Whether the module only passes it on.
-    pub(crate) is_foreign: bool,
-    pub(crate) key: Key,
-    pub(crate) module: Symbol,
-    /// What an import lists to get it: a constructor comes with its type.
-    pub(crate) listed: Symbol,
-}
-
-pub(crate) fn exports_of(program: &Program, id: ModuleId) -> impl Iterator<Item = Export> {
-    let module = &program.modules[id];
-    module.scope.exports.iter().filter_map(move |(&key, &item)| {
-        let listed = if let Item::Member(member) = item { Item::Type(member.owner) } else { item };
-        let origin = listed.origin(program)?;
-        let is_foreign = origin.module != id && origin.module != PRELUDE_ID;
-        Some(Export { is_foreign, key, module: module.name, listed: origin.name })
-    })
-}
-
 /// Gives the errors about unknown names the imports that would mend them.
-pub(crate) fn advise_on_imports(program: &Program, diagnostics: &mut [Diagnostic]) {
+pub(crate) fn advise_on_imports(
+    program: &Program,
+    library: LibraryExports,
+    diagnostics: &mut [Diagnostic],
+) {
     for diagnostic in diagnostics.iter_mut().filter(|it| it.is_error()).take(MOST_SHOWN) {
         let Some(span) = diagnostic.span() else { continue };
         let Some(module) = program.module_in(span.file).map(|id| &program.modules[id]) else {
             continue;
         };
         if let Some(&key) = module.scope.unknown.get(&span) {
-            let exports = exporters(program, module, key).into_iter().take(MOST_IMPORTS_OFFERED);
+            let exports =
+                exporters(program, library, module, key).into_iter().take(MOST_IMPORTS_OFFERED);
             diagnostic.fixes.splice(..0, exports.map(|export| import_fix(&module.syntax, export)));
         }
     }
@@ -47,7 +29,12 @@ pub(crate) fn advise_on_imports(program: &Program, diagnostics: &mut [Diagnostic
 
 /// The likeliest first: a module's own items, those of `List`, and those of modules with
 /// short paths.
-fn exporters(program: &Program, importer: &Module, key: Key) -> Vec<Export> {
+fn exporters(
+    program: &Program,
+    library: LibraryExports,
+    importer: &Module,
+    key: Key,
+) -> Vec<Export> {
     let own = program.order.iter().copied().filter(|&id| !program.modules[id].is_standard);
     let is_hidden = |path| own.clone().any(|id| program.modules[id].name == path);
     let would_be_cycle = |id: ModuleId| {
@@ -55,7 +42,7 @@ fn exporters(program: &Program, importer: &Module, key: Key) -> Vec<Export> {
         let imported = module.syntax.imports.iter().map(|import| import.module.symbol);
         imported.chain([module.name]).any(|path| path == importer.name)
     };
-    let standard = library_exports().iter().copied().filter(|export| export.key == key);
+    let standard = library.list().iter().copied().filter(|export| export.key == key);
     let mut exports: Vec<_> = (own.clone().filter(|&id| !would_be_cycle(id)))
         .flat_map(|id| exports_of(program, id))
         .filter(|export| export.key == key)

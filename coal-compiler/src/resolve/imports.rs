@@ -3,11 +3,10 @@
 use hashbrown::HashMap;
 
 use super::problem::ImportProblem;
-use super::scope::Namespace;
-use super::{Item, Key, Resolver, Space, closest};
+use super::{Resolver, closest};
+use crate::model::{Item, Key, ModuleId, Namespace, Space};
 use crate::source::Span;
 use crate::syntax::ast;
-use crate::types::ModuleId;
 
 fn key_of(listed: &ast::Item) -> Key {
     (if listed.is_type { Space::Type } else { Space::Value }, listed.name.symbol)

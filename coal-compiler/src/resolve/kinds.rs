@@ -1,6 +1,6 @@
 //! Kind inference: unification of the kinds that type expressions ask for.
 
-use crate::types::{Kind, TypeParam};
+use crate::model::{Kind, TypeParam};
 
 /// The most type constructors that one kind may mention. Any real kind has two or three.
 const MOST_CONSTRUCTORS: u32 = 256;

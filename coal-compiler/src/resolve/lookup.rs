@@ -2,13 +2,12 @@
 
 use hashbrown::hash_map::Entry as Slot;
 
+use super::Resolver;
 use super::problem::NameProblem;
-use super::scope::Entry;
-use super::{Item, Key, PRELUDE_ID, Resolver, Space};
+use crate::model::{Entry, Item, Key, ModuleId, PRELUDE_ID, Space, TraitId};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Name, Path};
-use crate::types::{ModuleId, TraitId};
 
 impl Resolver<'_> {
     pub(super) fn define(&mut self, space: Space, name: Name, item: Item) {

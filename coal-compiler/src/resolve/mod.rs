@@ -17,7 +17,6 @@ mod lookup;
 mod order;
 mod pattern;
 mod problem;
-mod scope;
 mod suggest;
 mod traits;
 
@@ -26,16 +25,16 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 pub(crate) use body::{Annotation, Resolved};
-pub(crate) use builtins::{PRELUDE, PRELUDE_ID};
-pub(crate) use import_advice::{Export, advise_on_imports, exports_of};
+pub(crate) use import_advice::advise_on_imports;
 pub(crate) use problem::LoadProblem;
-pub(crate) use scope::{Item, Key, Scope, Space};
 pub(crate) use suggest::{builtin_meant_by, closest};
 
 use crate::diagnostic::Diagnostic;
+use crate::model::{
+    DefId, DefKind, Key, LibraryExports, ModuleId, ModuleItems, Origin, PRELUDE_ID, Program, Scope,
+};
 use crate::source::Span;
 use crate::syntax::ast;
-use crate::types::{DefId, DefKind, ModuleId, ModuleItems, Origin, Program};
 
 /// Declares a module's items, in place of any that it had. `imported` has the module of each
 /// import that could be loaded.
@@ -43,12 +42,14 @@ pub(crate) fn declare(
     program: &mut Program,
     module: ModuleId,
     imported: &[Option<ModuleId>],
+    library: LibraryExports,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     let syntax = Rc::clone(&program.modules[module].syntax);
     let former = std::mem::take(&mut program.modules[module].items);
     program.modules[module].scope = Scope { has_gaps: syntax.has_gaps, ..Scope::default() };
-    let mut resolver = Resolver { former, ..Resolver::new(program, module, &syntax, diagnostics) };
+    let mut resolver =
+        Resolver { former, ..Resolver::new(program, module, &syntax, library, diagnostics) };
     if module == PRELUDE_ID {
         resolver.declare_builtins();
     }
@@ -68,6 +69,7 @@ pub(crate) fn bodies(
     program: &mut Program,
     module: ModuleId,
     all: bool,
+    library: LibraryExports,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Vec<Resolved>> {
     let syntax = Rc::clone(&program.modules[module].syntax);
@@ -76,7 +78,7 @@ pub(crate) fn bodies(
         let def = &program.defs[id];
         !matches!(def.kind, DefKind::Method(..)) && (all || !def.is_declared)
     });
-    let mut resolver = Resolver::new(program, module, &syntax, diagnostics);
+    let mut resolver = Resolver::new(program, module, &syntax, library, diagnostics);
     let bodies = defs.into_iter().map(|def| resolver.body(def)).collect();
     let groups = resolver.order(bodies);
     if all {
@@ -89,17 +91,19 @@ pub(crate) fn bodies(
 pub(crate) fn body(
     program: &mut Program,
     def: DefId,
+    library: LibraryExports,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Resolved {
     let module = program.defs[def].origin.module;
     let syntax = Rc::clone(&program.modules[module].syntax);
-    Resolver::new(program, module, &syntax, diagnostics).body(def)
+    Resolver::new(program, module, &syntax, library, diagnostics).body(def)
 }
 
 struct Resolver<'a> {
     program: &'a mut Program,
     module: ModuleId,
     syntax: &'a ast::Module,
+    library: LibraryExports,
     diagnostics: &'a mut Vec<Diagnostic>,
     kinds: kinds::Kinds,
     /// The items that the module had before an edit. Its new ones take their ids, so that the
@@ -120,6 +124,7 @@ impl<'a> Resolver<'a> {
         program: &'a mut Program,
         module: ModuleId,
         syntax: &'a ast::Module,
+        library: LibraryExports,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (kinds, former, unknown) = Default::default();
@@ -127,6 +132,7 @@ impl<'a> Resolver<'a> {
             program,
             module,
             syntax,
+            library,
             diagnostics,
             kinds,
             former,

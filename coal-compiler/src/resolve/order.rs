@@ -6,9 +6,9 @@ use super::Resolver;
 use super::body::Resolved;
 use super::problem::{Call, FoldProblem};
 use crate::graph;
+use crate::model::DefKind;
+use crate::model::tree::{Body, Target, Use};
 use crate::source::Span;
-use crate::types::DefKind;
-use crate::types::tree::{Body, Target, Use};
 
 /// One definition of the module naming another.
 #[derive(Clone, Copy)]

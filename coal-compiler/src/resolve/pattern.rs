@@ -5,13 +5,12 @@ use hashbrown::HashMap;
 use super::body::{Annotation, BodyResolver};
 use super::expr::Constant;
 use super::problem::{FoldProblem, NameProblem, PatternProblem};
-use super::{Item, Space};
+use crate::model::tree::{Body, Local, LocalId, Pattern, PatternId, PatternKind, Target, UseId};
+use crate::model::{DefKind, Item, Space, Ty};
 use crate::source::Span;
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Name, PatternKind as Syntax};
-use crate::types::tree::{Body, Local, LocalId, Pattern, PatternId, PatternKind, Target, UseId};
-use crate::types::{DefKind, Ty};
 
 /// Which `@` patterns a clause may have.
 #[derive(Clone, Copy, PartialEq, Eq)]

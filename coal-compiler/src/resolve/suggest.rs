@@ -1,13 +1,12 @@
 //! Reports of names that are not there, with what was probably meant.
 
+use super::Resolver;
 use super::import_advice::new_import;
 use super::problem::{ImportProblem, NameProblem};
-use super::{Key, PRELUDE_ID, Resolver, Space};
 use crate::diagnostic::MOST_SHOWN;
-use crate::session::library_exports;
+use crate::model::{Key, ModuleId, PRELUDE_ID, Space};
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
-use crate::types::ModuleId;
 
 /// The candidate that `name` is most likely a slip for.
 pub(crate) fn closest(name: Symbol, candidates: impl Iterator<Item = Symbol>) -> Option<Symbol> {
@@ -156,7 +155,7 @@ impl Resolver<'_> {
                 let is_offered = |name: &Symbol| source.scope.exports.contains_key(&(space, *name));
                 let similar = (foreign_spelling(space, name.symbol).filter(is_offered))
                     .or_else(|| closest(name.symbol, exported));
-                let library = if self.wants_advice() { library_exports() } else { &[] };
+                let library = if self.wants_advice() { self.library.list() } else { &[] };
                 let homes = library.iter().filter(|export| export.key == key && !export.is_foreign);
                 let homes = homes.map(|export| export.module).collect();
                 ImportProblem::Missing { module, name, similar, homes }

@@ -5,15 +5,14 @@ use hashbrown::{HashMap, HashSet};
 use super::annotation::Variables;
 use super::declare::store;
 use super::problem::{NameProblem, TraitProblem};
-use super::scope::Entry;
-use super::{Item, Resolver, Space, closest};
+use super::{Resolver, closest};
 use crate::graph;
+use crate::model::{
+    Constraint, DefId, DefKind, Entry, Instance, InstanceId, Item, Kind, Need, Scheme, Space,
+    Traces, Trait, TraitId, Ty, Type, TypeParam, Tys,
+};
 use crate::source::Span;
 use crate::syntax::{Symbol, ast};
-use crate::types::{
-    Constraint, DefId, DefKind, Instance, InstanceId, Kind, Need, Scheme, Traces, Trait, TraitId,
-    Ty, Type, TypeParam, Tys,
-};
 
 impl Resolver<'_> {
     pub(super) fn add_trait(&mut self, syntax: &ast::Trait, doc: Option<Span>, at: u32) -> TraitId {

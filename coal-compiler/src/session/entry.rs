@@ -2,10 +2,11 @@
 
 use super::Session;
 use crate::diagnostic::Diagnostic;
+use crate::model::{DefId, Item, Space};
 use crate::options::Options;
-use crate::resolve::{Item, LoadProblem, Space, closest};
+use crate::resolve::{LoadProblem, closest};
 use crate::syntax::Symbol;
-use crate::types::{self, DefId};
+use crate::types;
 
 impl Session {
     pub(super) fn entry_point(&self, options: &Options) -> Result<DefId, Diagnostic> {

@@ -2,8 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::resolve::Item;
-use crate::types::{ModuleId, Program};
+use crate::model::{Item, ModuleId, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Fingerprint {

@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 use super::{Session, State};
 use crate::diagnostic::Diagnostic;
 use crate::loader::{Loader, Source, relative_path};
-use crate::resolve::{LoadProblem, PRELUDE, closest};
+use crate::model::{Module, ModuleId, PRELUDE};
+use crate::resolve::{LoadProblem, closest};
 use crate::source::Span;
 use crate::syntax::{self, Symbol};
-use crate::types::{Module, ModuleId};
 
 /// One walk over the imports.
 struct Walk<'a> {

@@ -2,24 +2,26 @@
 
 mod compile;
 mod entry;
+mod exports;
 mod fingerprint;
-mod library;
 mod load;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 
 pub use self::compile::{Compilation, compile};
+pub(crate) use self::exports::LIBRARY_EXPORTS;
 use self::fingerprint::Fingerprint;
-pub(crate) use self::library::library_exports;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::loader::{Loader, Source};
+use crate::model::{DefKind, LibraryExports, ModuleId, PRELUDE, PRELUDE_ID, Program};
 use crate::options::Options;
 use crate::source::Sources;
 use crate::syntax::Symbol;
-use crate::types::{self, ModuleId, Program};
-use crate::{check, ir, resolve, specialize};
+use crate::{check, ir, resolve, specialize, types};
 
 /// Edits leave types behind that nothing uses. A session with this many starts afresh.
 const MOST_TYPES_KEPT: usize = 4_000_000;
@@ -64,7 +66,7 @@ struct Checked {
 
 impl Session {
     /// The path of the module whose exports are in scope everywhere.
-    pub const PRELUDE: &str = resolve::PRELUDE;
+    pub const PRELUDE: &str = PRELUDE;
 
     /// Checks the program that has these modules and all that they import. Returns its errors and
     /// warnings, module by module and in the order of the text.
@@ -104,7 +106,7 @@ impl Session {
             diagnostics.extend(self.check_entry(options));
         }
         self.arrange(&mut diagnostics, options);
-        resolve::advise_on_imports(&self.program, &mut diagnostics);
+        resolve::advise_on_imports(&self.program, LIBRARY_EXPORTS, &mut diagnostics);
         types::advise_on_folds(&self.program, &mut diagnostics);
         self.rejection = diagnostics.iter().find(|it| it.is_error()).cloned();
         diagnostics
@@ -147,10 +149,12 @@ impl Session {
             return;
         }
         let (program, mut diagnostics) = (&mut self.program, Vec::new());
-        if id != resolve::PRELUDE_ID || state.checked.is_none() {
-            resolve::declare(program, id, &state.imports, &mut diagnostics);
+        let library =
+            if program.modules[id].is_standard { LibraryExports::NONE } else { LIBRARY_EXPORTS };
+        if id != PRELUDE_ID || state.checked.is_none() {
+            resolve::declare(program, id, &state.imports, library, &mut diagnostics);
         }
-        let groups = resolve::bodies(program, id, with_all_bodies, &mut diagnostics);
+        let groups = resolve::bodies(program, id, with_all_bodies, library, &mut diagnostics);
         program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();
         if self.is_single_use
             && with_all_bodies
@@ -160,7 +164,7 @@ impl Session {
         }
         let mut effort = types::Effort::starting(&program.types);
         for group in groups {
-            types::infer_group(program, group, &mut effort, &mut diagnostics);
+            types::infer_group(program, group, library, &mut effort, &mut diagnostics);
         }
         let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
         let checked =
@@ -187,7 +191,7 @@ impl Session {
         {
             lines.push(format!("module {}\n", module.name));
             for &id in &module.items.defs {
-                if !matches!(program.defs[id].kind, types::DefKind::Implementation(..)) {
+                if !matches!(program.defs[id].kind, DefKind::Implementation(..)) {
                     lines.push(format!(
                         "  {} : {}\n",
                         program.defs[id].origin.name,

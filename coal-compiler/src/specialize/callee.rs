@@ -6,10 +6,11 @@ use super::derive::Derived;
 use super::problem::Problem;
 use super::{Contents, DEPTH_LIMIT, Specializer};
 use crate::ir::{Atom, Builder, Constant, FuncId, Op, are_constant};
+use crate::library::VisibleInstances;
 use crate::lower::template::Template;
-use crate::types::tree::Comparison;
-use crate::types::{
-    Chosen, Constraint, DefId, DefKind, Evidence, Generics, Relevance, TraitId, Ty, Type, Tys,
+use crate::model::tree::Comparison;
+use crate::model::{
+    Constraint, DefId, DefKind, Evidence, Generics, Relevance, TraitId, Ty, Type, Tys,
 };
 
 /// What stands for a type that does not matter.
@@ -43,21 +44,21 @@ impl Specializer<'_> {
         &mut self,
         def: DefId,
         mut args: Tys,
-        chosen: Chosen,
+        visible: VisibleInstances,
     ) -> Result<Callable, Problem> {
         let DefKind::Method(trait_id, index) = self.program.defs[def].kind else {
-            return self.copy_of(def, args, chosen);
+            return self.copy_of(def, args, visible);
         };
-        let key = (def, args.clone(), chosen);
+        let key = (def, args.clone(), visible);
         if let Some(&known) = self.callables.get(&key) {
             return Ok(known);
         }
         let ty = args.remove(0);
-        let callable = match self.evidence(Constraint { trait_id, ty }, chosen)? {
+        let callable = match self.evidence(Constraint { trait_id, ty }, visible)? {
             Evidence::Declared(instance, own) => {
                 let method = self.program.instances[instance].methods[index as usize];
                 args.insert_from_slice(0, &own);
-                self.copy_of(method.expect("an accepted instance has every method"), args, chosen)?
+                self.copy_of(method.expect("an accepted instance has every method"), args, visible)?
             }
             Evidence::EqualityByOrder => self.derived(Derived::EqualByOrder, ty),
             Evidence::Derived => self.derived(Derived::of(&self.program.known, trait_id), ty),
@@ -69,29 +70,41 @@ impl Specializer<'_> {
     pub(super) fn evidence(
         &mut self,
         constraint: Constraint,
-        chosen: Chosen,
+        visible: VisibleInstances,
     ) -> Result<Evidence, Problem> {
         self.limit_depth(constraint.ty)?;
-        let evidence = match chosen {
-            Chosen::ByProgram => self.program.evidence(constraint),
-            Chosen::HeadByLibrary | Chosen::ByLibrary => self.program.library_evidence(constraint),
+        let evidence = match visible {
+            VisibleInstances::All => self.program.evidence(constraint),
+            VisibleInstances::StandardAtHead | VisibleInstances::StandardOnly => {
+                self.program.library_evidence(constraint)
+            }
         };
         evidence.map_err(|why| Problem::NoInstance(constraint, why))
     }
 
-    fn is_standard(&mut self, trait_id: TraitId, ty: Ty, chosen: Chosen) -> bool {
-        chosen != Chosen::ByProgram || self.shared.is_standard(self.program, trait_id, ty)
+    fn is_standard(&mut self, trait_id: TraitId, ty: Ty, visible: VisibleInstances) -> bool {
+        visible != VisibleInstances::All || self.shared.is_standard(self.program, trait_id, ty)
     }
 
-    fn copy_of(&mut self, def: DefId, mut args: Tys, chosen: Chosen) -> Result<Callable, Problem> {
+    fn copy_of(
+        &mut self,
+        def: DefId,
+        mut args: Tys,
+        visible: VisibleInstances,
+    ) -> Result<Callable, Problem> {
         if let Some(&known) = self.sole_copies.get(&def) {
             return Ok(known);
         }
         let definition = self.definition(def);
         self.erase(&definition.generics, &mut args)?;
         let is_library = definition.is_standard
-            && (chosen == Chosen::ByLibrary || !definition.generics.have_constraints());
-        let key = (def, args, if is_library { Chosen::ByLibrary } else { Chosen::ByProgram });
+            && (visible == VisibleInstances::StandardOnly
+                || !definition.generics.have_constraints());
+        let key = (
+            def,
+            args,
+            if is_library { VisibleInstances::StandardOnly } else { VisibleInstances::All },
+        );
         if let Some(&known) = self.callables.get(&key) {
             return Ok(known);
         }
@@ -151,7 +164,7 @@ impl Specializer<'_> {
         &mut self,
         def: DefId,
         types: &[Ty],
-        chosen: Chosen,
+        visible: VisibleInstances,
         args: &[Atom],
     ) -> Option<Atom> {
         let known = self.program.known;
@@ -167,7 +180,7 @@ impl Specializer<'_> {
             },
             _ => return None,
         };
-        let is_standard = self.is_standard(known.numeric, types[0], chosen);
+        let is_standard = self.is_standard(known.numeric, types[0], visible);
         is_standard.then(|| self.shared.number(types[0], &value)).flatten()
     }
 
@@ -176,16 +189,17 @@ impl Specializer<'_> {
         out: &mut Builder,
         comparison: Comparison,
         ty: Ty,
-        chosen: Chosen,
+        visible: VisibleInstances,
         [left, right]: [Atom; 2],
     ) -> Result<Atom, Problem> {
         let is_strict = matches!(comparison, Comparison::Less | Comparison::Greater);
         let is_ascending = matches!(comparison, Comparison::Less | Comparison::LessOrEqual);
         let ordered = self.program.known.ordered;
-        let Some((less, at_most)) = orderings(ty).filter(|_| self.is_standard(ordered, ty, chosen))
+        let Some((less, at_most)) =
+            orderings(ty).filter(|_| self.is_standard(ordered, ty, visible))
         else {
             let compare =
-                self.callable(self.program.known.compare, smallvec::smallvec![ty], chosen)?;
+                self.callable(self.program.known.compare, smallvec::smallvec![ty], visible)?;
             let order = self.call(out, compare, &[left, right]);
             let test = if is_strict { Primitive::EqI32 } else { Primitive::NeI32 };
             let extreme = if is_strict == is_ascending { LESS_THAN } else { GREATER_THAN };

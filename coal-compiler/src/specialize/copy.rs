@@ -11,10 +11,11 @@ use super::problem::Problem;
 use super::scope::{ScopeId, Scopes};
 use super::{Definition, Specializer};
 use crate::ir::{Atom, BlockId, Builder, Exit, FuncId, Var};
+use crate::library::VisibleInstances;
 use crate::lower::template::{GraphId, Template};
+use crate::model::tree::UseId;
+use crate::model::{Ty, Tys};
 use crate::source::Span;
-use crate::types::tree::UseId;
-use crate::types::{Chosen, Ty, Tys};
 
 /// Passing this many captured variables counts toward the size limit as one statement does.
 const CAPTURES_PER_STATEMENT: usize = 6;
@@ -38,8 +39,8 @@ pub(super) struct Task {
 pub(super) struct Copier<'s, 'a> {
     pub(super) whole: &'s mut Specializer<'a>,
     pub(super) definition: &'s Definition,
-    /// Who chose the definition's type arguments.
-    pub(super) chosen: Chosen,
+    /// The instances that the definition sees at its type arguments.
+    pub(super) visible: VisibleInstances,
     pub(super) nest: Nest,
     pub(super) scopes: Scopes,
     values: HashMap<(ScopeId, Var), Value>,
@@ -60,12 +61,12 @@ pub(super) fn copy(
     id: FuncId,
     definition: &Definition,
     mut args: Tys,
-    chosen: Chosen,
+    visible: VisibleInstances,
 ) -> Result<(), Problem> {
     let mut copier = Copier {
         whole,
         definition,
-        chosen,
+        visible,
         nest: Nest::default(),
         scopes: Scopes::default(),
         values: HashMap::with_capacity(definition.template.size),

@@ -11,8 +11,8 @@ use super::problem::Problem;
 use super::scope::ScopeId;
 use crate::ir::{Atoms, BlockId, Exit};
 use crate::lower::template::GraphId;
-use crate::types::tree::{BindingId, UseId};
-use crate::types::{Constraint, Relevance, Ty, Type, Tys};
+use crate::model::tree::{BindingId, UseId};
+use crate::model::{Constraint, Relevance, Ty, Type, Tys};
 
 /// The place of a generic `let`.
 struct Gap {

@@ -23,13 +23,14 @@ use self::derive::Derived;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
+use crate::library::{VisibleInstances, check_on_demand};
 use crate::loader::relative_path;
 use crate::lower;
 use crate::lower::layout::Shared;
 use crate::lower::template::Template;
+use crate::model::tree::Body;
+use crate::model::{DefId, Generics, Program, Ty, TypeId, Tys};
 use crate::source::Span;
-use crate::types::tree::Body;
-use crate::types::{Chosen, DefId, Generics, Program, Ty, TypeId, Tys};
 
 /// How deep the types that select a copy may nest.
 const DEPTH_LIMIT: u32 = 5000;
@@ -52,7 +53,7 @@ struct Definition {
 
 /// What a reserved function is to hold.
 enum Contents {
-    Copy(Rc<Definition>, Tys, Chosen),
+    Copy(Rc<Definition>, Tys, VisibleInstances),
     Derived(Derived, Ty),
 }
 
@@ -79,7 +80,7 @@ struct Specializer<'a> {
     /// The definitions that have one copy for all types. Their templates are not kept.
     sole_copies: HashMap<DefId, Callable>,
     /// What a definition or a method is at some types.
-    callables: HashMap<(DefId, Tys, Chosen), Callable>,
+    callables: HashMap<(DefId, Tys, VisibleInstances), Callable>,
     derived: HashMap<(Derived, Ty), FuncId>,
     /// The data types whose size the budget allows for.
     declarations: HashSet<TypeId>,
@@ -125,7 +126,7 @@ impl Specializer<'_> {
         let definition = self.definition(entry);
         self.origin.place = self.place(&definition, self.origin.span);
         let mut out = Builder::new(definition.name.clone(), 0, self.origin.place);
-        let main = self.callable(entry, type_args.into(), Chosen::ByProgram)?;
+        let main = self.callable(entry, type_args.into(), VisibleInstances::All)?;
         let action = self.call(&mut out, main, &[Atom::UNIT]);
         let result = out.push(Op::Perform, [action, Atom::UNIT]);
         out.exit(Exit::Return(smallvec::smallvec![result]));
@@ -134,8 +135,8 @@ impl Specializer<'_> {
             self.origin = origin;
             let steps_before = self.program.types.steps();
             match contents {
-                Contents::Copy(definition, args, chosen) => {
-                    copy::copy(self, id, &definition, args, chosen)?
+                Contents::Copy(definition, args, visible) => {
+                    copy::copy(self, id, &definition, args, visible)?
                 }
                 Contents::Derived(derived, ty) => self.derive(id, derived, ty)?,
             }
@@ -172,10 +173,10 @@ impl Specializer<'_> {
         if let Some(definition) = self.definitions.get(&id) {
             return definition.clone();
         }
-        let body = self.program.body(id);
+        let body = check_on_demand(self.program, id);
         let template = lower::lower(self.program, &mut self.shared, &body);
         self.budget += GROWTH_LIMIT * template.size;
-        let generics = Generics::of(self.program, id);
+        let generics = Generics::of_checked(self.program, id);
         let def = &self.program.defs[id];
         let module = &self.program.modules[def.origin.module];
         let definition = Rc::new(Definition {

@@ -2,8 +2,8 @@
 
 use super::{BASE_SIZE_LIMIT, DEPTH_LIMIT, GROWTH_LIMIT};
 use crate::diagnostic::Diagnostic;
+use crate::model::{Constraint, NoEvidence, Printer, Program};
 use crate::source::Span;
-use crate::types::{Constraint, NoEvidence, Printer, Program};
 
 pub(super) enum Problem {
     /// A generic use ends up at a type that no one instance serves.

@@ -4,8 +4,8 @@
 use super::Specializer;
 use super::problem::Problem;
 use crate::ir::{Atom, Atoms, Builder, Constant, Op, are_constant};
+use crate::model::{Fields, Ty, Type, find_field};
 use crate::syntax::Symbol;
-use crate::types::{Fields, Ty, Type, find_field};
 
 /// Reads from a tuple, a record or the one constructor of a type.
 pub(super) fn read_product(out: &mut Builder, product: Atom, index: usize, count: usize) -> Atom {

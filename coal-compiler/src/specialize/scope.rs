@@ -2,7 +2,7 @@
 
 use super::callee::ERASED;
 use crate::index::index_type;
-use crate::types::{Replacement, Rewriter, Traces, Ty, Type, Types, Tys};
+use crate::model::{Replacement, Rewriter, Traces, Ty, Type, Types, Tys};
 
 index_type!(
     /// One choice of types. Scope 0 is the definition's.

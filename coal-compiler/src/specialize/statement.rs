@@ -6,9 +6,10 @@ use super::closures::Value;
 use super::copy::{Context, Copier};
 use super::problem::Problem;
 use crate::ir::{self, Atom, Atoms, Builder};
+use crate::library::VisibleInstances;
 use crate::lower::template::{Callee, Op, Stmt, TypedOp};
-use crate::types::tree::{Body, Target};
-use crate::types::{Chosen, Program};
+use crate::model::Program;
+use crate::model::tree::{Body, Target};
 
 impl<'a> Copier<'_, 'a> {
     pub(super) fn statement(&mut self, context: Context, stmt: &Stmt) -> Result<(), Problem> {
@@ -38,12 +39,13 @@ impl<'a> Copier<'_, 'a> {
                 self.out(context).push(ir::Op::Delay(id), [])
             }
             Op::Typed(ref op, ty) => {
-                let chosen = self.chosen(|program, body| Chosen::of_type(program, body, ty));
+                let visible =
+                    self.visible(|program, body| VisibleInstances::of_type(program, body, ty));
                 let ty = self.ground(context, ty);
                 let (whole, out) = self.parts(context);
                 match op {
                     TypedOp::Compare(test) => {
-                        whole.compare(out, *test, ty, chosen, [args[0], args[1]])?
+                        whole.compare(out, *test, ty, visible, [args[0], args[1]])?
                     }
                     TypedOp::Select(label) => whole.select(out, *label, ty, args[0]),
                     TypedOp::Extend(labels) => whole.extend(out, labels, ty, &args)?,
@@ -55,12 +57,15 @@ impl<'a> Copier<'_, 'a> {
         Ok(())
     }
 
-    /// Who chose the types of a call. Only in a generic standard copy is there a need to `look`.
-    fn chosen(&mut self, look: impl FnOnce(&mut Program, &Body) -> Chosen) -> Chosen {
-        if self.definition.is_standard && self.chosen == Chosen::ByProgram {
+    /// The instances that a call sees. Only in a generic standard copy is there a need to `look`.
+    fn visible(
+        &mut self,
+        look: impl FnOnce(&mut Program, &Body) -> VisibleInstances,
+    ) -> VisibleInstances {
+        if self.definition.is_standard && self.visible == VisibleInstances::All {
             return look(self.whole.program, &self.definition.body);
         }
-        self.chosen
+        self.visible
     }
 
     fn parts(&mut self, context: Context) -> (&mut Specializer<'a>, &mut Builder) {
@@ -83,13 +88,14 @@ impl<'a> Copier<'_, 'a> {
                 let Target::Def(def) = used.target else {
                     unreachable!("the use is of a top-level name")
                 };
-                let chosen = self.chosen(|program, body| Chosen::of_use(program, body, def, used));
+                let visible = self
+                    .visible(|program, body| VisibleInstances::of_use(program, body, def, used));
                 let types = self.type_args(context, at);
-                if let Some(constant) = self.whole.convert_literal(def, &types, chosen, args) {
+                if let Some(constant) = self.whole.convert_literal(def, &types, visible, args) {
                     return Ok(constant);
                 }
                 let is_wide = types.spilled();
-                let callable = self.whole.callable(def, types, chosen)?;
+                let callable = self.whole.callable(def, types, visible)?;
                 if is_wide {
                     self.wide_uses.insert((context.scope, at), callable);
                 }

@@ -4,19 +4,21 @@
 //! Each shows as some type error in a clause, found by inference or by the solver of constraints,
 //! so it is looked for afterwards in the finished tree.
 
-use super::Program;
-use super::tree::{Body, Clause, ExprId, ExprKind, Local, LocalId, PatternKind, Target};
-use crate::diagnostic::{Diagnostic, MOST_SHOWN};
+use crate::diagnostic::{Diagnostic, MOST_SHOWN, Tag};
+use crate::model::Program;
+use crate::model::tree::{Body, Clause, ExprId, ExprKind, Local, LocalId, PatternKind, Target};
 use crate::source::Span;
 
 /// The errors that the slips can cause.
-const SYMPTOMS: [&str; 4] = ["E0301", "E0302", "E0303", "E0401"];
+const SYMPTOMS: [Tag; 4] =
+    [Tag::TypeMismatch, Tag::InfiniteType, Tag::TooManyArguments, Tag::MissingInstance];
 
 pub(super) const FOLD_ARGUMENTS: &str =
     "in `fold(x, a) {…}`, each clause gives a function of `a`, as in `| [] => fn(a) => …`";
 
 pub(crate) fn advise_on_folds(program: &Program, diagnostics: &mut [Diagnostic]) {
-    let symptoms = diagnostics.iter_mut().filter(|it| SYMPTOMS.contains(&it.code));
+    let symptoms =
+        diagnostics.iter_mut().filter(|it| it.tag.is_some_and(|tag| SYMPTOMS.contains(&tag)));
     for diagnostic in symptoms.take(MOST_SHOWN) {
         if let Some(advised) = advised(program, diagnostic) {
             *diagnostic = advised;

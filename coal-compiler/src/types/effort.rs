@@ -2,7 +2,7 @@
 //!
 //! Work is counted in steps, each about one visit of one part of a type. [`Types`] counts its own.
 
-use super::Types;
+use crate::model::Types;
 
 /// What a stage may take besides [`STEPS_PER_NODE`] for each node of the trees that it is given.
 const BASE_STEPS: usize = 30_000_000;

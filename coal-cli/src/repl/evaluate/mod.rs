@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use coal_compiler::outline::{Definitions, Form, Outline};
-use coal_compiler::{Diagnostic, ItemInfo, Options, Session};
+use coal_compiler::{Diagnostic, ItemInfo, Options, Session, Tag};
 use coal_vm::Program;
 
 use super::context::{Context, ENTRY, MAIN};
@@ -20,10 +20,6 @@ use crate::terminal;
 
 /// What an entry's module calls its expression.
 const VALUE: &str = "repl_value";
-
-const UNUSED_IMPORT: &str = "W0201";
-const UNKNOWN_NAME: &str = "E0209";
-const DUPLICATE_INSTANCE: &str = "E0405";
 
 pub(super) struct Evaluator {
     context: Context,
@@ -94,7 +90,7 @@ impl Evaluator {
         let clashes = self
             .diagnose(entry, &checking())
             .into_iter()
-            .filter(|it| it.code == DUPLICATE_INSTANCE);
+            .filter(|it| it.tag() == Some(Tag::DuplicateInstance));
         let labels = clashes.flat_map(|clash| clash.labels);
         let mut places = labels.filter_map(|label| self.context.locate(&self.session, label.span));
         let earlier = places.find(|(module, _)| *module != entry);
@@ -228,7 +224,7 @@ impl Evaluator {
     /// Prints all errors and fails, or else prints the warnings about this module.
     fn check(&mut self, module: &str) -> Result<()> {
         let mut diagnostics = self.diagnose(module, &checking());
-        if diagnostics.iter().any(|it| it.code == UNKNOWN_NAME) {
+        if diagnostics.iter().any(|it| it.tag() == Some(Tag::UnknownName)) {
             // The compiler can suggest only the names that it sees.
             self.context.import_whole_scope(module);
             diagnostics = self.diagnose(module, &checking());
@@ -240,7 +236,7 @@ impl Evaluator {
             return Err(Error::REPORTED);
         }
         let file = self.file_of(module);
-        for warning in warnings.iter().filter(|warning| warning.code != UNUSED_IMPORT) {
+        for warning in warnings.iter().filter(|warning| warning.tag() != Some(Tag::UnusedImport)) {
             if warning.span().map(|span| span.file) == file {
                 self.context.report(&self.session, warning);
             }

@@ -9,9 +9,9 @@ use hashbrown::HashMap;
 use rug::Integer;
 
 use super::{Coverage, Line};
+use crate::model::tree::{Literal, PatternId, PatternKind};
+use crate::model::{ConstructorId, Ty};
 use crate::syntax::Symbol;
-use crate::types::tree::{Literal, PatternId, PatternKind};
-use crate::types::{ConstructorId, Ty};
 
 /// A pattern, less the first `peeled` elements of a list or `Succ`s of a literal.
 #[derive(Clone, Copy)]

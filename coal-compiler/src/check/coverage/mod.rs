@@ -18,8 +18,8 @@ use hashbrown::HashSet;
 
 use self::matrix::{Cell, Row, Split};
 use self::witness::{Choice, Trail};
-use crate::types::Program;
-use crate::types::tree::{Body, PatternId};
+use crate::model::Program;
+use crate::model::tree::{Body, PatternId};
 
 /// How many rows the searches of one body may make, besides [`ROWS_PER_PATTERN`] for each pattern.
 const BASE_ROWS: usize = 1_000_000;

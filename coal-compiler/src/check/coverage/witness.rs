@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::matrix::{Head, Split};
 use super::{Coverage, Gaps, MOST_GAPS};
-use crate::types::ConstructorId;
+use crate::model::ConstructorId;
 
 /// The last of the choices that lead to a matrix.
 #[derive(Clone, Copy, Default)]

@@ -2,8 +2,8 @@
 
 use crate::check::problem::Link;
 use crate::graph;
+use crate::model::DefId;
 use crate::source::Span;
-use crate::types::DefId;
 
 /// The name in a body that leads to a call.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@
 //! values of its parameter types as it was given. So a cycle through both ends, unless the instance
 //! also calls a method that makes new ones, as `<>` does.
 
-use crate::types::{DefId, DefKind, Program, TraitId, Ty, Type};
+use crate::model::{DefId, DefKind, Program, TraitId, Ty, Type};
 
 /// Whether a trait's method has the trait's type anywhere but as a whole argument.
 pub(super) fn makes_values(program: &Program, method: DefId) -> bool {

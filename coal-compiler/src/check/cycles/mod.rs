@@ -21,12 +21,13 @@ use hashbrown::{HashMap, HashSet};
 use self::calls::{CallGraph, Cause, Edge};
 use self::making::{makes_values, may_make_parts};
 use super::problem::{Link, Problem};
-use crate::source::Span;
-use crate::types::tree::{BindingId, Target};
-use crate::types::{
-    Chosen, Constraint, DefId, DefKind, Evidence, Generics, ModuleId, Program, Relevance, Traces,
-    Ty, Type, Tys,
+use crate::library::{VisibleInstances, check_on_demand, generics_on_demand};
+use crate::model::tree::{BindingId, Target};
+use crate::model::{
+    Constraint, DefId, DefKind, Evidence, Generics, ModuleId, Program, Relevance, Traces, Ty, Type,
+    Tys,
 };
+use crate::source::Span;
 
 /// The search may take this many steps, and [`STEPS_PER_USE`] for each name that it meets.
 const BASE_STEPS: usize = 200_000;
@@ -37,12 +38,12 @@ const STEPS_PER_USE: usize = 50;
 struct Call {
     method: DefId,
     args: Tys,
-    chosen: Chosen,
+    visible: VisibleInstances,
 }
 
 impl Call {
     fn new(method: DefId, args: Tys) -> Self {
-        Self { method, args, chosen: Chosen::ByProgram }
+        Self { method, args, visible: VisibleInstances::All }
     }
 }
 
@@ -67,12 +68,12 @@ struct User {
 
 enum Work {
     Scan(usize, DefId),
-    Resolve(Site, Call, Cause),
+    Resolve(CallNodes, Call, Cause),
 }
 
 /// Where a call is followed: its nodes in [`Search::definitions`] and in [`Search::calls`].
 #[derive(Clone, Copy)]
-struct Site {
+struct CallNodes {
     node: usize,
     call: usize,
 }
@@ -89,7 +90,7 @@ struct Search {
     /// The calls whose instances make new values of their parameter types.
     makers: HashSet<usize>,
     /// A call with type parameters is known by the node that they belong to.
-    sites: HashMap<(Option<usize>, Call), Site>,
+    followed: HashMap<(Option<usize>, Call), CallNodes>,
     generics: HashMap<Binder, Generic>,
     /// The `let` that each of a definition's later type parameters belongs to.
     lets: HashMap<(usize, u32), BindingId>,
@@ -115,7 +116,7 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
     while let Some(work) = search.queue.pop_front() {
         match work {
             Work::Scan(node, def) => search.scan(program, node, def),
-            Work::Resolve(site, call, cause) => search.resolve(program, site, &call, cause),
+            Work::Resolve(nodes, call, cause) => search.resolve(program, nodes, &call, cause),
         }
     }
     let mut cycles = search.definitions.cycles();
@@ -142,10 +143,10 @@ impl Search {
 
     fn scan(&mut self, program: &mut Program, node: usize, def: DefId) {
         let is_standard = program.modules[program.defs[def].origin.module].is_standard;
-        if is_standard && !Generics::of(program, def).have_constraints() {
+        if is_standard && !generics_on_demand(program, def).have_constraints() {
             return;
         }
-        let body = program.body(def);
+        let body = check_on_demand(program, def);
         self.steps_left += STEPS_PER_USE * body.uses.len();
         for (index, binding) in body.bindings.iter().enumerate() {
             self.lets
@@ -160,16 +161,16 @@ impl Search {
             match used.target {
                 Target::Def(name) => {
                     let cause = Cause { span: used.span, name };
-                    let chosen = if is_standard {
-                        Chosen::of_use(program, &body, name, used)
+                    let visible = if is_standard {
+                        VisibleInstances::of_use(program, &body, name, used)
                     } else {
-                        Chosen::ByProgram
+                        VisibleInstances::All
                     };
-                    if chosen == Chosen::ByLibrary {
+                    if visible == VisibleInstances::StandardOnly {
                         continue;
                     }
                     if let DefKind::Method(..) = program.defs[name].kind {
-                        self.call(program, node, Call { method: name, args, chosen }, cause);
+                        self.call(program, node, Call { method: name, args, visible }, cause);
                     } else {
                         let user = User { node, first: 0, args, cause, call: None };
                         self.invoke(program, name, user, named_folds.contains(&index));
@@ -246,23 +247,23 @@ impl Search {
         };
         self.steps_left = left;
         let owner = call.args.iter().any(is_open).then_some(from);
-        let site = *self.sites.entry((owner, call)).or_insert_with_key(|(_, call)| {
+        let nodes = *self.followed.entry((owner, call)).or_insert_with_key(|(_, call)| {
             let node = owner.unwrap_or_else(|| self.definitions.add(None));
-            let site = Site { node, call: self.calls.add(None) };
-            self.queue.push_back(Work::Resolve(site, call.clone(), cause));
-            site
+            let nodes = CallNodes { node, call: self.calls.add(None) };
+            self.queue.push_back(Work::Resolve(nodes, call.clone(), cause));
+            nodes
         });
-        self.definitions.edges[from].push(Edge { to: site.node, cause, may_recur: true });
-        Some(site.call)
+        self.definitions.edges[from].push(Edge { to: nodes.node, cause, may_recur: true });
+        Some(nodes.call)
     }
 
-    fn resolve(&mut self, program: &mut Program, site: Site, call: &Call, cause: Cause) {
-        let node = site.node;
+    fn resolve(&mut self, program: &mut Program, nodes: CallNodes, call: &Call, cause: Cause) {
+        let node = nodes.node;
         let DefKind::Method(trait_id, index) = program.defs[call.method].kind else {
             unreachable!("a call is of a method")
         };
         let constraint = Constraint { trait_id, ty: call.args[0] };
-        let is_library = call.chosen != Chosen::ByProgram;
+        let is_library = call.visible != VisibleInstances::All;
         let evidence = if is_library {
             program.library_evidence(constraint)
         } else {
@@ -279,23 +280,23 @@ impl Search {
             Ok(Evidence::Declared(instance, mut args)) => {
                 args.extend_from_slice(&call.args[1..]);
                 if let Some(def) = program.instances[instance].methods[index as usize] {
-                    self.calls.callers[site.call] = Some(def);
+                    self.calls.callers[nodes.call] = Some(def);
                     self.invoke(
                         program,
                         def,
-                        User { node, first: 0, args, cause, call: Some(site.call) },
+                        User { node, first: 0, args, cause, call: Some(nodes.call) },
                         false,
                     );
                 }
             }
             Ok(Evidence::EqualityByOrder) => {
                 let method = program.known.compare;
-                self.derive(program, site, Call { method, ..call.clone() }, cause);
+                self.derive(program, nodes, Call { method, ..call.clone() }, cause);
             }
             Ok(Evidence::Derived) => {
                 for part in program.derived_parts(constraint.ty) {
                     let inner = Call::new(call.method, smallvec::smallvec![part]);
-                    self.derive(program, site, inner, cause);
+                    self.derive(program, nodes, inner, cause);
                 }
             }
             Err(_) => {}
@@ -303,7 +304,7 @@ impl Search {
     }
 
     /// Notes a call that a derived instance makes.
-    fn derive(&mut self, program: &Program, from: Site, call: Call, cause: Cause) {
+    fn derive(&mut self, program: &Program, from: CallNodes, call: Call, cause: Cause) {
         if let Some(to) = self.call(program, from.node, call, cause) {
             self.derivations.push((from.call, Edge { to, cause, may_recur: true }));
         }

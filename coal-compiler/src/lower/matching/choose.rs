@@ -7,7 +7,7 @@ use coal_bytecode::Primitive;
 use super::step::Test;
 use crate::ir::{Arm, Atom, BlockId, Constant, Exit};
 use crate::lower::Lowerer;
-use crate::types::{ConstructorId, TypeId};
+use crate::model::{ConstructorId, TypeId};
 
 /// Up to this many constants are tried one by one. More are searched by halving.
 const LINEAR_SEARCH: usize = 4;

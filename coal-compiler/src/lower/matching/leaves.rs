@@ -5,7 +5,7 @@ use super::{Leaf, Tree};
 use crate::ir::{Atom, Exit};
 use crate::lower::Lowerer;
 use crate::lower::binding::Meaning;
-use crate::types::tree::UseId;
+use crate::model::tree::UseId;
 
 impl Lowerer<'_> {
     /// Goes on where one of `leaves` has matched, with the variables of their pattern bound.

@@ -23,7 +23,7 @@ use self::row::{Row, Source};
 use super::Lowerer;
 use super::builder::Destination;
 use crate::ir::{Atom, Atoms, BlockId, Exit};
-use crate::types::tree::{Clause, ExprId, PatternId};
+use crate::model::tree::{Clause, ExprId, PatternId};
 
 /// How many guarded clauses one tree may hold. When a guard with several leaves fails, the rest of
 /// the tree is built afresh, so this bounds the number of copies.

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::ir::Atom;
+use crate::model::tree::{Body, LocalId, PatternId, PatternKind, UseId};
+use crate::model::{ConstructorId, Ty};
 use crate::syntax::Symbol;
-use crate::types::tree::{Body, LocalId, PatternId, PatternKind, UseId};
-use crate::types::{ConstructorId, Ty};
 
 /// A part of the subject, by which rows recognise that they test the same thing. The number says
 /// which opened value it is a part of, and is 0 for the subjects themselves.

@@ -10,11 +10,11 @@ use super::row::{Access, Column, Item, Part, Row, Source};
 use super::{Leaf, Tree};
 use crate::ir::{self, Atom, BlockId, Constant};
 use crate::lower::Lowerer;
-use crate::lower::layout::Shape;
+use crate::lower::layout::ConstructorLayout;
 use crate::lower::template::{Callee, Op, TypedOp};
+use crate::model::ConstructorId;
+use crate::model::tree::{Literal, PatternKind};
 use crate::stack::guarded;
-use crate::types::ConstructorId;
-use crate::types::tree::{Literal, PatternKind};
 
 /// What a pattern asks of a value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -245,9 +245,9 @@ impl Lowerer<'_> {
             }
             PatternKind::Constructor(id, parts) => {
                 for (index, &part) in parts.iter().enumerate().rev() {
-                    let source = match Shape::of(self.program, *id) {
-                        Shape::Erased => at(0, value, Access::Whole),
-                        Shape::Succ => at(0, value, Access::Predecessor),
+                    let source = match ConstructorLayout::of(self.program, *id) {
+                        ConstructorLayout::Erased => at(0, value, Access::Whole),
+                        ConstructorLayout::Succ => at(0, value, Access::Predecessor),
                         _ => field(index, parts.len(), self.is_product(*id)),
                     };
                     row.add(body, source, part.into());

@@ -2,10 +2,10 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::phrase::{self, count, quoted_list};
+use crate::model::{Kind, Origin, SIZE_LIMIT};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
-use crate::types::{Kind, Origin, SIZE_LIMIT};
 
 pub(in crate::resolve) enum TypeProblem {
     UnboundVariable { name: Name, similar: Option<Symbol> },

@@ -1,6 +1,6 @@
 //! Problems with finding modules, and with their imports and exports.
 
-use crate::diagnostic::{Diagnostic, phrase};
+use crate::diagnostic::{Diagnostic, Tag, phrase};
 use crate::loader::relative_path;
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -184,6 +184,7 @@ impl From<ImportProblem> for Diagnostic {
             }
             ImportProblem::Unused { name, removal } => {
                 Self::warning("W0201", format!("`{name}` is imported, but never used"))
+                    .with_tag(Tag::UnusedImport)
                     .with_label(name.span, "")
                     .with_fix("remove the import", removal, "")
             }

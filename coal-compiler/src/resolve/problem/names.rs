@@ -1,8 +1,7 @@
 //! Problems with names: those that are not there, and those that are there twice.
 
-use crate::diagnostic::{Diagnostic, Fix};
-use crate::resolve::Space;
-use crate::resolve::scope::Entry;
+use crate::diagnostic::{Diagnostic, Fix, Tag};
+use crate::model::{Entry, Space};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
@@ -60,6 +59,7 @@ impl From<NameProblem> for Diagnostic {
                     Space::Type => "type or trait",
                 };
                 Self::error("E0209", format!("unknown {what} `{name}`"))
+                    .with_tag(Tag::UnknownName)
                     .with_label(name.span, "not defined or imported")
                     .with_similar(name.span, similar)
             }
@@ -82,6 +82,7 @@ impl From<NameProblem> for Diagnostic {
                         .to_owned(),
                 };
                 Self::error("E0209", format!("unknown constructor `{name}`"))
+                    .with_tag(Tag::UnknownName)
                     .with_label(name.span, "")
                     .with_help(help)
             }

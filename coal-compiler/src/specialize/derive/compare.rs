@@ -4,9 +4,9 @@ use coal_bytecode::Primitive;
 
 use super::{Deriver, Variant};
 use crate::ir::{Atom, BlockId, Exit, Op};
+use crate::model::DefId;
 use crate::specialize::callee::{EQUAL_TO, GREATER_THAN, LESS_THAN};
 use crate::specialize::problem::Problem;
-use crate::types::DefId;
 
 const TRUE: Atom = Atom::Int(1);
 const FALSE: Atom = Atom::Int(0);

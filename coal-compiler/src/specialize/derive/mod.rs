@@ -10,8 +10,9 @@ use super::problem::Problem;
 use super::record::read_product;
 use super::{Contents, GROWTH_LIMIT, Specializer};
 use crate::ir::{Arm, Atom, BlockId, Builder, Exit, FuncId, Op};
+use crate::library::VisibleInstances;
+use crate::model::{DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 use crate::syntax::Symbol;
-use crate::types::{Chosen, DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 
 /// A function that is generated for a type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -157,7 +158,7 @@ impl Deriver<'_, '_> {
     }
 
     fn call_method(&mut self, method: DefId, ty: Ty, args: &[Atom]) -> Result<Atom, Problem> {
-        let callable = self.whole.callable(method, smallvec![ty], Chosen::ByProgram)?;
+        let callable = self.whole.callable(method, smallvec![ty], VisibleInstances::All)?;
         Ok(self.whole.call(&mut self.out, callable, args))
     }
 

@@ -4,8 +4,9 @@ use coal_bytecode::Primitive;
 
 use super::{Derived, Deriver, Variant};
 use crate::ir::{Atom, Constant, Op};
+use crate::library::VisibleInstances;
+use crate::model::{Constraint, Evidence, Ty, Type};
 use crate::specialize::problem::Problem;
-use crate::types::{Chosen, Constraint, Evidence, Ty, Type};
 
 impl Deriver<'_, '_> {
     pub(super) fn show(&mut self, value: Atom) {
@@ -71,7 +72,8 @@ impl Deriver<'_, '_> {
 
     fn append_value(&mut self, text: Atom, ty: Ty, value: Atom) -> Result<Atom, Problem> {
         let trait_id = self.whole.program.known.show;
-        if self.whole.evidence(Constraint { trait_id, ty }, Chosen::ByProgram)? == Evidence::Derived
+        if self.whole.evidence(Constraint { trait_id, ty }, VisibleInstances::All)?
+            == Evidence::Derived
         {
             return Ok(self.call_derived(Derived::Write, ty, value, text));
         }

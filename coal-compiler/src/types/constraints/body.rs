@@ -6,9 +6,8 @@ use smallvec::SmallVec;
 use super::problem::Problem;
 use super::report::Fault;
 use super::{Owner, Solver};
-use crate::types::tree::{BindingId, Body, Target, Use};
-use crate::types::ty::LOOKUP_STEPS;
-use crate::types::{Constraint, Kind, Need, Printer, Traces, Ty, Tys};
+use crate::model::tree::{BindingId, Body, Target, Use};
+use crate::model::{Constraint, Kind, LOOKUP_STEPS, Need, Printer, Traces, Ty, Tys};
 
 /// The needs of one body, by the type parameters that they wait for.
 struct Waiting {

@@ -17,13 +17,14 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 use self::problem::Problem;
+use super::Effort;
 use super::infer::{infer_entry, unfit_entry};
-use super::tree::Body;
-use super::{
-    Constraint, DefId, DefKind, Effort, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
+use crate::diagnostic::Diagnostic;
+use crate::model::tree::Body;
+use crate::model::{
+    Constraint, DefId, DefKind, Instance, InstanceId, ModuleId, Need, Printer, Program, Ty,
     TypeParam,
 };
-use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 /// How often a context may grow after it has been read, which sends its readers round again.
@@ -74,9 +75,12 @@ pub(crate) fn entry_arguments(program: &mut Program, entry: DefId) -> Result<Vec
     Ok(args.map(|&arg| program.types.substitute(arg, &body.defaults)).collect())
 }
 
-/// Picks the defaults in a standard definition, whose context is as it declares.
-pub(super) fn settle_standard(program: &mut Program, def: DefId) {
-    Solver::new(program).check_def(def);
+/// Picks the defaults in a standard definition that was not checked with its module, and finds the
+/// contexts of its `let`s. Returns what the instances now in force leave unmet.
+pub(crate) fn solve_library_body(program: &mut Program, def: DefId) -> Vec<Diagnostic> {
+    let mut solver = Solver::new(program);
+    solver.check_def(def);
+    solver.diagnostics
 }
 
 fn line_of(program: &Program, span: Span) -> (FileId, u32) {

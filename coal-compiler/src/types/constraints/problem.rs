@@ -1,6 +1,6 @@
 //! What can be wrong with constraints, and its messages.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Tag};
 use crate::source::Span;
 use crate::syntax::Symbol;
 
@@ -86,6 +86,7 @@ impl From<Problem> for Diagnostic {
             }
             Problem::DuplicateInstance { head, first, second } => {
                 Self::error("E0405", format!("there are two instances `{head}`"))
+                    .with_tag(Tag::DuplicateInstance)
                     .with_label(second, "the second")
                     .with_label(first, "the first")
                     .with_note("instances hold in the whole program, whichever module has them")
@@ -146,16 +147,20 @@ impl Unmet {
         let mut diagnostic = match &self.demand {
             Demand::Literal if self.needed.is_none() && trait_name.as_str() == "Numeric" => {
                 Diagnostic::error("E0401", format!("expected `{ty}`, found a number"))
+                    .with_tag(Tag::MissingInstance)
                     .with_label(*span, format!("this is used as `{ty}`"))
                     .with_note(format!(
                         "a number can be any type that is `Numeric`, but {headline}"
                     ))
             }
             Demand::Literal => Diagnostic::error("E0401", headline)
+                .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("this needs `{needed}`")),
             Demand::Statement => Diagnostic::error("E0401", headline)
+                .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("as a statement of `do`, this needs `{needed}`")),
             Demand::Name(name) => Diagnostic::error("E0401", headline)
+                .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("`{name}` needs `{needed}` here")),
         };
         if let Some(source) = self.source {

@@ -7,9 +7,8 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Owner, Solver};
-use crate::types::ty::LOOKUP_STEPS;
-use crate::types::{
-    Constraint, Evidence, NoEvidence, Program, SIZE_LIMIT, Traces, Ty, Type, Types, Tys,
+use crate::model::{
+    Constraint, Evidence, LOOKUP_STEPS, NoEvidence, Program, SIZE_LIMIT, Traces, Ty, Type, Tys,
 };
 
 /// How much deeper than its start a reduction may make a type.
@@ -23,43 +22,6 @@ pub(super) struct Failure {
     pub(super) constraint: Constraint,
     /// `None` if the reduction does not end.
     pub(super) cause: Option<NoEvidence>,
-}
-
-impl Constraint {
-    pub(super) fn substitute(self, types: &mut Types, args: &[Ty]) -> Self {
-        Self { ty: types.substitute(self.ty, args), ..self }
-    }
-}
-
-impl Program {
-    pub(crate) fn parents_of(&self, constraint: Constraint) -> impl Iterator<Item = Constraint> {
-        let parents = self.traits[constraint.trait_id].parents.iter();
-        parents.map(move |&trait_id| Constraint { trait_id, ..constraint })
-    }
-
-    /// The constraints, and those of their traits' parents at any remove.
-    pub(crate) fn with_ancestors(
-        &self,
-        start: impl IntoIterator<Item = Constraint>,
-    ) -> HashSet<Constraint> {
-        let mut all = HashSet::new();
-        let mut pending: Vec<_> = start.into_iter().collect();
-        while let Some(constraint) = pending.pop() {
-            if all.insert(constraint) {
-                pending.extend(self.parents_of(constraint));
-            }
-        }
-        all
-    }
-
-    /// Whether it is a standard type that has a function as a field.
-    fn is_standard_over_function(&self, ty: Ty) -> bool {
-        self.types.name_of(ty).map(|id| &self.data_types[id]).is_some_and(|data| {
-            let mut fields = data.members.iter().flat_map(|member| member.fields.iter());
-            self.modules[data.origin.module].is_standard
-                && fields.any(|&field| matches!(self.types.get(field), Type::Function(..)))
-        })
-    }
 }
 
 impl Solver<'_> {
@@ -153,7 +115,7 @@ impl Solver<'_> {
         match evidence {
             Evidence::Declared(id, _) => self.read(Owner::Instance(id)),
             // What an action or a machine is made of is no business of a message.
-            Evidence::Derived if self.program.is_standard_over_function(constraint.ty) => {
+            Evidence::Derived if is_standard_over_function(self.program, constraint.ty) => {
                 return Err(NoEvidence::Missing);
             }
             _ => {}
@@ -171,4 +133,13 @@ impl Solver<'_> {
         };
         Ok(parts.into_iter().map(|ty| Constraint { ty, ..constraint }).collect())
     }
+}
+
+/// Whether it is a standard type that has a function as a field.
+fn is_standard_over_function(program: &Program, ty: Ty) -> bool {
+    program.types.name_of(ty).map(|id| &program.data_types[id]).is_some_and(|data| {
+        let mut fields = data.members.iter().flat_map(|member| member.fields.iter());
+        program.modules[data.origin.module].is_standard
+            && fields.any(|&field| matches!(program.types.get(field), Type::Function(..)))
+    })
 }

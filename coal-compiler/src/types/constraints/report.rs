@@ -5,13 +5,13 @@ use hashbrown::HashSet;
 use super::problem::{Demand, Problem, Unmet};
 use super::reduce::Failure;
 use super::{Owner, Solver, line_of};
+use crate::model::tree::{Body, Target, Use};
+use crate::model::{
+    Constraint, Kind, Need, NoEvidence, Origin, Printer, Program, TraitId, Ty, Type, TypeParam,
+};
 use crate::resolve::builtin_meant_by;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::tree::{Body, Target, Use};
-use crate::types::{
-    Constraint, Kind, Need, NoEvidence, Origin, Printer, Program, TraitId, Ty, Type, TypeParam,
-};
 
 /// A need that no instance meets.
 pub(super) struct Fault {
@@ -133,10 +133,10 @@ impl Solver<'_> {
             ty: printer.ty(missing.ty),
             is_function: matches!(program.types[missing.ty], Type::Function(..)),
             standard_name: self.standard_name(missing.ty),
-            is_own: program.is_own_trait_or_type(missing),
+            is_own: is_own_trait_or_type(program, missing),
             is_trait_hidden: program.modules[program.traits[missing.trait_id].origin.module]
                 .is_standard
-                && program.has_namesake(missing.trait_id),
+                && has_namesake(program, missing.trait_id),
             source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
         }))
     }
@@ -179,26 +179,19 @@ impl Solver<'_> {
     }
 }
 
-impl Program {
-    /// Whether the program has another trait of this one's name.
-    fn has_namesake(&self, id: TraitId) -> bool {
-        let mut all = self.order.iter().flat_map(|&module| &self.modules[module].items.traits);
-        all.any(|&other| {
-            other != id && self.traits[other].origin.name == self.traits[id].origin.name
-        })
-    }
+/// Whether the program has another trait of this one's name.
+fn has_namesake(program: &Program, id: TraitId) -> bool {
+    let mut all = program.order.iter().flat_map(|&module| &program.modules[module].items.traits);
+    all.any(|&other| {
+        other != id && program.traits[other].origin.name == program.traits[id].origin.name
+    })
+}
 
-    fn is_own_trait_or_type(&self, constraint: Constraint) -> bool {
-        let is_own = |origin: Origin| !self.modules[origin.module].is_standard;
-        is_own(self.traits[constraint.trait_id].origin)
-            || self
-                .types
-                .name_of(constraint.ty)
-                .is_some_and(|id| is_own(self.data_types[id].origin))
-    }
-
-    /// Whether an instance may have been dropped for an error.
-    pub(super) fn has_lost_instances(&self) -> bool {
-        self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
-    }
+fn is_own_trait_or_type(program: &Program, constraint: Constraint) -> bool {
+    let is_own = |origin: Origin| !program.modules[origin.module].is_standard;
+    is_own(program.traits[constraint.trait_id].origin)
+        || program
+            .types
+            .name_of(constraint.ty)
+            .is_some_and(|id| is_own(program.data_types[id].origin))
 }

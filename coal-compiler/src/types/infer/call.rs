@@ -4,11 +4,11 @@ use smallvec::SmallVec;
 
 use super::problem::Problem;
 use super::{Callee, Expected, Inference, Reason};
-use crate::source::Span;
-use crate::types::tree::{
+use crate::model::tree::{
     Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind, Target,
 };
-use crate::types::{ConstructorId, DefId, Ty, TypeId};
+use crate::model::{ConstructorId, DefId, Ty, TypeId};
+use crate::source::Span;
 
 /// Arguments that are functions. They are checked last, when most is known of their parameters.
 type Postponed = SmallVec<[(ExprId, Expected); 2]>;

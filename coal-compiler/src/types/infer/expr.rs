@@ -1,12 +1,12 @@
 //! The types of expressions, but for calls and operators.
 
 use super::{Expected, Fold, Inference, Reason};
-use crate::source::Span;
-use crate::stack::guarded;
-use crate::types::tree::{
+use crate::model::tree::{
     Clause, ExprId, ExprKind, Foreign, IntegerLiteral, Literal, PatternId, Statement, UnfoldField,
 };
-use crate::types::{ConstructorId, Kind, Ty, Type, TypeId, Tys};
+use crate::model::{ConstructorId, Kind, Ty, Type, TypeId, Tys};
+use crate::source::Span;
+use crate::stack::guarded;
 
 /// What several results or items must all be. If nothing else says, the first of them does.
 struct Common {

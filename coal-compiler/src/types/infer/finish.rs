@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use super::problem::Problem;
 use super::{Inference, Variable};
-use crate::types::tree::{Body, ExprKind, PatternKind, Target};
-use crate::types::{
+use crate::model::tree::{Body, ExprKind, PatternKind, Target};
+use crate::model::{
     DefId, Program, Replacement, Rewriter, Scheme, Traces, Ty, Type, TypeParam, Types,
 };
 

@@ -2,11 +2,11 @@
 
 use super::problem::Problem;
 use super::{Expected, Inference, Reason, Variable, WIDE};
-use crate::source::Span;
-use crate::types::tree::{BindingId, LocalId, Target, UseId};
-use crate::types::{
+use crate::model::tree::{BindingId, LocalId, Target, UseId};
+use crate::model::{
     ConstructorId, DefId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
 };
+use crate::source::Span;
 
 /// How deep the type of a `let` may nest while part of it is unknown, and so must be gone through
 /// at each use. A function's parameters are no nesting.

@@ -4,11 +4,9 @@ use super::problem::Mismatch;
 use super::unify::Conflict;
 use super::{Expected, Inference, Reason};
 use crate::diagnostic::phrase::{count, quoted_list};
-use crate::resolve::{Export, Space, builtin_meant_by, closest};
-use crate::session::library_exports;
+use crate::model::{Space, Ty, Type, TypeId, same_layer};
+use crate::resolve::{builtin_meant_by, closest};
 use crate::syntax::Symbol;
-use crate::types::instances::same_layer;
-use crate::types::{Ty, Type, TypeId};
 
 impl Inference<'_> {
     pub(super) fn add_hints(
@@ -87,12 +85,6 @@ impl Inference<'_> {
             .then_some("only a `nat` is made of `Zero` and `Succ`: convert with `pack` from `Nat`")
     }
 
-    /// The standard library's exports, unless it is the library that is being checked.
-    fn library(&self) -> &'static [Export] {
-        let module = self.program.defs[self.current.def].origin.module;
-        if self.program.modules[module].is_standard { &[] } else { library_exports() }
-    }
-
     /// For a standard function that is given the type of another module with one of its name.
     fn namesake_hint(&self, found: Ty, reason: Reason) -> Option<String> {
         let Reason::Argument { callee, .. } = reason else { return None };
@@ -100,7 +92,7 @@ impl Inference<'_> {
         let (function, ty) =
             (self.program.defs[callee.def?].origin, self.program.data_types[id].origin);
         let home = &self.program.modules[function.module];
-        let namesake = self.library().iter().find(|export| {
+        let namesake = self.library.list().iter().find(|export| {
             export.key == (Space::Value, function.name)
                 && export.module != home.name
                 && export.module.as_str().eq_ignore_ascii_case(ty.name.as_str())
@@ -158,7 +150,7 @@ impl Inference<'_> {
             _ => format!("{from}_to_{to}"),
         };
         let key = (Space::Value, Symbol::new(&function));
-        match self.library().iter().find(|export| export.key == key) {
+        match self.library.list().iter().find(|export| export.key == key) {
             Some(export) => Some(format!("convert it with `{function}` from `{}`", export.module)),
             None => {
                 (expected == Ty::STRING).then(|| "convert it with `show` from `Coal.Show`".into())

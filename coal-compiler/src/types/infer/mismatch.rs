@@ -6,10 +6,10 @@ use super::problem::{Mismatch, Problem};
 use super::unify::Conflict;
 use super::{Callee, Expected, Inference, Reason};
 use crate::diagnostic::phrase::ordinal;
+use crate::model::{DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::types::advice::FOLD_ARGUMENTS;
-use crate::types::{DefId, DefKind, Printer, Replacement, Rewriter, Traces, Ty, Type, TypeParam};
 
 /// Source text longer than this is pointed at, and not quoted.
 const LONGEST_QUOTE: usize = 40;

@@ -22,12 +22,13 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use self::problem::{EntrySlip, Problem};
-use super::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
-use super::{
-    DefId, DefKind, Effort, Kind, Origin, Program, Replacement, Rewriter, Traces, Ty, Type, TypeId,
-    TypeParam, Tys,
-};
+use super::Effort;
 use crate::diagnostic::Diagnostic;
+use crate::model::tree::{Body, Expr, ExprId, ExprKind, Target, Use, UseId};
+use crate::model::{
+    DefId, DefKind, Kind, LibraryExports, Origin, Program, Replacement, Rewriter, Traces, Ty, Type,
+    TypeId, TypeParam, Tys,
+};
 use crate::resolve::{Annotation, Resolved};
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -41,16 +42,17 @@ const WIDE: usize = 256;
 pub(crate) fn infer_group(
     program: &mut Program,
     group: Vec<Resolved>,
+    library: LibraryExports,
     effort: &mut Effort,
     out: &mut Vec<Diagnostic>,
 ) {
     let (declared, inferred): (Vec<_>, Vec<_>) =
         group.into_iter().partition(|resolved| program.defs[resolved.def].is_declared);
     if !inferred.is_empty() {
-        Inference::new(program, effort, out).together(inferred);
+        Inference::new(program, library, effort, out).together(inferred);
     }
     for resolved in declared {
-        Inference::new(program, effort, out).against_scheme(resolved);
+        Inference::new(program, library, effort, out).against_scheme(resolved);
     }
 }
 
@@ -59,7 +61,8 @@ pub(crate) fn infer_entry(program: &mut Program, entry: DefId) -> Result<Body, D
     let mut out = Vec::new();
     let span = program.defs[entry].origin.span;
     let mut effort = Effort::starting(&program.types);
-    let mut inference = Inference::new(program, &mut effort, &mut out);
+    // Its messages are replaced by one of `unfit_entry`, so they need no advice.
+    let mut inference = Inference::new(program, LibraryExports::NONE, &mut effort, &mut out);
     let body = &mut inference.current.body;
     body.uses.push(Use { target: Target::Def(entry), type_args: Default::default(), span });
     body.exprs.push(Expr { kind: ExprKind::Use(UseId(0)), ty: Ty::ERROR, span });
@@ -176,6 +179,7 @@ enum Reason {
 
 struct Inference<'a> {
     program: &'a mut Program,
+    library: LibraryExports,
     diagnostics: &'a mut Vec<Diagnostic>,
     variables: Vec<Variable>,
     level: u32,
@@ -201,12 +205,14 @@ struct Inference<'a> {
 impl<'a> Inference<'a> {
     fn new(
         program: &'a mut Program,
+        library: LibraryExports,
         effort: &'a mut Effort,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (variables, group, current, rigid, generics, fold) = Default::default();
         Self {
             program,
+            library,
             diagnostics,
             variables,
             level: 0,

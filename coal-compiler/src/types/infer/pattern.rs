@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::expr::literal_type;
 use super::{Expected, Inference, Reason};
+use crate::model::tree::{LocalId, PatternId, PatternKind, Target, Use, UseId};
+use crate::model::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys};
 use crate::source::Span;
 use crate::stack::guarded;
-use crate::types::tree::{LocalId, PatternId, PatternKind, Target, Use, UseId};
-use crate::types::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys};
 
 impl Inference<'_> {
     pub(super) fn check_pattern(&mut self, id: PatternId, mut expected: Expected) {

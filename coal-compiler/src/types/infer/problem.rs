@@ -1,11 +1,11 @@
 //! What inference can find wrong, and its messages.
 
 use super::generalize::DEPTH_LIMIT;
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::phrase::count;
+use crate::diagnostic::{Diagnostic, Tag};
+use crate::model::SIZE_LIMIT;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::SIZE_LIMIT;
 
 /// Two types whose texts are longer than this together go on lines of their own.
 const LONGEST_INLINE: usize = 60;
@@ -28,9 +28,11 @@ impl From<Mismatch> for Diagnostic {
         let subject = if is_pattern { "this pattern is for" } else { "this is" };
         let mut diagnostic = if found.len() + expected.len() <= LONGEST_INLINE {
             Self::error("E0301", format!("expected `{expected}`, found `{found}`"))
+                .with_tag(Tag::TypeMismatch)
                 .with_label(span, format!("{subject} `{found}`"))
         } else {
             Self::error("E0301", "this does not have the expected type")
+                .with_tag(Tag::TypeMismatch)
                 .with_label(span, "")
                 .with_note(format!("expected `{expected}`\n   found `{found}`"))
         };
@@ -106,6 +108,7 @@ impl From<Problem> for Diagnostic {
         match problem {
             Problem::InfiniteType { span, variable, whole } => {
                 Self::error("E0302", "this would need a type that contains itself")
+                    .with_tag(Tag::InfiniteType)
                     .with_label(span, format!("`{variable}` would have to be `{whole}`"))
                     .with_help(
                         "look for a missing argument, or a list where one item is meant; a type \
@@ -116,17 +119,20 @@ impl From<Problem> for Diagnostic {
                 let name = name.map_or("this".to_owned(), |name| format!("`{name}`"));
                 if takes == 0 {
                     return Self::error("E0303", format!("{name} is not a function"))
+                        .with_tag(Tag::TooManyArguments)
                         .with_label(callee, format!("this is `{ty}`, and takes no arguments"));
                 }
                 Self::error(
                     "E0303",
                     format!("{name} takes {}, but is given {given}", count(takes, "argument")),
                 )
+                .with_tag(Tag::TooManyArguments)
                 .with_label(surplus, "too many")
                 .with_label(callee, format!("this is `{ty}`"))
             }
             Problem::PipedIntoValue { span, ty } => {
                 Self::error("E0303", "what follows `|.` is not a function")
+                    .with_tag(Tag::TooManyArguments)
                     .with_label(span, format!("this is `{ty}`"))
                     .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
             }
@@ -184,6 +190,7 @@ impl From<Problem> for Diagnostic {
             Problem::UnusedLocal { name, span, is_shorthand } => {
                 let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };
                 Self::warning("W0202", format!("`{name}` is never used"))
+                    .with_tag(Tag::UnusedLocal)
                     .with_label(span, "")
                     .with_fix(format!("if that is meant, write `{ignored}`"), span, ignored)
             }

@@ -8,11 +8,11 @@ use std::cmp::Ordering;
 use super::problem::{Problem, Selected};
 use super::unify::{Conflict, Pending};
 use super::{Expected, Inference};
+use crate::model::tree::{ExprId, Field, PatternId, PatternKind};
+use crate::model::{Kind, Ty, Type, find_field};
 use crate::resolve::closest;
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::tree::{ExprId, Field, PatternId, PatternKind};
-use crate::types::{Kind, Ty, Type, find_field};
 
 /// All the fields of a record in order, and what is left of its row.
 #[derive(Default)]

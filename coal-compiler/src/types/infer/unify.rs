@@ -4,10 +4,9 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Expected, Inference};
+use crate::model::{Kind, Replacement, Rewriter, Traces, Ty, Type, Tys, same_layer};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::instances::same_layer;
-use crate::types::{Kind, Replacement, Rewriter, Traces, Ty, Type, Tys};
 
 /// A walk this short is cheaper without a record of where it has been.
 const SHORT_WALK: usize = 32;

@@ -45,11 +45,10 @@ impl Generics {
         Self { first, relevance }
     }
 
-    /// Those of a definition that has a body.
-    pub(crate) fn of(program: &mut Program, id: DefId) -> Self {
-        // A standard definition's context is complete once its body has been checked.
-        program.body(id);
+    /// Those of a definition whose body has been checked. Until then its context may be incomplete.
+    pub(crate) fn of_checked(program: &Program, id: DefId) -> Self {
         let def = &program.defs[id];
+        debug_assert!(def.body.is_some(), "`{}` has not been checked", def.origin.name);
         let inherited = match def.kind {
             DefKind::Implementation(instance, _) => &program.instances[instance].context[..],
             _ => &[],

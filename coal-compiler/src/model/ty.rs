@@ -18,7 +18,7 @@ use crate::syntax::Symbol;
 pub(crate) const SIZE_LIMIT: usize = 50_000;
 
 /// What it costs to find or visit a type, besides its parts, and to store a new one.
-pub(super) const LOOKUP_STEPS: usize = 6;
+pub(crate) const LOOKUP_STEPS: usize = 6;
 const STORING_STEPS: usize = 24;
 
 /// A type. Two that mention no alias are equal exactly if their indices are.

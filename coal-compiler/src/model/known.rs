@@ -1,6 +1,12 @@
 //! The items of the prelude that the language itself refers to.
 
-use super::{DefId, TraitId, TypeId};
+use super::{DefId, ModuleId, TraitId, TypeId};
+
+/// The path of the module whose exports are in scope everywhere.
+pub(crate) const PRELUDE: &str = "Coal.Prelude";
+
+/// It is always the first to be loaded.
+pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
 
 /// They keep their meaning whatever a module defines or imports.
 #[derive(Clone, Copy, Debug, Default)]

@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use super::Session;
 use crate::loader::Memory;
-use crate::resolve::{Export, PRELUDE_ID, exports_of};
+use crate::model::{Export, LibraryExports, PRELUDE_ID, exports_of};
 
 /// What the standard modules but the prelude export. It is found on first use.
-pub(crate) fn library_exports() -> &'static [Export] {
+pub(crate) const LIBRARY_EXPORTS: LibraryExports = LibraryExports(library_exports);
+
+fn library_exports() -> &'static [Export] {
     static EXPORTS: LazyLock<Vec<Export>> = LazyLock::new(|| {
         let mut session = Session::default();
         session.load(&Memory::default(), coal_stdlib::MODULES.iter().map(|module| module.0));

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashSet;
+
 use super::instances::InstanceIndex;
 use super::tree::Body;
 use super::{
-    Alias, AliasId, ConstructorId, DataType, Def, DefId, Instance, InstanceId, Known, Member,
-    Trait, TraitId, TypeId, Types,
+    Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, Instance, InstanceId, Known,
+    Member, Scope, Trait, TraitId, TypeId, Types,
 };
 use crate::index::index_type;
-use crate::resolve::{self, Scope};
 use crate::source::{FileId, Sources};
 use crate::syntax::{Symbol, ast};
 
@@ -62,18 +63,10 @@ pub(crate) struct ModuleItems {
 }
 
 impl Program {
-    /// The typed body of any definition but a trait's method. A standard one is checked when it
-    /// is first asked for.
-    pub(crate) fn body(&mut self, def: DefId) -> Rc<Body> {
-        if self.defs[def].body.is_none() {
-            // The library's own test shows that these are none.
-            let diagnostics = &mut Vec::new();
-            let resolved = resolve::body(self, def, diagnostics);
-            let effort = &mut super::Effort::starting(&self.types);
-            super::infer_group(self, vec![resolved], effort, diagnostics);
-            super::constraints::settle_standard(self, def);
-        }
-        self.defs[def].body.clone().expect("it has just been checked")
+    /// The typed body of one of [`ModuleItems::checked`]. Most standard definitions are not among
+    /// those: for a definition that may be standard, call `library::check_on_demand`.
+    pub(crate) fn checked_body(&self, def: DefId) -> Rc<Body> {
+        self.defs[def].body.clone().expect("the definition has been checked")
     }
 
     pub(crate) fn module_in(&self, file: FileId) -> Option<ModuleId> {
@@ -91,5 +84,30 @@ impl Program {
 
     pub(crate) fn constructor(&self, id: ConstructorId) -> &Member {
         &self.data_types[id.owner].members[id.index as usize]
+    }
+
+    pub(crate) fn parents_of(&self, constraint: Constraint) -> impl Iterator<Item = Constraint> {
+        let parents = self.traits[constraint.trait_id].parents.iter();
+        parents.map(move |&trait_id| Constraint { trait_id, ..constraint })
+    }
+
+    /// The constraints, and those of their traits' parents at any remove.
+    pub(crate) fn with_ancestors(
+        &self,
+        start: impl IntoIterator<Item = Constraint>,
+    ) -> HashSet<Constraint> {
+        let mut all = HashSet::new();
+        let mut pending: Vec<_> = start.into_iter().collect();
+        while let Some(constraint) = pending.pop() {
+            if all.insert(constraint) {
+                pending.extend(self.parents_of(constraint));
+            }
+        }
+        all
+    }
+
+    /// Whether an instance may have been dropped for an error.
+    pub(crate) fn has_lost_instances(&self) -> bool {
+        self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
     }
 }

@@ -67,7 +67,7 @@ pub(super) struct InstanceIndex {
 impl Program {
     /// Puts the instances of all modules in force, the program's own in place of standard ones
     /// with the same head. Returns each other pair with one head, the earlier first.
-    pub(super) fn index_instances(&mut self) -> Vec<(InstanceId, InstanceId)> {
+    pub(crate) fn index_instances(&mut self) -> Vec<(InstanceId, InstanceId)> {
         let (standard, own): (Vec<_>, Vec<_>) = (self.order.iter())
             .flat_map(|&module| self.modules[module].items.instances.iter().copied())
             .partition(|&id| self.modules[self.instances[id].module].is_standard);
@@ -150,7 +150,7 @@ impl Program {
         fields.map(|&field| self.types.substitute(field, &args)).collect()
     }
 
-    pub(super) fn is_derivable(&self, trait_id: TraitId) -> bool {
+    pub(crate) fn is_derivable(&self, trait_id: TraitId) -> bool {
         [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
     }
 
@@ -262,7 +262,7 @@ impl Program {
 }
 
 /// Whether two layers differ in their parts alone.
-pub(super) fn same_layer(one: &Type, other: &Type) -> bool {
+pub(crate) fn same_layer(one: &Type, other: &Type) -> bool {
     match (one, other) {
         (Type::Named(one, xs), Type::Named(other, ys)) => one == other && xs.len() == ys.len(),
         (Type::Function(..), Type::Function(..)) => true,

@@ -2,11 +2,9 @@
 
 use hashbrown::HashMap;
 
+use super::{AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, Program, TraitId, TypeId};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::types::{
-    AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, Program, TraitId, TypeId,
-};
 
 /// One name may stand for a different thing in each of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,7 +39,7 @@ pub(crate) struct Entry {
     pub(crate) span: Span,
     /// The module that it was imported from.
     pub(crate) source: Option<Symbol>,
-    pub(super) is_used: bool,
+    pub(crate) is_used: bool,
 }
 
 /// An `import namespace`.
@@ -49,7 +47,7 @@ pub(crate) struct Entry {
 pub(crate) struct Namespace {
     /// `None` if it could not be loaded.
     pub(crate) module: Option<ModuleId>,
-    pub(super) is_used: bool,
+    pub(crate) is_used: bool,
 }
 
 #[derive(Debug, Default)]
@@ -61,11 +59,11 @@ pub(crate) struct Scope {
     /// Each place where the module names an item, but for those that declare one.
     pub(crate) references: Vec<(Span, Item)>,
     /// Each place where a name was reported as unknown.
-    pub(super) unknown: HashMap<Span, Key>,
+    pub(crate) unknown: HashMap<Span, Key>,
     /// Whether an earlier error may have hidden a name, so that one that is missing is no news.
-    pub(super) has_gaps: bool,
+    pub(crate) has_gaps: bool,
     /// Whether a definition was dropped for an error. It may have used any import.
-    pub(super) has_lost_code: bool,
+    pub(crate) has_lost_code: bool,
     /// Whether that, or a module that could not be loaded, may have been or had an instance.
     pub(crate) has_lost_instances: bool,
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::tree::Body;
-use super::{Kind, ModuleId, Ty};
+use super::{Kind, ModuleId, Ty, Types};
 use crate::index::index_type;
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -145,6 +145,12 @@ pub(crate) struct Constraint {
     pub(crate) ty: Ty,
 }
 
+impl Constraint {
+    pub(crate) fn substitute(self, types: &mut Types, args: &[Ty]) -> Self {
+        Self { ty: types.substitute(self.ty, args), ..self }
+    }
+}
+
 /// A constraint, and a place that asks for it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Need {
@@ -171,7 +177,7 @@ pub(crate) struct Def {
     /// Where it is written: the position among the module's definitions, and among the methods
     /// of an instance.
     pub(crate) syntax: (u32, u32),
-    /// See [`super::Program::body`].
+    /// `None` for a trait's method, and for a standard definition that nothing has needed yet.
     pub(crate) body: Option<Rc<Body>>,
 }
 
