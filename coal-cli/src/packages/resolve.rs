@@ -2,8 +2,14 @@
 //!
 //! Requirements are met in order, breadth first. The first one for a package picks a version: the
 //! locked one if it fits, then the others from the newest down. Later ones only check that choice.
-//! When a check fails, the conflict carries the packages whose versions had a part in it, and the
-//! search jumps back to the latest of those, without trying other versions of those between.
+//! When a check fails, the conflict names its *culprits*, the choices that had a part in it. The
+//! search jumps back to the latest culprit, and tries no other version of the packages in between.
+//! This is known as conflict-directed backjumping.
+//!
+//! Say that the project needs `left`, `other` and `base ^1`, and that the newest `left` needs
+//! `base ^2`. The search picks `left`, `other` and `base 1`, and then finds that `left` disagrees.
+//! The culprits are `left` and `base`. No other `base` that the project allows helps, so it goes
+//! back to an older `left`, without trying each version of `other` on the way.
 
 use std::collections::BTreeSet;
 use std::fmt;

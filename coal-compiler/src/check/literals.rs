@@ -1,7 +1,8 @@
 //! Numbers that do not fit their type.
 //!
-//! An integer literal in a generalised definition or `let` gets its type at each use, so it is followed
-//! from there until the type is a fixed one.
+//! In `let big = 5_000_000_000` the literal has no type yet: `big` is generic, and each use picks
+//! one. So a large literal is remembered with the type parameter that it has, and is followed from
+//! use to use until the type is a fixed one. `big : int32` then gets the warning.
 
 use hashbrown::{HashMap, HashSet};
 use rug::Integer;

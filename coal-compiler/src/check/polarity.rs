@@ -1,8 +1,21 @@
 //! Types that occur left of an arrow in their own definitions, which would allow a loop.
 //!
-//! A walk from each type's fields carries the worst [`Polarity`] on its way. An argument takes on
-//! that of the parameter it is given for, and is walked again if that turns out worse. Each type
-//! that is met makes an edge, and a bad edge that lies on a cycle is the fault.
+//! With `type Bad = Bad(Bad -> int32)`, the function `fn(Bad(f)) => f(Bad(f))` can be wrapped and
+//! applied to itself, and runs for ever without any recursion by name. The arrow may also hide in
+//! another type:
+//!
+//! ```text
+//! type Test<a> = Test(a -> bool)
+//! type Bad = Bad(Test<Bad>)
+//! ```
+//!
+//! So a walk starts from each type's fields, and carries the worst [`Polarity`] met on its way. The
+//! walk through `Test` finds that its parameter `a` is negative. An argument takes on the polarity
+//! of the parameter that it is given for, so `Bad` in `Test<Bad>` is negative too. If the walk
+//! through `Bad` came first, that argument is walked again once `a` turns out worse.
+//!
+//! Each type that a walk meets makes an edge, from the type being walked. A negative edge is
+//! harmless unless it lies on a cycle, as the one from `Bad` to `Bad` does.
 
 use hashbrown::{HashMap, HashSet};
 

@@ -1,9 +1,20 @@
-//! Breaks a stream of text into lines, after Oppen's algorithm.
+//! Breaks a stream of text into lines, after Derek Oppen's "Prettyprinting".
 //!
-//! The stream has groups, which nest, and breaks, which belong to the innermost group. A group is
-//! *broken*, so that all its breaks start new lines and its indentation counts, if it holds a
-//! forced line break or if it does not fit the line together with the text up to the next break
-//! after it. Widths are known by the time the stream ends, so printing is one pass.
+//! The stream has *groups*, which nest, and *breaks*: places where a line may end. Each break belongs
+//! to the innermost group around it. With `«»` for a group and `·` for a break:
+//!
+//! ```text
+//! «f(·«g(·a,·b·)»,·c·)»        f(g(a, b), c)        f(
+//!                                                     g(a, b),
+//!                                                     c
+//!                                                   )
+//! ```
+//!
+//! A group that fits stays on one line. One that does not is *broken*: all its own breaks start new
+//! lines and its indentation counts, while each group inside it decides for itself. To fit, a group
+//! must also leave room for the text that follows it up to the next break, as the `,` after `g(a, b)`.
+//! A group that holds a forced line break is always broken. Widths are noted while the stream is
+//! written, so printing takes one pass.
 //!
 //! Spaces and line breaks are held back until text follows. So no line ends in a space, adjacent
 //! breaks merge, and a comment can still join the line before a break.

@@ -3,7 +3,7 @@
 use coal_bytecode::Primitive;
 use smallvec::smallvec;
 
-use super::template::{Block, Graph, GraphId, Op, Stmt, Template};
+use super::template::{Block, Graph, GraphId, Op, Stmt, Template, statement_size};
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
 use crate::model::Generics;
 use crate::source::Span;
@@ -32,7 +32,8 @@ pub(super) struct Position(Cursor, usize);
 struct Progress {
     /// Earlier variables belong to enclosing graphs.
     first_var: Var,
-    /// For each block that some path reaches, the marks that any such path carries.
+    /// For each block that some path reaches, a bit for each `@` result that any such path has
+    /// used. See [`super::fold`].
     marks: Vec<Option<u64>>,
 }
 
@@ -105,7 +106,7 @@ impl Builder {
         self.count_captures(&args);
         let result = self.fresh_var();
         let span = self.span;
-        self.template.size += 1 + args.len() / 3;
+        self.template.size += statement_size(args.len());
         self.block_at(self.cursor).stmts.push(Stmt { result, op, args, span });
         Atom::Var(result)
     }

@@ -1,8 +1,17 @@
 //! Folds, and their results that are computed by need.
 //!
-//! Each use of `@r` starts out as a call of the fold. That is right if at most one use runs per
-//! visit of the clause, which the builder's marks on paths show. If two uses lie on one path, or
-//! one lies in another function, all of them are rewritten to force one thunk.
+//! `@r` must not be computed unless it is used, and then only once. A thunk does that, but costs an
+//! allocation, so it is made only where two uses could both run:
+//!
+//! ```text
+//! | Node(@l, v, @r) => if (x < v) then l else r    each use is a plain call of the fold
+//! | Succ(@r) => r + r                              r = delay fold(n - 1);  force r + force r
+//! ```
+//!
+//! Each use starts out as a call. To find a second use on the same path, the builder carries a bit,
+//! called a *mark*, along every path for each `@` variable, and a use sets it. A use that finds its
+//! mark set shares the result. So does a use inside another function, as that may run many times.
+//! When the clause ends, all uses of a shared result are rewritten to force one thunk.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -27,7 +36,7 @@ pub(super) struct ByNeed {
     fold: Callee,
     subject: Atom,
     graph: GraphId,
-    /// Its position among those of its clause.
+    /// Which of the builder's marks says that a path has used it.
     mark: u32,
     /// The statement that would make the thunk, and its result.
     definition: (Position, Atom),

@@ -3,6 +3,9 @@
 //! A template has the blocks and exits of [`crate::ir`], but its functions nest and may use the
 //! variables of those around them, and some operations wait for their types to be known.
 //! Variables are numbered across the whole template.
+//!
+//! A *graph* is the blocks of one function. A `let` is *generic* if its code depends on the types
+//! that it is used at, as that of `let n = 7` does. `specialize` copies it for each of them.
 
 use crate::index::index_type;
 use crate::ir::{self, Atom, Atoms, BlockId, Exit, Var, Vars};
@@ -15,6 +18,14 @@ index_type!(
     /// A graph of one template.
     GraphId for Graph
 );
+
+/// This many arguments take about as much memory and time as a statement does.
+const ARGUMENTS_PER_STATEMENT: usize = 3;
+
+/// What a statement with so many arguments adds to [`Template::size`].
+pub(crate) fn statement_size(arguments: usize) -> usize {
+    1 + arguments / ARGUMENTS_PER_STATEMENT
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Template {

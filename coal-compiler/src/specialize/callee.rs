@@ -16,6 +16,9 @@ use crate::model::{
 /// What stands for a type that does not matter.
 pub(super) const ERASED: Ty = Ty::VOID;
 
+/// Erasing the types of this many fields counts toward the size limit as one statement does.
+const LABELS_PER_STATEMENT: usize = 8;
+
 /// A top-level function, or without parameters a top-level value.
 #[derive(Clone, Copy)]
 pub(super) struct Callable {
@@ -129,7 +132,7 @@ impl Specializer<'_> {
                 (Relevance::None, _) => *arg = ERASED,
                 (Relevance::Labels, Type::Record(fields, _)) => {
                     let labels: Vec<_> = fields.iter().map(|field| (field.0, ERASED)).collect();
-                    self.spend(labels.len() / 8)?;
+                    self.spend(labels.len() / LABELS_PER_STATEMENT)?;
                     *arg = self.program.types.record(labels, None);
                 }
                 (Relevance::Labels, _) => *arg = Ty::EMPTY_RECORD,

@@ -1,13 +1,22 @@
 //! Closure conversion for the functions that one copy of a definition gives rise to.
 //!
 //! The functions are written as if they could see each other's variables. A function that reads
-//! another's variable captures it, and so does each function that names that one, unless the
-//! variable is its own. In the end the captures become the first parameters.
+//! another's variable *captures* it. So does each function that calls that one or makes a closure of
+//! it, unless the variable is its own. In the end the captures become the first parameters:
 //!
-//! That alone is quadratic in a long `do` block, where a variable can pass through thousands of
-//! nested functions. So every [`STRIDE`]th level of nesting is a landing, whose function packs the
-//! variables that go further down into one frame. Frames are packed in turn at every `STRIDE`th
-//! landing, and so on, which leaves a logarithmic number to pass on.
+//! ```text
+//! f(x) = closure g                   f(x)       = closure g(x)
+//! g(y) = closure h         becomes   g(x, y)    = closure h(x, y)
+//! h(z) = x + y + z                   h(x, y, z) = x + y + z
+//! ```
+//!
+//! That alone is quadratic in a long `do` block, where each statement is a function inside the last,
+//! and thousands of variables may each pass through thousands of them. So, as on a staircase, every
+//! [`STRIDE`]th level of nesting is a *landing*. The function there packs all variables that are
+//! needed further in into one tuple, a *frame*, and the functions inside it pass on only that.
+//!
+//! Frames would pile up in their turn, so every `STRIDE`th landing packs them into a frame of the
+//! next *rank*, and so on. A function is then left with a logarithmic number of things to pass on.
 
 use hashbrown::HashMap;
 use smallvec::smallvec;
@@ -16,6 +25,7 @@ use crate::ancestry::Ancestry;
 use crate::index::index_type;
 use crate::ir::{Atom, Atoms, Builder, FuncId, Function, Op, PlaceId, Stmt, Var};
 
+/// Ordinary code nests less deeply than this, and so never pays for a frame.
 const STRIDE: u64 = 32;
 
 index_type!(

@@ -1,7 +1,17 @@
 //! Generic `let`s that are not functions.
 //!
-//! Such a `let` leaves a gap in its function, and each new choice of types that a use makes puts a
-//! copy of the value in that gap. So the value is computed once per type used, where it is written.
+//! In `let n = 7 in (n + length, n * 0.5)`, `n` is needed as a `nat` and as a `double`. But when the
+//! `let` is copied, its uses have not been seen yet. So it leaves a *gap*, an empty block, and each
+//! use at a new type puts a copy of the value there:
+//!
+//! ```text
+//! gap                  n1 = 7 : nat           n1 = 7 : nat
+//! n + length     ->    gap              ->    n2 = 7 : double
+//! n * 0.5              n1 + length            n1 + length
+//!                      n * 0.5                n2 * 0.5
+//! ```
+//!
+//! So the value is computed once per type used, and at the place where it is written.
 
 use hashbrown::HashMap;
 

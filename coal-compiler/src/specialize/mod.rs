@@ -1,8 +1,18 @@
 //! Builds the whole program from its entry, with a copy of each definition for each choice of
 //! instances and record shapes that it is used at. No dictionary exists at run time.
 //!
-//! A type argument that no constraint mentions is erased first, so such code is shared. Naming a
-//! copy only reserves its function and queues it, so chains of calls take no native stack.
+//! ```text
+//! fun twice(x) = x + x               twice<int32>(x)  = add.i32 x x
+//! fun first((a, _)) = a              twice<double>(x) = add.f64 x x
+//! twice(first((1, 'a'))),            first(pair)      = field 0 of pair
+//! twice(first((1.5, "b")))
+//! ```
+//!
+//! `twice` needs `Numeric`, so each type gets a copy, in which `+` is a known function. No
+//! constraint mentions the types of `first`, so they are *erased*, and one copy serves all.
+//!
+//! Naming a copy only reserves its function and queues a [`Job`] to fill it, so long chains of calls
+//! take no native stack. Everything that is made is paid from one budget, counted in statements.
 
 mod callee;
 mod closures;

@@ -1,11 +1,17 @@
 //! Records: products in the order of their labels, where a newer field precedes one that it hides.
 //! A record of one field is that field, and one of none is `()`.
+//!
+//! So `{ y = 1, x = 2 }` is the block `(2, 1)`, and `{ x = 3 | it }` is `(3, 2, 1)`. Each copy of a
+//! function knows all the labels of its records, so reading a field is reading a fixed position.
 
 use super::Specializer;
 use super::problem::Problem;
 use crate::ir::{Atom, Atoms, Builder, Constant, Op, are_constant};
 use crate::model::{Fields, Ty, Type, find_field};
 use crate::syntax::Symbol;
+
+/// Copying this many fields that need no reading counts toward the size limit as one statement does.
+const KNOWN_FIELDS_PER_STATEMENT: usize = 16;
 
 /// Reads from a tuple, a record or the one constructor of a type.
 pub(super) fn read_product(out: &mut Builder, product: Atom, index: usize, count: usize) -> Atom {
@@ -77,7 +83,7 @@ impl Specializer<'_> {
             _ => out.fields_just_built(record),
         };
         let known = known.filter(|_| count > 1).map(Atoms::from);
-        self.spend(if known.is_some() { count / 16 } else { count })?;
+        self.spend(if known.is_some() { count / KNOWN_FIELDS_PER_STATEMENT } else { count })?;
         Ok(known.unwrap_or_else(|| {
             (0..count).map(|index| read_product(out, record, index, count)).collect()
         }))

@@ -7,14 +7,14 @@ use super::copy::{Context, Copier};
 use super::problem::Problem;
 use crate::ir::{self, Atom, Atoms, Builder};
 use crate::library::VisibleInstances;
-use crate::lower::template::{Callee, Op, Stmt, TypedOp};
+use crate::lower::template::{Callee, Op, Stmt, TypedOp, statement_size};
 use crate::model::Program;
 use crate::model::tree::{Body, Target};
 
 impl<'a> Copier<'_, 'a> {
     pub(super) fn statement(&mut self, context: Context, stmt: &Stmt) -> Result<(), Problem> {
         self.locate(stmt.span);
-        self.whole.spend(1 + stmt.args.len() / 3)?;
+        self.whole.spend(statement_size(stmt.args.len()))?;
         self.out(context).place = self.whole.origin.place;
         let args: Atoms = stmt.args.iter().map(|&arg| self.operand(context, arg)).collect();
         let atom = match stmt.op {

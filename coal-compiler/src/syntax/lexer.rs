@@ -19,13 +19,17 @@ pub(crate) struct Lexed {
     pub(crate) comments: Vec<Span>,
 }
 
+/// A guess at how dense source text is, so that the list of tokens seldom has to grow.
+const BYTES_PER_TOKEN: usize = 4;
+
 type Scan<'a, T = Kind> = IResult<&'a str, T, ()>;
 
 pub(crate) fn lex(file: &SourceFile) -> Lexed {
     let text = file.text();
     let offset = |rest: &str| (text.len() - rest.len()) as u32;
     let span = |from, to| Span { file: file.id(), start: offset(from), end: offset(to) };
-    let mut lexed = Lexed { tokens: Vec::with_capacity(text.len() / 4), comments: Vec::new() };
+    let mut lexed =
+        Lexed { tokens: Vec::with_capacity(text.len() / BYTES_PER_TOKEN), comments: Vec::new() };
     let mut input = text;
     if let Ok((rest, _)) = preceded(tag("#!"), rest_of_line).parse(input) {
         lexed.comments.push(span(input, rest));

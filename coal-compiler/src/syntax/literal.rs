@@ -90,7 +90,9 @@ fn escape(input: &str) -> IResult<&str, u32, ()> {
         preceded(char('x'), hex_digit1).map(code(16)),
         preceded(char('o'), oct_digit1).map(code(8)),
         delimited(tag("u{"), hex_digit1, char('}')).map(code(16)),
-        preceded(char('^'), satisfy(|c| c.is_ascii_uppercase())).map(|c| u32::from(c) - 64),
+        // A control key: `\^A` is 1, as `A` comes right after `@`.
+        preceded(char('^'), satisfy(|c| c.is_ascii_uppercase()))
+            .map(|c| u32::from(c) - u32::from('@')),
         named_escape,
     ))
     .parse(input)

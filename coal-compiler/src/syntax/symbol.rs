@@ -14,8 +14,11 @@ use hashbrown::HashMap;
 #[derive(Clone, Copy)]
 pub(crate) struct Symbol(&'static &'static str);
 
+/// Room for the names of a small program, so that compiling one need not grow the table.
+const EXPECTED_SYMBOLS: usize = 1024;
+
 static SYMBOLS: LazyLock<Mutex<HashMap<&'static str, Symbol>>> =
-    LazyLock::new(|| Mutex::new(HashMap::with_capacity(1024)));
+    LazyLock::new(|| Mutex::new(HashMap::with_capacity(EXPECTED_SYMBOLS)));
 
 impl Symbol {
     pub(crate) fn new(text: &str) -> Self {

@@ -1,10 +1,23 @@
 //! Which values clauses miss, and which clauses no value reaches.
 //!
-//! Both are searches through matrices of patterns, after Maranget's "Warnings for pattern
-//! matching". The first column is split by what its patterns ask for, and each outcome is a smaller
-//! matrix. A matrix without rows is a gap; a first row without columns is reached. If the column
-//! leaves some values unnamed, those do best both at finding a gap and at reaching a row that has
-//! a wildcard there, so the other outcomes need not look for either.
+//! Both are searches through *matrices*, after Luc Maranget's "Warnings for pattern matching". A
+//! matrix has a row for each clause, and a column for each part of the value that is still to be
+//! looked at. A step *splits* the first column: each thing that its patterns ask for is an
+//! *outcome*, and gives a smaller matrix of the rows that allow it.
+//!
+//! ```text
+//! | None, true      split on the      None:  true        split     true:  (first row, no columns)
+//! | Some(_), _      first column                         again     false: (no rows)
+//!                                     Some:  _, _
+//! ```
+//!
+//! A matrix without rows is a *gap*, a value that no clause matches: here `None, false`. A first
+//! row that has nothing left to ask is reached by some value.
+//!
+//! A column may leave values *unnamed*, as `true` alone leaves `false`. Only the rows with a
+//! wildcard there allow such a value, so it leaves the fewest rows. If there is a gap at all, there
+//! is one among the unnamed values; and if a row with a wildcard is reached at all, one of them
+//! reaches it. So the named outcomes need not look for either.
 //!
 //! The problem is NP-hard. No matrix is searched twice, which tames `or` patterns, and a budget
 //! ends the search on the rest.
@@ -24,6 +37,8 @@ use crate::model::tree::{Body, PatternId};
 /// How many rows the searches of one body may make, besides [`ROWS_PER_PATTERN`] for each pattern.
 const BASE_ROWS: usize = 1_000_000;
 const ROWS_PER_PATTERN: usize = 20;
+/// What a matrix costs however small it is, counted in rows.
+const ROWS_PER_MATRIX: usize = 4;
 /// How many gaps are listed.
 const MOST_GAPS: usize = 32;
 
@@ -73,7 +88,8 @@ pub(super) struct Coverage<'a> {
     cells: Vec<Cell>,
     /// Each choice on the way to a matrix, with the one before it.
     choices: Vec<(Choice, Trail)>,
-    /// The rows left for the searches that decide, and for those that only advise.
+    /// The rows left for the search that accepts or rejects the program, and for the searches that
+    /// only improve a message or find a warning. The second sort must not starve the first.
     budgets: [usize; 2],
 }
 
@@ -130,8 +146,9 @@ impl<'a> Coverage<'a> {
         loop {
             let (mut rows, mut trail) = matrix;
             let budget = &mut self.budgets[usize::from(goal != Goal::FirstGap)];
-            *budget =
-                budget.checked_sub(4 + rows.len() + self.cells.len() - charged).ok_or(TooHard)?;
+            *budget = budget
+                .checked_sub(ROWS_PER_MATRIX + rows.len() + self.cells.len() - charged)
+                .ok_or(TooHard)?;
             charged = self.cells.len();
             if rows.is_empty() && goal != Goal::Reached {
                 found.gaps.push(trail);

@@ -1,13 +1,23 @@
 //! Definitions that reach themselves through the instances that their calls resolve to.
 //!
-//! A call of a method at a type that is still open is *pending*: it becomes a call of whoever uses
-//! the definition, at that use's types, and so on until an instance is known. That user then has
-//! an edge to the instance's method, and takes on its pending calls in turn. So a method for
-//! `Option<a>` may call the one for `a`, whatever that is, but none can come back to itself.
+//! ```text
+//! instance Show<Tree> { fun show(tree) = quoted(tree) }
+//! fun quoted(value) = "<" +++ show(value) +++ ">"
+//! ```
 //!
-//! A method with a `with` clause of its own can also be handed its own instance. Then no definition
-//! names itself, but a call leads to the very same call, which a second graph shows. With the
-//! steps of derived instances added, it also shows the cycles that [`making`] tells of.
+//! No name here refers to itself, yet `show` loops. Inside `quoted` the type of `value` is open, so
+//! the call of `show` has no instance yet: it is *pending*. A pending call becomes a call of whoever
+//! uses the definition, at that use's types, and so on until an instance is known. Here the method of
+//! `Show<Tree>` takes over `show` at `Tree`, which gives it an edge to itself. In this way a method
+//! for `Option<a>` may call the one for `a`, whatever that is, but none can come back to itself.
+//!
+//! The search builds two graphs. The one just described is between definitions. The second is
+//! between calls of methods at given types, and shows two more sorts of cycle:
+//!
+//! - A method with a `with` clause of its own can be handed its own instance. Then no definition
+//!   reaches itself, but a call leads to the very same call.
+//! - With the steps of derived instances added, a cycle may pass through an instance that makes up
+//!   new values. [`making`] tells of those.
 //!
 //! The standard library has no cycle of its own, so the search starts from the program's instances.
 
@@ -32,6 +42,10 @@ use crate::source::Span;
 /// The search may take this many steps, and [`STEPS_PER_USE`] for each name that it meets.
 const BASE_STEPS: usize = 200_000;
 const STEPS_PER_USE: usize = 50;
+/// A deep type costs further steps. One with parameters is walked whole at each call, so its
+/// layers cost more than those of a type without, which is only looked up.
+const OPEN_LAYERS_PER_STEP: usize = 2;
+const CLOSED_LAYERS_PER_STEP: usize = 32;
 
 /// A method, and a type for each of its parameters.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -50,12 +64,14 @@ impl Call {
 /// A definition, or a `let` in one: what has type parameters for its users to choose.
 type Binder = (usize, Option<BindingId>);
 
+/// The calls that are pending in a [`Binder`], and the uses that must take each of them over.
 #[derive(Default)]
 struct Generic {
     pending: Vec<(Call, Cause)>,
     users: Vec<User>,
 }
 
+/// A use of a [`Binder`] by `node`, with `args` for the type parameters from `first` on.
 #[derive(Clone)]
 struct User {
     node: usize,
@@ -88,7 +104,7 @@ struct Search {
     /// The calls that derived instances make, which are not yet in that graph.
     derivations: Vec<(usize, Edge)>,
     /// The calls whose instances make new values of their parameter types.
-    makers: HashSet<usize>,
+    making_calls: HashSet<usize>,
     /// A call with type parameters is known by the node that they belong to.
     followed: HashMap<(Option<usize>, Call), CallNodes>,
     generics: HashMap<Binder, Generic>,
@@ -123,7 +139,7 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
     if cycles.is_empty() {
         cycles = search.calls.cycles();
     }
-    if cycles.is_empty() && !search.makers.is_empty() {
+    if cycles.is_empty() && !search.making_calls.is_empty() {
         cycles = search.cycles_through_derived();
     }
     if cycles.is_empty() {
@@ -214,7 +230,7 @@ impl Search {
         let choose =
             |&arg| program.types.replace_params(Traces::PARAM, arg, user.first, &user.args);
         let call = Call::new(call.method, call.args.iter().map(choose).collect());
-        self.makers.extend(user.call.filter(|_| makes_values(program, call.method)));
+        self.making_calls.extend(user.call.filter(|_| makes_values(program, call.method)));
         if let (Some(to), Some(from)) = (self.call(program, user.node, call, user.cause), user.call)
         {
             self.calls.edges[from].push(Edge { to, cause, may_recur: false });
@@ -237,9 +253,10 @@ impl Search {
             }
         }
         let is_open = |&arg: &Ty| program.types.has(arg, Traces::PARAM);
-        // A type with parameters is walked whole at each step; any other is only looked up.
-        let cost =
-            |arg: &Ty| program.types.depth(*arg) as usize / if is_open(arg) { 2 } else { 32 };
+        let cost = |arg: &Ty| {
+            program.types.depth(*arg) as usize
+                / if is_open(arg) { OPEN_LAYERS_PER_STEP } else { CLOSED_LAYERS_PER_STEP }
+        };
         let Some(left) = self.steps_left.checked_sub(1 + call.args.iter().map(cost).sum::<usize>())
         else {
             self.overflow.get_or_insert(cause.span);
@@ -312,7 +329,7 @@ impl Search {
 
     fn cycles_through_derived(&mut self) -> Vec<Vec<Link>> {
         for (from, edges) in self.calls.edges.iter_mut().enumerate() {
-            edges.iter_mut().for_each(|edge| edge.may_recur = !self.makers.contains(&from));
+            edges.iter_mut().for_each(|edge| edge.may_recur = !self.making_calls.contains(&from));
         }
         for (from, edge) in self.derivations.drain(..) {
             self.calls.edges[from].push(edge);

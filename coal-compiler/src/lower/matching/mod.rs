@@ -1,14 +1,23 @@
 //! Turns clauses into decision trees with shared bodies.
 //!
 //! Each clause is a [`Row`] of things to test. A step takes the first row's next test, makes it
-//! once for a group of rows, and leaves a task for each outcome. A row that has no interest in the
-//! test must be copied into every outcome, which is what can make a tree exponential. So copying
-//! draws on an allowance in proportion to the patterns. Where that is spent the group ends at such
-//! a row, and a failure in the group backtracks to a task for the rows after it.
+//! once for a group of rows, and leaves a [`Task`] for each outcome, with the rows that can still
+//! match there.
 //!
-//! A row with nothing left to test is a leaf, and a clause's body is lowered once for all its
-//! leaves. Tasks wait until the clause of their first row is due, so that every block is filled
-//! after those that lead to it.
+//! ```text
+//! | [], _      => a         first is []  ->  a
+//! | _, []      => b         first is ::  ->  second is []  ->  b
+//! | _ :: _, _  => c                          second is ::  ->  c
+//! ```
+//!
+//! The second row does not care about the first value, so it is copied into both outcomes of that
+//! test. Such copies are what can make a tree exponential, so they are paid from an allowance in
+//! proportion to the patterns. Once that is spent, a group ends before such a row. If no row of the
+//! group matches, control then jumps to a task for the later rows, which may test a value again.
+//!
+//! A row with nothing left to test is a [`Leaf`]. A clause may have several, and its body is lowered
+//! once, in a block that they all jump to. The builder wants every block filled after those that
+//! lead to it, so clauses are lowered in order, and a task waits for the clause of its first row.
 
 mod choose;
 mod leaves;
@@ -28,6 +37,11 @@ use crate::model::tree::{Clause, ExprId, PatternId};
 /// How many guarded clauses one tree may hold. When a guard with several leaves fails, the rest of
 /// the tree is built afresh, so this bounds the number of copies.
 const GUARDS_PER_TREE: usize = 8;
+
+/// A tree may copy rows up to this [`Row::size`] in all, and [`ALLOWANCE_PER_SIZE`] times the size
+/// of its own rows besides. So its size is linear in the patterns.
+const BASE_ALLOWANCE: usize = 256;
+const ALLOWANCE_PER_SIZE: usize = 8;
 
 /// What clauses are matched against.
 #[derive(Clone, Copy)]
@@ -59,7 +73,9 @@ struct Tree {
     /// The tasks by the clause of their first row. The newest is taken first.
     waiting: Vec<SmallVec<[Task; 1]>>,
     leaves: SmallVec<[Leaf; 1]>,
+    /// How much more copying of rows the tree may do.
     allowance: usize,
+    /// The parts of a [`Subject::Tuple`].
     tuple: Atoms,
     /// How many values have been taken apart, which numbers their columns.
     opened: u32,
@@ -68,7 +84,13 @@ struct Tree {
 impl Tree {
     fn new(clauses: usize, tuple: &[Atom]) -> Self {
         let waiting = std::iter::repeat_with(SmallVec::new).take(clauses).collect();
-        Self { waiting, leaves: SmallVec::new(), allowance: 256, tuple: tuple.into(), opened: 0 }
+        Self {
+            waiting,
+            leaves: SmallVec::new(),
+            allowance: BASE_ALLOWANCE,
+            tuple: tuple.into(),
+            opened: 0,
+        }
     }
 }
 
@@ -125,7 +147,7 @@ impl<'a> Lowerer<'a> {
         let tuple = if let Subject::Tuple(parts) = subject { parts } else { &[] };
         let mut tree = Tree::new(clauses.len(), tuple);
         let rows = self.rows(subject, clauses, 0);
-        tree.allowance += 8 * rows.iter().map(Row::size).sum::<usize>();
+        tree.allowance += ALLOWANCE_PER_SIZE * rows.iter().map(Row::size).sum::<usize>();
         self.schedule(&mut tree, self.out.block(), rows, failure);
         for (index, clause) in clauses.iter().enumerate() {
             self.run_tasks(&mut tree, index);

@@ -7,6 +7,10 @@ use crate::model::tree::{Body, LocalId, PatternId, PatternKind, UseId};
 use crate::model::{ConstructorId, Ty};
 use crate::syntax::Symbol;
 
+/// A row with more bindings than this is not copied for each alternative of an `or`, as the work
+/// would be their product.
+const MOST_COPIED_BINDINGS: usize = 8;
+
 /// A part of the subject, by which rows recognise that they test the same thing. The number says
 /// which opened value it is a part of, and is 0 for the subjects themselves.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,7 +114,7 @@ impl Row {
 
     /// Whether its alternatives can each be a row without repeating any work.
     pub(super) fn can_split(&self) -> bool {
-        self.items.len() == 1 && self.bindings.len() <= 8 && !self.is_guarded
+        self.items.len() == 1 && self.bindings.len() <= MOST_COPIED_BINDINGS && !self.is_guarded
     }
 
     /// The bindings in an order that all rows of one clause share.

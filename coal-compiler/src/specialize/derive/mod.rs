@@ -14,6 +14,10 @@ use crate::library::VisibleInstances;
 use crate::model::{DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 use crate::syntax::Symbol;
 
+/// About how large a derived function is, for the size limit.
+const STATEMENTS_PER_VARIANT: usize = 4;
+const STATEMENTS_PER_FIELD: usize = 2;
+
 /// A function that is generated for a type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Derived {
@@ -74,7 +78,12 @@ impl Specializer<'_> {
 
     pub(super) fn derive(&mut self, id: FuncId, derived: Derived, ty: Ty) -> Result<(), Problem> {
         let (owner, variants) = self.variants(ty);
-        self.spend(variants.iter().map(|variant| 4 + 2 * variant.fields.len()).sum())?;
+        self.spend(
+            variants
+                .iter()
+                .map(|variant| STATEMENTS_PER_VARIANT + STATEMENTS_PER_FIELD * variant.fields.len())
+                .sum(),
+        )?;
         let place = self.origin.place;
         let out =
             Builder::new(self.output.places.line(place).definition.clone(), derived.arity(), place);

@@ -1,4 +1,10 @@
 //! Expressions: operators by precedence climbing, postfix chains and their operands.
+//!
+//! [`operators`] reads an operand, and then takes only operators that bind tighter than a given
+//! *floor*. In `a + b * c - d` it reads `a` and meets `+`. The operand after that is read with `+` as
+//! the floor, so it takes `b * c` and stops at `-`. That has the precedence of `+`, and so joins the
+//! same *chain*: the result is one flat node, `a` followed by `+ (b * c)` and `- d`. A long sum thus
+//! needs no deep recursion, here or in any later stage.
 
 use nom::Parser;
 use nom::multi::separated_list1;
