@@ -92,7 +92,8 @@ impl<Read: Fn(&Path) -> io::Result<Vec<u8>>> Roots<Read> {
         let mut sources = Sources::default();
         let file = sources.add("", &bytes);
         let declared = syntax::module_name(&sources[file]).map(|name| name.as_str());
-        // Under any other name than its file's, the module is reported when it is checked.
+        // If the declared name does not fit the file's path, the module is filed under another
+        // name. Checking it then reports that the two differ.
         let (module, root) = (declared
             .and_then(|name| Some((name.to_owned(), implied_root(path, name)?))))
         .unwrap_or_else(|| misplaced(path, declared));
@@ -144,7 +145,8 @@ fn unreadable(path: &Path, error: &io::Error) -> String {
     }
 }
 
-/// The folder under which `path` is the file of `module`, if there is one.
+/// The folder under which `path` is the file of `module`, if there is one: `src` for
+/// `src/Shop/Stock.coal` and `Shop.Stock`.
 fn implied_root(path: &Path, module: &str) -> Option<PathBuf> {
     let strip = |path: &Path| {
         let root = path.ancestors().nth(module.split('.').count())?;
@@ -154,6 +156,9 @@ fn implied_root(path: &Path, module: &str) -> Option<PathBuf> {
 }
 
 /// The name and the root for a file that is not where its module should be.
+///
+/// The name is the file's stem, which the check will find to differ from the declared name. If
+/// those two agree, as for `Main.txt`, the whole path is used so that they do differ.
 fn misplaced(path: &Path, declared: Option<&str>) -> (String, PathBuf) {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let name = if declared == Some(&stem) { path.to_string_lossy() } else { stem };

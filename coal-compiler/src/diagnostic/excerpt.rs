@@ -9,16 +9,18 @@ use crate::source::{SourceFile, Span};
 const LONG_LINE: usize = 160;
 /// How many bytes of a long line are kept on each side of a label's start and end.
 const MARGIN: usize = 40;
-/// Lines this far from every label's start and end are never shown, and so are left blank.
+/// The renderer leaves out the middle of a long label. Lines further than this from every label's
+/// start and end fall in that gap, so they are left blank and cost nothing to copy.
 const NEARBY_LINES: u32 = 6;
 
 /// A run of lines with plain line endings, no control characters and no very long line.
 pub(super) struct Excerpt {
     pub(super) first_line: u32,
     pub(super) text: String,
-    /// The starts and ends of the spans, ascending, as offsets into the file.
+    /// The *marks*: where the spans start and end, ascending, as offsets into the file.
     marks: Vec<usize>,
-    /// The same places as offsets into `text`.
+    /// The marks that have been copied so far, as offsets into `text`. Cutting and escaping shift
+    /// them.
     placed: Vec<usize>,
 }
 
@@ -97,6 +99,8 @@ pub(super) fn escaped(text: &str) -> String {
 }
 
 fn push_escaped(text: &mut String, character: char) {
+    // The soft hyphen, characters of no width, line separators and changes of writing direction.
+    // U+FFFF is among them because `render` uses it as a marker.
     let is_hidden = matches!(
         character,
         '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFF}'

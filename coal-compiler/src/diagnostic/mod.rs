@@ -22,7 +22,7 @@ mod tag;
 pub use self::tag::Tag;
 use crate::source::Span;
 
-/// How many diagnostics a person is shown. Those beyond are not worth a search for advice.
+/// How many diagnostics a person is shown. Looking for advice is slow, so later ones get none.
 pub(crate) const MOST_SHOWN: usize = 100;
 
 /// Whether a diagnostic rejects the program.

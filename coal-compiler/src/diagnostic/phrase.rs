@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-/// The most items that a message lists.
-const LONGEST_LIST: usize = 8;
+/// The most items that a message lists or points at. More would bury what it says.
+pub(crate) const LONGEST_LIST: usize = 8;
 
 /// "1 field", "2 fields", "no fields".
 pub(crate) fn count(number: usize, noun: &str) -> String {

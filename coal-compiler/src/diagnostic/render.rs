@@ -10,8 +10,9 @@ use crate::source::{FileId, Position, SourceFile, Sources, Span};
 /// Excerpts are already cut to size, and the renderer is not to cut them again.
 const UNLIMITED_WIDTH: usize = 1 << 16;
 
-/// The renderer adds a line and column to a file's name, but counts them in the excerpt, where
-/// text is cut and escaped. So the name holds the true ones, and what follows this mark is dropped.
+/// The renderer appends a line and a column to a file's name. It counts them in the excerpt, where
+/// text has been cut and escaped, so they can be wrong. We therefore give it a name that ends in
+/// the true line and column and this marker, and afterwards drop whatever follows the marker.
 const END_OF_PLACE: char = '\u{FFFF}';
 
 impl Diagnostic {

@@ -6,7 +6,7 @@ use crate::syntax::Symbol;
 /// A name that some module exports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Export {
-    /// Whether the module only passes it on.
+    /// Whether the module has imported it from another, and only passes it on.
     pub(crate) is_foreign: bool,
     pub(crate) key: Key,
     pub(crate) module: Symbol,

@@ -1,4 +1,13 @@
 //! Which type parameters call for a copy of the code.
+//!
+//! `specialize` copies a definition for each choice of the type arguments that matter. In
+//!
+//! ```text
+//! fun describe(item : a, other : b, point : { x : int32 | r }) : string with (Show<a>) = …
+//! ```
+//!
+//! all of `a` matters, since it picks the instance of `Show`. Of `r` only the labels matter, since
+//! they say where `x` is stored. `b` does not matter, so one copy serves every `b`.
 
 use smallvec::SmallVec;
 
@@ -15,9 +24,10 @@ pub(crate) enum Relevance {
     Full,
 }
 
-/// Consecutive type parameters that are chosen together.
+/// The relevance of each type parameter of one definition or `let`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Generics {
+    /// The number of its first parameter. The others follow it.
     pub(crate) first: u32,
     pub(crate) relevance: SmallVec<[Relevance; 8]>,
 }
@@ -60,6 +70,7 @@ impl Generics {
         self.relevance.contains(&Relevance::Full)
     }
 
+    /// Whether different type arguments may need different copies.
     pub(crate) fn matter(&self) -> bool {
         self.relevance.iter().any(|&relevance| relevance != Relevance::None)
     }

@@ -1,12 +1,34 @@
 //! Which instance serves a trait at a type.
+//!
+//! Instances may overlap, and the most specific one wins. A head *matches* a type if some choice of
+//! the head's parameters makes the two equal. One head is *as specific* as another if the other
+//! matches it. Take these instances:
+//!
+//! ```text
+//! A: Show<(a, b)>      B: Show<(int32, b)>      C: Show<(a, bool)>
+//! ```
+//!
+//! - `(char, char)` is matched by A alone.
+//! - `(int32, char)` is matched by A and B. A's head matches B's and not the reverse, so B wins.
+//! - `(int32, bool)` is matched by all three. Neither of B and C is as specific as the other, which
+//!   is an error unless there is also an instance for `(int32, bool)` itself.
+//!
+//! If no declared instance matches, `Comparable` falls back on a declared `Ordered`. Failing that,
+//! the compiler derives `Comparable`, `Ordered` and `Show` from the type's parts. [`InstanceIndex`]
+//! only narrows down which heads are tried.
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::{Constraint, InstanceId, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys};
 
-/// More instances of one outline than this are not all tried.
-const CROWDED: usize = 16;
+/// Up to this many generic instances with one outermost layer are simply all tried. With more, it
+/// pays to walk the wanted type and use [`InstanceIndex::by_newest_name`].
+const MOST_TRIED_IN_TURN: usize = 16;
+
+/// A part of a head that is no deeper than this, such as `List<a>`, has only leaves under it.
+/// Matching it twice costs less than remembering that it has been matched.
+const SHALLOW_DEPTH: u32 = 2;
 
 /// How a constraint is met. Whether its own needs are met is a further question.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,9 +49,10 @@ pub(crate) enum NoEvidence {
     Overlap(InstanceId, InstanceId),
 }
 
-/// What a type and an instance's head must share to match.
+/// The outermost layer of a type, without its parts. A head can match only a type that has the
+/// same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Outline {
+enum Outermost {
     Named(TypeId),
     Function,
     Tuple(usize),
@@ -38,7 +61,7 @@ enum Outline {
     Any,
 }
 
-impl Outline {
+impl Outermost {
     fn of(layer: &Type) -> Self {
         match layer {
             Type::Named(id, _) => Self::Named(*id),
@@ -50,23 +73,28 @@ impl Outline {
     }
 }
 
-/// The instances that are in force.
+/// The instances that are in force: all but the standard ones that the program has replaced.
 #[derive(Debug, Default)]
 pub(super) struct InstanceIndex {
     /// Those without parameters, which match one type each.
     exact: HashMap<Constraint, InstanceId>,
-    /// All of them, also by whether they have parameters.
-    outlined: HashMap<(TraitId, Outline, bool), Vec<InstanceId>>,
-    /// Those with parameters, by the newest type that their heads name. A type that they match
-    /// names it too, which tells apart the instances of a crowded outline.
-    anchored: HashMap<(TraitId, Option<TypeId>), Vec<InstanceId>>,
+    /// All of them, by their trait, their head's outermost layer and whether they have parameters.
+    by_outermost: HashMap<(TraitId, Outermost, bool), Vec<InstanceId>>,
+    /// Those with parameters, by their trait and the most recently declared type that their head
+    /// names.
+    ///
+    /// A head can match only a type that names all that it names. So of a thousand instances
+    /// `Show<(T1, a)>` to `Show<(T1000, a)>`, a lookup of `(T7, bool)` tries just those filed under
+    /// `T7`, under `bool` and under no name.
+    by_newest_name: HashMap<(TraitId, Option<TypeId>), Vec<InstanceId>>,
     /// The standard ones, in force or not.
     standard: Vec<InstanceId>,
 }
 
 impl Program {
-    /// Puts the instances of all modules in force, the program's own in place of standard ones
-    /// with the same head. Returns each other pair with one head, the earlier first.
+    /// Puts the instances of all modules in force. One of the program's own replaces a standard one
+    /// with the same head. Any other two with the same head are an error, and are returned as pairs
+    /// with the earlier first.
     pub(crate) fn index_instances(&mut self) -> Vec<(InstanceId, InstanceId)> {
         let (standard, own): (Vec<_>, Vec<_>) = (self.order.iter())
             .flat_map(|&module| self.modules[module].items.instances.iter().copied())
@@ -84,12 +112,12 @@ impl Program {
                 continue;
             }
             heads.insert(head, (id, position < own.len()));
-            let outline = Outline::of(self.types.get(head.ty));
+            let outermost = Outermost::of(self.types.get(head.ty));
             let is_generic = self.types.has(head.ty, Traces::PARAM);
-            index.outlined.entry((head.trait_id, outline, is_generic)).or_default().push(id);
+            index.by_outermost.entry((head.trait_id, outermost, is_generic)).or_default().push(id);
             if is_generic {
-                let anchor = self.types.names_in(head.ty).max();
-                index.anchored.entry((head.trait_id, anchor)).or_default().push(id);
+                let name = self.types.names_in(head.ty).max();
+                index.by_newest_name.entry((head.trait_id, name)).or_default().push(id);
             } else {
                 index.exact.insert(head, id);
             }
@@ -98,7 +126,8 @@ impl Program {
         duplicates
     }
 
-    /// How a constraint without aliases is met. Its parameters count as types unlike any other.
+    /// How a constraint is met. It must have no aliases. A parameter in it is treated as a type of
+    /// its own that equals no other, so see [`Self::may_match_later`] too.
     pub(crate) fn evidence(&mut self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
         if let Some((id, args)) = self.most_specific(constraint)? {
             return Ok(Evidence::Declared(id, args));
@@ -154,7 +183,8 @@ impl Program {
         [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
     }
 
-    /// Whether an instance that does not match now could, once the parameters are known.
+    /// Whether an instance that does not match now could, once the parameters are known. For
+    /// `Show<List<a>>`, an instance `Show<List<char>>` could.
     pub(crate) fn may_match_later(&mut self, constraint: Constraint) -> bool {
         let by_order = (constraint.trait_id == self.known.comparable)
             .then_some(Constraint { trait_id: self.known.ordered, ..constraint });
@@ -168,19 +198,20 @@ impl Program {
         })
     }
 
-    /// The instances of the right outline, with or without parameters as `are_generic` lists.
+    /// The instances whose outermost layer fits. `are_generic` says which to take: `true` in it
+    /// takes those with parameters, and `false` those without.
     fn candidates(
         &self,
         constraint: Constraint,
         are_generic: &[bool],
     ) -> SmallVec<[InstanceId; 4]> {
-        let outline = Outline::of(self.types.get(constraint.ty));
-        let outlines = (outline != Outline::Any).then_some(outline).into_iter();
-        (outlines.chain([Outline::Any]))
-            .flat_map(|outline| {
-                are_generic.iter().map(move |&it| (constraint.trait_id, outline, it))
+        let outermost = Outermost::of(self.types.get(constraint.ty));
+        let own_layer = (outermost != Outermost::Any).then_some(outermost).into_iter();
+        (own_layer.chain([Outermost::Any]))
+            .flat_map(|outermost| {
+                are_generic.iter().map(move |&it| (constraint.trait_id, outermost, it))
             })
-            .filter_map(|key| self.instance_index.outlined.get(&key))
+            .filter_map(|key| self.instance_index.by_outermost.get(&key))
             .flatten()
             .copied()
             .collect()
@@ -194,20 +225,26 @@ impl Program {
             return Ok(Some((id, Tys::new())));
         }
         let index = &self.instance_index;
-        let outlined = (wanted.trait_id, Outline::of(self.types.get(wanted.ty)), true);
-        let candidates = if index.outlined.get(&outlined).is_some_and(|all| all.len() > CROWDED) {
-            let mut anchors: Vec<_> =
+        let by_outermost = (wanted.trait_id, Outermost::of(self.types.get(wanted.ty)), true);
+        let candidates = if index
+            .by_outermost
+            .get(&by_outermost)
+            .is_some_and(|all| all.len() > MOST_TRIED_IN_TURN)
+        {
+            let mut names: Vec<_> =
                 self.types.names_in(wanted.ty).map(Some).chain([None]).collect();
-            anchors.sort_unstable();
-            anchors.dedup();
-            let anchored = |anchor| index.anchored.get(&(wanted.trait_id, anchor));
-            anchors.into_iter().filter_map(anchored).flatten().copied().collect()
+            names.sort_unstable();
+            names.dedup();
+            let by_newest_name = |name| index.by_newest_name.get(&(wanted.trait_id, name));
+            names.into_iter().filter_map(by_newest_name).flatten().copied().collect()
         } else {
             self.candidates(wanted, &[true])
         };
         self.best_of(candidates, wanted.ty)
     }
 
+    /// The candidate that matches `ty` and is as specific as every other that does, with its
+    /// arguments.
     fn best_of(
         &mut self,
         candidates: SmallVec<[InstanceId; 4]>,
@@ -216,6 +253,7 @@ impl Program {
         let matches: SmallVec<[_; 2]> = (candidates.into_iter())
             .filter_map(|id| Some((id, self.match_head(id, ty)?)))
             .collect();
+        // If there is such a candidate, this pass ends on it. The second pass checks that there is.
         let Some(mut best) = matches.first() else { return Ok(None) };
         for other in &matches[1..] {
             if self.is_as_specific(other.0, best.0) {
@@ -242,7 +280,7 @@ impl Program {
             let fits = match &types[pattern] {
                 _ if !types.has(pattern, Traces::PARAM) => pattern == ty,
                 Type::Param(index) => *args[*index as usize].get_or_insert(ty) == ty,
-                _ if types.depth(pattern) > 2 && !seen.insert((pattern, ty)) => true,
+                _ if types.depth(pattern) > SHALLOW_DEPTH && !seen.insert((pattern, ty)) => true,
                 Type::Apply(..) => {
                     let (pattern, ty) = (types.split_last(pattern)?, types.split_last(ty)?);
                     pending.extend([(pattern.0, ty.0), (pattern.1, ty.1)]);

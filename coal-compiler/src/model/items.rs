@@ -132,9 +132,11 @@ pub(crate) struct Instance {
     pub(crate) head: Constraint,
     /// The constraints of the `with` clause.
     pub(crate) given: Vec<Need>,
-    /// Those, and all that the methods and the parents' instances need.
+    /// The given constraints, and all that its methods and the instances of its trait's parents
+    /// need.
     pub(crate) context: Vec<Need>,
-    /// In the order of the trait's methods. One that is missing has been reported.
+    /// In the order of the trait's methods. `None` for one that is missing, which has been
+    /// reported.
     pub(crate) methods: Vec<Option<DefId>>,
 }
 
@@ -158,7 +160,7 @@ pub(crate) struct Need {
     pub(crate) span: Span,
 }
 
-/// A type for all choices of its parameters.
+/// A type that holds for every choice of its parameters, such as `a -> List<a>`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Scheme {
     pub(crate) params: Vec<TypeParam>,
@@ -170,9 +172,10 @@ pub(crate) struct Def {
     pub(crate) origin: Origin,
     pub(crate) kind: DefKind,
     pub(crate) scheme: Rc<Scheme>,
-    /// Whether the scheme is declared in full, and so does not wait for the body.
+    /// Whether annotations give the whole scheme, so that it is known before the body is inferred.
     pub(crate) is_declared: bool,
-    /// The constraints on the scheme's parameters, but for those of an instance's context.
+    /// The constraints on the scheme's parameters. For an instance's method, those on the
+    /// instance's parameters are in [`Instance::context`] instead.
     pub(crate) context: Vec<Need>,
     /// Where it is written: the position among the module's definitions, and among the methods
     /// of an instance.
@@ -196,7 +199,8 @@ pub(crate) enum DefKind {
     /// A trait's method, by position. It has no body. The first parameter of its scheme is the
     /// trait's.
     Method(TraitId, u32),
-    /// An instance's version of a method. Its scheme has the instance's parameters, and then
-    /// those of the method but the first.
+    /// An instance's version of a method, by the method's position in the trait. Its scheme has the
+    /// instance's parameters first. The method's own follow, without the trait's parameter, whose
+    /// place the instance's head has taken.
     Implementation(InstanceId, u32),
 }

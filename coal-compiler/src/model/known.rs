@@ -5,14 +5,14 @@ use super::{DefId, ModuleId, TraitId, TypeId};
 /// The path of the module whose exports are in scope everywhere.
 pub(crate) const PRELUDE: &str = "Coal.Prelude";
 
-/// It is always the first to be loaded.
+/// The prelude is always the first module to be loaded.
 pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
 
-/// They keep their meaning whatever a module defines or imports.
+/// What operators, literals and `do` stand for. A module may hide these names, but that syntax
+/// keeps its meaning.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Known {
     pub(crate) io: TypeId,
-
     pub(crate) numeric: TraitId,
     pub(crate) comparable: TraitId,
     pub(crate) ordered: TraitId,
@@ -23,7 +23,6 @@ pub(crate) struct Known {
     pub(crate) negate: DefId,
     /// The method `==`.
     pub(crate) equal: DefId,
-
     pub(crate) compare: DefId,
     pub(crate) bind: DefId,
 }

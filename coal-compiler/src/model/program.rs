@@ -19,8 +19,10 @@ index_type!(
     ModuleId for Module
 );
 
-/// The tables may hold items that an edit has since removed. Only those of the modules in
-/// [`Self::order`] are part of the program.
+/// All that is known of a program.
+///
+/// The tables may still hold items that an edit has removed. So to go through the program, start
+/// from the modules in [`Self::order`], and not from a table.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     pub(crate) sources: Sources,
@@ -91,7 +93,8 @@ impl Program {
         parents.map(move |&trait_id| Constraint { trait_id, ..constraint })
     }
 
-    /// The constraints, and those of their traits' parents at any remove.
+    /// The constraints and all that they imply: their traits' parents at the same types, the
+    /// parents of those, and so on.
     pub(crate) fn with_ancestors(
         &self,
         start: impl IntoIterator<Item = Constraint>,
@@ -106,7 +109,7 @@ impl Program {
         all
     }
 
-    /// Whether an instance may have been dropped for an error.
+    /// Whether an error may have cost the program an instance. A missing one is then not reported.
     pub(crate) fn has_lost_instances(&self) -> bool {
         self.order.iter().any(|&module| self.modules[module].scope.has_lost_instances)
     }

@@ -11,13 +11,14 @@ use crate::stack::guarded;
 pub(crate) enum Replacement {
     Keep,
     With(Ty),
-    /// The rewritten form of this type.
+    /// This type, after its own leaves have been replaced in turn.
     Rewritten(Ty),
 }
 
 /// Replaces the leaves of types, and remembers the results for the parts that they share.
 pub(crate) struct Rewriter {
-    /// A type with none of these stays as it is. [`Traces::ALIAS`] expands aliases.
+    /// A type that contains none of these is returned as it is. If [`Traces::ALIAS`] is among them,
+    /// each alias is replaced by what it stands for.
     affected: Traces,
     done: HashMap<Ty, Ty>,
     hidden_fields: usize,
@@ -134,8 +135,8 @@ impl Types {
         self.walk(ty, |_| true).filter_map(|part| self.name_of(part))
     }
 
-    /// Each distinct part of a type, from the outside in and from left to right. Goes into only
-    /// those that are `wanted`.
+    /// Each distinct part of a type, from the outside in and from left to right. A part that is not
+    /// `wanted` is left out, with all that is under it.
     pub(crate) fn walk(&self, ty: Ty, wanted: impl Fn(Ty) -> bool) -> impl Iterator<Item = Ty> {
         let mut seen = HashSet::new();
         let mut pending = Tys::from_slice(&[ty]);

@@ -6,7 +6,7 @@ use super::{AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, Program, T
 use crate::source::Span;
 use crate::syntax::Symbol;
 
-/// One name may stand for a different thing in each of these.
+/// A sort of name. One name may stand for a different thing in each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Space {
     Value,
@@ -56,15 +56,18 @@ pub(crate) struct Scope {
     pub(crate) entries: HashMap<Key, Entry>,
     pub(crate) namespaces: HashMap<Symbol, Namespace>,
     pub(crate) exports: HashMap<Key, Item>,
-    /// Each place where the module names an item, but for those that declare one.
+    /// Each place where the module refers to an item. Declarations are not included.
     pub(crate) references: Vec<(Span, Item)>,
     /// Each place where a name was reported as unknown.
     pub(crate) unknown: HashMap<Span, Key>,
-    /// Whether an earlier error may have hidden a name, so that one that is missing is no news.
+    /// Whether an earlier error may have kept a name out of this scope. An unknown name is then
+    /// probably a consequence of that error, and is not reported.
     pub(crate) has_gaps: bool,
-    /// Whether a definition was dropped for an error. It may have used any import.
+    /// Whether a definition was dropped because of an error. It may have used any import, so none
+    /// is reported as unused.
     pub(crate) has_lost_code: bool,
-    /// Whether that, or a module that could not be loaded, may have been or had an instance.
+    /// Whether a dropped definition may have been an instance, or an import that could not be
+    /// loaded may have had one.
     pub(crate) has_lost_instances: bool,
 }
 

@@ -7,7 +7,8 @@ use super::{Constraint, DefId, Kind, Need, Program, Ty, Type, TypeId, TypeParam}
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 
-/// The text of a type is cut off after about this many bytes.
+/// The text of a type is cut off after about this many bytes. Written out, a type that repeats its
+/// parts can be exponentially long.
 const LONGEST: usize = 1000;
 
 /// Shows types that share their parameters.
@@ -18,7 +19,8 @@ pub(crate) struct Printer<'a> {
     /// The names made up for parameters that have none.
     invented: HashMap<u32, String>,
     taken: HashSet<&'a str>,
-    /// The names that more than one of the types has. They get their modules' paths.
+    /// The names that stand for more than one data type here. They are shown with their modules'
+    /// paths.
     ambiguous: HashSet<Symbol>,
     text: String,
 }

@@ -1,9 +1,19 @@
 //! The typed tree of one definition: `resolve` builds it and `types` fills in its types.
 //!
-//! Nodes live in the arenas of their [`Body`]. Chains of operators, suffixes, bindings, branches
-//! and statements are flat. A type in the tree may mention [`super::Type::Param`]s, which are
-//! numbered in this order: those of the definition's scheme, those that were left open and have
-//! [`Body::defaults`], and those of each local `let` ([`Binding::params`]).
+//! Nodes live in the vectors of their [`Body`], and refer to each other by index. A chain of
+//! operators, suffixes, bindings, branches or statements is one node with a list, so that a long
+//! one does not make the tree deep.
+//!
+//! A type in the tree may mention [`super::Type::Param`]s, which come in three runs. In
+//!
+//! ```text
+//! fun f(x) = let id = fn(y) => y in (id(x), show(1))
+//! ```
+//!
+//! - parameter 0 is the type of `x`. It belongs to the definition's scheme.
+//! - parameter 1 is the type of `1`, which nothing decides. It is in [`Body::open`], and has one of
+//!   the [`Body::defaults`].
+//! - parameter 2 is the type of `y`. It is in the [`Binding::params`] of the `let`.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -49,11 +59,11 @@ pub(crate) struct Body {
     /// An inner binding comes before the one whose value holds it.
     pub(crate) bindings: Vec<Binding>,
     pub(crate) uses: Vec<Use>,
-    /// The type parameters that come right after the scheme's.
+    /// The type parameters that nothing decides. They come right after the scheme's.
     pub(crate) open: Range<u32>,
     /// The ground type that each of `open` takes.
     pub(crate) defaults: Vec<Ty>,
-    /// The type parameters of all three sorts.
+    /// All its type parameters: the scheme's, the open ones, and those of each `let`.
     pub(crate) params: Vec<TypeParam>,
     /// The constraints of the definition's `with` clause.
     pub(crate) given: Vec<Constraint>,
@@ -62,7 +72,7 @@ pub(crate) struct Body {
 }
 
 impl Body {
-    /// A large program's bodies are most of the compiler's memory.
+    /// Frees spare capacity, since a large program's bodies are most of the compiler's memory.
     pub(crate) fn shrink_to_fit(&mut self) {
         self.exprs.shrink_to_fit();
         self.patterns.shrink_to_fit();
@@ -101,9 +111,11 @@ impl Body {
 #[derive(Clone, Debug)]
 pub(crate) struct Use {
     pub(crate) target: Target,
-    /// A type for each parameter of the definition's scheme, or for each of the
-    /// [`Binding::params`] of a local that a `let` binds. Empty for any other local, and for a
-    /// use whose expression has come to share an earlier one.
+    /// A type for each parameter of the definition's scheme, or for each of the [`Binding::params`]
+    /// of a local that a `let` binds. Empty for any other local.
+    ///
+    /// Also empty for a repeated use of a value with very many type parameters. Inference points
+    /// the expression of such a use at the first one, and leaves this entry behind.
     pub(crate) type_args: SmallVec<[Ty; 2]>,
     pub(crate) span: Span,
 }
@@ -134,7 +146,6 @@ pub(crate) struct Binding {
     pub(crate) value: ExprId,
     /// The type parameters that it is generalised over. None if the pattern binds no name.
     pub(crate) params: Range<u32>,
-
     /// The constraints of its `with` clause.
     pub(crate) given: Vec<Constraint>,
     /// All the constraints on its parameters.
@@ -181,7 +192,8 @@ pub(crate) enum ExprKind {
     FoldFunction(Vec<Clause>),
     /// A function from the parameters to a cotype, with the fields in the cotype's order.
     Unfold(Vec<PatternId>, TypeId, Vec<UnfoldField>),
-    /// The statements, the last action, and the `_` before its `<-`, which may give it a type.
+    /// The statements before the last, and the last action. If that is written `_ : t <- action`,
+    /// also its pattern, for the sake of the annotation.
     Do(Vec<Statement>, ExprId, Option<PatternId>),
     Foreign(Box<Foreign>),
     /// Stands for what was reported as wrong. No accepted program has one.
@@ -286,8 +298,9 @@ pub(crate) struct Branch {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct UnfoldField {
-    /// `@Field = seed`: the field is this same unfold, at the same types, of the value. That is
-    /// its argument, or a tuple of its arguments if it has several.
+    /// Whether it is written `@Field = seed`. The field is then what this same unfold gives for
+    /// `seed`, at the same type arguments. If the unfold has several parameters, `seed` is a tuple
+    /// of them.
     pub(crate) is_seed: bool,
     pub(crate) value: ExprId,
 }
@@ -299,8 +312,8 @@ pub(crate) enum Statement {
     Let(BindingId),
 }
 
-/// `#{name : type}(args)`: a primitive or an intrinsic in a standard module, and with a
-/// continuation a host call in any other.
+/// `#{name : type}(args)`. In a standard module it calls a primitive or an intrinsic. In any other
+/// it calls the host, and a continuation follows the arguments.
 #[derive(Clone, Debug)]
 pub(crate) struct Foreign {
     pub(crate) name: Rc<str>,

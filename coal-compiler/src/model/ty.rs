@@ -1,7 +1,15 @@
-//! Types, each stored once.
+//! Types, each stored once (hash-consing).
 //!
-//! A [`Ty`] is an index into [`Types`], so a type that repeats its parts is a small graph however
-//! long it would be in writing. Every walk over a type visits each part once.
+//! A [`Ty`] is an index into [`Types`], and a layer refers to its parts by such indices. Making a
+//! type that is already there gives the index that it has. So `((a, a), (a, a))` takes three
+//! entries:
+//!
+//! ```text
+//! #1 = a      #2 = (#1, #1)      #3 = (#2, #2)
+//! ```
+//!
+//! A type that repeats its parts is thus a small graph, however long it would be in writing. To
+//! keep that gain, every walk over a type must visit each distinct part only once.
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -17,15 +25,24 @@ use crate::syntax::Symbol;
 /// The most distinct parts that one type may have.
 pub(crate) const SIZE_LIMIT: usize = 50_000;
 
-/// What it costs to find or visit a type, besides its parts, and to store a new one.
+/// The steps that finding or visiting a layer counts as, besides one for each of its parts.
+///
+/// Steps are the unit in which stages limit their work (see `types::Effort`). One step is about one
+/// look at one part, and this dearer operation also has to hash the layer.
 pub(crate) const LOOKUP_STEPS: usize = 6;
+/// The further steps that a new layer counts as. It stays in memory for good, so this weight makes
+/// a limit on steps a limit on memory too.
 const STORING_STEPS: usize = 24;
+
+/// Room for the types of the prelude and a small program, so that the table seldom has to grow.
+const INITIAL_CAPACITY: usize = 1024;
 
 /// A type. Two that mention no alias are equal exactly if their indices are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ty(pub(super) u32);
 
 impl Ty {
+    /// See [`Type::Error`]. It is also the type of a node that has not been inferred yet.
     pub(crate) const ERROR: Self = Self(0);
     pub(crate) const EMPTY_RECORD: Self = Self(1);
     pub(crate) const UNIT: Self = Self::primitive(TypeId::UNIT);
@@ -44,8 +61,9 @@ impl Ty {
     pub(crate) const DEFAULTS: [Self; 6] =
         [Self::INT32, Self::INT64, Self::BIGNUM, Self::DOUBLE, Self::NAT, Self::UNIT];
 
+    /// [`Types::default`] stores the primitive types right after the empty record, in their order.
     const fn primitive(id: TypeId) -> Self {
-        Self(id.0 + 2)
+        Self(Self::EMPTY_RECORD.0 + 1 + id.0)
     }
 }
 
@@ -63,9 +81,10 @@ pub(crate) enum Type {
     Apply(Ty, Tys),
     Function(Ty, Ty),
     Tuple(Tys),
-    /// The fields, and a parameter or variable for any others. What stands for that row is
-    /// another `Record`.
+    /// The known fields, and a parameter or an unknown for the row of any others. Whatever is put
+    /// in place of that row is itself a `Record`, whose fields then join these.
     Record(Fields, Option<Ty>),
+    /// A type parameter, by its position among those of the enclosing item or body.
     Param(u32),
     /// An unknown. It exists only while a definition is inferred.
     Var(u32),
@@ -101,15 +120,18 @@ impl Type {
         }
     }
 
-    /// How many fields of a record lie under newer ones. A row can grow by these without end, so
-    /// limits count each as a further layer.
+    /// How many fields of a record are hidden by a newer field with the same label.
+    ///
+    /// A record can gain such fields without end while it stays one layer deep. So that the limits
+    /// on depth and size stop that too, each counts as a further layer.
     pub(super) fn hidden_fields(&self) -> usize {
         let Self::Record(fields, _) = self else { return 0 };
         fields.windows(2).filter(|pair| pair[0].0 == pair[1].0).count()
     }
 }
 
-/// The sorts of leaves and layers that occur anywhere in a type.
+/// A set of flags that say whether a type contains, at any depth, a parameter, an unknown, an alias
+/// or an error. Each type stores its own, so a walk can skip a part that has nothing for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Traces(u8);
 
@@ -142,9 +164,14 @@ pub(crate) struct Types {
 
 impl Default for Types {
     fn default() -> Self {
-        let (table, hasher) = (HashTable::with_capacity(1024), DefaultHashBuilder::default());
-        let mut types =
-            Self { entries: Vec::with_capacity(1024), steps: Cell::new(0), table, hasher };
+        let (table, hasher) =
+            (HashTable::with_capacity(INITIAL_CAPACITY), DefaultHashBuilder::default());
+        let mut types = Self {
+            entries: Vec::with_capacity(INITIAL_CAPACITY),
+            steps: Cell::new(0),
+            table,
+            hasher,
+        };
         types.intern(Type::Error);
         types.intern(Type::Record(Rc::new([]), None));
         for id in 0..TypeId::LIST.0 {
@@ -182,7 +209,7 @@ impl Types {
         &self[self.unalias(ty)]
     }
 
-    /// The named type that this is, with whatever arguments.
+    /// The primitive, data or codata type at the outermost layer: `List` for `List<a>`.
     pub(crate) fn name_of(&self, ty: Ty) -> Option<TypeId> {
         if let Type::Named(id, _) = *self.get(ty) { Some(id) } else { None }
     }
@@ -194,6 +221,7 @@ impl Types {
         ty
     }
 
+    /// Whether the type contains any of the `traces`.
     pub(crate) fn has(&self, ty: Ty, traces: Traces) -> bool {
         self.entries[ty.0 as usize].traces.0 & traces.0 != 0
     }
@@ -203,6 +231,7 @@ impl Types {
         self.entries[ty.0 as usize].depth
     }
 
+    /// The type with this outermost layer, which is stored if it is new.
     pub(crate) fn intern(&mut self, layer: Type) -> Ty {
         self.count_steps(LOOKUP_STEPS + layer.width());
         let hash = self.hasher.hash_one(&layer);

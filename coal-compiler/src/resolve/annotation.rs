@@ -13,8 +13,11 @@ use crate::stack::guarded;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Name, TypeKind};
 
-/// How many parts all the aliases of a module may expand to, besides some for each type written.
+/// How many parts all the uses of aliases in one module may expand to. Each alias can double the
+/// one before it, so this needs a limit. There is room for twenty types of the largest size.
 const BASE_EXPANSION: usize = 20 * SIZE_LIMIT;
+/// What each type expression in the module adds to that, so that a module is not refused merely for
+/// using an ordinary alias very often.
 const EXPANSION_PER_TYPE: usize = 32;
 
 /// The type variables of one declaration. Each stands for the parameter at its position.
@@ -70,6 +73,8 @@ impl Resolver<'_> {
         Some(Need { constraint: Constraint { trait_id, ty }, span: constraint.span })
     }
 
+    /// The type that a type expression stands for, which must be of the `wanted` kind. If something
+    /// is wrong, that is reported and the result is `Ty::ERROR`.
     pub(super) fn convert(
         &mut self,
         id: ast::TypeId,
@@ -181,7 +186,7 @@ impl Resolver<'_> {
                 Some((Head::Type(self.program.types.named(id, &[])), kind))
             }
             Item::Alias(id) if self.program.aliases[id].meaning == Ty::ERROR => {
-                self.faults += 1;
+                self.error_count += 1;
                 None
             }
             Item::Alias(id) => {
@@ -196,6 +201,7 @@ impl Resolver<'_> {
         }
     }
 
+    /// The type `head<arguments>`. There may be no arguments, or fewer than the head takes.
     fn application(
         &mut self,
         head_id: ast::TypeId,
@@ -205,12 +211,14 @@ impl Resolver<'_> {
         variables: &mut Variables,
     ) -> Option<Ty> {
         let Some((head, kind)) = self.head(head_id, variables) else {
+            // The head is wrong, but the arguments may have errors of their own.
             for &argument in arguments {
                 let kind = self.kinds.fresh();
                 self.convert(argument, &kind, variables);
             }
             return None;
         };
+        // This is the first use of a variable with arguments, which tells how many it takes.
         if !arguments.is_empty() && matches!(self.kinds.shallow(&kind), Kind::Var(_)) {
             let mut params: Vec<_> = arguments.iter().map(|_| self.kinds.fresh()).collect();
             params.extend_from_slice(self.kinds.shallow(wanted).args());
@@ -241,7 +249,8 @@ impl Resolver<'_> {
         if args.len() < takes {
             meaning = types.substitute(meaning, &[]);
         }
-        // `type alias Parser<a> = State<string, a>` also names the constructor `State<string>`.
+        // An alias may lack its last arguments if its meaning ends in just those parameters. With
+        // `type alias Parser<a> = State<string, a>`, a bare `Parser` is `State<string>`.
         for position in (args.len() as u32..takes as u32).rev() {
             match types.split_last(meaning) {
                 Some((rest, last))
@@ -263,7 +272,7 @@ impl Resolver<'_> {
         }
         let allowed = BASE_EXPANSION + EXPANSION_PER_TYPE * self.syntax.arena.types.len();
         if self.expansion > allowed || types.has(meaning, Traces::ERROR) {
-            self.faults += 1;
+            self.error_count += 1;
             return None;
         }
         let (own, further) = args.split_at(takes.min(args.len()));
@@ -271,11 +280,12 @@ impl Resolver<'_> {
         let meaning = rewriter.replace_params(types, meaning, 0, own);
         self.expansion += rewriter.size();
         if rewriter.size() > SIZE_LIMIT || self.expansion > allowed {
-            // Also when quiet, as the allowance may not run out here the next time.
+            // This bypasses `is_quiet`. When the annotation is resolved again, the count starts
+            // afresh and may not reach the limit here.
             self.diagnostics.push(TypeProblem::TooLarge(span).into());
             // Using up the allowance keeps this to one report.
             self.expansion += allowed;
-            self.faults += 1;
+            self.error_count += 1;
             return None;
         }
         let alias = types.intern(Type::Alias(name, Tys::from_slice(own), meaning));

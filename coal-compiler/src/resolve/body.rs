@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::annotation::Variables;
-use super::pattern::{Binder, Recursion};
+use super::pattern::{PatternGroup, Recursion};
 use super::problem::{FoldProblem, NameProblem, TypeProblem};
 use super::{Resolver, closest};
 use crate::model::tree::{
@@ -31,7 +31,7 @@ pub(crate) struct Resolved {
     /// The type variables of its annotations. Those of its declared scheme or of its instance
     /// come first.
     pub(crate) variables: Vec<TypeParam>,
-    /// Innermost first.
+    /// The annotations on each expression. In `((x : a) : b)`, `a` comes before `b`.
     pub(crate) expr_annotations: HashMap<ExprId, SmallVec<[Annotation; 1]>>,
     pub(crate) pattern_annotations: HashMap<PatternId, SmallVec<[Annotation; 1]>>,
     /// The bindings whose patterns bind no name.
@@ -46,11 +46,13 @@ pub(super) struct BodyResolver<'r, 'a> {
     pub(super) out: Resolved,
     pub(super) variables: Variables,
     pub(super) locals: HashMap<Symbol, LocalId>,
-    /// The names that have come into scope, each with the local that it wrongly hides.
+    /// The names that have come into scope, in order, so that leaving a scope can remove them. Each
+    /// has the local that it hides, if any. Hiding one is an error, but resolving goes on after it.
     pub(super) bound: Vec<(Symbol, Option<LocalId>)>,
     /// The offset at which the innermost scope ends.
     pub(super) scope_end: u32,
-    /// The names of the local `let`s whose values are being resolved.
+    /// The names of the local `let`s whose values are being resolved. They are not in scope yet,
+    /// and a use of one gets a message about recursion.
     defining: Vec<ast::Name>,
 }
 
@@ -66,7 +68,7 @@ impl Resolver<'_> {
             DefKind::Implementation(instance, _) => &self.program.instances[instance].params,
             _ => &declared.scheme.params,
         };
-        let faults = self.faults;
+        let errors_before = self.error_count;
         let mut resolver = BodyResolver {
             variables: Variables::open(shared.clone()),
             arena: &self.syntax.arena,
@@ -81,7 +83,7 @@ impl Resolver<'_> {
         resolver.out.body.given = resolver.given(&value.constraints);
         let mut out = Resolved { variables: resolver.variables.params, ..resolver.out };
         self.kinds.settle(&mut out.variables);
-        out.body.has_errors = self.faults > faults;
+        out.body.has_errors = self.error_count > errors_before;
         out.body.shrink_to_fit();
         out
     }
@@ -145,7 +147,8 @@ impl BodyResolver<'_, '_> {
         needs.into_iter().map(|need| need.constraint).collect()
     }
 
-    /// Runs `work` in a scope that reaches to the offset `end`. The locals that it binds go with it.
+    /// Runs `work` in a scope that reaches to the offset `end`. The locals that it binds go out of
+    /// scope afterwards.
     pub(super) fn scoped<T>(&mut self, end: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, outer_end) = (self.bound.len(), std::mem::replace(&mut self.scope_end, end));
         let result = work(self);
@@ -173,7 +176,7 @@ impl BodyResolver<'_, '_> {
                     None => {
                         let locals = || self.locals.keys().copied().collect();
                         self.module.report_unknown(Space::Value, name, locals);
-                        self.module.faults += 1;
+                        self.module.error_count += 1;
                     }
                 }
                 return None;
@@ -186,11 +189,11 @@ impl BodyResolver<'_, '_> {
     }
 
     fn parameters(&mut self, owner: Option<ast::Name>, list: &[ast::PatternId]) -> Vec<PatternId> {
-        let mut binder = Binder::new(Recursion::Forbidden, &self.out.body);
-        let patterns = list.iter().map(|&param| self.pattern(param, &mut binder)).collect();
+        let mut group = PatternGroup::new(Recursion::Forbidden, &self.out.body);
+        let patterns = list.iter().map(|&param| self.pattern(param, &mut group)).collect();
         if let Some(owner) = owner
             && let Some(&local) = self.locals.get(&owner.symbol)
-            && binder.has_bound(local)
+            && group.has_bound(local)
         {
             let parameter = self.out.body.locals[local].span;
             self.module.report(NameProblem::ParameterAsFunction { owner, parameter });
@@ -214,7 +217,7 @@ impl BodyResolver<'_, '_> {
         })
     }
 
-    /// Leaves the names that it binds in scope.
+    /// Resolves one `pattern = value` of a `let`, and leaves the names that it binds in scope.
     pub(super) fn binding(&mut self, binding: &ast::Binding) -> BindingId {
         let name = self.plain_name(binding.pattern);
         self.defining.extend(name);
@@ -224,8 +227,8 @@ impl BodyResolver<'_, '_> {
         };
         self.defining.truncate(self.defining.len() - usize::from(name.is_some()));
         let first_local = self.out.body.locals.len();
-        let pattern =
-            self.pattern(binding.pattern, &mut Binder::new(Recursion::Forbidden, &self.out.body));
+        let pattern = self
+            .pattern(binding.pattern, &mut PatternGroup::new(Recursion::Forbidden, &self.out.body));
         let given = self.given(&binding.constraints);
         let body = &mut self.out.body;
         let id = BindingId::new(body.bindings.len());
@@ -270,7 +273,7 @@ impl BodyResolver<'_, '_> {
         let members = Item::Type(cotype).members(self.module.program);
         let positions: HashMap<_, _> = members.iter().map(|it| it.0.1).zip(0..).collect();
         let mut ordered = vec![None; members.len()];
-        let faults = self.module.faults;
+        let errors_before = self.module.error_count;
         for (field, value) in fields.iter().zip(values) {
             if let Some(&position) = positions.get(&field.label.symbol) {
                 self.module.refer(field.label.span, members[position].1);
@@ -286,7 +289,7 @@ impl BodyResolver<'_, '_> {
         }
         let missing: Vec<_> =
             members.iter().zip(&ordered).filter(|it| it.1.is_none()).map(|it| it.0.0.1).collect();
-        if !missing.is_empty() && faults == self.module.faults {
+        if !missing.is_empty() && errors_before == self.module.error_count {
             self.module.report(TypeProblem::MissingFields { owner, unfold: value.name, missing });
         }
         let Some(ordered) = ordered.into_iter().collect() else {

@@ -18,7 +18,8 @@ impl Resolver<'_> {
     pub(super) fn declare_builtins(&mut self) {
         let element = self.program.types.param(0);
         let list = self.program.types.named(TypeId::LIST, &[element]);
-        let types: [(&str, &[Constructor]); 12] = [
+        // In the order of the constants of `TypeId` and `ConstructorId`.
+        let types: [(&str, &[Constructor]); _] = [
             ("unit", &[("()", &[])]),
             ("bool", &[("false", &[]), ("true", &[])]),
             ("char", &[]),
@@ -68,7 +69,6 @@ impl Resolver<'_> {
         let value = |name| self.prelude_value(name);
         self.program.known = Known {
             io: data("IO"),
-
             numeric: trait_named("Numeric"),
             comparable: trait_named("Comparable"),
             ordered: trait_named("Ordered"),
@@ -78,7 +78,6 @@ impl Resolver<'_> {
             from_bignum: value("from_bignum"),
             negate: value("negate"),
             equal: value("=="),
-
             compare: value("compare"),
             bind: value("bind"),
         };

@@ -15,7 +15,7 @@ use crate::model::{
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, TypeKind};
 
-/// A type, and the types written in each of its members.
+/// A declared type whose fields are not resolved yet, and the type expressions of each member.
 pub(super) type PendingData<'a> = (TypeId, Vec<&'a [ast::TypeId]>);
 
 impl<'a> Resolver<'a> {
@@ -72,7 +72,8 @@ impl<'a> Resolver<'a> {
         names.iter().map(param).collect()
     }
 
-    /// The kinds of all the module's types are inferred together.
+    /// Resolves the aliases and the fields of the module's types. They may mention each other, so
+    /// no kind is settled until all have been seen.
     pub(super) fn resolve_types(
         &mut self,
         data_types: &[PendingData<'_>],

@@ -18,7 +18,8 @@ pub(super) fn store<T>(table: &mut Vec<T>, former: Option<usize>, item: T) -> us
 }
 
 impl Resolver<'_> {
-    /// All names come first, since a declaration may use a later one.
+    /// Declares all the items. Every name is entered before any type is resolved, since a
+    /// declaration may use a later one.
     pub(super) fn declare_items(&mut self) {
         let (mut data_types, mut aliases, mut traits, mut values) =
             <(Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
@@ -66,6 +67,7 @@ impl Resolver<'_> {
                 self.add_instance(instance, position);
             }
         }
+        // These annotations are resolved again with their bodies, and reported then.
         self.is_quiet = true;
         for (id, value) in values {
             self.declare_signature(id, value);

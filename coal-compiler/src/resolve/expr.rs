@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rug::Integer;
 
 use super::body::BodyResolver;
-use super::pattern::{Binder, Recursion};
+use super::pattern::{PatternGroup, Recursion};
 use super::problem::TypeProblem;
 use crate::model::tree::{
     Associativity, Branch, Clause, Comparison, ExprId, ExprKind, Field, Foreign, IntegerLiteral,
@@ -248,9 +248,9 @@ impl BodyResolver<'_, '_> {
     pub(super) fn clauses(&mut self, clauses: &[ast::Clause], recursion: Recursion) -> Vec<Clause> {
         let clause = |clause: &ast::Clause| {
             self.scoped(clause.span.end, |this| {
-                let mut binder = Binder::new(recursion, &this.out.body);
+                let mut group = PatternGroup::new(recursion, &this.out.body);
                 let patterns =
-                    clause.patterns.iter().map(|&it| this.pattern(it, &mut binder)).collect();
+                    clause.patterns.iter().map(|&it| this.pattern(it, &mut group)).collect();
                 let branches = clause.outcomes.iter().map(|&it| this.branch(it)).collect();
                 Clause { patterns, branches, span: clause.span }
             })
@@ -275,8 +275,8 @@ impl BodyResolver<'_, '_> {
         };
         let statements = earlier.iter().map(|statement| self.statement(statement)).collect();
         let last = self.expr(last);
-        let mut binder = Binder::new(Recursion::Forbidden, &self.out.body);
-        Some(ExprKind::Do(statements, last, wildcard.map(|it| self.pattern(it, &mut binder))))
+        let mut group = PatternGroup::new(Recursion::Forbidden, &self.out.body);
+        Some(ExprKind::Do(statements, last, wildcard.map(|it| self.pattern(it, &mut group))))
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Statement {
@@ -287,7 +287,7 @@ impl BodyResolver<'_, '_> {
         };
         let bind = self.implied(self.module.program.known.bind, self.arena[action].span);
         let action = self.expr(action);
-        let mut binder = Binder::new(Recursion::Forbidden, &self.out.body);
-        Statement::Bind(bind, pattern.map(|pattern| self.pattern(pattern, &mut binder)), action)
+        let mut group = PatternGroup::new(Recursion::Forbidden, &self.out.body);
+        Statement::Bind(bind, pattern.map(|pattern| self.pattern(pattern, &mut group)), action)
     }
 }

@@ -1,11 +1,14 @@
 //! Which import would bring a name that is unknown.
 //!
-//! Any module of the program may have it, so this waits until all of them are declared.
+//! A module that is checked later may export the name. So the resolver only notes the unknown name
+//! in the scope, and the advice is added once all modules are declared.
 
 use crate::diagnostic::{Diagnostic, Fix, MOST_SHOWN};
 use crate::model::{Export, Key, LibraryExports, Module, ModuleId, Program, exports_of};
 use crate::syntax::ast;
 
+/// Many modules export a `map` or a `length`. Each offer is a line of help, so only the likeliest
+/// are made.
 const MOST_IMPORTS_OFFERED: usize = 4;
 
 /// Gives the errors about unknown names the imports that would mend them.
@@ -27,8 +30,8 @@ pub(crate) fn advise_on_imports(
     }
 }
 
-/// The likeliest first: a module's own items, those of `List`, and those of modules with
-/// short paths.
+/// The modules that `importer` could import the name from, the likeliest first. One that declares
+/// the name comes before one that passes it on; then `List` comes first; then shorter paths.
 fn exporters(
     program: &Program,
     library: LibraryExports,

@@ -44,7 +44,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// The members that an entry of a list names, or all if it names none, and where it does.
+    /// The constructors, fields or methods that come with an entry of an import or export list:
+    /// those that it names, or all if it names none. Each has the span that brings it in.
     fn choose_members(
         &mut self,
         listed: &ast::Item,
@@ -86,6 +87,7 @@ impl Resolver<'_> {
             self.refer(listed.name.span, item);
             // A member that this module cannot see is not its to pass on.
             let mut members = item.members(self.program);
+            // A module can export only the members that are in its own scope.
             members.retain(|&(key, member)| self.find(key) == Some(member));
             for (key, member, _) in self.choose_members(listed, item, members) {
                 self.scope_mut().exports.insert(key, member);
@@ -94,7 +96,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn report_unused_imports(&mut self) {
-        if self.scope().has_gaps || self.scope().has_lost_code || self.faults > 0 {
+        if self.scope().has_gaps || self.scope().has_lost_code || self.error_count > 0 {
             return;
         }
         let mut unused = Vec::new();

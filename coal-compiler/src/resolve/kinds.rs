@@ -1,8 +1,22 @@
-//! Kind inference: unification of the kinds that type expressions ask for.
+//! Kind inference, by first-order unification.
+//!
+//! Each type parameter starts with an unknown kind, and each place where it is used says something
+//! about that kind. In
+//!
+//! ```text
+//! type Wrap<f, a> = Wrap(f<a>)
+//! ```
+//!
+//! `f` starts as `?1` and `a` as `?2`. The field applies `f` to one argument and must be a type, so
+//! `?1` is `?3 -> *`. The argument is `a`, so `?2` is `?3`. Nothing more is said, and a kind that
+//! stays unknown is *settled* as `*`, as in Haskell 98. So `f` is `* -> *`, and `a` is `*`.
+//!
+//! `annotation` walks the type expressions and says which kinds must be equal.
 
 use crate::model::{Kind, TypeParam};
 
-/// The most type constructors that one kind may mention. Any real kind has two or three.
+/// The most type constructors that one kind may mention. Any real kind has two or three. Kinds are
+/// trees that share nothing, so without a limit a short source could make a huge one.
 const MOST_CONSTRUCTORS: u32 = 256;
 
 /// What each [`Kind::Var`] has turned out to be.
@@ -15,7 +29,7 @@ impl Kinds {
         Kind::Var(self.0.len() as u32 - 1)
     }
 
-    /// The kind, unless it is an unknown that has been solved.
+    /// Follows solved unknowns, until it comes to an unsolved one or to a kind that is no unknown.
     pub(super) fn shallow<'a>(&'a self, mut kind: &'a Kind) -> &'a Kind {
         while let Kind::Var(var) = kind
             && let Some(solution) = &self.0[*var as usize]
@@ -36,7 +50,8 @@ impl Kinds {
         }
     }
 
-    /// `None` if the kind is too large or mentions `forbidden`.
+    /// The kind with solved unknowns replaced at every depth, and `Type` for the others. `None` if
+    /// it is too large, or mentions the unknown `forbidden`: that is the occurs check.
     fn expand(&self, kind: &Kind, forbidden: Option<u32>, fuel: &mut u32) -> Option<Kind> {
         match self.shallow(kind) {
             Kind::Var(var) => (Some(*var) != forbidden).then_some(Kind::Type),
@@ -49,6 +64,7 @@ impl Kinds {
         }
     }
 
+    /// Makes two kinds equal by solving unknowns, and tells whether that was possible.
     pub(super) fn unify(&mut self, one: &Kind, other: &Kind) -> bool {
         self.unify_within(one, other, &mut { MOST_CONSTRUCTORS })
     }

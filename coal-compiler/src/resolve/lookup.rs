@@ -47,7 +47,8 @@ impl Resolver<'_> {
         found.or_else(|| self.find_field_in_namespaces(key))
     }
 
-    /// A cotype's field cannot be qualified, so a namespace lends it bare.
+    /// There is no syntax to qualify a cotype's field. So `import namespace M` makes the fields of
+    /// `M`'s cotypes available without `M.`.
     fn find_field_in_namespaces(&mut self, key: Key) -> Option<Item> {
         if key.0 != Space::Field {
             return None;
@@ -60,15 +61,15 @@ impl Resolver<'_> {
         Some(item)
     }
 
-    /// What `source` lets this module have under a name. Standard modules hide nothing from each
-    /// other.
+    /// The item that this module may import from `source` under a name. A standard module may
+    /// import from another even what that does not export.
     pub(super) fn offered(&self, source: ModuleId, key: Key) -> Option<Item> {
         let scope = &self.program.modules[source].scope;
         let hidden = || scope.entries.get(&key).filter(|_| self.is_standard());
         scope.exports.get(&key).copied().or_else(|| Some(hidden()?.item))
     }
 
-    /// What a name stands for. If nothing, that has been reported.
+    /// What a name stands for. `None` means that an error has been reported, here or earlier.
     pub(super) fn lookup(&mut self, space: Space, path: Path) -> Option<Item> {
         let key = (space, path.name.symbol);
         let item = match path.module {
@@ -79,13 +80,14 @@ impl Resolver<'_> {
             }),
         };
         let Some(item) = item.filter(|&item| item != Item::Broken) else {
-            self.faults += 1;
+            self.error_count += 1;
             return None;
         };
         self.refer(path.name.span, item);
         Some(item)
     }
 
+    /// Records that the name at `span` means `item`, for an editor's questions.
     pub(super) fn refer(&mut self, span: Span, item: Item) {
         if !self.is_quiet {
             self.scope_mut().references.push((span, item));

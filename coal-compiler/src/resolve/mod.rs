@@ -1,8 +1,12 @@
 //! From a module's syntax to its items and trees, with every name resolved.
 //!
-//! [`declare`] fills the program's tables with what a module declares, given that its imports have
-//! been declared. [`bodies`] then builds the trees of its definitions, in an order fit to infer
-//! their types in.
+//! 1. [`declare()`] fills the program's tables with what a module declares. The modules that it
+//!    imports must have been declared already.
+//! 2. [`bodies`] builds the trees of its definitions, and puts them in an order in which their
+//!    types can be inferred.
+//!
+//! What is wrong is reported once and replaced by a stand-in, about which no later stage complains:
+//! `Item::Broken` for a name, `Ty::ERROR` for a type and `ExprKind::Error` for an expression.
 
 mod annotation;
 mod body;
@@ -63,8 +67,11 @@ pub(crate) fn declare(
     }
 }
 
-/// Resolves the bodies of a module's definitions, or only of those whose types are not declared.
-/// Each group comes after those that it names, and is one definition or folds that call each other.
+/// Resolves the bodies of `all` of a module's definitions, or else only of those whose types are
+/// not declared.
+///
+/// Returns them in groups, each after the groups that it names. A group is one definition, or
+/// several folds that call each other.
 pub(crate) fn bodies(
     program: &mut Program,
     module: ModuleId,
@@ -111,11 +118,13 @@ struct Resolver<'a> {
     former: ModuleItems,
     /// The names that have been reported as unknown. Once for each is enough.
     unknown: HashSet<Key>,
-    /// Counts the errors met, also those that needed no report.
-    faults: usize,
-    /// How many parts aliases have expanded to.
+    /// How many errors have been met. That includes consequences of earlier ones, which get no
+    /// message.
+    error_count: usize,
+    /// How many parts of types the uses of aliases have expanded to so far.
     expansion: usize,
-    /// Whether problems are passed over, since the same syntax will be resolved again.
+    /// Whether messages are held back. A definition's annotations are resolved once for its scheme
+    /// and again with its body, and only the second time reports.
     is_quiet: bool,
 }
 
@@ -137,14 +146,14 @@ impl<'a> Resolver<'a> {
             kinds,
             former,
             unknown,
-            faults: 0,
+            error_count: 0,
             expansion: 0,
             is_quiet: false,
         }
     }
 
     fn report(&mut self, problem: impl Into<Diagnostic>) {
-        self.faults += 1;
+        self.error_count += 1;
         if !self.is_quiet {
             self.diagnostics.push(problem.into());
         }

@@ -1,4 +1,19 @@
 //! The order in which definitions are inferred, and the ban on recursion by name.
+//!
+//! A definition's type must be known before its users are inferred. So this makes a graph with an
+//! edge for each mention of one definition in another, and takes its strongly connected components,
+//! dependencies first. This is usually called dependency analysis.
+//!
+//! ```text
+//! fun a() = b() + c()      a -> b, a -> c
+//! fun b() = c()            b -> c
+//! fun c() = 1              the order is c, b, a
+//! ```
+//!
+//! A cycle means recursion. That is allowed only if every edge on the cycle is *structural*: a
+//! pattern `name(@r)`, which hands the fold `name` a proper part of the value that is being folded,
+//! and so must end. If `c` called `a`, the three would be one component with edges that are not
+//! structural, and one such cycle would be reported.
 
 use hashbrown::HashMap;
 
@@ -56,7 +71,8 @@ fn mentions(body: &Body, positions: &HashMap<Target, usize>) -> Vec<Mention> {
     body.uses.iter().enumerate().filter_map(mention).collect()
 }
 
-/// A cycle with a step that is not structural: each definition, and where it names the next.
+/// A cycle with an edge that is not structural, if the component has one. Gives each definition on
+/// it, and the place where it names the next.
 fn forbidden_cycle(
     component: &[usize],
     mentions: &[Vec<Mention>],

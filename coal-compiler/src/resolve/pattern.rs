@@ -22,17 +22,20 @@ pub(super) enum Recursion {
     Named,
 }
 
-/// The state of patterns that bind their names together.
-pub(super) struct Binder {
+/// Patterns among which a name may be bound only once: the parameters of one function, or the
+/// patterns of one clause.
+pub(super) struct PatternGroup {
     recursion: Recursion,
-    /// The locals from this one on are theirs.
+    /// The locals from this one on are bound by the group.
     first_local: LocalId,
+    /// Whether the pattern at hand matches a proper part of the value, as one with `@` must.
     is_under_constructor: bool,
-    /// What the first sides of the enclosing `or` patterns bind, for the others to bind again.
+    /// The locals that earlier sides of the enclosing `or` patterns have bound. A later side binds
+    /// the same name to the same local.
     rebindable: HashMap<Symbol, LocalId>,
 }
 
-impl Binder {
+impl PatternGroup {
     pub(super) fn new(recursion: Recursion, body: &Body) -> Self {
         let first_local = LocalId::new(body.locals.len());
         Self { recursion, first_local, is_under_constructor: false, rebindable: HashMap::new() }
@@ -45,15 +48,15 @@ impl Binder {
 
 impl BodyResolver<'_, '_> {
     /// Leaves the names that it binds in scope.
-    pub(super) fn pattern(&mut self, id: ast::PatternId, binder: &mut Binder) -> PatternId {
+    pub(super) fn pattern(&mut self, id: ast::PatternId, group: &mut PatternGroup) -> PatternId {
         guarded(|| {
             let ast::Pattern { kind, span } = &self.arena[id];
             let (pattern, annotation) = match kind {
-                Syntax::Parenthesized(inner) => return self.pattern(*inner, binder),
+                Syntax::Parenthesized(inner) => return self.pattern(*inner, group),
                 Syntax::Annotated { pattern, annotation } => {
-                    (self.pattern(*pattern, binder), self.annotation(*annotation))
+                    (self.pattern(*pattern, group), self.annotation(*annotation))
                 }
-                _ => match self.pattern_kind(kind, *span, binder) {
+                _ => match self.pattern_kind(kind, *span, group) {
                     Ok(kind) => return self.push_pattern(kind, *span),
                     // The parts still bind their names, at types that fit anywhere.
                     Err(kind) => {
@@ -71,18 +74,18 @@ impl BodyResolver<'_, '_> {
         PatternId::new(self.out.body.patterns.len() - 1)
     }
 
-    fn patterns(&mut self, ids: &[ast::PatternId], binder: &mut Binder) -> Vec<PatternId> {
-        ids.iter().map(|&id| self.pattern(id, binder)).collect()
+    fn patterns(&mut self, ids: &[ast::PatternId], group: &mut PatternGroup) -> Vec<PatternId> {
+        ids.iter().map(|&id| self.pattern(id, group)).collect()
     }
 
     fn under_constructor<T>(
         &mut self,
-        binder: &mut Binder,
-        work: impl FnOnce(&mut Self, &mut Binder) -> T,
+        group: &mut PatternGroup,
+        work: impl FnOnce(&mut Self, &mut PatternGroup) -> T,
     ) -> T {
-        let outer = std::mem::replace(&mut binder.is_under_constructor, true);
-        let result = work(self, binder);
-        binder.is_under_constructor = outer;
+        let outer = std::mem::replace(&mut group.is_under_constructor, true);
+        let result = work(self, group);
+        group.is_under_constructor = outer;
         result
     }
 
@@ -91,11 +94,11 @@ impl BodyResolver<'_, '_> {
         &mut self,
         kind: &Syntax,
         span: Span,
-        binder: &mut Binder,
+        group: &mut PatternGroup,
     ) -> Result<PatternKind, PatternKind> {
         Ok(match kind {
             Syntax::Wildcard => PatternKind::Wildcard,
-            Syntax::Variable(name) => PatternKind::Bind(self.bind(*name, binder)),
+            Syntax::Variable(name) => PatternKind::Bind(self.bind(*name, group)),
             Syntax::Literal(literal) => match self.literal(literal, span) {
                 Constant::Constructor(id) => PatternKind::Constructor(id, Vec::new()),
                 Constant::Other(literal) => PatternKind::Literal(literal),
@@ -105,28 +108,27 @@ impl BodyResolver<'_, '_> {
                 ),
             },
             Syntax::Constructor { name, arguments } => {
-                let fields =
-                    self.under_constructor(binder, |this, it| this.patterns(arguments, it));
+                let fields = self.under_constructor(group, |this, it| this.patterns(arguments, it));
                 return self.constructor_pattern(*name, fields, span);
             }
-            Syntax::Tuple(items) => PatternKind::Tuple(self.patterns(items, binder)),
-            Syntax::List(items) => self.under_constructor(binder, |this, binder| {
-                PatternKind::List(this.patterns(items, binder), None)
+            Syntax::Tuple(items) => PatternKind::Tuple(self.patterns(items, group)),
+            Syntax::List(items) => self.under_constructor(group, |this, group| {
+                PatternKind::List(this.patterns(items, group), None)
             }),
-            Syntax::Cons { heads, tail } => self.under_constructor(binder, |this, binder| {
-                PatternKind::List(this.patterns(heads, binder), Some(this.pattern(*tail, binder)))
+            Syntax::Cons { heads, tail } => self.under_constructor(group, |this, group| {
+                PatternKind::List(this.patterns(heads, group), Some(this.pattern(*tail, group)))
             }),
             Syntax::Record { fields, rest } => {
-                let fields = self.fields(fields, |this, field| this.pattern(field, binder));
-                PatternKind::Record(fields, rest.map(|rest| self.pattern(rest, binder)))
+                let fields = self.fields(fields, |this, field| this.pattern(field, group));
+                PatternKind::Record(fields, rest.map(|rest| self.pattern(rest, group)))
             }
-            Syntax::Or(sides) => PatternKind::Or(self.alternatives(sides, binder)),
+            Syntax::Or(sides) => PatternKind::Or(self.alternatives(sides, group)),
             Syntax::As { pattern, name } => {
-                PatternKind::As(self.pattern(*pattern, binder), self.bind(*name, binder))
+                PatternKind::As(self.pattern(*pattern, group), self.bind(*name, group))
             }
             Syntax::Recursive { fold, name } => {
-                let local = self.bind(*name, binder);
-                let fold = self.recursion(*fold, *name, span, binder);
+                let local = self.bind(*name, group);
+                let fold = self.recursion(*fold, *name, span, group);
                 PatternKind::Recurse(local, fold.ok_or(PatternKind::Bind(local))?)
             }
             Syntax::Parenthesized(_) | Syntax::Annotated { .. } => {
@@ -156,20 +158,21 @@ impl BodyResolver<'_, '_> {
         Err(PatternKind::Tuple(fields))
     }
 
-    /// Checks where an `@` stands, and finds the fold that it names if it names one.
+    /// Checks that an `@` may stand here. Gives `None` if it may not, `Some(None)` for a plain
+    /// `@r`, and the use of the fold for `name(@r)`.
     fn recursion(
         &mut self,
         fold: Option<ast::Path>,
         name: Name,
         span: Span,
-        binder: &Binder,
+        group: &PatternGroup,
     ) -> Option<Option<UseId>> {
-        let problem = match (binder.recursion, fold) {
+        let problem = match (group.recursion, fold) {
             (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, name: name.symbol },
             (Recursion::Plain, Some(fold)) => {
                 FoldProblem::NamedInExpression { fold: fold.name, name: name.symbol }
             }
-            _ if !binder.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
+            _ if !group.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
             (_, None) => return Some(None),
             (_, Some(fold)) => {
                 let item = self.module.lookup(Space::Value, fold)?;
@@ -185,8 +188,8 @@ impl BodyResolver<'_, '_> {
         None
     }
 
-    fn bind(&mut self, name: Name, binder: &Binder) -> LocalId {
-        let local = binder.rebindable.get(&name.symbol).copied().unwrap_or_else(|| {
+    fn bind(&mut self, name: Name, group: &PatternGroup) -> LocalId {
+        let local = group.rebindable.get(&name.symbol).copied().unwrap_or_else(|| {
             let locals = &mut self.out.body.locals;
             let (span, scope_end) = (name.span, self.scope_end);
             locals.push(Local { name: name.symbol, span, ty: Ty::ERROR, scope_end, binding: None });
@@ -196,7 +199,7 @@ impl BodyResolver<'_, '_> {
         self.bound.push((name.symbol, hidden));
         if let Some(hidden) = hidden {
             let first = self.out.body.locals[hidden].span;
-            self.module.report(match binder.has_bound(hidden) {
+            self.module.report(match group.has_bound(hidden) {
                 true => NameProblem::BoundTwice { name, first },
                 false => NameProblem::Shadowing { name, first },
             });
@@ -205,14 +208,18 @@ impl BodyResolver<'_, '_> {
     }
 
     /// The sides of an `or`. All bind the same locals.
-    fn alternatives(&mut self, sides: &[ast::PatternId], binder: &mut Binder) -> Vec<PatternId> {
+    fn alternatives(
+        &mut self,
+        sides: &[ast::PatternId],
+        group: &mut PatternGroup,
+    ) -> Vec<PatternId> {
         let mut patterns = Vec::with_capacity(sides.len());
         let mut bound_by_sides = Vec::with_capacity(sides.len());
         let mut all = Vec::new();
         for &side in sides {
             let (pattern, mut bound) = self.scoped(self.scope_end, |this| {
                 let outer = this.bound.len();
-                let pattern = this.pattern(side, binder);
+                let pattern = this.pattern(side, group);
                 (
                     pattern,
                     this.bound[outer..].iter().map(|it| this.locals[&it.0]).collect::<Vec<_>>(),
@@ -220,7 +227,7 @@ impl BodyResolver<'_, '_> {
             });
             bound.sort_unstable();
             bound.dedup();
-            binder.rebindable.extend(bound.iter().map(|&it| (self.out.body.locals[it].name, it)));
+            group.rebindable.extend(bound.iter().map(|&it| (self.out.body.locals[it].name, it)));
             all.extend_from_slice(&bound);
             patterns.push(pattern);
             bound_by_sides.push(bound);

@@ -8,13 +8,24 @@ use crate::model::{Key, ModuleId, PRELUDE_ID, Space};
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
 
-/// The candidate that `name` is most likely a slip for.
+/// A suggestion may differ by one edit for this many characters of the name. So a name of one or
+/// two characters, which is close to any other short name, gets none but for its case.
+const CHARACTERS_PER_EDIT: usize = 3;
+
+/// However long the name is, more edits than this make a different name and not a typing error.
+const MOST_EDITS: usize = 3;
+
+/// Longer names are not compared, since that takes time in the product of the two lengths.
+const LONGEST_COMPARED: usize = 100;
+
+/// The candidate that `name` is most likely a typing error for. An edit adds, drops or changes a
+/// character, or swaps two neighbours. Case is ignored.
 pub(crate) fn closest(name: Symbol, candidates: impl Iterator<Item = Symbol>) -> Option<Symbol> {
     let text = name.as_str().to_lowercase();
-    let tolerance = (text.chars().count() / 3).min(3);
+    let tolerance = (text.chars().count() / CHARACTERS_PER_EDIT).min(MOST_EDITS);
     candidates
-        .filter(|&other| other != name && other.as_str().len().abs_diff(text.len()) <= 3)
-        .filter(|other| other.as_str().len() <= 100)
+        .filter(|&other| other != name && other.as_str().len().abs_diff(text.len()) <= MOST_EDITS)
+        .filter(|other| other.as_str().len() <= LONGEST_COMPARED)
         .map(|other| (strsim::osa_distance(&text, &other.as_str().to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
@@ -66,7 +77,8 @@ fn foreign_spelling(space: Space, name: Symbol) -> Option<Symbol> {
 }
 
 impl Resolver<'_> {
-    fn is_news(&mut self, key: Key) -> bool {
+    /// An unknown name is reported once, and not at all if an earlier error may explain it.
+    fn is_worth_reporting(&mut self, key: Key) -> bool {
         !self.is_quiet && !self.scope().has_gaps && self.unknown.insert(key)
     }
 
@@ -90,7 +102,7 @@ impl Resolver<'_> {
         name: Name,
         locals: impl FnOnce() -> Vec<Symbol>,
     ) {
-        if !self.is_news((space, name.symbol)) {
+        if !self.is_worth_reporting((space, name.symbol)) {
             return;
         }
         if let Some(problem) = self.path_with_colons(space, name) {
@@ -107,6 +119,8 @@ impl Resolver<'_> {
         self.report(NameProblem::Unknown { space, name, similar });
     }
 
+    /// Recognises `List::map` and `Option::Some`, which parse as a constructor before a list's
+    /// `::`.
     fn path_with_colons(&mut self, space: Space, name: Name) -> Option<NameProblem> {
         let rest = &self.program.sources[name.span.file].text()[name.span.end as usize..];
         if space != Space::Constructor || !rest.starts_with("::") {
@@ -119,7 +133,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn report_unknown_namespace(&mut self, name: Name) {
-        if !self.is_news((Space::Type, Symbol::new(&format!("{name}.")))) {
+        if !self.is_worth_reporting((Space::Type, Symbol::new(&format!("{name}.")))) {
             return;
         }
         let path = name.symbol;

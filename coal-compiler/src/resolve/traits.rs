@@ -40,7 +40,8 @@ impl Resolver<'_> {
         id
     }
 
-    /// The kinds of all the module's traits are inferred together.
+    /// Resolves the parents and the methods' types of the module's traits. They may mention each
+    /// other, so no kind is settled until all have been seen.
     pub(super) fn resolve_traits(&mut self, traits: &[(TraitId, &ast::Trait)]) {
         let own_type = self.program.types.param(0);
         let mut schemes = Vec::new();
@@ -110,7 +111,8 @@ impl Resolver<'_> {
         self.program.instances[id].methods = self.add_methods(id, syntax, at);
     }
 
-    /// The head, with its parameters numbered as they first occur in it.
+    /// The head and its parameters. They are numbered as they first occur in it, so that two heads
+    /// that differ only in the names of their variables are the same `Ty`.
     fn instance_head(&mut self, syntax: &ast::Constraint) -> Option<(Vec<TypeParam>, Constraint)> {
         let mut variables = Variables::default();
         let Constraint { trait_id, ty } = self.constraint(syntax, &mut variables)?.constraint;
@@ -180,7 +182,9 @@ impl Resolver<'_> {
         methods
     }
 
-    /// The type that a trait's method has in an instance.
+    /// The type that a trait's method has in an instance. In `Functor<List>`, the type
+    /// `(a -> b) -> f<a> -> f<b>` becomes `(a -> b) -> List<a> -> List<b>`. A variable of the
+    /// method gets a `'` if the instance has one of its name.
     fn method_scheme(&mut self, instance: InstanceId, method: DefId) -> Scheme {
         let Instance { params, head, .. } = &self.program.instances[instance];
         let declared = &self.program.defs[method].scheme;

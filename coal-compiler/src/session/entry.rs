@@ -37,8 +37,10 @@ impl Session {
         Err(LoadProblem::NoEntryPoint { module: module.name, name, span, similar }.into())
     }
 
-    /// A program that is only checked may be a library: it need not have a `main`, and only
-    /// `Main.main` must be fit to run.
+    /// The error, if the entry point is missing or cannot be run.
+    ///
+    /// A program that is only checked, with no entry point named, may be a library. Then it need
+    /// not have a `main`, and a `main` is looked at only if it is in the module `Main`.
     pub(super) fn check_entry(&mut self, options: &Options) -> Option<Diagnostic> {
         let is_optional = options.check_only && options.entry_point.is_none();
         if is_optional && self.module_named("Main").is_none() {

@@ -6,7 +6,8 @@ use super::Session;
 use crate::loader::Memory;
 use crate::model::{Export, LibraryExports, PRELUDE_ID, exports_of};
 
-/// What the standard modules but the prelude export. It is found on first use.
+/// What the standard modules export, apart from the prelude. The list is made on first use, by a
+/// session of its own that loads them all.
 pub(crate) const LIBRARY_EXPORTS: LibraryExports = LibraryExports(library_exports);
 
 fn library_exports() -> &'static [Export] {

@@ -1,4 +1,8 @@
-//! A digest of all that a module's importers depend on.
+//! A hash of all that a module's importers depend on. [`super::incremental`] shows how it is used.
+//!
+//! Places in the text and doc comments are left out, so an edit that only moves code changes
+//! nothing. Contexts are left out too, since inference does not read them. A type is hashed by its
+//! index, so fingerprints can be compared only within one session.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -8,8 +12,8 @@ use crate::model::{Item, ModuleId, Program};
 pub(super) struct Fingerprint {
     /// Of the exported names, and of the types of the values among them.
     exports: u64,
-    /// Of the types, aliases and traits that it declares or can reach. An exported value may
-    /// mention any of them.
+    /// Of the types, aliases and traits that it declares, and those of its imports at any depth.
+    /// The type of an exported value may mention any of them.
     declarations: u64,
 }
 
@@ -24,7 +28,7 @@ impl Fingerprint {
             }
             hasher.finish()
         };
-        // A sum does not depend on the order of its terms.
+        // The exports are in a hash map. Adding up their hashes makes its order irrelevant.
         let exports = module.scope.exports.iter().map(export).fold(0, u64::wrapping_add);
         let hasher = &mut DefaultHasher::new();
         module.syntax.has_gaps.hash(hasher);

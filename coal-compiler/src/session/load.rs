@@ -1,4 +1,10 @@
 //! Reading and parsing a program's modules, and putting them in the order of their imports.
+//!
+//! The order comes from a depth-first search: a module is added when all its imports have been. The
+//! *trail* is the chain of modules that have been entered and not yet finished. If `Main` imports
+//! `A` and `A` imports `B`, it is `Main, A, B` while `B`'s imports are followed. An import of a
+//! module on the trail, say of `A` by `B`, is a cycle. It is reported, and then treated like the
+//! import of a module that could not be loaded.
 
 use std::rc::Rc;
 
@@ -46,6 +52,7 @@ impl Session {
         walk.diagnostics
     }
 
+    /// The standard module with this path, which is parsed on first use.
     fn standard(&mut self, path: Symbol) -> Option<ModuleId> {
         if let Some(&id) = self.ids.get(&(path, true)) {
             return Some(id);
@@ -56,6 +63,8 @@ impl Session {
         Some(id)
     }
 
+    /// The program's own module with this path. It is parsed, and what was known of it is
+    /// forgotten, unless its source is as it was.
     fn own(&mut self, path: Symbol, source: Source) -> ModuleId {
         let known = self.ids.get(&(path, false)).copied();
         let former = known.and_then(|id| Some((id, self.states[id.index()].source.as_ref()?)));
@@ -118,6 +127,8 @@ impl Walk<'_> {
         let mut trail = Vec::new();
         self.enter(start, &mut trail);
         while let Some(&id) = trail.last() {
+            // The imports that have been followed are in the module's state, so their count says
+            // which is next.
             let module = &self.session.program.modules[id];
             let Some(import) =
                 module.syntax.imports.get(self.session.states[id.index()].imports.len())
@@ -149,7 +160,8 @@ impl Walk<'_> {
         }
     }
 
-    /// `closing` imports `open`, which is on the trail that led to it or is its own module.
+    /// Reports the cycle that the import `closing` makes. It names `open`, which is either on the
+    /// `trail` that led to the importing module, or is that module itself.
     fn report_cycle(&mut self, closing: syntax::ast::Name, trail: &[ModuleId], open: ModuleId) {
         let being_followed = |&id: &ModuleId| {
             let position = self.session.states[id.index()].imports.len() - 1;

@@ -1,29 +1,33 @@
 //! The driver: a program from its sources through every stage.
+//!
+//! [`Session::check`] loads the modules ([`load`]), resolves and infers each after its imports
+//! ([`incremental`]), and then runs the steps that need the whole program. [`mod@compile`] takes a
+//! checked program on to bytecode.
 
 mod compile;
 mod entry;
 mod exports;
 mod fingerprint;
+mod incremental;
 mod load;
 #[cfg(test)]
 mod tests;
-
-use std::rc::Rc;
 
 use hashbrown::HashMap;
 
 pub use self::compile::{Compilation, compile};
 pub(crate) use self::exports::LIBRARY_EXPORTS;
-use self::fingerprint::Fingerprint;
+use self::incremental::Checked;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::loader::{Loader, Source};
-use crate::model::{DefKind, LibraryExports, ModuleId, PRELUDE, PRELUDE_ID, Program};
+use crate::model::{DefKind, ModuleId, PRELUDE, Program};
 use crate::options::Options;
 use crate::source::Sources;
 use crate::syntax::Symbol;
 use crate::{check, ir, resolve, specialize, types};
 
-/// Edits leave types behind that nothing uses. A session with this many starts afresh.
+/// Stored types are never freed, so each edit leaves some behind. A session that has more than this
+/// many starts afresh, which bounds the memory of an editor that runs for days.
 const MOST_TYPES_KEPT: usize = 4_000_000;
 
 /// A program that is checked again and again as it changes, and can be asked about.
@@ -55,15 +59,6 @@ struct State {
     checked: Option<Checked>,
 }
 
-#[derive(Debug)]
-struct Checked {
-    diagnostics: Vec<Diagnostic>,
-    /// What the imports offered at the time.
-    imports: Vec<Option<(ModuleId, Fingerprint)>>,
-    fingerprint: Fingerprint,
-    has_all_bodies: bool,
-}
-
 impl Session {
     /// The path of the module whose exports are in scope everywhere.
     pub const PRELUDE: &str = PRELUDE;
@@ -84,6 +79,8 @@ impl Session {
         let mut diagnostics =
             self.load(loader, modules.iter().map(AsRef::as_ref).chain(entry_module));
         let order = self.program.order.clone();
+        // Whether all of a module's bodies are checked now. Those of a standard one otherwise wait
+        // until a later stage needs them.
         let is_thorough = |program: &Program, id: ModuleId| {
             options.check_library || !program.modules[id].is_standard
         };
@@ -132,46 +129,7 @@ impl Session {
         specialize::specialize(&mut self.program, entry, &type_args)
     }
 
-    /// Resolves a module and infers its types, unless what was found last time still holds.
-    fn check_module(&mut self, id: ModuleId, with_all_bodies: bool) {
-        let state = &self.states[id.index()];
-        let offered = |import: ModuleId| {
-            Some((import, self.states[import.index()].checked.as_ref()?.fingerprint))
-        };
-        let imports: Vec<_> = state.imports.iter().map(|import| import.and_then(offered)).collect();
-        // An error's advice and labels may depend on any other module.
-        let still_holds = |checked: &Checked| {
-            checked.imports == imports
-                && (checked.has_all_bodies || !with_all_bodies)
-                && !checked.diagnostics.iter().any(Diagnostic::is_error)
-        };
-        if state.checked.as_ref().is_some_and(still_holds) {
-            return;
-        }
-        let (program, mut diagnostics) = (&mut self.program, Vec::new());
-        let library =
-            if program.modules[id].is_standard { LibraryExports::NONE } else { LIBRARY_EXPORTS };
-        if id != PRELUDE_ID || state.checked.is_none() {
-            resolve::declare(program, id, &state.imports, library, &mut diagnostics);
-        }
-        let groups = resolve::bodies(program, id, with_all_bodies, library, &mut diagnostics);
-        program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();
-        if self.is_single_use
-            && with_all_bodies
-            && let Some(syntax) = Rc::get_mut(&mut program.modules[id].syntax)
-        {
-            (syntax.definitions, syntax.arena) = Default::default();
-        }
-        let mut effort = types::Effort::starting(&program.types);
-        for group in groups {
-            types::infer_group(program, group, library, &mut effort, &mut diagnostics);
-        }
-        let fingerprint = Fingerprint::of(program, id, imports.iter().flatten().map(|it| it.1));
-        let checked =
-            Checked { diagnostics, imports, fingerprint, has_all_bodies: with_all_bodies };
-        self.states[id.index()].checked = Some(checked);
-    }
-
+    /// Sorts the messages by module and place, drops repeated ones, and applies `deny_warnings`.
     fn arrange(&self, diagnostics: &mut Vec<Diagnostic>, options: &Options) {
         let files = self.program.order.iter().map(|&id| self.program.modules[id].file);
         let ranks: HashMap<_, _> = files.zip(0..).collect();

@@ -3,6 +3,9 @@
 /// The most bytes that a source file may have, which keeps every offset within a `u32`.
 pub(crate) const SIZE_LIMIT: usize = 1 << 30;
 
+/// The byte-order mark, which some editors put at the start of a UTF-8 file too.
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
 /// Why a file's bytes are not text that Coal reads. Offsets are into the decoded text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum EncodingFault {
@@ -19,16 +22,20 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<EncodingFault>) {
     let refuse = |fault| (String::new(), Some(fault));
     match bytes {
         _ if bytes.len() > SIZE_LIMIT => refuse(EncodingFault::TooLarge),
+        // A byte-order mark of UTF-32, or two ASCII characters of four bytes each. This comes
+        // first, as the little-endian mark begins with that of UTF-16.
         [0xFF, 0xFE, 0, 0, ..]
         | [0, 0, 0xFE, 0xFF, ..]
         | [1..=0x7F, 0, 0, 0, 1..=0x7F, 0, 0, 0, ..]
         | [0, 0, 0, 1..=0x7F, 0, 0, 0, 1..=0x7F, ..] => refuse(EncodingFault::Utf32),
+        // The byte-order marks of UTF-16.
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        // Two ASCII characters of two bytes each.
         [1..=0x7F, 0, 1..=0x7F, 0, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => {
             refuse(EncodingFault::Utf16WithoutMark)
         }
-        _ => utf8(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
+        _ => utf8(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes)),
     }
 }
 

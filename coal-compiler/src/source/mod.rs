@@ -89,7 +89,8 @@ impl SourceFile {
         &self.text
     }
 
-    /// Whether the text is all that the bytes said.
+    /// Whether the bytes were valid text. If not, [`Self::text`] is empty or has replacement
+    /// characters.
     pub fn is_decoded(&self) -> bool {
         self.fault.is_none()
     }

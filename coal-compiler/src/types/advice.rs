@@ -1,15 +1,19 @@
-//! Advice for the two commonest slips in a fold: a part that is named without its `@`, and
-//! clauses that do not take the fold's further arguments.
+//! Advice for the two commonest mistakes in a fold.
 //!
-//! Each shows as some type error in a clause, found by inference or by the solver of constraints,
-//! so it is looked for afterwards in the finished tree.
+//! - A part is bound without its `@`, as in `| x :: rest => x + rest`. Then `rest` is the list, and
+//!   not the fold's result on it.
+//! - The fold has further arguments, as in `fold(xs, 0) {…}`, but its clauses do not give
+//!   functions.
+//!
+//! Either shows up as some type error in a clause, and it may be inference or the solver of
+//! constraints that finds it. So the advice is added afterwards, from a look at the finished tree.
 
 use crate::diagnostic::{Diagnostic, MOST_SHOWN, Tag};
 use crate::model::Program;
 use crate::model::tree::{Body, Clause, ExprId, ExprKind, Local, LocalId, PatternKind, Target};
 use crate::source::Span;
 
-/// The errors that the slips can cause.
+/// The errors that these mistakes can cause.
 const SYMPTOMS: [Tag; 4] =
     [Tag::TypeMismatch, Tag::InfiniteType, Tag::TooManyArguments, Tag::MissingInstance];
 
@@ -54,8 +58,8 @@ fn is_plain_value(body: &Body, id: ExprId) -> bool {
     matches!(body.exprs[id].kind, Integer(_) | Literal(_) | List(_) | Tuple(_) | Record(..))
 }
 
-/// A variable of the clause that could have an `@`, if it is used at the error or the clause has
-/// no `@` at all.
+/// A variable that probably lacks its `@`: one that the clause binds to a part with the type of the
+/// whole. It must be used at the error or, if the clause has no `@` at all, anywhere in the clause.
 fn unfolded_part(program: &Program, body: &Body, clause: &Clause, error: Span) -> Option<LocalId> {
     let whole = &body.patterns[clause.patterns[0]];
     let parts =

@@ -1,9 +1,13 @@
-//! Type inference.
+//! Type inference, in two steps.
 //!
-//! It goes in two steps. [`infer`] finds the type of every node, one module at a time, and
-//! knows nothing of instances: a trait has one parameter, so no instance can decide a type.
-//! [`constraints`] then looks at the whole program, whose instances are global: it finds what each
-//! definition needs, picks defaults for the types left open, and reports what no instance serves.
+//! 1. [`infer`] finds the type of every node, one module at a time. It knows nothing of instances,
+//!    and need not: a trait has one parameter, so the choice of an instance never decides a type.
+//! 2. [`constraints`] then looks at the whole program, since instances are global. It finds the
+//!    constraints that each definition needs, picks defaults for the types left open, and reports
+//!    what no instance serves.
+//!
+//! For `fun twice(x) = x + x`, the first step finds `a -> a` and that `+` is used at `a`. The
+//! second adds `with (Numeric<a>)`. The terms used here are defined in [`crate::model`].
 
 mod advice;
 mod constraints;

@@ -1,7 +1,7 @@
 //! Problems with type expressions, and with declarations of types, traits and instances.
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::phrase::{self, count, quoted_list};
+use crate::diagnostic::phrase::{self, LONGEST_LIST, count, quoted_list};
 use crate::model::{Kind, Origin, SIZE_LIMIT};
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -24,7 +24,7 @@ pub(in crate::resolve) enum TypeProblem {
 fn cycle_of(code: &'static str, what: &str, origins: &[Origin]) -> Diagnostic {
     let names: Vec<_> = origins.iter().map(|origin| origin.name).collect();
     let start = Diagnostic::error(code, format!("{what}: {}", phrase::cycle(&names)));
-    origins.iter().take(8).fold(start, |it, origin| it.with_label(origin.span, ""))
+    origins.iter().take(LONGEST_LIST).fold(start, |it, origin| it.with_label(origin.span, ""))
 }
 
 fn describe(kind: &Kind) -> String {
@@ -144,7 +144,10 @@ impl From<TraitProblem> for Diagnostic {
         match problem {
             TraitProblem::MissingMethods { span, owner, missing } => {
                 let names: Vec<_> = missing.iter().map(|method| method.0).collect();
-                let lines = missing.iter().take(8).map(|(name, ty)| format!("\n  {name} : {ty}"));
+                let lines = missing
+                    .iter()
+                    .take(LONGEST_LIST)
+                    .map(|(name, ty)| format!("\n  {name} : {ty}"));
                 Self::error("E0403", format!("this instance lacks {}", quoted_list(&names)))
                     .with_label(span, "")
                     .with_note(format!("`{owner}` also declares{}", lines.collect::<String>()))

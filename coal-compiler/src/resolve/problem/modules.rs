@@ -1,5 +1,6 @@
 //! Problems with finding modules, and with their imports and exports.
 
+use crate::diagnostic::phrase::LONGEST_LIST;
 use crate::diagnostic::{Diagnostic, Tag, phrase};
 use crate::loader::relative_path;
 use crate::source::Span;
@@ -77,7 +78,7 @@ impl From<LoadProblem> for Diagnostic {
                     "E0204",
                     format!("the imports form a cycle: {}", phrase::cycle(&names)),
                 );
-                (imports.iter().take(8))
+                (imports.iter().take(LONGEST_LIST))
                     .fold(start, |it, import| it.with_label(import.span, ""))
                     .with_help("move what they share into a module that imports none of them")
             }

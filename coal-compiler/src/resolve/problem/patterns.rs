@@ -1,7 +1,7 @@
 //! Problems with the form of patterns.
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::phrase::count;
+use crate::diagnostic::phrase::{LONGEST_LIST, count};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
@@ -15,7 +15,7 @@ impl From<PatternProblem> for Diagnostic {
     fn from(problem: PatternProblem) -> Self {
         match problem {
             PatternProblem::FieldCount { span, name, takes, given } => {
-                let fields = vec!["_"; takes.min(8)].join(", ");
+                let fields = vec!["_"; takes.min(LONGEST_LIST)].join(", ");
                 let example =
                     if takes == 0 { name.to_string() } else { format!("{name}({fields})") };
                 Self::error("E0501", format!("`{name}` has {}", count(takes, "field")))

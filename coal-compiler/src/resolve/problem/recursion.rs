@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::phrase;
+use crate::diagnostic::phrase::LONGEST_LIST;
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
@@ -88,7 +89,7 @@ fn cycle(calls: &[Call]) -> Diagnostic {
             format!("these definitions use each other: {}", phrase::cycle(&names)),
         ),
     };
-    for (call, callee) in calls.iter().zip(names.iter().cycle().skip(1)).take(8) {
+    for (call, callee) in calls.iter().zip(names.iter().cycle().skip(1)).take(LONGEST_LIST) {
         let label = if calls.len() == 1 {
             String::new()
         } else {

@@ -1,21 +1,37 @@
 //! The constraints of one body: whose each one is, and the defaults of the types left open.
+//!
+//! A need that is left after reduction mentions type parameters, and those say who must meet it:
+//!
+//! ```text
+//! fun f(x) =
+//!   let twice = fn(y) => y + y in       Numeric on the type of `y`: the `let`'s context
+//!   (show(x), show(twice(1)))           Show on the type of `x`: the context of `f`
+//! ```
+//!
+//! The type of `1` is open: it is in neither the type of `f` nor that of a `let`, so no user will
+//! ever choose it. It needs `Numeric` and `Show`. *Defaulting* tries each of [`Ty::DEFAULTS`] in
+//! turn, and takes the first that meets all its needs, here `int32`. If none does, the type is
+//! ambiguous, which is an error.
+//!
+//! Uses are checked in the order of the text, and a `let` is not recursive. So a `let`'s context is
+//! complete before any use of it is checked.
 
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use super::problem::Problem;
-use super::report::Fault;
+use super::report::FailedUse;
 use super::{Owner, Solver};
 use crate::model::tree::{BindingId, Body, Target, Use};
 use crate::model::{Constraint, Kind, LOOKUP_STEPS, Need, Printer, Traces, Ty, Tys};
 
-/// The needs of one body, by the type parameters that they wait for.
+/// The needs of one body that wait for type parameters, by whose parameters those are.
 struct Waiting {
     seen: HashSet<Constraint>,
-    /// The `let` of each parameter that follows the open ones.
+    /// The `let` that each parameter after the open ones belongs to.
     owners: Vec<BindingId>,
     of_lets: Vec<Vec<Need>>,
-    /// Under the first open parameter that they mention.
+    /// For each open parameter, the needs in which it is the first open one.
     of_open: Vec<Vec<Need>>,
     of_scheme: Vec<Need>,
 }
@@ -42,14 +58,14 @@ impl Solver<'_> {
             for constraint in constraints {
                 let constraint = constraint.substitute(&mut self.program.types, &[]);
                 given.push(constraint);
-                self.file(body, &mut waiting, Need { constraint, span });
+                self.assign(body, &mut waiting, Need { constraint, span });
             }
         }
-        let mut faults = Vec::new();
-        for user in 0..body.uses.len() {
-            self.check_use(body, user, &mut waiting, &mut faults);
+        let mut failed_uses = Vec::new();
+        for use_index in 0..body.uses.len() {
+            self.check_use(body, use_index, &mut waiting, &mut failed_uses);
         }
-        self.report_faults(body, faults);
+        self.report_failed_uses(body, failed_uses);
         body.defaults =
             body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
         self.warn_of_omissions(body, &given, waiting.of_lets.iter().flatten());
@@ -62,11 +78,11 @@ impl Solver<'_> {
     fn check_use(
         &mut self,
         body: &Body,
-        user: usize,
+        use_index: usize,
         waiting: &mut Waiting,
-        faults: &mut Vec<Fault>,
+        failed_uses: &mut Vec<FailedUse>,
     ) {
-        let Use { target, ref type_args, span } = body.uses[user];
+        let Use { target, ref type_args, span } = body.uses[use_index];
         if type_args.is_empty() || self.is_exhausted() {
             return;
         }
@@ -90,14 +106,16 @@ impl Solver<'_> {
             match self.reduce(need.constraint) {
                 Ok(rest) => rest
                     .into_iter()
-                    .for_each(|constraint| self.file(body, waiting, Need { constraint, span })),
-                Err(failure) => faults.push(Fault { user, need, failure }),
+                    .for_each(|constraint| self.assign(body, waiting, Need { constraint, span })),
+                Err(failure) => failed_uses.push(FailedUse { use_index, need, failure }),
             }
         }
     }
 
-    /// Puts a need with the innermost owner of a parameter in it.
-    fn file(&self, body: &Body, waiting: &mut Waiting, need: Need) {
+    /// Hands a need to whoever chooses its parameters. If it mentions several sorts, a `let` comes
+    /// first, then an open parameter, then the scheme. Once those parameters are chosen, what is
+    /// left of the need is handed on again.
+    fn assign(&self, body: &Body, waiting: &mut Waiting, need: Need) {
         if self.program.types.has(need.constraint.ty, Traces::ERROR)
             || !waiting.seen.insert(need.constraint)
         {
@@ -113,6 +131,7 @@ impl Solver<'_> {
         }
     }
 
+    /// The first type that meets the needs of an open parameter.
     fn pick_default(&mut self, body: &Body, param: u32, waiting: &mut Waiting) -> Ty {
         let needs = std::mem::take(&mut waiting.of_open[(param - body.open.start) as usize]);
         let candidates: &[Ty] = match body.params[param as usize].kind {
@@ -124,7 +143,7 @@ impl Solver<'_> {
         };
         for &candidate in candidates {
             if let Some(rest) = self.reduce_at(&needs, param, candidate) {
-                rest.into_iter().for_each(|need| self.file(body, waiting, need));
+                rest.into_iter().for_each(|need| self.assign(body, waiting, need));
                 return candidate;
             }
         }

@@ -1,10 +1,25 @@
 //! Constraints: what each definition needs of its type parameters, and whether instances meet it.
 //!
-//! A use of a definition needs that definition's context at the use's type arguments. Instances
-//! reduce such a need until only constraints on type parameters are left, and those join the
-//! context of the `let` or definition that the parameters belong to. Contexts of instances and of
-//! folds can depend on each other, so whatever has read a context is looked at again when that
-//! grows. If any did, a further pass over the program finds the messages for the final contexts.
+//! ```text
+//! trait Size<a> { size : a -> int32 }
+//! instance Size<List<a>> { fun size(items) = …size(item)… }
+//! fun measure(x) = size([x])
+//! ```
+//!
+//! 1. A use needs its target's context, at the use's type arguments. `size` has the context
+//!    `Size<a>`, and `measure` uses it at `List<a>`, so that use needs `Size<List<a>>`.
+//! 2. An instance turns a need into the needs of its own context, until only needs on type
+//!    parameters are left ([`reduce`]). Here that leaves `Size<a>`.
+//! 3. Those join the context of the `let` or the definition whose parameters they mention, or else
+//!    decide a default ([`body`]). So `measure` gets the context `Size<a>`.
+//!
+//! Step 2 read the instance's context, but that is inferred too, from its methods. If `measure` is
+//! checked first, it finds that context still empty. So the solver records who has read each
+//! context, and when one grows, its readers are checked again. This is a worklist algorithm:
+//! contexts only grow, and it ends when none does.
+//!
+//! Messages from such a pass may rest on contexts that were incomplete. So if any reader had to be
+//! checked again, they are dropped and the whole pass is repeated with the final contexts.
 
 mod body;
 mod problem;
@@ -27,10 +42,13 @@ use crate::model::{
 };
 use crate::source::{FileId, Span};
 
-/// How often a context may grow after it has been read, which sends its readers round again.
-const MOST_REGROWTHS: u32 = 100;
+/// How often one context may grow after it has been read. Real ones are complete in a few rounds.
+/// One that keeps growing needs `Show<a>`, then `Show<f<a>>`, then `Show<f<f<a>>>`, without end.
+const MOST_ROUNDS: u32 = 100;
 
-/// Infers all contexts and defaults. Standard modules are trusted unless `is_library_checked`.
+/// Infers all contexts and defaults. The standard instances are trusted unless
+/// `is_library_checked`. `earlier` are the messages so far: a failed constraint on a line with an
+/// error is probably its consequence.
 pub(crate) fn check_constraints(
     program: &mut Program,
     is_library_checked: bool,
@@ -51,7 +69,7 @@ pub(crate) fn check_constraints(
         while let Some(reader) = solver.outdated.pop_first().filter(|_| !solver.is_over_limit) {
             solver.check(reader);
         }
-        if solver.regrowths.is_empty() || solver.is_over_limit {
+        if solver.rounds.is_empty() || solver.is_over_limit {
             for (first, second) in duplicates {
                 let head = solver.show_head(second);
                 let (first, second) =
@@ -87,6 +105,7 @@ fn line_of(program: &Program, span: Span) -> (FileId, u32) {
     (span.file, program.sources[span.file].line(span.start))
 }
 
+/// Forgets the contexts that an earlier check inferred, since the instances may have changed.
 fn reset_contexts(program: &mut Program, module: ModuleId) {
     let module = &program.modules[module];
     if module.is_standard {
@@ -100,7 +119,7 @@ fn reset_contexts(program: &mut Program, module: ModuleId) {
     }
 }
 
-/// What has a context that may grow.
+/// What has a context: the unit that the solver checks, and checks again.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Owner {
     Def(DefId),
@@ -115,15 +134,17 @@ struct Solver<'a> {
     proven: HashSet<Constraint>,
     /// The lines on which earlier stages have found errors.
     faulty_lines: HashSet<(FileId, u32)>,
-    /// The definitions with inferred types in which a constraint has failed.
+    /// The definitions with inferred types in which a constraint has failed. Their types may make
+    /// no sense, so failures on the lines that use them are not reported.
     failed: HashSet<DefId>,
-    /// What is being checked, and what has read each context that may grow.
+    /// What is being checked.
     current: Option<Owner>,
+    /// For each context, those that have read it since it last grew.
     readers: HashMap<Owner, Vec<Owner>>,
-    /// The readers of contexts that have grown.
+    /// Those that have read a context that has grown since, and must be checked again.
     outdated: BTreeSet<Owner>,
     /// How often each context has grown after it was read.
-    regrowths: HashMap<Owner, u32>,
+    rounds: HashMap<Owner, u32>,
     is_over_limit: bool,
     effort: Effort,
 }
@@ -141,7 +162,7 @@ impl<'a> Solver<'a> {
             current: None,
             readers,
             outdated,
-            regrowths: HashMap::new(),
+            rounds: HashMap::new(),
             is_over_limit: false,
         }
     }
@@ -171,9 +192,10 @@ impl<'a> Solver<'a> {
             }
         };
         if self.is_exhausted() {
-            // What failed here may have done so only for want of time.
+            // A reduction also fails when the allowance is spent, so these messages may be wrong.
             self.diagnostics.truncate(earlier);
-            self.diagnostics.extend(self.effort.report().then(|| Problem::Endless(span).into()));
+            self.diagnostics
+                .extend(self.effort.mark_reported().then(|| Problem::Endless(span).into()));
             self.is_over_limit = true;
         }
     }
@@ -182,7 +204,8 @@ impl<'a> Solver<'a> {
         self.effort.is_spent(&self.program.types)
     }
 
-    /// Notes that what is being checked depends on a context.
+    /// Notes that what is being checked depends on the context of `owner`. Those of traits' methods
+    /// and of standard items are taken as fixed, and need no note.
     fn read(&mut self, owner: Owner) {
         let module = match owner {
             Owner::Def(id) if self.program.defs[id].is_method() => return,
@@ -213,8 +236,10 @@ impl<'a> Solver<'a> {
         self.program.defs[id].body = Some(body);
     }
 
-    /// What a method needs of the instance's parameters joins the instance's context. Of its own
-    /// parameters, it may need only what the trait declares.
+    /// Checks an instance's version of a method.
+    ///
+    /// What it needs of the instance's parameters joins the instance's context. Of the method's own
+    /// parameters it may need only what the trait declares, since a caller knows only the trait.
     fn check_method(&mut self, id: DefId, body: &mut Body, instance: InstanceId, index: u32) {
         let Instance { head, ref params, .. } = self.program.instances[instance];
         let shared = params.len() as u32;
@@ -223,6 +248,7 @@ impl<'a> Solver<'a> {
         let args: Vec<_> = std::iter::once(head.ty)
             .chain((shared..body.open.start).map(|it| types.param(it)))
             .collect();
+        // The first need of a trait's method is the trait itself. The others are its `with` clause.
         let mut granted: Vec<_> = (self.program.defs[declared].context[1..].iter())
             .map(|need| need.constraint.substitute(types, &args))
             .collect();
@@ -251,6 +277,8 @@ impl<'a> Solver<'a> {
         self.grow_instance(instance, of_instance);
     }
 
+    /// An instance of `Monad<T>` needs one of the parent `Applicative<T>`, and so whatever that
+    /// needs.
     fn check_parents(&mut self, id: InstanceId) {
         self.effort.allow_for(1);
         let Instance { head, span, ref params, .. } = self.program.instances[id];
@@ -271,7 +299,8 @@ impl<'a> Solver<'a> {
         self.grow_instance(id, needs);
     }
 
-    /// A standard instance's context is taken as declared, so it must be complete.
+    /// Adds needs to an instance's context. That of a standard instance is fixed, so there a need
+    /// that its `with` clause does not provide for gets a warning.
     fn grow_instance(&mut self, id: InstanceId, needs: Vec<Need>) {
         let instance = &self.program.instances[id];
         if !self.program.modules[instance.module].is_standard {
@@ -283,6 +312,7 @@ impl<'a> Solver<'a> {
         self.warn_unless_implied(&params, &given, &needs);
     }
 
+    /// Adds needs to a context. If any is new, the context's readers must be checked again.
     fn grow(&mut self, owner: Owner, needs: Vec<Need>) {
         let Some(&Need { span, .. }) = needs.last() else { return };
         let context = match owner {
@@ -296,10 +326,10 @@ impl<'a> Solver<'a> {
         if context.len() > before
             && let Some(readers) = self.readers.remove(&owner)
         {
-            *self.regrowths.entry(owner).or_default() += 1;
+            *self.rounds.entry(owner).or_default() += 1;
             self.outdated.extend(readers);
         }
-        if self.regrowths.get(&owner) > Some(&MOST_REGROWTHS) {
+        if self.rounds.get(&owner) > Some(&MOST_ROUNDS) {
             context.clear();
             self.is_over_limit = true;
             self.diagnostics.push(Problem::Endless(span).into());

@@ -4,9 +4,12 @@ use crate::diagnostic::{Diagnostic, Tag};
 use crate::source::Span;
 use crate::syntax::Symbol;
 
+/// How many of the needs on an ambiguous type are pointed at. A few are enough to find the type.
+const MOST_NEEDS_SHOWN: usize = 4;
+
 /// The syntax that asks for an instance.
 #[derive(PartialEq, Eq)]
-pub(super) enum Demand {
+pub(super) enum UseSyntax {
     /// An integer literal.
     Literal,
     /// A statement of a `do` block.
@@ -18,13 +21,12 @@ pub(super) enum Demand {
 /// A constraint that no instance meets.
 pub(super) struct Unmet {
     pub(super) span: Span,
-    pub(super) demand: Demand,
+    pub(super) syntax: UseSyntax,
     pub(super) trait_name: Symbol,
     pub(super) ty: String,
     /// The constraint that led to this one, if another did.
     pub(super) needed: Option<String>,
     pub(super) is_function: bool,
-
     /// The type's name, if it is built in or standard.
     pub(super) standard_name: Option<Symbol>,
     /// Whether the trait or the type is the program's own, so that an instance is natural.
@@ -74,7 +76,7 @@ impl From<Problem> for Diagnostic {
             Problem::Unmet(unmet) => unmet.diagnostic(),
             Problem::Ambiguous(needs) => {
                 let start = Self::error("E0402", "the type here is ambiguous");
-                (needs.into_iter().take(4))
+                (needs.into_iter().take(MOST_NEEDS_SHOWN))
                     .fold(start, |it, (span, need)| {
                         it.with_label(span, format!("this needs `{need}`"))
                     })
@@ -144,8 +146,8 @@ impl Unmet {
         let missing = format!("{trait_name}<{ty}>");
         let headline = format!("`{ty}` has no instance of `{trait_name}`");
         let needed = self.needed.as_ref().unwrap_or(&missing);
-        let mut diagnostic = match &self.demand {
-            Demand::Literal if self.needed.is_none() && trait_name.as_str() == "Numeric" => {
+        let mut diagnostic = match &self.syntax {
+            UseSyntax::Literal if self.needed.is_none() && trait_name.as_str() == "Numeric" => {
                 Diagnostic::error("E0401", format!("expected `{ty}`, found a number"))
                     .with_tag(Tag::MissingInstance)
                     .with_label(*span, format!("this is used as `{ty}`"))
@@ -153,13 +155,13 @@ impl Unmet {
                         "a number can be any type that is `Numeric`, but {headline}"
                     ))
             }
-            Demand::Literal => Diagnostic::error("E0401", headline)
+            UseSyntax::Literal => Diagnostic::error("E0401", headline)
                 .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("this needs `{needed}`")),
-            Demand::Statement => Diagnostic::error("E0401", headline)
+            UseSyntax::Statement => Diagnostic::error("E0401", headline)
                 .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("as a statement of `do`, this needs `{needed}`")),
-            Demand::Name(name) => Diagnostic::error("E0401", headline)
+            UseSyntax::Name(name) => Diagnostic::error("E0401", headline)
                 .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("`{name}` needs `{needed}` here")),
         };
@@ -174,11 +176,11 @@ impl Unmet {
     }
 
     fn help(&self, missing: &str) -> Option<String> {
-        let is_plus = self.demand == Demand::Name("+".to_owned());
+        let is_plus = self.syntax == UseSyntax::Name("+".to_owned());
         let name = self.standard_name.map_or("", Symbol::as_str);
         let help = match (self.trait_name.as_str(), name) {
             ("Numeric", "string") if is_plus => "strings are joined with `+++`",
-            ("Numeric", "IO" | "Option") if self.demand == Demand::Literal => {
+            ("Numeric", "IO" | "Option") if self.syntax == UseSyntax::Literal => {
                 "wrap a plain value with `pure(…)`"
             }
             ("Numeric" | "Divisible" | "Modulo", "Option" | "Result") => {
@@ -194,7 +196,7 @@ impl Unmet {
                 "the last parameter of `Result` is its error, so it is no monad: use `map` and \
                  `and_then` from `Result`"
             }
-            _ if self.is_function && self.demand == Demand::Literal => {
+            _ if self.is_function && self.syntax == UseSyntax::Literal => {
                 "a function is expected here: is there an argument too many?"
             }
             _ if self.is_function && self.needed.is_some() => {
@@ -207,7 +209,7 @@ impl Unmet {
                      of that name: remove yours, so that the instances are of the standard one"
                 ));
             }
-            _ if self.is_own && self.demand != Demand::Literal => {
+            _ if self.is_own && self.syntax != UseSyntax::Literal => {
                 return Some(format!("define one: `instance {missing} {{ … }}`"));
             }
             _ => return None,

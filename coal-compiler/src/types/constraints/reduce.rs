@@ -1,7 +1,19 @@
-//! Reducing a constraint by instances.
+//! Reducing a constraint by instances, which is usually called context reduction.
 //!
-//! A constraint that comes up again while it is being reduced is taken to hold, which is what a
-//! recursive data type needs.
+//! The instance that serves a constraint needs others in turn, its *premises*. A derived instance
+//! needs the same trait at the type of each field. With `type Tree<a> = Leaf | Node(a, Tree<a>)`:
+//!
+//! ```text
+//! Show<(int32, Tree<a>)>      derived
+//!   Show<int32>               a declared instance that needs nothing
+//!   Show<Tree<a>>             derived
+//!     Show<a>                 must wait until `a` is known
+//!     Show<Tree<a>>           met before, so taken to hold
+//! ```
+//!
+//! The result is what must wait, here `Show<a>`. Taking a constraint to hold when it comes up again
+//! (coinduction) is what lets a recursive type have an instance. A reduction that meets ever new
+//! constraints is stopped by a limit.
 
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
@@ -11,8 +23,14 @@ use crate::model::{
     Constraint, Evidence, LOOKUP_STEPS, NoEvidence, Program, SIZE_LIMIT, Traces, Ty, Type, Tys,
 };
 
-/// How much deeper than its start a reduction may make a type.
+/// How much deeper than its start a reduction may make a type. One that goes on deepening it, as
+/// from `Nest<a>` to `Nest<(a, a)>`, would never end.
 const GROWTH_LIMIT: u32 = 2000;
+
+/// A reduction may visit one constraint for each part of the largest type, and this many for each
+/// data type of the program. A derived instance can reach every data type, also inside a few
+/// wrappers such as `List<T>` and `Option<T>`.
+const CONSTRAINTS_PER_DATA_TYPE: usize = 4;
 
 pub(super) type Constraints = SmallVec<[Constraint; 2]>;
 
@@ -25,7 +43,7 @@ pub(super) struct Failure {
 }
 
 impl Solver<'_> {
-    /// The constraints that must wait until type parameters are known.
+    /// Reduces a constraint, and returns those that must wait until type parameters are known.
     pub(super) fn reduce(&mut self, start: Constraint) -> Result<Constraints, Failure> {
         if self.proven.contains(&start) {
             return Ok(Constraints::new());
@@ -46,7 +64,9 @@ impl Solver<'_> {
         Ok(waiting)
     }
 
-    /// What must be added to `given` for a constraint to follow by the general instances.
+    /// What must be added to `given` for a constraint to follow. Unlike [`Self::reduce`], this does
+    /// not wait for a more specific instance that may match later: a `with` clause need only
+    /// provide for the instances that match now.
     pub(super) fn not_implied(
         &mut self,
         start: Constraint,
@@ -69,14 +89,15 @@ impl Solver<'_> {
         if search.is_ok() { missing } else { Constraints::new() }
     }
 
-    /// Visits each constraint that `start` leads to once, depth first, and returns them all.
+    /// Visits each constraint that `start` leads to once, depth first, and returns them all. `step`
+    /// gives the premises of one.
     fn search(
         &mut self,
         start: Constraint,
         mut step: impl FnMut(&mut Self, Constraint) -> Result<Constraints, NoEvidence>,
     ) -> Result<HashSet<Constraint>, Failure> {
         let deepest = self.program.types.depth(start.ty) + GROWTH_LIMIT;
-        let most = SIZE_LIMIT + 4 * self.program.data_types.len();
+        let most = SIZE_LIMIT + CONSTRAINTS_PER_DATA_TYPE * self.program.data_types.len();
         let mut visited = HashSet::new();
         let mut pending: Constraints = smallvec![start];
         while let Some(constraint) = pending.pop() {
@@ -114,7 +135,8 @@ impl Solver<'_> {
         let evidence = self.program.evidence(constraint)?;
         match evidence {
             Evidence::Declared(id, _) => self.read(Owner::Instance(id)),
-            // What an action or a machine is made of is no business of a message.
+            // Deriving would fail at the function inside a type such as `IO`. Failing here makes
+            // the message name the type that the user wrote, and not its private insides.
             Evidence::Derived if is_standard_over_function(self.program, constraint.ty) => {
                 return Err(NoEvidence::Missing);
             }

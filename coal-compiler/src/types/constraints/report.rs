@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::problem::{Demand, Problem, Unmet};
+use super::problem::{Problem, Unmet, UseSyntax};
 use super::reduce::Failure;
 use super::{Owner, Solver, line_of};
 use crate::model::tree::{Body, Target, Use};
@@ -13,11 +13,15 @@ use crate::resolve::builtin_meant_by;
 use crate::source::Span;
 use crate::syntax::Symbol;
 
-/// A need that no instance meets.
-pub(super) struct Fault {
-    /// The position of the use.
-    pub(super) user: usize,
-    /// The need as the use's target has it, and at the use's type arguments.
+/// A longer text is not quoted as a name, though it may end in one.
+const LONGEST_NAME: usize = 100;
+
+/// A use with a need that no instance meets.
+pub(super) struct FailedUse {
+    /// Its position in [`Body::uses`].
+    pub(super) use_index: usize,
+    /// The constraint at the use's type arguments, with the place where the use's target asks for
+    /// it.
     pub(super) need: Need,
     pub(super) failure: Failure,
 }
@@ -67,10 +71,11 @@ impl Solver<'_> {
         }
     }
 
-    /// One slip often fails at an operator, at the literals beside it and at a function around
-    /// them. A line gets one report, at the first of these that it has.
-    pub(super) fn report_faults(&mut self, body: &Body, mut faults: Vec<Fault>) {
-        if faults.is_empty() {
+    /// Reports at most one failure for each line. One mistake often makes several uses fail: an
+    /// operator, the literals beside it and a function around them. The message goes to the most
+    /// telling, which is an operator or a method, else a literal, else any other name.
+    pub(super) fn report_failed_uses(&mut self, body: &Body, mut failed_uses: Vec<FailedUse>) {
+        if failed_uses.is_empty() {
             return;
         }
         if let Some(Owner::Def(def)) = self.current
@@ -78,17 +83,22 @@ impl Solver<'_> {
         {
             self.failed.insert(def);
         }
-        faults.sort_by_cached_key(|fault| {
-            let used = &body.uses[fault.user];
-            (!self.is_of_method(used), self.demand(used) == Demand::Literal)
+        failed_uses.sort_by_cached_key(|failed| {
+            let used = &body.uses[failed.use_index];
+            (!self.is_of_method(used), self.syntax(used) == UseSyntax::Literal)
         });
-        // A `Result` taken for a monad binds its error, and all else goes wrong because of that.
-        if let Some(position) = faults.iter().position(|fault| self.is_result_as_monad(fault)) {
-            let Fault { user, need, failure } = faults[position];
-            let problem = self.unmet(body, &body.uses[user], need, failure.constraint);
+        // When a `Result` is used as a monad, the monad's value is taken to be its last type
+        // argument, which is the error. Any other failure is then a consequence, so only this is
+        // reported.
+        if let Some(position) =
+            failed_uses.iter().position(|failed| self.is_result_as_monad(failed))
+        {
+            let FailedUse { use_index, need, failure } = failed_uses[position];
+            let problem = self.unmet(body, &body.uses[use_index], need, failure.constraint);
             return self.diagnostics.push(problem.into());
         }
-        // What has failed may have been left with a type that makes no sense.
+        // A definition that has failed may have a type that makes no sense, so the lines that use
+        // it count as reported already.
         let is_of_failed =
             |used: &&Use| matches!(used.target, Target::Def(def) if self.failed.contains(&def));
         let mut reported: HashSet<_> = body
@@ -97,8 +107,8 @@ impl Solver<'_> {
             .filter(is_of_failed)
             .map(|used| line_of(self.program, used.span))
             .collect();
-        for Fault { user, need, failure } in faults {
-            let used = &body.uses[user];
+        for FailedUse { use_index, need, failure } in failed_uses {
+            let used = &body.uses[use_index];
             let span = used.span;
             let line = line_of(self.program, span);
             if !reported.insert(line) || (body.has_errors && self.faulty_lines.contains(&line)) {
@@ -127,7 +137,7 @@ impl Solver<'_> {
 
         Problem::Unmet(Box::new(Unmet {
             span: used.span,
-            demand: self.demand(used),
+            syntax: self.syntax(used),
             trait_name: program.traits[missing.trait_id].origin.name,
             needed: (need.constraint != missing).then(|| printer.constraint(need.constraint)),
             ty: printer.ty(missing.ty),
@@ -141,8 +151,8 @@ impl Solver<'_> {
         }))
     }
 
-    fn is_result_as_monad(&self, fault: &Fault) -> bool {
-        let Constraint { trait_id, ty } = fault.failure.constraint;
+    fn is_result_as_monad(&self, failed: &FailedUse) -> bool {
+        let Constraint { trait_id, ty } = failed.failure.constraint;
         self.program.traits[trait_id].param.kind != Kind::Type
             && self.standard_name(ty).is_some_and(|name| name.as_str() == "Result")
     }
@@ -157,8 +167,9 @@ impl Solver<'_> {
         matches!(used.target, Target::Def(def) if self.program.defs[def].is_method())
     }
 
-    /// What sort of syntax a use is.
-    fn demand(&self, used: &Use) -> Demand {
+    /// What sort of syntax a use is. The tree does not record that, so it is told from the source
+    /// text.
+    fn syntax(&self, used: &Use) -> UseSyntax {
         let (known, text) = (self.program.known, self.program.sources.text(used.span));
         let name = match used.target {
             Target::Def(def) => self.program.defs[def].origin.name.as_str(),
@@ -166,15 +177,15 @@ impl Solver<'_> {
         };
         match used.target {
             _ if text.trim_end_matches('`').ends_with(name)
-                && text.len() < 100
+                && text.len() < LONGEST_NAME
                 && !text.contains('(') =>
             {
-                Demand::Name(text.trim_matches('`').to_owned())
+                UseSyntax::Name(text.trim_matches('`').to_owned())
             }
-            Target::Def(def) if def == known.bind => Demand::Statement,
-            Target::Def(def) if def == known.negate => Demand::Name("-".to_owned()),
-            Target::Def(def) if def == known.compare => Demand::Name(text.to_owned()),
-            _ => Demand::Literal,
+            Target::Def(def) if def == known.bind => UseSyntax::Statement,
+            Target::Def(def) if def == known.negate => UseSyntax::Name("-".to_owned()),
+            Target::Def(def) if def == known.compare => UseSyntax::Name(text.to_owned()),
+            _ => UseSyntax::Literal,
         }
     }
 }

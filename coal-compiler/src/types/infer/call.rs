@@ -10,7 +10,8 @@ use crate::model::tree::{
 use crate::model::{ConstructorId, DefId, Ty, TypeId};
 use crate::source::Span;
 
-/// Arguments that are functions. They are checked last, when most is known of their parameters.
+/// Arguments that are anonymous functions. They are checked after the others, when more is known of
+/// their parameters: in `map(fn(p) => p.x, points)`, the type of `p` comes from `points`.
 type Postponed = SmallVec<[(ExprId, Expected); 2]>;
 
 impl Inference<'_> {
@@ -44,6 +45,8 @@ impl Inference<'_> {
             suffix.ty = ty;
             (span, def) = (span.to(suffix.span), None);
         }
+        // In `points |. map(fn(p) => p.x)` the last argument is part of the expected type, so there
+        // the functions wait for that too.
         if !matches!(expected.reason, Reason::Piped(_)) {
             self.check_postponed(&mut postponed);
         }
@@ -120,6 +123,7 @@ impl Inference<'_> {
         }
     }
 
+    /// Checks a chain that groups as `(a - b) - c`.
     fn check_leftward(&mut self, operands: &[ExprId], operators: &[Operator], expected: Expected) {
         let mut ty = self.infer(operands[0]);
         let mut span = self.span(operands[0]);
@@ -144,6 +148,8 @@ impl Inference<'_> {
         self.expect(ty, expected, span);
     }
 
+    /// Checks a chain that groups as `a :: (b :: c)`. It still goes from left to right, in a loop:
+    /// each operator's result must be what the operator before it expects on its right.
     fn check_rightward(&mut self, operands: &[ExprId], operators: &[Operator], whole: Expected) {
         let last = operands[operands.len() - 1];
         let mut outermost = Ty::ERROR;

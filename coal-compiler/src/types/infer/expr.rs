@@ -1,4 +1,4 @@
-//! The types of expressions, but for calls and operators.
+//! The types of expressions, except for calls and operators.
 
 use super::{Expected, Fold, Inference, Reason};
 use crate::model::tree::{
@@ -8,9 +8,11 @@ use crate::model::{ConstructorId, Kind, Ty, Type, TypeId, Tys};
 use crate::source::Span;
 use crate::stack::guarded;
 
-/// What several results or items must all be. If nothing else says, the first of them does.
-struct Common {
+/// The one type that all branches of an `if` or a `match`, or all items of a list, must have.
+struct SharedType {
     expected: Expected,
+    /// If nothing outside says what that type is, the first branch or item sets it. This then makes
+    /// the reason that is given to the later ones, from the span of the first.
     set_by_first: Option<fn(Span) -> Reason>,
 }
 
@@ -24,8 +26,10 @@ pub(super) fn literal_type(literal: &Literal) -> Ty {
 }
 
 impl Inference<'_> {
+    /// The type of an expression of which nothing is expected.
     pub(super) fn infer(&mut self, id: ExprId) -> Ty {
-        // Solving a new unknown would walk the name's whole type, at each use.
+        // A short cut for a name. The general way solves a new unknown as the name's type, and the
+        // occurs check would walk that whole type at each use.
         if let ExprKind::Use(mut used) = self.current.body.exprs[id].kind
             && !self.current.expr_annotations.contains_key(&id)
         {
@@ -43,6 +47,7 @@ impl Inference<'_> {
         self.current.body.exprs[id].span
     }
 
+    /// Gives an expression the expected type, or reports why it cannot have it.
     pub(super) fn check(&mut self, id: ExprId, mut expected: Expected) {
         let span = self.span(id);
         if self.is_exhausted(span) {
@@ -157,19 +162,19 @@ impl Inference<'_> {
             Type::Named(TypeId::LIST, args) if args.len() == 1 => args[0],
             _ => self.fresh(),
         };
-        let mut common = self.common(expected.part(element), Reason::Item);
-        items.iter().for_each(|&item| self.check_common(item, &mut common));
+        let mut shared = self.shared_type(expected.part(element), Reason::Item);
+        items.iter().for_each(|&item| self.check_shared(item, &mut shared));
         self.program.types.named(TypeId::LIST, &[element])
     }
 
-    fn common(&mut self, expected: Expected, reason: fn(Span) -> Reason) -> Common {
-        Common { expected, set_by_first: self.is_unknown(expected.ty).then_some(reason) }
+    fn shared_type(&mut self, expected: Expected, reason: fn(Span) -> Reason) -> SharedType {
+        SharedType { expected, set_by_first: self.is_unknown(expected.ty).then_some(reason) }
     }
 
-    fn check_common(&mut self, id: ExprId, common: &mut Common) {
-        self.check(id, common.expected);
-        if let Some(reason) = common.set_by_first.take() {
-            common.expected.reason = reason(self.span(id));
+    fn check_shared(&mut self, id: ExprId, shared: &mut SharedType) {
+        self.check(id, shared.expected);
+        if let Some(reason) = shared.set_by_first.take() {
+            shared.expected.reason = reason(self.span(id));
         }
     }
 
@@ -178,15 +183,16 @@ impl Inference<'_> {
     }
 
     fn check_if(&mut self, branches: &[(ExprId, ExprId)], otherwise: ExprId, expected: Expected) {
-        let mut common = self.common(expected, Reason::Branch);
+        let mut shared = self.shared_type(expected, Reason::Branch);
         for &(condition, value) in branches {
             self.check_condition(condition);
-            self.check_common(value, &mut common);
+            self.check_shared(value, &mut shared);
         }
-        self.check_common(otherwise, &mut common);
+        self.check_shared(otherwise, &mut shared);
     }
 
-    /// The type of a function, whose parameters and result `check` is given.
+    /// The type of a function with `arity` parameters. `check` is to check its patterns and its
+    /// body, and is given the parameters' types and what is expected of the result.
     fn function(
         &mut self,
         arity: usize,
@@ -219,15 +225,17 @@ impl Inference<'_> {
         why: Reason,
         result: Expected,
     ) {
-        let mut common = self.common(result, Reason::Branch);
+        let mut shared = self.shared_type(result, Reason::Branch);
         for clause in clauses {
-            // An `@` lies in no pattern but those of a fold's own clauses.
+            // This is set for every clause, also of a `match`, where it does no harm: `resolve`
+            // allows `@` only in the clauses of a fold. It is set each time, since an earlier
+            // clause's result may hold another fold.
             let is_definition = !matches!(why, Reason::Subject(_));
             self.fold = Fold { subject: subjects[0], result: result.ty, is_definition };
             self.check_patterns(&clause.patterns, subjects, why);
             for branch in &clause.branches {
                 branch.guard.into_iter().for_each(|guard| self.check_condition(guard));
-                self.check_common(branch.value, &mut common);
+                self.check_shared(branch.value, &mut shared);
             }
         }
     }
@@ -318,7 +326,8 @@ impl Inference<'_> {
         self.check_pattern(wildcard, Expected { ty: value, reason: Reason::Subject(span) });
     }
 
-    /// The type that a `do` block yields, and whether its context already says so.
+    /// An unknown for the value that a `do` block yields, and whether the block's type has already
+    /// been made equal to the expected one.
     fn open_block(&mut self, monad: Ty, expected: Expected) -> (Ty, bool) {
         let result = self.fresh();
         let ty = self.program.types.apply(monad, &[result]);

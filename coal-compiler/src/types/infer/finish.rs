@@ -1,5 +1,10 @@
-//! The end of inference: unknowns that are left become type parameters, and unused locals are
+//! The end of inference: the unknowns that are left become type parameters, and unused locals are
 //! reported.
+//!
+//! The unknowns in the definition's own type are numbered first, and make its scheme. Next come
+//! those that nothing has solved and no `let` has generalised, which are the open parameters. Last
+//! come those of each `let`. [`crate::model::tree`] has an example. Every type in the body is then
+//! rewritten, so no unknown outlives inference.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -12,11 +17,12 @@ use crate::model::{
     DefId, Program, Replacement, Rewriter, Scheme, Traces, Ty, Type, TypeParam, Types,
 };
 
-/// How far the type of an unused local is searched for an action.
+/// An unused local that holds an action gets a warning of its own. Only this many parts of its type
+/// are searched for one, so that many locals of a huge type stay cheap.
 const PARTS_SEARCHED: usize = 100;
 
-/// A definition whose tree has been inferred.
-pub(super) struct Member {
+/// A definition whose tree has been inferred, but whose types still have unknowns.
+pub(super) struct Inferred {
     def: DefId,
     body: Body,
     generics: Vec<Vec<u32>>,
@@ -33,19 +39,19 @@ pub(super) struct Numbering {
 }
 
 impl Inference<'_> {
-    pub(super) fn take_member(&mut self, ty: Ty) -> Member {
+    pub(super) fn take_inferred(&mut self, ty: Ty) -> Inferred {
         let (body, generics) =
             (std::mem::take(&mut self.current.body), std::mem::take(&mut self.generics));
-        Member { def: self.current.def, body, generics, ty }
+        Inferred { def: self.current.def, body, generics, ty }
     }
 
-    pub(super) fn finish_declared(&mut self, member: Member, params: &[Ty]) {
+    pub(super) fn finish_declared(&mut self, member: Inferred, params: &[Ty]) {
         let params: Vec<_> = params.iter().map(|&param| self.variable_of(param)).collect();
         let mut numbering = self.number(&params);
         self.store(member, &mut numbering);
     }
 
-    pub(super) fn finish_inferred(&mut self, members: Vec<Member>) {
+    pub(super) fn finish_inferred(&mut self, members: Vec<Inferred>) {
         let mut params = Vec::new();
         for member in &members {
             self.for_each_unsolved(member.ty, |var, _| params.push(var));
@@ -57,6 +63,7 @@ impl Inference<'_> {
         for mut member in members {
             let ty = numbering.rewrite(&mut self.program.types, member.ty);
             self.program.defs[member.def].scheme = Rc::new(Scheme { params: params.clone(), ty });
+            // A use within the group was not instantiated, so it is at the group's own parameters.
             for used in &mut member.body.uses {
                 if matches!(used.target, Target::Def(def) if self.group.contains_key(&def)) {
                     used.type_args = own.iter().copied().collect();
@@ -66,7 +73,7 @@ impl Inference<'_> {
         }
     }
 
-    /// Numbers the variables of the scheme, and then those that are left open.
+    /// Numbers the unknowns in `scheme`, and then the open ones.
     pub(super) fn number(&mut self, scheme: &[u32]) -> Numbering {
         let variables = std::mem::take(&mut self.variables);
         let (count, types) = (variables.len() as u32, &mut self.program.types);
@@ -87,7 +94,7 @@ impl Inference<'_> {
         numbering
     }
 
-    fn store(&mut self, mut member: Member, numbering: &mut Numbering) {
+    fn store(&mut self, mut member: Inferred, numbering: &mut Numbering) {
         numbering.apply(self.program, &mut member.body, &member.generics);
         if !member.body.has_errors {
             self.report_unused(&member.body);

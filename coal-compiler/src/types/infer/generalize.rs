@@ -1,15 +1,37 @@
-//! Generalising a `let`, and using what has been generalised.
+//! Generalising a `let`, and instantiating it at each use.
+//!
+//! To *generalise* is to turn the unknowns in a `let`'s type into parameters, and to *instantiate*
+//! is to give one use fresh unknowns in their place. An unknown may be generalised only if nothing
+//! outside the `let` knows of it. Levels, which are due to Didier Rémy, tell that without a search
+//! of the variables in scope.
+//!
+//! The *level* is the number of `let`s whose values enclose a place. An unknown starts with the
+//! level at which it is made. When it is solved, the unknowns in its solution are lowered to its
+//! level, since whatever knew of it now knows of them. A `let` then generalises the unknowns in its
+//! type whose level is still deeper than its own.
+//!
+//! ```text
+//! fn(x) =>                          x : ?a at level 0
+//!   let pair = fn(y) => (x, y);     y : ?b at level 1
+//!       list = fn(z) => [x, z]      z : ?c at level 1
+//!   in …
+//! ```
+//!
+//! `pair` has the type `?b -> (?a, ?b)`. Only `?b` is deeper than level 0, so each use of `pair`
+//! gets a new `?b` and shares `?a`. In `list`, the items make `?c` equal to `?a`, at level 0, so
+//! nothing is generalised.
 
 use super::problem::Problem;
-use super::{Expected, Inference, Reason, Variable, WIDE};
+use super::{Expected, Inference, Reason, Variable, WIDE_PARAM_COUNT};
 use crate::model::tree::{BindingId, LocalId, Target, UseId};
 use crate::model::{
     ConstructorId, DefId, Replacement, Rewriter, SIZE_LIMIT, Traces, Ty, Type, TypeId, Tys,
 };
 use crate::source::Span;
 
-/// How deep the type of a `let` may nest while part of it is unknown, and so must be gone through
-/// at each use. A function's parameters are no nesting.
+/// How deep the type of a `let` may nest while it has unknowns. Such a type is walked at each use,
+/// so a chain of `let`s that each wrap the one before takes quadratic time. A function type is
+/// exempt, since each further parameter makes it a layer deeper.
 pub(super) const DEPTH_LIMIT: u32 = 3000;
 
 impl Inference<'_> {
@@ -37,7 +59,9 @@ impl Inference<'_> {
         self.generics[id.index()] = self.generalize(ty, self.current.nameless.contains(&id));
     }
 
-    /// Makes generic the variables of a `let`'s type that nothing outside it knows of.
+    /// Generalises the unknowns of a `let`'s type that nothing outside it knows of, and returns
+    /// them. A `let` that binds no name has no use that could choose them, so there they stay
+    /// unknowns.
     fn generalize(&mut self, ty: Ty, binds_nothing: bool) -> Vec<u32> {
         let (level, mut generics) = (self.level, Vec::new());
         self.for_each_unsolved(ty, |var, variable| {
@@ -56,7 +80,7 @@ impl Inference<'_> {
     }
 
     fn is_wide(&mut self, ty: Ty, param_count: usize) -> bool {
-        param_count > WIDE && !matches!(self.layer(ty), Type::Function(..))
+        param_count > WIDE_PARAM_COUNT && !matches!(self.layer(ty), Type::Function(..))
     }
 
     /// The type without solved variables, or an error if it is too large to go on with.
@@ -74,7 +98,8 @@ impl Inference<'_> {
         Ty::ERROR
     }
 
-    /// Like [`Self::instantiate`], but later uses of a [`WIDE`] definition become its first one.
+    /// Like [`Self::instantiate`], but for a wide definition (see [`WIDE_PARAM_COUNT`]) only the
+    /// first use is instantiated. For a later one, `id` is changed to that first use.
     pub(super) fn instantiate_name(&mut self, id: &mut UseId) -> Ty {
         let Target::Def(def) = self.current.body.uses[*id].target else {
             return self.instantiate(*id);
@@ -84,7 +109,8 @@ impl Inference<'_> {
             return self.instantiate(*id);
         }
         if !self.wide.contains_key(&def) {
-            // What all uses share belongs to no `let`.
+            // All uses share these unknowns, so they are made at level 0, where no `let`
+            // generalises them.
             let level = std::mem::take(&mut self.level);
             let ty = self.instantiate(*id);
             self.level = level;
@@ -143,7 +169,7 @@ impl Inference<'_> {
         (Rewriter::new(Traces::VAR).rewrite(&mut self.program.types, ty, &mut replace), args)
     }
 
-    /// The type with unknowns as its arguments, and those.
+    /// A data type with a fresh unknown for each argument, and those unknowns.
     pub(super) fn instantiate_data(&mut self, id: TypeId) -> (Ty, Tys) {
         let count = self.program.data_types[id].params.len();
         let args: Tys = (0..count)

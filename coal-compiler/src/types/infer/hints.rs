@@ -85,7 +85,8 @@ impl Inference<'_> {
             .then_some("only a `nat` is made of `Zero` and `Succ`: convert with `pack` from `Nat`")
     }
 
-    /// For a standard function that is given the type of another module with one of its name.
+    /// For a standard function that is given a value of another module's type, where that module
+    /// has a function of the same name: `length` from `List`, given a `string`.
     fn namesake_hint(&self, found: Ty, reason: Reason) -> Option<String> {
         let Reason::Argument { callee, .. } = reason else { return None };
         let Type::Named(id, _) = self.program.types[found] else { return None };

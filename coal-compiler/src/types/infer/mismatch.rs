@@ -47,9 +47,16 @@ impl Inference<'_> {
         (text.len() <= LONGEST_QUOTE && !text.contains(['\n', '\r'])).then(|| text.to_owned())
     }
 
-    /// Whether a mismatch is more than an echo of an earlier error: of one in its types, within
-    /// its span, or in the same call, operation or match.
-    pub(super) fn is_news(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
+    /// Whether a mismatch should get a message. It is taken for a consequence of an earlier error
+    /// if
+    ///
+    /// - another mismatch lies within its span, or
+    /// - the same call, operator or subject has had a mismatch, or
+    /// - one of its types contains the error type.
+    ///
+    /// Even then it is reported if the body has no error yet, so that a wrong body is never
+    /// accepted.
+    pub(super) fn is_worth_reporting(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
         let construct = match expected.reason {
             Reason::Argument { callee: Callee { span, .. }, .. }
             | Reason::Operand(span)
@@ -106,7 +113,8 @@ impl Inference<'_> {
         self.report(mismatch);
     }
 
-    /// After `|.` it is the value that is blamed, as the last argument that it is.
+    /// `x |. f` means `f(x)`. The mismatch was found at `f`, but is reported at `x` like that of
+    /// any other argument, so found and expected change places.
     fn report_piped(
         &mut self,
         found: Ty,
@@ -196,6 +204,7 @@ impl Inference<'_> {
     }
 }
 
+/// What a message calls the unknown type of an integer literal: `number`, `number2` and so on.
 fn number_name(count: &mut usize) -> Symbol {
     *count += 1;
     if *count == 1 { Symbol::new("number") } else { Symbol::new(&format!("number{count}")) }

@@ -1,12 +1,25 @@
 //! Hindley-Milner inference, by union-find with levels.
 //!
-//! Each unknown has the level of the innermost `let` that it may be generalised at. Solving an
-//! unknown lowers the levels in its solution, so a `let` generalises just the unknowns of its type
-//! that are still deeper than it is. A type variable of an annotation is an unknown that cannot be
-//! solved. What is expected of a node flows down to it with the reason, so that a mismatch is found
-//! at the smallest node and can say why.
+//! A type that is not known yet is an *unknown* (a unification variable, [`Variable`]), written
+//! `?a` in these comments. Inference walks the tree and makes types equal, which *solves* unknowns.
+//! For `fn(f) => f(true) ++ []`:
+//!
+//! 1. The parameter `f` gets the type `?a`.
+//! 2. It is called, so `?a` is solved as `?b -> ?c`. The argument solves `?b` as `bool`.
+//! 3. `++` takes two `List<?d>`, which solves `?c` as `List<?d>`.
+//! 4. Nothing solves `?d`, so it becomes a parameter: `(bool -> List<a>) -> List<a>`.
+//!
+//! A type variable in an annotation stands for any type, so it is an unknown that may not be
+//! solved. Such an unknown is *rigid*, and the others are *flexible*.
+//!
+//! The type that a node must have flows down to it together with the reason ([`Expected`]). So a
+//! mismatch is found at the smallest node that is wrong, and its message can say why.
+//!
+//! [`unify`] makes types equal, and [`records`] does so for rows. [`generalize`] explains levels.
+//! [`finish`] turns the unknowns that are left into parameters.
 
 mod call;
+mod expected;
 mod expr;
 mod finish;
 mod generalize;
@@ -21,6 +34,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
+use self::expected::{Callee, Expected, Reason};
 use self::problem::{EntrySlip, Problem};
 use super::Effort;
 use crate::diagnostic::Diagnostic;
@@ -33,10 +47,12 @@ use crate::resolve::{Annotation, Resolved};
 use crate::source::Span;
 use crate::syntax::Symbol;
 
-/// A value that is no function and has more type parameters than this, such as a very wide record
-/// of literals, has one type at all its uses in a definition. Each use would otherwise cost as
-/// much as the whole value.
-const WIDE: usize = 256;
+/// A value is *wide* if it is no function and has more type parameters than this. A record of a
+/// thousand integer literals is, since each literal may be of any numeric type.
+///
+/// A wide value has one type at all its uses in a definition. To give each use its own would make
+/// selecting one field cost as much as the whole record.
+const WIDE_PARAM_COUNT: usize = 256;
 
 /// Infers a group from [`crate::resolve::bodies`], and stores its schemes and bodies.
 pub(crate) fn infer_group(
@@ -91,6 +107,7 @@ pub(super) fn unfit_entry(program: &Program, entry: DefId) -> Diagnostic {
 #[derive(Clone, Debug)]
 struct Variable {
     solution: Option<Ty>,
+    /// How many `let`s' values enclose the outermost place that knows of it. See [`generalize`].
     level: u32,
     kind: Kind,
     /// The name of an annotation's variable, which stands for any type and so cannot be solved.
@@ -101,26 +118,7 @@ struct Variable {
     is_number: bool,
 }
 
-/// The type that a node must have.
-#[derive(Clone, Copy, Debug)]
-struct Expected {
-    ty: Ty,
-    reason: Reason,
-}
-
-impl Expected {
-    /// What is expected of a part, for the same reason.
-    fn part(self, ty: Ty) -> Self {
-        Self { ty, ..self }
-    }
-}
-
-impl From<Ty> for Expected {
-    fn from(ty: Ty) -> Self {
-        Self { ty, reason: Reason::None }
-    }
-}
-
+/// The types that give `@r` its meaning: it matches a `subject`, and binds `r` to a `result`.
 #[derive(Clone, Copy, Default)]
 struct Fold {
     subject: Ty,
@@ -129,74 +127,30 @@ struct Fold {
     is_definition: bool,
 }
 
-/// What is called.
-#[derive(Clone, Copy, Debug)]
-struct Callee {
-    span: Span,
-    /// The definition, if the callee is just its name.
-    def: Option<DefId>,
-}
-
-impl From<Span> for Callee {
-    fn from(span: Span) -> Self {
-        Self { span, def: None }
-    }
-}
-
-/// Why a type is expected.
-#[derive(Clone, Copy, Debug)]
-enum Reason {
-    None,
-    Annotation(Span),
-    Argument {
-        callee: Callee,
-        position: usize,
-    },
-    Operand(Span),
-    /// The function after `|.` must take the value before it.
-    Piped(Span),
-    /// The same, seen from the value: the function.
-    Receiver(Span),
-    Condition,
-    /// The first result of an `if` or of clauses.
-    Branch(Span),
-    /// The first item of a list.
-    Item(Span),
-    /// The value that a pattern is matched against.
-    Subject(Span),
-    /// The same variable on an earlier side of `or`.
-    Alternative(Span),
-    /// What `@` folds has the type of the fold's subject.
-    Recursion,
-    /// The arguments after a fold's subject.
-    FoldArguments(Span),
-    Statement,
-    /// The `@` field of an `unfold`.
-    Seed,
-    /// The type that a trait declares for this method.
-    Method(DefId),
-}
-
 struct Inference<'a> {
     program: &'a mut Program,
     library: LibraryExports,
     diagnostics: &'a mut Vec<Diagnostic>,
     variables: Vec<Variable>,
+    /// How many `let`s' values enclose the node at hand.
     level: u32,
     /// The definitions that are inferred together, and their types so far.
     group: HashMap<DefId, Ty>,
     current: Resolved,
-    /// What stands for each of the current definition's annotation variables, once it is met.
+    /// The rigid unknown for each type variable in the current definition's annotations, once it is
+    /// met.
     rigid: Vec<Option<Ty>>,
-    /// The variables that each of its `let`s is generalised over.
+    /// The unknowns that each `let` of the current definition is generalised over.
     generics: Vec<Vec<u32>>,
-    /// The first use of each [`WIDE`] definition in the current one, and its type.
+    /// The first use of each wide definition in the current one, and its type. See
+    /// [`WIDE_PARAM_COUNT`].
     wide: HashMap<DefId, (UseId, Ty)>,
     /// The fold whose patterns are being checked.
     fold: Fold,
     /// Whether the type being compared is a pattern's. Only messages care.
     is_in_pattern: bool,
-    /// Where the mismatches so far are, and the calls, operators and subjects that they concern.
+    /// The places of the mismatches so far, and of the calls, operators and subjects that they
+    /// concern. A further mismatch at one of these is probably a consequence, and is not reported.
     blamed: BTreeSet<Span>,
     /// Shared by the definitions of a module.
     effort: &'a mut Effort,
@@ -239,7 +193,9 @@ impl<'a> Inference<'a> {
         }
     }
 
-    /// Infers definitions whose types are not declared. They share their type parameters.
+    /// Infers definitions whose types are not declared, and which may call each other. Within the
+    /// group each has one type at all its uses. Afterwards all are generalised over the same
+    /// parameters.
     fn together(mut self, group: Vec<Resolved>) {
         let types: Vec<_> = group.iter().map(|_| self.fresh()).collect();
         self.group = group.iter().map(|resolved| resolved.def).zip(types.iter().copied()).collect();
@@ -248,14 +204,17 @@ impl<'a> Inference<'a> {
             self.start(resolved);
             self.check(self.current.body.root, ty.into());
             let ty = self.within_limit(ty, self.program.defs[self.current.def].origin.span);
-            members.push(self.take_member(ty));
+            members.push(self.take_inferred(ty));
         }
         self.finish_inferred(members);
     }
 
+    /// Checks a definition against its declared scheme, whose parameters become rigid unknowns.
     fn against_scheme(mut self, resolved: Resolved) {
         let (def, root) = (resolved.def, resolved.body.root);
         let scheme = self.program.defs[def].scheme.clone();
+        // The first `shared` parameters are those that the body's annotations can name. For an
+        // instance's method they are the instance's. Its other parameters have the trait's names.
         let (shared, reason) = match self.program.defs[def].kind {
             DefKind::Implementation(instance, _) => {
                 (self.program.instances[instance].params.len(), Reason::Method(def))
@@ -271,7 +230,9 @@ impl<'a> Inference<'a> {
             .collect();
         let expected = Expected { ty: self.program.types.instantiate(scheme.ty, &params), reason };
         if matches!(reason, Reason::Method(_)) && self.rigid.len() > shared {
-            // The method names type variables of its own, which may then stand for the trait's.
+            // The method's annotations have variables of their own, as `x` and `y` may stand for
+            // the `a` and `b` in the trait's `map`. They stay rigid while the body is inferred, and
+            // are then made flexible so that they can be matched with the trait's.
             let found = self.infer(root);
             for ty in self.rigid.split_off(shared).into_iter().flatten() {
                 let var = self.variable_of(ty);
@@ -281,7 +242,7 @@ impl<'a> Inference<'a> {
         } else {
             self.check(root, expected);
         }
-        let member = self.take_member(expected.ty);
+        let member = self.take_inferred(expected.ty);
         self.finish_declared(member, &params);
     }
 
@@ -290,10 +251,10 @@ impl<'a> Inference<'a> {
         self.diagnostics.push(problem.into());
     }
 
-    /// Whether the module has taken all the work that it may. If so, that has been reported.
+    /// Whether the module's allowance of work is spent. The first time, this reports it at `span`.
     fn is_exhausted(&mut self, span: Span) -> bool {
         let is_spent = self.effort.is_spent(&self.program.types);
-        if is_spent && self.effort.report() {
+        if is_spent && self.effort.mark_reported() {
             self.report(Problem::TooMuchWork(span));
         }
         self.current.body.has_errors |= is_spent;
@@ -332,7 +293,8 @@ impl<'a> Inference<'a> {
         }
     }
 
-    /// A variable lasts until a `let` generalises it. After that, its name is free again.
+    /// The rigid unknown for a type variable of the annotations. Once a `let` has generalised it, a
+    /// later annotation with the same name gets a new one.
     fn annotation_variable(&mut self, index: usize) -> Ty {
         let is_live = |ty: &Ty| self.variables[self.variable_of(*ty) as usize].generic.is_none();
         let ty = match self.rigid[index].filter(is_live) {

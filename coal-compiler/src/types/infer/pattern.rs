@@ -96,8 +96,12 @@ impl Inference<'_> {
         }
     }
 
-    /// A top-level fold with a declared type may take a part at another instance of that type. The
-    /// plain `@r` then is `name(@r)`.
+    /// Whether a plain `@r` folds a part whose type is not that of the fold's subject (polymorphic
+    /// recursion).
+    ///
+    /// A top-level fold with a declared type may do so: one over `Nest<a>` may meet a part of type
+    /// `Nest<(a, a)>`. The `@r` is then treated as `name(@r)`, a use of the fold with type
+    /// arguments of its own.
     fn recurs_at_another_type(&mut self, part: Ty) -> bool {
         let def = &self.program.defs[self.current.def];
         if !(self.fold.is_definition && def.is_declared && def.kind == DefKind::Fold) {
@@ -118,7 +122,8 @@ impl Inference<'_> {
         }
     }
 
-    /// A local that has a type already was bound by an earlier side of `or`.
+    /// Gives a local its type. One that has a type already was bound by an earlier side of an `or`,
+    /// and the two types must agree.
     fn bind(&mut self, id: LocalId, ty: Ty, span: Span) {
         let local = &mut self.current.body.locals[id];
         if local.ty == Ty::ERROR {

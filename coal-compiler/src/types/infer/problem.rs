@@ -82,7 +82,7 @@ pub(super) enum Problem {
         subject: Span,
         label: Symbol,
         ty: String,
-        shape: Selected,
+        selected: Selected,
     },
     EntryType {
         span: Span,
@@ -136,14 +136,14 @@ impl From<Problem> for Diagnostic {
                     .with_label(span, format!("this is `{ty}`"))
                     .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
             }
-            Problem::NoSuchField { span, subject, label, ty, shape } => {
-                let is_record = matches!(shape, Selected::Record(_));
+            Problem::NoSuchField { span, subject, label, ty, selected } => {
+                let is_record = matches!(selected, Selected::Record(_));
                 let what =
                     if is_record { "this record has" } else { "this is not a record, so it has" };
                 let diagnostic = Self::error("E0304", format!("{what} no field `{label}`"))
                     .with_label(span, "")
                     .with_label(subject, format!("this is `{ty}`"));
-                match shape {
+                match selected {
                     Selected::Record(similar) => diagnostic.with_similar(span, similar),
                     Selected::Function => diagnostic.with_help(format!(
                         "functions are composed with `<<`, as in `f << {label}`; to select from \

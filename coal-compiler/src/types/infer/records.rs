@@ -1,7 +1,23 @@
-//! Records: rows with scoped labels.
+//! Records: rows with scoped labels (Leijen, "Extensible records with scoped labels", 2005).
 //!
-//! A row is a chain of segments, each a sorted list of fields whose rest is a solved variable. A
-//! label may repeat; the first in the chain is the newest, and hides the others.
+//! A record type has some fields, and perhaps an unknown for the row of its other fields. To unify
+//! two, pair off the fields that both have. Each side's unknown must then supply what only the
+//! other side has, and both end in one new unknown:
+//!
+//! ```text
+//! { a : int32, b : bool | ?r }  =  { b : ?t, c : char | ?s }
+//!
+//! ?t = bool      ?r = { c : char | ?n }      ?s = { a : int32 | ?n }
+//! ```
+//!
+//! A side that has no unknown, or a rigid one, cannot gain fields. Nor can two sides that end in
+//! the same unknown, which would have to contain itself.
+//!
+//! A label may repeat. The newest field hides the others until it is removed, and repeated labels
+//! are paired off from the newest on.
+//!
+//! Solving `?r` above leaves the first record in two *segments*: `a` and `b`, and then `c`. Each
+//! segment is sorted by label, and the earlier ones hold the newer fields.
 
 use std::cmp::Ordering;
 
@@ -28,6 +44,7 @@ impl Row {
 }
 
 impl Inference<'_> {
+    /// Gathers the segments of a record.
     fn row(&mut self, record: Ty) -> Row {
         let mut row = Row { fields: Vec::new(), rest: Some(record) };
         while let Some(rest) = row.rest {
@@ -58,6 +75,8 @@ impl Inference<'_> {
         expected: Ty,
         pending: &mut Pending,
     ) -> Result<(), Conflict> {
+        // With the shared fields taken out, `extra` has those of the found record alone, and
+        // `missing` those of the expected one alone.
         let (mut extra, mut missing) = (self.row(found), self.row(expected));
         let shared = take_shared(&mut extra, &mut missing);
         pending.extend(shared.into_iter().rev());
@@ -70,6 +89,7 @@ impl Inference<'_> {
         if !lacks.is_empty() || !has_too.is_empty() {
             return Err(Conflict::Labels { missing: lacks, extra: has_too });
         }
+        // The row that both end in. It needs a new unknown only if both sides gain fields.
         let common = match (extra.fields.is_empty(), missing.fields.is_empty()) {
             (true, _) => missing.rest,
             (false, true) => extra.rest,
@@ -92,7 +112,7 @@ impl Inference<'_> {
     /// The type of `record.label`.
     pub(super) fn select(&mut self, record: Ty, label: Symbol, subject: Span, span: Span) -> Ty {
         self.field_of(record, label).unwrap_or_else(|| {
-            let shape = match self.layer(record) {
+            let selected = match self.layer(record) {
                 Type::Record(..) => {
                     Selected::Record(closest(label, self.row(record).labels().into_iter()))
                 }
@@ -100,12 +120,14 @@ impl Inference<'_> {
                 _ => Selected::Other,
             };
             let [ty] = self.show([record]);
-            self.report(Problem::NoSuchField { span, subject, label, ty, shape });
+            self.report(Problem::NoSuchField { span, subject, label, ty, selected });
             Ty::ERROR
         })
     }
 
-    /// The type of a field, which an open row grows to have. The other fields are not looked at.
+    /// The type of a field. A record that lacks it but ends in a flexible unknown gains it. This
+    /// does not unify whole records, so selecting from a wide one does not cost time for every
+    /// field.
     fn field_of(&mut self, record: Ty, label: Symbol) -> Option<Ty> {
         let mut segment = record;
         let last = loop {
@@ -122,8 +144,12 @@ impl Inference<'_> {
         Some(self.solve(var, grown).map_or(Ty::ERROR, |()| field))
     }
 
-    /// The first segment of a row, joined with the next while that is as long. A row that grows a
-    /// field at a time so has logarithmically many segments.
+    /// The first segment of a row, after merging the next one into it for as long as that is at
+    /// least as long.
+    ///
+    /// Each selection of a new field adds a segment of one field, so a search would get ever
+    /// longer. Merging works like the carry of a binary counter: segments of 2, 1 and 1 fields
+    /// become 2 and 2, and then 4. That keeps their number logarithmic.
     fn merge_segments(&mut self, row: Ty) -> Ty {
         loop {
             let head = self.head(row);

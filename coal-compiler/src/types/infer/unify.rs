@@ -1,4 +1,21 @@
-//! Making two types equal.
+//! Unification: making two types equal by solving unknowns.
+//!
+//! This is Robinson's algorithm, with the unknowns in a union-find structure: a solved unknown
+//! points to its solution. A list holds the pairs of types that must still be made equal.
+//!
+//! ```text
+//! ?a -> List<?a>  =  int32 -> ?b      the layers agree, so pair their parts
+//! ?a              =  int32            solve ?a
+//! List<?a>        =  ?b               solve ?b, which now means List<int32>
+//! ```
+//!
+//! It fails if two layers differ, as in `int32 = bool`, or if an unknown would have to contain
+//! itself, as in `?a = List<?a>` (the occurs check). A type constructor may be unknown too:
+//! `?f<?a>` and `Map<char, int32>` are split at their last argument, into `?f = Map<char>` and
+//! `?a = int32`. Records are left to [`super::records`].
+//!
+//! What was solved before a failure stays solved. The unknowns that are left are then *poisoned*:
+//! solved as the error type, which equals anything, so that one mistake gives one message.
 
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
@@ -8,8 +25,13 @@ use crate::model::{Kind, Replacement, Rewriter, Traces, Ty, Type, Tys, same_laye
 use crate::source::Span;
 use crate::syntax::Symbol;
 
-/// A walk this short is cheaper without a record of where it has been.
+/// A walk must remember the parts that it has seen, or a type that repeats its parts takes
+/// exponential time. But most types are tiny and a hash set is dear, so it starts only after this
+/// many steps.
 const SHORT_WALK: usize = 32;
+
+/// The steps that replacing an unknown counts as: one to find its solution, and one to go there.
+const STEPS_PER_UNKNOWN: usize = 2;
 
 /// The innermost place where two types differ.
 #[derive(Clone, Debug)]
@@ -39,10 +61,10 @@ impl Inference<'_> {
         self.fits(found, expected, span);
     }
 
-    /// Like [`Self::expect`], and tells whether it was.
+    /// Like [`Self::expect`], and tells whether the types could be made equal.
     pub(super) fn fits(&mut self, found: Ty, expected: Expected, span: Span) -> bool {
         let Err(conflict) = self.unify(found, expected.ty) else { return true };
-        if self.is_news(found, expected, span) {
+        if self.is_worth_reporting(found, expected, span) {
             self.report_mismatch(found, expected, &conflict, span);
         }
         self.poison(found);
@@ -50,12 +72,14 @@ impl Inference<'_> {
         false
     }
 
-    /// Follows solved variables, but keeps an alias.
+    /// Follows solved unknowns to the end of their chain: the "find" of union-find. An alias is not
+    /// expanded, so that messages can show it.
     pub(super) fn shallow(&mut self, start: Ty) -> Ty {
         let mut end = start;
         while let Some(next) = self.solution(end) {
             end = next;
         }
+        // Path compression: point each unknown on the chain straight at its end.
         let mut ty = start;
         while let Type::Var(var) = self.program.types[ty]
             && ty != end
@@ -72,7 +96,8 @@ impl Inference<'_> {
         }
     }
 
-    /// The same type, with an outermost layer that is no alias and starts with no solved variable.
+    /// The same type, with its true outermost layer showing: not an alias, not a solved unknown,
+    /// and not a solved unknown applied to arguments.
     pub(super) fn head(&mut self, mut ty: Ty) -> Ty {
         loop {
             ty = self.shallow(ty);
@@ -93,7 +118,7 @@ impl Inference<'_> {
         self.program.types[head].clone()
     }
 
-    /// The variable that `head` is, if it may still be solved.
+    /// The number of the unknown that `head` is, unless it is rigid or no unknown at all.
     pub(super) fn flexible(&self, head: Ty) -> Option<u32> {
         match self.program.types[head] {
             Type::Var(var) if self.variables[var as usize].rigid.is_none() => Some(var),
@@ -109,7 +134,7 @@ impl Inference<'_> {
     /// The type with every solved variable replaced.
     pub(super) fn resolve(&mut self, rewriter: &mut Rewriter, ty: Ty) -> Ty {
         rewriter.rewrite(&mut self.program.types, ty, &mut |leaf| {
-            self.effort.add(2);
+            self.effort.add(STEPS_PER_UNKNOWN);
             match leaf {
                 Type::Var(var) => self.variables[*var as usize]
                     .solution
@@ -185,13 +210,15 @@ impl Inference<'_> {
         Kind::taking(whole.args().iter().skip(given).cloned())
     }
 
+    /// Solves the unknown `var` as the type `whole`, unless that contains it.
     pub(super) fn solve(&mut self, var: u32, whole: Ty) -> Result<(), Conflict> {
         let mut solution = self.shallow(whole);
         if let Type::Var(other) = self.program.types[solution] {
             self.variables[other as usize].is_number |= self.variables[var as usize].is_number;
         }
         if self.lower_levels(var, solution) {
-            // An alias may drop the argument that holds the variable.
+            // The unknown may occur only as an argument that an alias ignores, so look again with
+            // the aliases expanded.
             solution = self.resolve(&mut Rewriter::new(Traces::VAR.or(Traces::ALIAS)), solution);
             if self.lower_levels(var, solution) {
                 let variable = self.program.types.intern(Type::Var(var));
@@ -202,7 +229,8 @@ impl Inference<'_> {
         Ok(())
     }
 
-    /// Lowers the levels in a type to that of `var`, and tells whether `var` is in it.
+    /// Lowers the level of each unknown in a type to at most that of `var`. The same walk is the
+    /// occurs check, and tells whether `var` is in the type.
     fn lower_levels(&mut self, var: u32, ty: Ty) -> bool {
         let level = self.variables[var as usize].level;
         let mut occurs = false;
@@ -213,7 +241,8 @@ impl Inference<'_> {
         occurs
     }
 
-    /// Gives up on what is unknown in a type that was reported, so that no more is said of it.
+    /// Solves the flexible unknowns of a type as the error type, so that they cause no more
+    /// messages.
     pub(super) fn poison(&mut self, ty: Ty) {
         self.for_each_unsolved(ty, |_, variable| {
             if variable.rigid.is_none() {
