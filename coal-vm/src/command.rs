@@ -3,7 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::{Ending, Engine, Options, Program, System, Vm};
+use crate::api::{Ending, Engine, Options, Program, System};
+use crate::platform;
+use crate::vm::Vm;
 
 /// The exit status for a file that is not valid bytecode.
 pub const INVALID_BYTECODE: u8 = 65;
@@ -74,8 +76,7 @@ impl RunFlags {
 /// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the process
 /// without a word, and leave a temporary file behind.
 pub fn survive_file_size_limit() {
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    platform::ignore_file_size_signal();
 }
 
 /// Reports an error on standard error, and gives `status` back.

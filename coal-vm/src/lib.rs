@@ -18,18 +18,24 @@
 
 mod api;
 pub mod command;
+mod driver;
+mod fuel;
 mod heap;
 mod interpreter;
 mod machine;
 #[cfg_attr(not(native_tier), path = "native/absent.rs")]
 mod native;
+mod platform;
 mod primitive;
 mod random;
+mod stop;
 mod value;
+mod vm;
 
 pub use api::{
     Ending, Engine, Fault, FaultKind, Frame, HostValue, LoadError, Options, Outcome, Program,
-    Stats, System, Vm, World,
+    Stats, System, World,
 };
 pub use coal_bytecode::HostType;
 pub use rug::Integer;
+pub use vm::Vm;

@@ -10,6 +10,8 @@
 //!
 //! The collector looks at bit 0 alone, so an object may hold any even word.
 
+#![allow(unsafe_code)]
+
 /// The contents of a slot, of whatever kind the verifier proved: a [`Value`], the bits of an `i64`
 /// or an `f64`, or an `i32` or `f32` in the upper half above zeros.
 ///
@@ -17,9 +19,13 @@
 pub(crate) type Word = u64;
 
 /// What a slot of kind `any` or a field holds.
+///
+/// If it is a pointer, then it points to an object in the heap, and safe code relies on that. So
+/// the safe constructors make only immediates. The type cannot show that a pointer is *current*:
+/// that it was made since the last collection, or was a root in it. See "Unsafe code" in `docs/vm.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub(crate) struct Value(pub(crate) Word);
+pub(crate) struct Value(Word);
 
 impl Value {
     pub(crate) const POINTER_TAG: u64 = 0b1;
@@ -39,6 +45,25 @@ impl Value {
     pub(crate) const ZERO: Self = Self(0);
     pub(crate) const HOLE: Self = Self(0b1000);
 
+    /// # Safety
+    ///
+    /// The word is even, or it is a current pointer to an object.
+    #[inline(always)]
+    pub(crate) const unsafe fn from_bits(word: Word) -> Self {
+        Self(word)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn bits(self) -> Word {
+        self.0
+    }
+
+    /// A boxed `f32`.
+    #[inline(always)]
+    pub(crate) const fn float(number: f32) -> Self {
+        Self(from_f32(number))
+    }
+
     #[inline(always)]
     pub(crate) const fn atom(number: i32) -> Self {
         Self(from_i32(number))
@@ -46,7 +71,7 @@ impl Value {
 
     #[inline(always)]
     pub(crate) const fn is_atom(self) -> bool {
-        self.0 as u32 == 0
+        is_atom(self.0)
     }
 
     #[inline(always)]
@@ -62,7 +87,7 @@ impl Value {
 
     #[inline(always)]
     pub(crate) fn is_small(self) -> bool {
-        self.0.wrapping_sub(Self::SMALL_TAG) & Self::SMALL_MASK == 0
+        is_small(self.0)
     }
 
     #[inline(always)]
@@ -84,14 +109,18 @@ impl Value {
     }
 
     /// The value of the object whose header is at this address.
+    ///
+    /// # Safety
+    ///
+    /// An object is there, or will be before the value is used and before the next collection.
     #[inline(always)]
-    pub(crate) fn pointer(header: *mut Word) -> Self {
+    pub(crate) unsafe fn pointer(header: *mut Word) -> Self {
         Self(header as u64 + Self::POINTER_TAG)
     }
 
     #[inline(always)]
     pub(crate) fn is_pointer(self) -> bool {
-        self.0 & Self::POINTER_TAG != 0
+        is_pointer(self.0)
     }
 
     /// The address of the header, for a value that is a pointer.
@@ -99,6 +128,24 @@ impl Value {
     pub(crate) fn address(self) -> *mut Word {
         self.0.wrapping_sub(Self::POINTER_TAG) as *mut Word
     }
+}
+
+/// Like [`Value::is_atom`], for a word that need not be a value.
+#[inline(always)]
+pub(crate) const fn is_atom(word: Word) -> bool {
+    word as u32 == 0
+}
+
+/// Like [`Value::is_small`], for a word that need not be a value.
+#[inline(always)]
+pub(crate) const fn is_small(word: Word) -> bool {
+    word.wrapping_sub(Value::SMALL_TAG) & Value::SMALL_MASK == 0
+}
+
+/// Like [`Value::is_pointer`], for a word that need not be a value.
+#[inline(always)]
+pub(crate) const fn is_pointer(word: Word) -> bool {
+    word & Value::POINTER_TAG != 0
 }
 
 #[inline(always)]

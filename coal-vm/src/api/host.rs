@@ -57,7 +57,7 @@ pub(crate) struct HostFunction<'host> {
 }
 
 /// For each import, the position of the function that provides it.
-pub(super) fn link(
+pub(crate) fn link(
     imports: &[HostImport],
     functions: &[HostFunction],
 ) -> Result<Vec<usize>, LoadError> {

@@ -1,4 +1,5 @@
-//! What an embedder sees: programs, options, the world, host functions and outcomes.
+//! The types that an embedder sees: programs, options, the world, host functions and outcomes.
+//! They know nothing of how a program is run.
 
 mod host;
 mod options;
@@ -7,60 +8,11 @@ mod program;
 mod system;
 mod world;
 
-pub(crate) use host::HostFunction;
 pub use host::HostValue;
+pub(crate) use host::{HostFunction, link};
 pub use options::{Engine, Options};
 pub(crate) use outcome::Printable;
 pub use outcome::{Ending, Fault, FaultKind, Frame, Outcome, Stats};
 pub use program::{LoadError, Program};
 pub use system::System;
 pub use world::World;
-
-use coal_bytecode::{HostImport, HostType};
-
-use crate::machine;
-use crate::primitive::Outside;
-
-/// Runs programs, under some [`Options`] and with some host functions.
-#[derive(Default)]
-pub struct Vm<'host> {
-    options: Options,
-    functions: Vec<HostFunction<'host>>,
-}
-
-impl<'host> Vm<'host> {
-    /// A VM without host functions.
-    pub fn new(options: Options) -> Self {
-        Self { options, functions: Vec::new() }
-    }
-
-    /// Provides the function that a program calls as `#{name : type}`, in place of an earlier one
-    /// of that name. It gets arguments of the types `params`. An `Err`, or a value that is not of
-    /// the type `result`, ends the run with a fault.
-    pub fn register(
-        &mut self,
-        name: &str,
-        params: &[HostType],
-        result: HostType,
-        function: impl FnMut(&[HostValue]) -> Result<HostValue, String> + 'host,
-    ) -> &mut Self {
-        let signature = HostImport { name: name.to_owned(), params: params.to_vec(), result };
-        self.functions.retain(|earlier| earlier.signature.name != name);
-        self.functions.push(HostFunction { signature, call: Box::new(function) });
-        self
-    }
-
-    /// Runs a program from its entry point to its end, and flushes the world's output.
-    ///
-    /// # Errors
-    ///
-    /// Nothing runs if the program needs a host function that is missing or has another type.
-    pub fn run(&mut self, program: &Program, world: &mut dyn World) -> Result<Outcome, LoadError> {
-        let imports = host::link(&program.verified().module().imports, &self.functions)?;
-        let functions = &mut self.functions;
-        let mut host =
-            |import: u32, args: &[HostValue]| (functions[imports[import as usize]].call)(args);
-        let outside = Outside::new(world, &mut host, &self.options);
-        Ok(machine::run(program.verified(), &self.options, outside))
-    }
-}

@@ -10,7 +10,7 @@ use rug::Integer;
 use rug::integer::{BorrowInteger, SmallInteger};
 
 use super::{Header, Heap, Shape};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// An integer of the program, as one of `rug`.
@@ -36,9 +36,8 @@ impl Heap {
         if let Some(number) = value.as_small() {
             return Ok(Big::Small(number.into()));
         }
-        let (size, limbs) =
-            self.contents(value, Shape::Big)?.split_first().ok_or(Stop::IllTyped)?;
-        let size = size.0 as libc::c_int;
+        let (size, limbs) = self.words(value, Shape::Big)?.split_first().ok_or(Stop::IllTyped)?;
+        let size = *size as std::ffi::c_int;
         let raw = mpz_t { alloc: size.abs(), size, d: NonNull::from(limbs).cast() };
         // SAFETY: `box_big` copied the size and the limbs from an integer of GMP, and they neither
         // move nor change while the heap is borrowed.
@@ -51,13 +50,13 @@ impl Heap {
         }
         let limbs: &[Word] = integer.as_limbs();
         let size = limbs.len() as i64 * integer.cmp0() as i64;
-        let object = self.allocate(2 + limbs.len())?;
-        // SAFETY: these are the words just allocated.
+        // SAFETY: the object is written whole, to the words that are allocated for it.
         unsafe {
+            let object = self.allocate(2 + limbs.len())?;
             object.write(Header::new(Shape::Big, 1 + limbs.len()).0);
             object.add(1).write(size as Word);
             object.add(2).copy_from_nonoverlapping(limbs.as_ptr(), limbs.len());
+            Ok(Value::pointer(object))
         }
-        Ok(Value::pointer(object))
     }
 }

@@ -39,7 +39,8 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool
     for slot in remembered {
         *slot = plan.destination(*slot as usize) as *mut Value;
     }
-    visit_roots(heap, roots, &mut |root| plan.update(root));
+    // SAFETY: each root has been marked and is visited once, and the objects move next.
+    visit_roots(heap, roots, &mut |root| unsafe { plan.update(root) });
     // SAFETY: the marks are those of the old generation as it is.
     unsafe { plan.slide() };
     heap.old_top.set(heap.old_start + plan.live_words * WORD);
@@ -121,6 +122,10 @@ impl Marks {
     }
 
     /// Marks from the slots of every marked object.
+    ///
+    /// # Safety
+    ///
+    /// Only live objects are marked, and each is marked whole.
     #[cold]
     unsafe fn mark_from_marked(&mut self, pending: &mut Pending) {
         let mut end = 0;
@@ -136,10 +141,15 @@ impl Marks {
     }
 
     /// Marks all that a current value reaches, unless `pending` overflows.
+    ///
+    /// # Safety
+    ///
+    /// `root` and the values in `pending` are current.
     unsafe fn mark_from(&mut self, root: Value, pending: &mut Pending) {
         let mut next = root.is_pointer().then_some(root);
         while let Some(value) = next.take().or_else(|| pending.values.pop()) {
-            let Some(word) = self.index(value.0 as usize).filter(|&word| !self.is_set(word)) else {
+            let Some(word) = self.index(value.bits() as usize).filter(|&word| !self.is_set(word))
+            else {
                 continue;
             };
             // SAFETY: a live object's slots hold current values.
@@ -189,14 +199,23 @@ impl Plan {
         address - (word - live_before) * WORD
     }
 
+    /// # Safety
+    ///
+    /// The slot holds a live value and is updated only once, and the value is not used until the
+    /// objects have moved.
     #[inline(always)]
-    fn update(&self, slot: &mut Value) {
-        if slot.is_pointer() && slot.0 as usize >= self.dense_end {
-            slot.0 = self.destination(slot.0 as usize) as Word;
+    unsafe fn update(&self, slot: &mut Value) {
+        if slot.is_pointer() && slot.bits() as usize >= self.dense_end {
+            // SAFETY: this is where the object will be by the time that the value is used.
+            *slot = unsafe { Value::from_bits(self.destination(slot.bits() as usize) as Word) };
         }
     }
 
     /// Updates the slots of the marked objects, and moves each run of them down.
+    ///
+    /// # Safety
+    ///
+    /// The marks are those of the old generation as it is.
     unsafe fn slide(&self) {
         let base = self.marks.start as *mut Word;
         let (mut from, mut to) = (0, 0);

@@ -8,10 +8,10 @@
 use std::mem;
 
 use super::{Header, Heap, Roots, Scope, Shape, WORD, slots};
-use crate::value::{Value, Word};
+use crate::value::{Value, Word, is_pointer};
 
 pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots) {
-    let first_space = heap.region.start;
+    let first_space = heap.region.start();
     let is_in_first = heap.survivors.start == first_space;
     let aged_start = first_space + if is_in_first { heap.survivor_capacity } else { 0 };
     let aged_space = aged_start..aged_start + heap.survivor_capacity;
@@ -35,7 +35,7 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots) {
         }
         for slot in mem::take(heap.remembered.get_mut()) {
             // A slot can be in the set twice.
-            if !aged_space.contains(&((*slot).0 as usize)) {
+            if !aged_space.contains(&((*slot).bits() as usize)) {
                 copier.update_old(&mut *slot);
             }
         }
@@ -53,6 +53,9 @@ struct Queue {
 }
 
 impl Queue {
+    /// # Safety
+    ///
+    /// The queue is a row of whole objects, and nothing else refers to their slots.
     #[inline(always)]
     unsafe fn pop<'a>(&mut self) -> Option<&'a mut [Value]> {
         let object = (self.scan < self.next).then_some(self.scan as *mut Word)?;
@@ -74,14 +77,17 @@ struct Copier {
     remembered: Vec<*mut Value>,
 }
 
-/// Every method requires that a young pointer which it is given points to an object in the spaces
-/// being emptied, or to the forwarding pointer that has replaced such an object's header.
+/// A value is *uncopied* if it is not young, or points into the spaces that are being emptied: to an
+/// object, or to the forwarding pointer that has replaced its header.
 impl Copier {
     #[inline(always)]
     fn is_young(&self, value: Value) -> bool {
-        value.is_pointer() && value.0 < self.young_end
+        value.is_pointer() && value.bits() < self.young_end
     }
 
+    /// # Safety
+    ///
+    /// The slots of the objects in both queues are uncopied.
     unsafe fn drain(&mut self) {
         // SAFETY: a copy's slots still hold what the original's did.
         unsafe {
@@ -96,6 +102,9 @@ impl Copier {
         }
     }
 
+    /// # Safety
+    ///
+    /// The slot is uncopied.
     #[inline(always)]
     unsafe fn update(&mut self, slot: &mut Value) {
         if self.is_young(*slot) {
@@ -104,6 +113,9 @@ impl Copier {
         }
     }
 
+    /// # Safety
+    ///
+    /// The slot is uncopied, and is outside the young generation.
     #[inline(always)]
     unsafe fn update_old(&mut self, slot: &mut Value) {
         if self.is_young(*slot) {
@@ -116,25 +128,29 @@ impl Copier {
     }
 
     /// What stands for a young object after the collection.
+    ///
+    /// # Safety
+    ///
+    /// The value is young and uncopied.
     #[inline(always)]
     unsafe fn evacuate(&mut self, mut value: Value) -> Value {
         // SAFETY: as the caller promises, and a forced thunk holds its result.
         unsafe {
             loop {
                 let object = value.address();
-                if Value(*object).is_pointer() {
-                    return Value(*object);
+                if is_pointer(*object) {
+                    return Value::from_bits(*object);
                 }
                 let header = Header(*object);
                 // A survivor must become old, which its result need not.
                 let is_skipped = header.is(Shape::Forced)
                     && object as usize >= self.nursery_start
-                    && !is_thunk(Value(*object.add(1)));
+                    && !is_thunk(Value::from_bits(*object.add(1)));
                 if !is_skipped {
                     return self.copy(object, 1 + header.size());
                 }
                 // Forcing the result gives the same as forcing the thunk.
-                value = Value(*object.add(1));
+                value = Value::from_bits(*object.add(1));
                 if !self.is_young(value) {
                     return value;
                 }
@@ -142,6 +158,9 @@ impl Copier {
         }
     }
 
+    /// # Safety
+    ///
+    /// `object` is a young object of this many words, which has not been forwarded.
     #[inline(always)]
     unsafe fn copy(&mut self, object: *mut Word, words: usize) -> Value {
         let ages =
@@ -162,9 +181,9 @@ impl Copier {
             } else {
                 copy.copy_from_nonoverlapping(object, words);
             }
-            *object = Value::pointer(copy).0;
+            *object = Value::pointer(copy).bits();
+            Value::pointer(copy)
         }
-        Value::pointer(copy)
     }
 }
 
@@ -177,7 +196,8 @@ unsafe fn is_thunk(value: Value) -> bool {
     }
     // SAFETY: as the caller promises.
     unsafe {
-        let first = Value(*value.address());
-        Header(if first.is_pointer() { *first.address() } else { first.0 }).is_thunk()
+        let first = *value.address();
+        Header(if is_pointer(first) { *Value::from_bits(first).address() } else { first })
+            .is_thunk()
     }
 }

@@ -14,27 +14,24 @@
 
 #![allow(unsafe_code)]
 
-mod available;
 mod big;
 pub(crate) mod header;
 mod major;
 mod minor;
 mod object;
-mod region;
 pub(crate) mod text;
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
-pub(crate) use available::available_memory;
 pub(crate) use header::{Header, Shape};
-use region::PAGE;
-pub(crate) use region::{Region, release_pages};
+pub(crate) use object::CELL_BYTES;
 pub(crate) use text::Text;
 
-use crate::Stats;
-use crate::machine::Stop;
+use crate::api::Stats;
+use crate::platform::{PAGE, Region};
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// The bytes in a word.
@@ -74,11 +71,11 @@ pub(crate) trait Roots {
 
 pub(crate) struct Heap {
     /// The address of the nursery's first free word.
-    pub(crate) next: Cell<usize>,
+    next: Cell<usize>,
     /// How far `next` may go: the nursery's end, or zero to ask for a collection.
-    pub(crate) limit: Cell<usize>,
+    limit: Cell<usize>,
     /// Young objects lie below this address, and all others above.
-    pub(crate) young_end: usize,
+    young_end: usize,
     /// For each function, its result as a `global`, or [`Heap::UNSET`] or [`Heap::RUNNING`].
     pub(crate) globals: Box<[Cell<Value>]>,
     region: Region,
@@ -105,9 +102,11 @@ pub(crate) struct Heap {
 
 impl Heap {
     /// The mark of a global that has not been asked for. No value is this word.
-    pub(crate) const UNSET: Value = Value(0b1_0000);
+    // SAFETY: the word is even.
+    pub(crate) const UNSET: Value = unsafe { Value::from_bits(0b1_0000) };
     /// The mark of a global whose function is running. No value is this word.
-    pub(crate) const RUNNING: Value = Value(0b1_1000);
+    // SAFETY: the word is even.
+    pub(crate) const RUNNING: Value = unsafe { Value::from_bits(0b1_1000) };
 
     /// An empty heap, in which objects are constants until [`Heap::freeze_constants`].
     ///
@@ -125,7 +124,7 @@ impl Heap {
         };
         let nursery_size = USUAL_NURSERY.min(largest_nursery);
         let survivor_capacity = nursery_size / 4;
-        let nursery_start = region.start + 2 * survivor_capacity;
+        let nursery_start = region.start() + 2 * survivor_capacity;
         let young_end = nursery_start + largest_nursery;
         Ok(Self {
             next: Cell::new(nursery_start),
@@ -133,7 +132,7 @@ impl Heap {
             young_end,
             globals: vec![Cell::new(Self::UNSET); functions].into(),
             nursery: nursery_start..nursery_start,
-            survivors: region.start..region.start,
+            survivors: region.start()..region.start(),
             survivor_capacity,
             old_start: young_end,
             old_top: Cell::new(young_end),
@@ -159,23 +158,60 @@ impl Heap {
         self.open_nursery();
     }
 
-    /// Room for `words` words, which the caller fills with objects before the next collection.
-    /// Room in the old generation must become one object.
+    /// The address of the nursery's first free word. An engine keeps a copy in a register.
+    #[inline(always)]
+    pub(crate) fn next(&self) -> usize {
+        self.next.get()
+    }
+
+    /// Takes an engine's copy of [`Heap::next`] back.
+    ///
+    /// # Safety
+    ///
+    /// The copy was taken since the heap last allocated or collected, and has been advanced only
+    /// over whole objects and only within the nursery.
+    #[inline(always)]
+    pub(crate) unsafe fn set_next(&self, next: usize) {
+        self.next.set(next);
+    }
+
+    /// How far [`Heap::next`] may go: the nursery's end, or zero to ask for a collection.
+    #[inline(always)]
+    pub(crate) fn limit(&self) -> usize {
+        self.limit.get()
+    }
+
+    /// Young objects lie below this address, and all others above.
+    #[cfg(native_tier)]
+    pub(crate) fn young_end(&self) -> usize {
+        self.young_end
+    }
+
+    /// Room for an object of `words` words, the header included.
+    ///
+    /// # Safety
+    ///
+    /// The caller writes an object of that size there before the next collection.
     #[inline]
-    pub(crate) fn allocate(&self, words: usize) -> Result<*mut Word, Stop> {
+    pub(crate) unsafe fn allocate(&self, words: usize) -> Result<*mut Word, Stop> {
         let (next, bytes) = (self.next.get(), words.saturating_mul(WORD));
         if bytes <= self.nursery.end - next && bytes <= self.nursery.len() / 4 {
             self.next.set(next + bytes);
             return Ok(next as *mut Word);
         }
-        self.allocate_old(bytes)
+        // SAFETY: as the caller promises.
+        unsafe { self.allocate_old(bytes) }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Heap::allocate`].
     #[cold]
-    fn allocate_old(&self, bytes: usize) -> Result<*mut Word, Stop> {
+    unsafe fn allocate_old(&self, bytes: usize) -> Result<*mut Word, Stop> {
         self.require(bytes)?;
         let object = self.old_top.replace(self.old_top.get() + bytes) as *mut Word;
-        self.born_old.borrow_mut().push(Value::pointer(object));
+        // SAFETY: the list is not read until the next collection, and by then the object is there.
+        self.born_old.borrow_mut().push(unsafe { Value::pointer(object) });
         self.born_old_bytes.update(|total| total + bytes as u64);
         let nursery_is_full = bytes <= self.nursery.len() / 4;
         if nursery_is_full || self.old_top.get() > self.major_trigger {
@@ -214,15 +250,20 @@ impl Heap {
     }
 
     /// The write barrier, for a slot that has just been set. Only old slots need it.
+    ///
+    /// # Safety
+    ///
+    /// `slot` is a global, or a slot of a current object that is not young.
     #[inline]
-    pub(crate) fn remember(&self, slot: *mut Value) {
+    pub(crate) unsafe fn remember(&self, slot: *mut Value) {
         self.remembered.borrow_mut().push(slot);
     }
 
     pub(crate) fn set_global(&self, function: u32, value: Value) {
         let cell = &self.globals[function as usize];
         cell.set(value);
-        self.remember(cell.as_ptr());
+        // SAFETY: this is a global.
+        unsafe { self.remember(cell.as_ptr()) };
     }
 
     /// Empties the nursery, and compacts the old generation if that is due or `scope` asks for it.
@@ -301,7 +342,7 @@ impl Heap {
 
     /// The bytes that count toward the limit.
     fn used(&self) -> usize {
-        (self.nursery.end - self.region.start)
+        (self.nursery.end - self.region.start())
             + (self.old_top.get() - self.young_end)
             + self.charged
     }

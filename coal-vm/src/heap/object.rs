@@ -3,8 +3,11 @@
 use std::slice;
 
 use super::{Header, Heap, Shape, WORD};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
+
+/// The bytes in a cell of a list.
+pub(crate) const CELL_BYTES: usize = 3 * WORD;
 
 /// The header of a list's cell: tag 1, an element and a list.
 const CELL: Header = Header::labelled(Shape::Block, 2, 1);
@@ -13,36 +16,69 @@ impl Heap {
     /// The header of a value that is an object.
     #[inline(always)]
     pub(crate) fn header(&self, value: Value) -> Option<Header> {
-        // SAFETY: a current pointer points to a header.
+        // SAFETY: whoever made this `Value` has promised that, if a pointer, it points to a header.
         value.is_pointer().then(|| Header(unsafe { *value.address() }))
     }
 
-    /// The words after the header, for an object of this shape. They must not be held across a
+    /// The values after the header, for an object of this shape. They must not be held across a
     /// write to that object.
     #[inline(always)]
     pub(crate) fn contents(&self, value: Value, shape: Shape) -> Result<&[Value], Stop> {
+        assert!(Header::new(shape, 0).holds_values(), "raw words are not values");
+        let words = self.words(value, shape)?;
+        // SAFETY: an object of this shape holds values, and a value is laid out as its word.
+        Ok(unsafe { slice::from_raw_parts(words.as_ptr().cast(), words.len()) })
+    }
+
+    /// Like [`Heap::contents`], for any shape.
+    #[inline(always)]
+    pub(super) fn words(&self, value: Value, shape: Shape) -> Result<&[Word], Stop> {
         let header = self.header(value).filter(|header| header.is(shape)).ok_or(Stop::IllTyped)?;
         // SAFETY: the header tells how many words follow it.
-        Ok(unsafe { slice::from_raw_parts(value.address().add(1).cast(), header.size()) })
+        Ok(unsafe { slice::from_raw_parts(value.address().add(1), header.size()) })
+    }
+
+    /// A new block.
+    #[inline]
+    pub(crate) fn block<const N: usize>(
+        &self,
+        tag: u32,
+        fields: [Value; N],
+    ) -> Result<Value, Stop> {
+        // SAFETY: a block may have any tag and hold any values.
+        unsafe { self.object(Header::labelled(Shape::Block, N, tag), fields) }
+    }
+
+    /// A new array of a list's elements.
+    #[inline]
+    pub(crate) fn array(&self, elements: List) -> Result<Value, Stop> {
+        // SAFETY: an array may hold any values.
+        unsafe { self.object(Header::new(Shape::Array, elements.len()), elements) }
     }
 
     /// A new object, with `contents` followed by zeros up to the header's size.
+    ///
+    /// # Safety
+    ///
+    /// The header and the contents are as [`Shape`] describes them. In particular, the label of a
+    /// closure or thunk is the index of a function, and a closure lacks at least one argument.
     #[inline]
-    pub(crate) fn object(
+    pub(crate) unsafe fn object(
         &self,
         header: Header,
         contents: impl IntoIterator<Item = Value>,
     ) -> Result<Value, Stop> {
-        let object = self.allocate(1 + header.size())?;
-        let mut contents = contents.into_iter();
-        // SAFETY: these are the words just allocated.
+        // SAFETY: the object is written whole, to the words that are allocated for it.
         unsafe {
+            let object = self.allocate(1 + header.size())?;
+            let mut contents = contents.into_iter();
+
             object.write(header.0);
             for index in 1..=header.size() {
-                object.add(index).write(contents.next().unwrap_or(Value::ZERO).0);
+                object.add(index).write(contents.next().unwrap_or(Value::ZERO).bits());
             }
+            Ok(Value::pointer(object))
         }
-        Ok(Value::pointer(object))
     }
 
     /// A copy of an array with another element at an index.
@@ -51,17 +87,17 @@ impl Heap {
         if index >= elements.len() {
             return Err(Stop::OutOfRange);
         }
-        let copy = self.allocate(1 + elements.len())?;
-        // SAFETY: the new room is as large as the array, and the index is within it.
+        // SAFETY: the new room is as large as the array and is filled at once, and the index is within it.
         unsafe {
+            let copy = self.allocate(1 + elements.len())?;
             copy.copy_from_nonoverlapping(array.address(), 1 + elements.len());
-            copy.add(1 + index).write(new.0);
+            copy.add(1 + index).write(new.bits());
+            Ok(Value::pointer(copy))
         }
-        Ok(Value::pointer(copy))
     }
 
     pub(crate) fn cons(&self, head: Value, tail: Value) -> Result<Value, Stop> {
-        self.object(CELL, [head, tail])
+        self.block(CELL.label(), [head, tail])
     }
 
     /// The list of no value or one.
@@ -72,7 +108,7 @@ impl Heap {
     /// The elements of a list, once it is known to end.
     pub(crate) fn list(&self, list: Value) -> Result<List<'_>, Stop> {
         // `fill` can tie a cycle, which shows by having more cells than the heap can hold.
-        let most_cells = self.used() / (3 * WORD);
+        let most_cells = self.used() / CELL_BYTES;
         let (mut rest, mut length) = (list, 0);
         while rest != Value::ZERO {
             if self.header(rest) != Some(CELL) || length > most_cells {
@@ -102,13 +138,20 @@ impl Heap {
         value.as_double().map_or_else(|| self.unbox_bits(Shape::F64, value).map(f64::from_bits), Ok)
     }
 
+    /// Makes a [`Shape::I64`] or a [`Shape::F64`].
     fn box_bits(&self, shape: Shape, bits: Word) -> Result<Value, Stop> {
-        self.object(Header::new(shape, 1), [Value(bits)])
+        // SAFETY: both callers give a shape whose one word may be anything, and it is written at
+        // once.
+        unsafe {
+            let object = self.allocate(2)?;
+            object.cast::<[Word; 2]>().write([Header::new(shape, 1).0, bits]);
+            Ok(Value::pointer(object))
+        }
     }
 
     #[inline(always)]
     fn unbox_bits(&self, shape: Shape, value: Value) -> Result<Word, Stop> {
-        self.contents(value, shape)?.first().map(|bits| bits.0).ok_or(Stop::IllTyped)
+        self.words(value, shape)?.first().copied().ok_or(Stop::IllTyped)
     }
 
     /// Marks a thunk as running, which lets go of its captures.
@@ -118,7 +161,7 @@ impl Heap {
     /// `thunk` is a current pointer to a thunk that has not been forced.
     #[inline(always)]
     pub(crate) unsafe fn start_thunk(thunk: Value) {
-        let running = [Header::new(Shape::Running, 1).0, Value::ZERO.0];
+        let running = [Header::new(Shape::Running, 1).0, Value::ZERO.bits()];
         // SAFETY: a thunk has at least one word after its header.
         unsafe { thunk.address().cast::<[Word; 2]>().write(running) };
     }
@@ -130,18 +173,19 @@ impl Heap {
     /// `thunk` is a current pointer to a running thunk.
     #[inline(always)]
     pub(crate) unsafe fn settle_thunk(&self, thunk: Value, result: Value) {
-        let forced = [Header::new(Shape::Forced, 1).0, result.0];
+        let forced = [Header::new(Shape::Forced, 1).0, result.bits()];
         // SAFETY: a thunk has at least one word after its header.
         unsafe { thunk.address().cast::<[Word; 2]>().write(forced) };
         if !self.is_young(thunk) {
-            self.remember(thunk.address().wrapping_add(1).cast());
+            // SAFETY: this is the slot of the result, in an object that is not young.
+            unsafe { self.remember(thunk.address().add(1).cast()) };
         }
     }
 
     /// Whether an object may be written without [`Heap::remember`].
     #[inline(always)]
     pub(crate) fn is_young(&self, object: Value) -> bool {
-        (object.0 as usize) < self.young_end
+        (object.bits() as usize) < self.young_end
     }
 }
 

@@ -19,7 +19,7 @@ use std::ops::{Deref, Range};
 use std::{slice, str};
 
 use super::{Header, Heap, Shape, WORD};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// The positions of an object's words, counted from its header.
@@ -93,21 +93,30 @@ impl Text<'_> {
 #[derive(Clone, Copy)]
 struct Object(*mut Word);
 
-/// Every method requires that the object is current and has the words or bytes in question.
 impl Object {
+    /// # Safety
+    ///
+    /// The object is current, and has a word at this position.
     #[inline(always)]
     unsafe fn get(self, position: usize) -> usize {
         // SAFETY: as the caller promises.
         unsafe { *self.0.add(position) as usize >> COUNT_SHIFT }
     }
 
+    /// # Safety
+    ///
+    /// The object is current, and has a count at this position.
     #[inline(always)]
     unsafe fn set(self, position: usize, count: usize) {
         // SAFETY: as the caller promises.
-        unsafe { self.0.add(position).write(stored(count).0) }
+        unsafe { self.0.add(position).write(stored(count).bits()) }
     }
 
     /// Writes bytes that no string can see yet. Most are too few to be worth a call of `memcpy`.
+    ///
+    /// # Safety
+    ///
+    /// The object is current, and has room for the text at this offset.
     #[inline(always)]
     unsafe fn write(self, offset: usize, text: &str) {
         let (from, to) = (text.as_ptr(), self.0.cast::<u8>().wrapping_add(offset));
@@ -127,6 +136,10 @@ impl Object {
 }
 
 /// Copies `size` bytes, which are as many as one or two `T`s have or anything between.
+///
+/// # Safety
+///
+/// `size` is in that range, and both places have that many bytes.
 #[inline(always)]
 unsafe fn copy_ends<T>(from: *const u8, to: *mut u8, size: usize) {
     for offset in [0, size - size_of::<T>()] {
@@ -159,12 +172,12 @@ impl Builder<'_> {
     /// The string, whose parts have `length` characters in all.
     #[inline(always)]
     pub(crate) fn finish(self, length: usize) -> Value {
-        // SAFETY: a `Text` has these words.
+        // SAFETY: a `Text` has these words, and with them it is whole.
         unsafe {
             self.object.set(SIZE, self.written);
             self.object.set(LENGTH, length);
+            Value::pointer(self.object.0)
         }
-        Value::pointer(self.object.0)
     }
 }
 
@@ -179,7 +192,7 @@ impl Heap {
             let (owner, offset) = if header.is(Shape::Text) {
                 (value, BYTES * WORD)
             } else if header == VIEW {
-                (Value(*object.0.add(OWNER)), object.get(OFFSET))
+                (Value::from_bits(*object.0.add(OWNER)), object.get(OFFSET))
             } else {
                 return Err(Stop::IllTyped);
             };
@@ -202,7 +215,7 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn halves(&self, value: Value) -> Option<[Value; 2]> {
         // SAFETY: it is called only for a rope, which has these words.
-        let half = |position| Value(unsafe { *value.address().add(position) });
+        let half = |position| unsafe { Value::from_bits(*value.address().add(position)) };
         (self.header(value) == Some(ROPE)).then(|| [half(OWNER), half(RIGHT)])
     }
 
@@ -211,7 +224,8 @@ impl Heap {
         let (first, second) = (self.extent(left)?, self.extent(right)?);
         let (size, length) = (first.size + second.size, first.length + second.length);
         self.require(size)?;
-        self.object(ROPE, [stored(size), stored(length), left, Value::ZERO, right])
+        // SAFETY: both halves are strings, and these are their total size and length.
+        unsafe { self.object(ROPE, [stored(size), stored(length), left, Value::ZERO, right]) }
     }
 
     /// Turns a rope into a view of a new buffer, with room at the end where it has grown.
@@ -235,11 +249,12 @@ impl Heap {
         // SAFETY: a rope has the words of a view, and nothing borrows them.
         unsafe {
             object.0.write(VIEW.0);
-            object.0.add(OWNER).write(Value::pointer(buffer.0).0);
+            object.0.add(OWNER).write(Value::pointer(buffer.0).bits());
             object.set(OFFSET, low);
         }
         if !self.is_young(rope) {
-            self.remember(object.0.wrapping_add(OWNER).cast());
+            // SAFETY: this is the slot of the owner, in an object that is not young.
+            unsafe { self.remember(object.0.add(OWNER).cast()) };
         }
         Ok(())
     }
@@ -284,7 +299,8 @@ impl Heap {
         let slice = if part.len() <= LONGEST_COPIED_SLICE {
             self.counted_string(part, length)
         } else {
-            self.view(whole.owner, whole.span().start + range.start, part.len(), length)
+            // SAFETY: `get` has checked that these are whole characters among the owner's bytes.
+            unsafe { self.view(whole.owner, whole.span().start + range.start, part.len(), length) }
         };
         Ok((slice?, work))
     }
@@ -309,7 +325,8 @@ impl Heap {
             false => (span.start.wrapping_sub(left.len()), span.start.wrapping_sub(left.len())),
         };
         if addition.len() <= if grows_up { above } else { below } {
-            let view = self.view(base.owner, start, size, length)?;
+            // SAFETY: the bytes that the view lacks are written next, before anything can read it.
+            let view = unsafe { self.view(base.owner, start, size, length)? };
             let buffer = Object(base.owner.address());
             // SAFETY: the owner is a buffer, with room for the addition next to the base.
             unsafe {
@@ -320,7 +337,8 @@ impl Heap {
         }
         let matching = self.written_beside(base, at, &addition);
         if matching == addition.len() {
-            return Ok((Some(self.view(base.owner, start, size, length)?), matching));
+            // SAFETY: the owner's bytes next to the base are those of the addition.
+            return Ok((Some(unsafe { self.view(base.owner, start, size, length)? }), matching));
         }
         let used = self.used_span(base);
         let is_blocked = if grows_up { span.end < used.end } else { used.start < span.start };
@@ -331,12 +349,12 @@ impl Heap {
         let spare = self.spare(size);
         let room = if grows_up { (below.min(spare), spare) } else { (spare, above.min(spare)) };
         let (buffer, low) = self.buffer(size, room)?;
-        // SAFETY: the buffer has room for both.
+        // SAFETY: the buffer has room for both, and the view shows just their bytes.
         unsafe {
             buffer.write(low, &left);
             buffer.write(low + left.len(), &right);
+            Ok((Some(self.view(Value::pointer(buffer.0), low, size, length)?), size))
         }
-        Ok((Some(self.view(Value::pointer(buffer.0), low, size, length)?), size))
     }
 
     /// How much room to grow a string of this size gets.
@@ -347,7 +365,9 @@ impl Heap {
     /// The free bytes that touch a string, below it and above it.
     #[inline(always)]
     fn room_around(&self, text: Text) -> (usize, usize) {
-        let Ok(words) = self.contents(text.owner, Shape::Buffer).map(<[_]>::len) else {
+        let Some(words) =
+            self.header(text.owner).filter(|owner| owner.is(Shape::Buffer)).map(Header::size)
+        else {
             return (0, 0);
         };
         let (span, used) = (text.span(), self.used_span(text));
@@ -396,18 +416,30 @@ impl Heap {
     #[inline(always)]
     fn bytes(&self, shape: Shape, size: usize) -> Result<Object, Stop> {
         let words = BYTES + size.div_ceil(WORD).max(1);
-        let object = self.allocate(words)?;
-        // SAFETY: these are the first and the last word just allocated.
+        // SAFETY: these are the first and the last word that are allocated. Both callers give a shape
+        // that holds no values, so a collection needs no more than the header.
         unsafe {
+            let object = self.allocate(words)?;
             object.write(Header::new(shape, words - 1).0);
             object.add(words - 1).write(0);
+            Ok(Object(object))
         }
-        Ok(Object(object))
     }
 
+    /// # Safety
+    ///
+    /// `owner` is a `Text` or a `Buffer`, whose `size` bytes at `offset` are whole characters by
+    /// the time that the view is read.
     #[inline(always)]
-    fn view(&self, owner: Value, offset: usize, size: usize, length: usize) -> Result<Value, Stop> {
-        self.object(VIEW, [stored(size), stored(length), owner, stored(offset)])
+    unsafe fn view(
+        &self,
+        owner: Value,
+        offset: usize,
+        size: usize,
+        length: usize,
+    ) -> Result<Value, Stop> {
+        // SAFETY: this is the layout of a view, and the caller vouches for its bytes.
+        unsafe { self.object(VIEW, [stored(size), stored(length), owner, stored(offset)]) }
     }
 }
 
@@ -418,5 +450,6 @@ pub(crate) fn shared_pieces(left: &[u8], right: &[u8]) -> usize {
 }
 
 fn stored(count: usize) -> Value {
-    Value((count << COUNT_SHIFT) as Word)
+    // SAFETY: the shift makes the word even.
+    unsafe { Value::from_bits((count << COUNT_SHIFT) as Word) }
 }

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use coal_bytecode::Module;
 use hashbrown::HashMap;
 
-use super::dispatch::{HANDLER_UNITS, Handler, Opcode, Slot, Unit, opcode, read, units};
+use super::dispatch::{HANDLER_UNITS, Handler, Jump, Opcode, Slot, Unit, opcode, read, units};
 use super::fuse;
 use super::ops::closure::{Applying, MOST_QUICK_PARAMETERS, TailApply};
 use super::ops::service::{Halt, Translate};
@@ -61,7 +61,8 @@ impl Writer {
         }
         let code: Box<[_]> = self.units.into_iter().map(Cell::new).collect();
         for (jump, target) in jumps {
-            connect(code[jump..].as_ptr(), start(&code[target..]));
+            // SAFETY: the slice shows that the code has room for a jump there.
+            unsafe { connect(code[jump..][..units::<Jump>()].as_ptr(), start(&code[target..])) };
         }
         code
     }
@@ -112,15 +113,24 @@ fn start(code: &[Cell<Unit>]) -> *const Unit {
     code.as_ptr().cast()
 }
 
-/// Writes the address of an op where finished code has a [`Jump`](super::dispatch::Jump).
-fn connect(jump: *const Cell<Unit>, target: *const Unit) {
+/// Writes the address of an op where finished code has a [`Jump`].
+///
+/// # Safety
+///
+/// `jump` points to as many cells as a jump takes.
+unsafe fn connect(jump: *const Cell<Unit>, target: *const Unit) {
     // SAFETY: a jump is as large as an address, and lies in cells that stay where they are.
     unsafe { jump.cast::<*const Unit>().cast_mut().write_unaligned(target) };
 }
 
 /// The function whose first op this is.
-pub(super) fn function_at(entry: *const Unit) -> u32 {
-    read(entry.wrapping_sub(1))
+///
+/// # Safety
+///
+/// `entry` is the first op of a function's translation or stub.
+pub(super) unsafe fn function_at(entry: *const Unit) -> u32 {
+    // SAFETY: the unit before the first op holds the index.
+    unsafe { read(entry.wrapping_sub(1)) }
 }
 
 impl Code {
@@ -154,15 +164,18 @@ impl Code {
     /// Makes every call of a function go to its translation.
     pub(super) fn install(&mut self, body: Body) {
         let entry = start(&body.units).wrapping_add(1);
-        let function = function_at(entry) as usize;
+        let function = body.units[0].get() as usize;
         self.callees[function].entry = entry;
         for place in std::mem::take(&mut self.callers[function]) {
-            connect(place, entry);
+            // SAFETY: each of these places was checked below, in a body that is kept for the whole
+            // run.
+            unsafe { connect(place, entry) };
         }
         for &(position, callee) in &body.calls {
-            let place = body.units[position..].as_ptr();
+            let place = body.units[position..][..units::<Jump>()].as_ptr();
             let entry = self.callees[callee as usize].entry;
-            connect(place, entry);
+            // SAFETY: the slice shows that the code has room for a jump there.
+            unsafe { connect(place, entry) };
             if self.stubs.as_ptr_range().contains(&entry.cast()) {
                 self.callers[callee as usize].push(place);
             }

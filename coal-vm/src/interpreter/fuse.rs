@@ -215,7 +215,8 @@ impl Op for Nothing {
     type Operands = ();
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, (): &()) -> Status {
-        K::run(r)
+    unsafe fn run<K: Next>(r: Registers, (): &()) -> Status {
+        // SAFETY: this op has no code, so `r` is at the op that `K` runs.
+        unsafe { K::run(r) }
     }
 }

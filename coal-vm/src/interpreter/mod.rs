@@ -19,14 +19,18 @@ use std::ptr;
 
 use coal_bytecode::Module;
 
-use crate::heap::{Scope, WORD};
-use crate::machine::{Machine, Stop};
+use crate::heap::{Roots, Scope, WORD};
+use crate::machine::{self, Frames};
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 use code::Code;
 use dispatch::{Registers, Slot, Unit, read};
 #[cfg(native_tier)]
 pub(crate) use handover::{finish, prepare_loop, set_countdown, slots};
 use stack::{Link, SiteId, Stack};
+
+/// The state of a run, with the interpreter's own.
+pub(crate) type Machine<'a> = machine::Machine<'a, Interpreter>;
 
 /// Why the interpreter hands control to the driver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,35 +53,53 @@ pub(crate) struct Interpreter {
     code: Code,
 }
 
+impl Roots for Interpreter {
+    fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
+        // SAFETY: an op names its safepoint before it does anything that may collect, and the
+        // table is that of the code which the frames belong to.
+        unsafe { self.stack.visit(&self.code.sites, scope, visit) };
+    }
+}
+
+impl Frames for Interpreter {
+    fn shrink_stack(&mut self) -> usize {
+        self.stack.shrink() * WORD
+    }
+}
+
 impl Interpreter {
     pub(crate) fn new(module: &Module) -> Self {
         let (stack, code) = (Stack::new(), Code::new(module));
         Self { ip: ptr::null(), acc: 0, float: 0.0, exit: None, stack, code }
     }
 
-    /// Shows `visit` the live values on the stack, as [`crate::heap::Roots`] asks.
-    pub(crate) fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
-        self.stack.visit(&self.code.sites, scope, visit);
-    }
-
-    /// Gives up the stack that is far from use, and tells how many bytes that was.
-    pub(crate) fn shrink_stack(&mut self) -> usize {
-        self.stack.shrink() * WORD
-    }
-
     /// Ends the op at `ip` with a result, and goes on at `next`.
-    fn give(&mut self, slot: Slot, result: Word, next: *const Unit) {
-        *self.stack.slot(slot) = result;
-        (self.ip, self.acc, self.float) = (next, result, f64::from_bits(result));
+    ///
+    /// # Safety
+    ///
+    /// `slot` is the op's slot for its result, and `next` is the op after it.
+    unsafe fn give(&mut self, slot: Slot, result: Word, next: *const Unit) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            *self.stack.slot(slot) = result;
+            (self.ip, self.acc, self.float) = (next, result, f64::from_bits(result));
+        }
     }
 
     /// Returns from the top frame.
-    fn leave(&mut self, results: &[Word]) {
-        let link = self.stack.pop().expect("a function's frame has a link");
-        let next = Link::result(link, results.len());
-        self.ip = next;
-        for (index, &result) in results.iter().enumerate().rev() {
-            self.give(read(Link::result(link, index)), result, next);
+    ///
+    /// # Safety
+    ///
+    /// The top frame is a function's, and the results are of the kinds that its caller expects.
+    unsafe fn leave(&mut self, results: &[Word]) {
+        // SAFETY: the frame's link is followed by a slot for each result, and then by the next op.
+        unsafe {
+            let link = self.stack.pop().expect("a function's frame has a link");
+            let next = Link::result(link, results.len());
+            self.ip = next;
+            for (index, &result) in results.iter().enumerate().rev() {
+                self.give(read(Link::result(link, index)), result, next);
+            }
         }
     }
 
@@ -88,28 +110,61 @@ impl Interpreter {
 }
 
 /// Goes on from where the interpreter stopped.
-pub(crate) fn resume(machine: &mut Machine) -> Result<Exit, Stop> {
-    loop {
-        Registers::load(machine).enter()?;
-        if let Some(exit) = machine.interpreter.exit.take() {
-            return Ok(exit);
+///
+/// # Safety
+///
+/// The saved registers are at an op, as [`dispatch`] defines it.
+pub(crate) unsafe fn resume(machine: &mut Machine) -> Result<Exit, Stop> {
+    // SAFETY: a handler that returns `Ok` without an exit has saved registers that are at an op.
+    unsafe {
+        loop {
+            Registers::load(machine).enter()?;
+            if let Some(exit) = machine.interpreter.exit.take() {
+                return Ok(exit);
+            }
         }
     }
 }
 
 /// Calls a function above the top frame, whose slots are given up.
-pub(crate) fn call(machine: &mut Machine, function: u32, args: &[Word]) -> Result<Exit, Stop> {
-    let results = machine.program.module().functions[function as usize].results.len();
-    let link = machine.interpreter.code.exit_link(results);
-    machine.interpreter.stack.push(link);
-    replace(machine, function, args)
+///
+/// # Safety
+///
+/// The arguments are of the kinds of the function's parameters, and those that are values are
+/// current. The top frame holds nothing: it is the bottom one, or has been handed over to machine
+/// code.
+pub(crate) unsafe fn call(
+    machine: &mut Machine,
+    function: u32,
+    args: &[Word],
+) -> Result<Exit, Stop> {
+    // SAFETY: an exit link describes a frame that holds nothing, and takes the results of any
+    // function with that many.
+    unsafe {
+        let results = machine.program.module().functions[function as usize].results.len();
+        let link = machine.interpreter.code.exit_link(results);
+        machine.interpreter.stack.push(link);
+        replace(machine, function, args)
+    }
 }
 
 /// Calls a function in place of the top frame's.
-pub(crate) fn replace(machine: &mut Machine, function: u32, args: &[Word]) -> Result<Exit, Stop> {
-    machine.interpreter.abandon();
-    enter(machine, function, &mut args.to_vec(), 0)?;
-    resume(machine)
+///
+/// # Safety
+///
+/// The arguments are of the kinds of the function's parameters, and those that are values are
+/// current. The function gives the results that the top frame's caller expects.
+pub(crate) unsafe fn replace(
+    machine: &mut Machine,
+    function: u32,
+    args: &[Word],
+) -> Result<Exit, Stop> {
+    // SAFETY: `enter` leaves the registers at the first op of the function.
+    unsafe {
+        machine.interpreter.abandon();
+        enter(machine, function, &mut args.to_vec(), 0)?;
+        resume(machine)
+    }
 }
 
 /// After a [`Stop`], closes the frames of the latest [`call`] and adds them to the trace.
@@ -128,22 +183,30 @@ pub(crate) fn unwind(machine: &mut Machine) {
 }
 
 /// Starts a function in the top frame, which holds nothing else, with room for `spare` more slots.
-fn enter(
+///
+/// # Safety
+///
+/// The arguments are of the kinds of the function's parameters, and those that are values are
+/// current. The function gives the results that the top frame's caller expects.
+unsafe fn enter(
     machine: &mut Machine,
     function: u32,
     args: &mut [Word],
     spare: usize,
 ) -> Result<(), Stop> {
-    let (kinds, slots) =
-        (&machine.program.module().functions[function as usize].params, args.len());
-    if machine.interpreter.stack.claim(slots + spare) > 0 {
-        machine.interpreter.stack.site = SiteId::EMPTY;
-        machine.holding(kinds, args, |machine| reserve(machine, slots + spare))?;
+    // SAFETY: the caller vouches for the arguments, and their slots are only written.
+    unsafe {
+        let (kinds, slots) =
+            (&machine.program.module().functions[function as usize].params, args.len());
+        if machine.interpreter.stack.claim(slots + spare) > 0 {
+            machine.interpreter.stack.site = SiteId::EMPTY;
+            machine.holding(kinds, args, |machine| reserve(machine, slots + spare))?;
+        }
+        let interpreter = &mut machine.interpreter;
+        interpreter.stack.slots(slots).copy_from_slice(args);
+        interpreter.ip = interpreter.code.callees[function as usize].entry;
+        Ok(())
     }
-    let interpreter = &mut machine.interpreter;
-    interpreter.stack.slots(slots).copy_from_slice(args);
-    interpreter.ip = interpreter.code.callees[function as usize].entry;
-    Ok(())
 }
 
 /// Makes room for `slots` slots in the top frame. This may collect.

@@ -12,8 +12,9 @@
 use std::alloc::{self, Layout};
 
 use super::dispatch::{Slot, Unit, read, units};
-use crate::heap::{Scope, release_pages};
-use crate::machine::Stop;
+use crate::heap::Scope;
+use crate::platform::release_pages;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// This many words above `limit` are allocated, so most functions need no check of their own.
@@ -35,8 +36,12 @@ pub(crate) struct Link {
 
 impl Link {
     /// The address of the link that the frame at `fp` returns to.
+    ///
+    /// # Safety
+    ///
+    /// `fp` is a frame of the stack.
     #[inline(always)]
-    pub(super) fn of(fp: *mut Word) -> *const Unit {
+    pub(super) unsafe fn of(fp: *mut Word) -> *const Unit {
         // SAFETY: the word below every frame is in the stack.
         (unsafe { *fp.sub(1) } & !AGE_MASK) as *const Unit
     }
@@ -204,34 +209,55 @@ impl Stack {
         Layout::array::<Word>(self.capacity).expect("the stack was allocated with this layout")
     }
 
-    /// The first slots of the top frame. Only those that have been written may be read.
-    pub(super) fn slots(&mut self, count: usize) -> &mut [Word] {
+    /// The first slots of the top frame.
+    ///
+    /// # Safety
+    ///
+    /// The caller reads only those that have been written, and leaves a current value in each that
+    /// the frame's safepoint lists.
+    pub(super) unsafe fn slots(&mut self, count: usize) -> &mut [Word] {
         assert!(self.height() + count <= self.words, "the frame is within the stack");
         // SAFETY: just checked.
         unsafe { std::slice::from_raw_parts_mut(self.fp, count) }
     }
 
-    pub(super) fn slot(&mut self, slot: Slot) -> &mut Word {
-        // SAFETY: the translator's slots are within the frame.
+    /// # Safety
+    ///
+    /// The slot is within the stack, and the rest is as for [`Stack::slots`].
+    pub(super) unsafe fn slot(&mut self, slot: Slot) -> &mut Word {
+        // SAFETY: as the caller promises.
         unsafe { &mut *self.fp.add(slot.0 as usize) }
     }
 
     /// Opens an empty frame that returns to a link.
-    pub(super) fn push(&mut self, link: *const Unit) {
-        let frame = read::<Link>(link).frame as usize;
-        *self.slot(Slot(frame as u32 - 1)) = link as Word;
-        (self.fp, self.site) = (self.fp.wrapping_add(frame), SiteId::EMPTY);
+    ///
+    /// # Safety
+    ///
+    /// `link` is the address of a [`Link`] that describes the top frame, in code that outlives the
+    /// stack, and there is room for the new frame.
+    pub(super) unsafe fn push(&mut self, link: *const Unit) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let frame = read::<Link>(link).frame as usize;
+            *self.slot(Slot(frame as u32 - 1)) = link as Word;
+            (self.fp, self.site) = (self.fp.wrapping_add(frame), SiteId::EMPTY);
+        }
     }
 
     /// Closes the top frame, and gives the link that it returns to. The bottom frame has none.
     pub(super) fn pop(&mut self) -> Option<*const Unit> {
-        let link = Some(Link::of(self.fp)).filter(|link| !link.is_null())?;
-        let Link { site, frame } = read(link);
+        // SAFETY: `fp` is the top frame.
+        let link = Some(unsafe { Link::of(self.fp) }).filter(|link| !link.is_null())?;
+        // SAFETY: whoever opened the frame has promised that its link is one.
+        let Link { site, frame } = unsafe { read(link) };
         (self.fp, self.site) = (self.fp.wrapping_sub(frame as usize), site);
         Some(link)
     }
 
-    pub(super) fn visit(
+    /// # Safety
+    ///
+    /// `site` describes the top frame as it is, and `sites` belongs to the frames' code.
+    pub(super) unsafe fn visit(
         &mut self,
         sites: &Sites,
         scope: Scope,
@@ -241,14 +267,16 @@ impl Stack {
         loop {
             // SAFETY: a site lists slots of its frame that hold values, each once.
             sites.for_each_slot(site, |slot| visit(unsafe { &mut *fp.add(slot as usize).cast() }));
-            let link = Link::of(fp);
+            // SAFETY: `fp` is the top frame, or one that a link has led to.
+            let link = unsafe { Link::of(fp) };
             // SAFETY: the word below every frame is in the stack.
             let word = unsafe { &mut *fp.sub(1) };
             if link.is_null() || (scope == Scope::Young && *word & AGE_MASK == SETTLED) {
                 return;
             }
             *word += Word::from(scope == Scope::Young);
-            let link: Link = read(link);
+            // SAFETY: whoever opened the frame has promised that its link is one.
+            let link: Link = unsafe { read(link) };
             (fp, site) = (fp.wrapping_sub(link.frame as usize), link.site);
         }
     }

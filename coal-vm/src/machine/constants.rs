@@ -1,25 +1,31 @@
 //! Builds a module's constants in the heap.
 
-use coal_bytecode::Constant;
+use coal_bytecode::{Constant, Verified};
 use rug::Integer;
 use rug::integer::Order;
 
-use super::Stop;
 use crate::heap::{Header, Heap, Shape};
+use crate::stop::Stop;
 use crate::value::Value;
 
-pub(super) fn build(heap: &Heap, constants: &[Constant]) -> Result<Vec<Value>, Stop> {
+pub(super) fn build(heap: &Heap, program: &Verified) -> Result<Vec<Value>, Stop> {
+    let constants = &program.module().constants;
     let mut values = Vec::with_capacity(constants.len());
     for constant in constants {
-        values.push(value(heap, constant, &values)?);
+        // SAFETY: the program is verified.
+        values.push(unsafe { value(heap, constant, &values)? });
     }
     Ok(values)
 }
 
-fn value(heap: &Heap, constant: &Constant, earlier: &[Value]) -> Result<Value, Stop> {
+/// # Safety
+///
+/// The constant is one of a verified module.
+unsafe fn value(heap: &Heap, constant: &Constant, earlier: &[Value]) -> Result<Value, Stop> {
     let compound = |shape, label, parts: &[u32]| {
         let header = Header::labelled(shape, parts.len(), label);
-        heap.object(header, parts.iter().map(|&part| earlier[part as usize]))
+        // SAFETY: the verifier has checked the number of parts, and a closure's function.
+        unsafe { heap.object(header, parts.iter().map(|&part| earlier[part as usize])) }
     };
     match constant {
         Constant::I32(number) => Ok(Value::atom(*number)),

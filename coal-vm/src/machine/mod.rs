@@ -1,31 +1,40 @@
-//! The state of one run, and the services that both engines call.
+//! The state of one run, and the services that both engines use: collecting, allocating and running
+//! primitives.
 //!
 //! A method here that takes `&mut self` may collect garbage. Before calling one, an engine makes
 //! its frames visible as roots and stores its copy of [`Heap::next`].
 
+#![allow(unsafe_code)]
+
 mod constants;
-mod fuel;
-mod stop;
+mod outside;
 mod trace;
 
 use coal_bytecode::{Effect, Kind, Primitive, Verified};
 use rug::Integer;
 
-pub(crate) use fuel::Fuel;
-pub(crate) use stop::{Stop, fault, stream_failure};
+pub(crate) use outside::{Outside, call_host};
 use trace::Trace;
 
-use crate::heap::{self, Heap, Roots, Scope};
-use crate::interpreter::Interpreter;
-use crate::native::{self, Tier};
-use crate::primitive::{self, Context, Outside};
+use crate::api::{Ending, Options, Outcome, Stats};
+use crate::fuel::Fuel;
+use crate::heap::{Heap, Roots, Scope};
+use crate::native::Tier;
+use crate::primitive::{self, Context};
+use crate::stop::{Stop, stream_failure};
 use crate::value::{Value, Word};
-use crate::{Ending, Options, Outcome, Stats};
 
-pub(crate) struct Machine<'a> {
+/// What a collection needs of the interpreter. That is built on the machine, so the machine has
+/// its state as a type parameter and does not name it.
+pub(crate) trait Frames: Roots {
+    /// Gives up the stack that is far from use, and tells how many bytes that was.
+    fn shrink_stack(&mut self) -> usize;
+}
+
+pub(crate) struct Machine<'a, I> {
     pub(crate) heap: Heap,
     pub(crate) fuel: Fuel<'a>,
-    pub(crate) interpreter: Interpreter,
+    pub(crate) interpreter: I,
     pub(crate) native: Tier<'a>,
     pub(crate) program: &'a Verified,
     pub(crate) options: &'a Options,
@@ -38,44 +47,23 @@ pub(crate) struct Machine<'a> {
     pub(crate) scratch: Integer,
 }
 
-/// Runs a program to its end.
-pub(crate) fn run<'a>(
-    program: &'a Verified,
-    options: &'a Options,
-    outside: Outside<'a>,
-) -> Outcome {
-    let budget = options.max_memory.unwrap_or_else(|| heap::available_memory() / 2);
-    match Machine::new(program, options, outside, budget) {
-        Ok(mut machine) => {
-            let result = native::run(&mut machine);
-            let ending = machine.ending(result);
-            Outcome {
-                ending,
-                stats: Stats {
-                    fuel_used: machine.fuel.used(),
-                    ..machine.native.complete(machine.heap.stats())
-                },
-            }
-        }
-        Err(stop) => Outcome { ending: stop.ending(budget), stats: Stats::default() },
-    }
-}
-
-impl<'a> Machine<'a> {
-    fn new(
+impl<'a, I: Frames> Machine<'a, I> {
+    /// A machine whose heap and stacks may take `budget` bytes.
+    pub(crate) fn new(
         program: &'a Verified,
         options: &'a Options,
         outside: Outside<'a>,
+        interpreter: I,
         budget: u64,
     ) -> Result<Self, Stop> {
         let module = program.module();
         let mut heap = Heap::new(budget, module.functions.len(), options.collect_always)?;
-        let constants = constants::build(&heap, &module.constants)?;
+        let constants = constants::build(&heap, program)?;
         heap.freeze_constants();
         Ok(Self {
             heap,
             fuel: Fuel::new(options),
-            interpreter: Interpreter::new(module),
+            interpreter,
             native: Tier::default(),
             program,
             options,
@@ -87,7 +75,13 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Flushes the output, and tells how the run ended.
+    /// Flushes the output, and tells how the run ended and what it cost.
+    pub(crate) fn outcome(&mut self, result: Result<(), Stop>) -> Outcome {
+        let ending = self.ending(result);
+        let stats = self.native.complete(self.heap.stats());
+        Outcome { ending, stats: Stats { fuel_used: self.fuel.used(), ..stats } }
+    }
+
     fn ending(&mut self, result: Result<(), Stop>) -> Ending {
         let budget = self.heap.budget() as u64;
         let stopped =
@@ -122,9 +116,14 @@ impl<'a> Machine<'a> {
         self.heap.collect(scope, &mut roots)
     }
 
-    /// Room for `words` words. Up to [`heap::SMALL_WORDS`] may become several objects.
-    pub(crate) fn allocate(&mut self, words: usize) -> Result<*mut Word, Stop> {
-        self.with_memory(|machine| machine.heap.allocate(words))
+    /// Room for an object of `words` words, the header included.
+    ///
+    /// # Safety
+    ///
+    /// The caller writes an object of that size there before the next collection.
+    pub(crate) unsafe fn allocate(&mut self, words: usize) -> Result<*mut Word, Stop> {
+        // SAFETY: as the caller promises.
+        unsafe { self.with_memory(|machine| machine.heap.allocate(words)) }
     }
 
     /// Counts memory outside the heap, such as a stack, toward the limit.
@@ -152,15 +151,21 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Collects while `words`, of these kinds, are in no frame.
-    pub(crate) fn holding<T>(
+    /// Does something that may collect while `words`, of these kinds, are in no frame. Those that
+    /// are values are roots meanwhile, and are up to date afterwards.
+    ///
+    /// # Safety
+    ///
+    /// Each word of the kind `any` is a current value.
+    pub(crate) unsafe fn holding<T>(
         &mut self,
         kinds: &[Kind],
         words: &mut [Word],
         action: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let base = self.pinned.len();
-        self.pinned.extend(boxed(kinds).map(|index| Value(words[index])));
+        // SAFETY: as the caller promises.
+        self.pinned.extend(boxed(kinds).map(|index| unsafe { Value::from_bits(words[index]) }));
         let result = action(self);
         unpin(kinds, &self.pinned[base..], words);
         self.pinned.truncate(base);
@@ -183,55 +188,83 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs any primitive. Surplus arguments are ignored.
+    ///
+    /// # Safety
+    ///
+    /// Each argument that the primitive takes as an `any` is a current value.
     #[inline(always)]
-    pub(crate) fn primitive(
+    pub(crate) unsafe fn primitive(
         &mut self,
         primitive: Primitive,
         [a, b, c]: [Word; 3],
     ) -> Result<Word, Stop> {
-        self.run_primitive(primitive, a, b, c)
+        // SAFETY: as the caller promises.
+        unsafe { self.run_primitive(primitive, a, b, c) }
     }
 
     /// This is [`Machine::with_memory`], but it pins the arguments only when it has to collect.
     /// They are apart so that they stay in registers.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Machine::primitive`].
     #[inline(never)]
-    fn run_primitive(
+    unsafe fn run_primitive(
         &mut self,
         primitive: Primitive,
         a: Word,
         b: Word,
         c: Word,
     ) -> Result<Word, Stop> {
-        if primitive.effect() == Effect::World {
-            return primitive::perform(self, primitive, [a, b, c]);
-        }
-        if !self.heap.is_due() {
-            let fuel = self.fuel.mark();
-            match self.compute(primitive, [a, b, c].map(Value)) {
-                Err(Stop::OutOfMemory) => self.fuel.rewind(fuel),
-                result => return result,
+        // SAFETY: a failed attempt does not collect, so the arguments are current for each of these
+        // calls.
+        unsafe {
+            if primitive.effect() == Effect::World {
+                return outside::perform(self, primitive, [a, b, c]);
             }
+            if !self.heap.is_due() {
+                let fuel = self.fuel.mark();
+                match self.compute(primitive, [a, b, c]) {
+                    Err(Stop::OutOfMemory) => self.fuel.rewind(fuel),
+                    result => return result,
+                }
+            }
+            self.run_pinned(primitive, [a, b, c])
         }
-        self.run_pinned(primitive, [a, b, c])
     }
 
+    /// # Safety
+    ///
+    /// As for [`Machine::primitive`].
     #[cold]
-    fn run_pinned(&mut self, primitive: Primitive, mut args: [Word; 3]) -> Result<Word, Stop> {
-        let (kinds, base) = (primitive.params(), self.pinned.len());
-        self.pinned.extend(boxed(kinds).map(|index| Value(args[index])));
-        let result = self.with_memory(|machine| {
-            unpin(kinds, &machine.pinned[base..], &mut args);
-            machine.compute(primitive, args.map(Value))
-        });
-        self.pinned.truncate(base);
-        result
+    unsafe fn run_pinned(
+        &mut self,
+        primitive: Primitive,
+        mut args: [Word; 3],
+    ) -> Result<Word, Stop> {
+        // SAFETY: the arguments are current when they are pinned, and are brought up to date before
+        // each attempt.
+        unsafe {
+            let (kinds, base) = (primitive.params(), self.pinned.len());
+            self.pinned.extend(boxed(kinds).map(|index| Value::from_bits(args[index])));
+            let result = self.with_memory(|machine| {
+                unpin(kinds, &machine.pinned[base..], &mut args);
+                machine.compute(primitive, args)
+            });
+            self.pinned.truncate(base);
+            result
+        }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Machine::primitive`].
     #[inline(always)]
-    fn compute(&mut self, primitive: Primitive, [a, b, c]: [Value; 3]) -> Result<Word, Stop> {
+    unsafe fn compute(&mut self, primitive: Primitive, args: [Word; 3]) -> Result<Word, Stop> {
         let (heap, fuel, scratch) = (&self.heap, &mut self.fuel, &mut self.scratch);
         let mut context = Context { primitive, heap, fuel, scratch };
-        primitive::routine(primitive)(&mut context, a, b, c).map(|result| result.0)
+        // SAFETY: as the caller promises.
+        unsafe { primitive::compute(&mut context, args) }
     }
 }
 
@@ -242,16 +275,16 @@ fn boxed(kinds: &[Kind]) -> impl Iterator<Item = usize> {
 
 /// Brings the values among some words up to date.
 fn unpin(kinds: &[Kind], pinned: &[Value], words: &mut [Word]) {
-    boxed(kinds).zip(pinned).for_each(|(index, value)| words[index] = value.0);
+    boxed(kinds).zip(pinned).for_each(|(index, value)| words[index] = value.bits());
 }
 
-struct AllRoots<'m, 'a> {
+struct AllRoots<'m, 'a, I> {
     native: &'m mut Tier<'a>,
-    interpreter: &'m mut Interpreter,
+    interpreter: &'m mut I,
     pinned: &'m mut [Value],
 }
 
-impl Roots for AllRoots<'_, '_> {
+impl<I: Roots> Roots for AllRoots<'_, '_, I> {
     fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
         self.pinned.iter_mut().for_each(&mut *visit);
         self.interpreter.visit(scope, visit);

@@ -4,7 +4,7 @@ use std::iter;
 
 use coal_bytecode::{Module, Place};
 
-use crate::Frame;
+use crate::api::Frame;
 
 /// The most lines in a call stack.
 const MOST_FRAMES: usize = 40;

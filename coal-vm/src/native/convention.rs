@@ -1,13 +1,15 @@
 //! What machine code and the runtime agree on: where values are passed, and what code can ask for.
 
+#![allow(unsafe_code)]
+
 use std::cell::Cell;
 
 use coal_bytecode::{Kind, Primitive};
 
 use super::x64::Register;
 use crate::heap::{SMALL_WORDS, WORD};
-use crate::machine::Stop;
 use crate::primitive::Context;
+use crate::stop::Stop;
 use crate::value::Word;
 
 /// The registers in which Cranelift's `tail` convention passes integers, and returns them.
@@ -18,10 +20,10 @@ pub(super) const RESULTS: [Register; 6] =
 const FLOAT_REGISTERS: usize = 8;
 
 /// The most arguments that a closure is given at once, which leaves a register for the closure.
-pub(super) const MOST_APPLIED: usize = ARGUMENTS.len() - 1;
+pub(crate) const MOST_APPLIED: usize = ARGUMENTS.len() - 1;
 
 /// A closure that holds more than this is extended by the runtime, and not by [`Unit::Partial`].
-pub(super) const MOST_HELD: usize = 16;
+pub(crate) const MOST_HELD: usize = 16;
 
 /// The words that code may allocate after one comparison with [`Shared::heap_limit`].
 pub(super) const HEADROOM: u32 = SMALL_WORDS as u32;
@@ -54,15 +56,20 @@ impl Shared {
     /// Takes over the state of the heap and the fuel, for code to go on with.
     #[inline]
     pub(super) fn load(&self, Context { heap, fuel, .. }: &Context) {
-        self.next.set(heap.next.get());
-        self.heap_limit.set(heap.limit.get().saturating_sub(SMALL_WORDS * WORD));
+        self.next.set(heap.next());
+        self.heap_limit.set(heap.limit().saturating_sub(SMALL_WORDS * WORD));
         self.fuel.set(fuel.left);
     }
 
     /// Gives it back.
+    ///
+    /// # Safety
+    ///
+    /// `next` is fit for [`crate::heap::Heap::set_next`].
     #[inline]
-    pub(super) fn unload(&self, Context { heap, fuel, .. }: &mut Context) {
-        heap.next.set(self.next.get());
+    pub(super) unsafe fn unload(&self, Context { heap, fuel, .. }: &mut Context) {
+        // SAFETY: as the caller promises.
+        unsafe { heap.set_next(self.next.get()) };
         fuel.left = self.fuel.get();
     }
 }
@@ -93,7 +100,7 @@ pub(super) fn locations(kinds: &[Kind]) -> impl Iterator<Item = (usize, Location
 
 /// What is compiled as one piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     Function(u32),
     /// The loop with its head at an instruction, entered from the interpreter and left to it.
     Loop {
@@ -117,11 +124,11 @@ pub(super) enum Unit {
 }
 
 impl Unit {
-    pub(super) fn head(self) -> Option<u32> {
+    pub(crate) fn head(self) -> Option<u32> {
         if let Self::Loop { head, .. } = self { Some(head) } else { None }
     }
 
-    pub(super) fn function(self) -> Option<u32> {
+    pub(crate) fn function(self) -> Option<u32> {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
             Self::Force | Self::Primitive | Self::Partial { .. } | Self::Surplus { .. } => None,
@@ -131,7 +138,7 @@ impl Unit {
 
 /// What code can call. Each has an address that suspends the code and asks the runtime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Request {
+pub(crate) enum Request {
     /// Runs a unit. Once that is compiled, its callers are patched to go there directly.
     Run(Unit),
     /// Applies a closure to this many arguments, for which it has no adapter.

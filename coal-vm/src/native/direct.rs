@@ -6,9 +6,9 @@
 use coal_bytecode::Primitive;
 
 use super::convention::Shared;
-use crate::machine::Stop;
-use crate::primitive::{Context, number, routine};
-use crate::value::{Value, Word};
+use crate::primitive::{self, Context, number};
+use crate::stop::Stop;
+use crate::value::Word;
 
 /// Two words, which are returned in two registers.
 #[repr(C)]
@@ -32,7 +32,8 @@ pub(super) extern "sysv64" fn evaluate(a: Word, b: Word, index: usize) -> Word {
 ///
 /// # Safety
 ///
-/// The caller is running machine code, and `shared` is its own.
+/// The caller is running machine code, `shared` is its own and has its allocation pointer, and the
+/// words are the primitive's arguments.
 pub(super) unsafe extern "sysv64" fn compute(
     a: Word,
     b: Word,
@@ -43,17 +44,19 @@ pub(super) unsafe extern "sysv64" fn compute(
     const FAILURE: Attempt = Attempt { result: 0, has_failed: 1 };
     // SAFETY: while code runs, this points to a context that nothing else uses.
     let context = unsafe { &mut *(shared.context.get() as *mut Context) };
-    shared.unload(context);
+    // SAFETY: the code has just stored its allocation pointer.
+    unsafe { shared.unload(context) };
     let fuel = context.fuel.mark();
     if context.heap.is_due() {
         return FAILURE;
     }
     context.primitive = Primitive::ALL[index];
-    let outcome = routine(context.primitive)(context, Value(a), Value(b), Value(c));
+    // SAFETY: as the caller promises.
+    let outcome = unsafe { primitive::compute(context, [a, b, c]) };
     // A debt stays: the second attempt may take less, if this one has flattened a rope.
     if outcome.is_err_and(|stop| stop != Stop::OutOfFuel) {
         context.fuel.rewind(fuel);
     }
     shared.load(context);
-    outcome.map_or(FAILURE, |Value(result)| Attempt { result, has_failed: 0 })
+    outcome.map_or(FAILURE, |result| Attempt { result, has_failed: 0 })
 }

@@ -22,7 +22,7 @@ pub(super) struct Block {
     predecessors: SmallVec<[BlockId; 2]>,
 }
 
-pub(super) struct Graph<'a> {
+pub(crate) struct Graph<'a> {
     pub(super) function: &'a Function,
     pub(super) blocks: Vec<Block>,
     /// For each block, the locals that may be read after its start before they are written.
@@ -71,14 +71,14 @@ impl<'a> Graph<'a> {
     }
 
     /// The instructions in the loop with its head at an instruction, or else in the function.
-    pub(super) fn size(&self, head: Option<u32>) -> usize {
+    pub(crate) fn size(&self, head: Option<u32>) -> usize {
         head.map_or(self.function.code.len(), |head| {
             self.loop_body(self.block_at(head)).into_iter().map(|id| self.code(id).len()).sum()
         })
     }
 
     /// The nearest head before an instruction that is jumped to from there or beyond.
-    pub(super) fn enclosing_loop(&self, pc: u32) -> Option<u32> {
+    pub(crate) fn enclosing_loop(&self, pc: u32) -> Option<u32> {
         let id = self.block_at(pc);
         let encloses = |block: &&Block| block.predecessors.last().is_some_and(|&last| last >= id);
         self.blocks[..id].iter().rfind(encloses).map(|block| block.start)

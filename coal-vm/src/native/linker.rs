@@ -15,7 +15,7 @@ use super::memory::CodeMemory;
 use super::translate::word;
 use super::x64::{Assembler, Register};
 use crate::heap::{Header, Shape, WORD};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::Word;
 
 /// A unit starts on a boundary at which the processor fetches.

@@ -2,16 +2,12 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::Range;
-
 use super::x64::{DISPLACEMENT, displacement};
-use crate::heap::Region;
-use crate::machine::Stop;
+use crate::platform::{Access, Region};
+use crate::stop::Stop;
 
 /// Small enough that a 32-bit displacement reaches from anywhere to anywhere.
 const CAPACITY: usize = 256 << 20;
-
-const PAGE: usize = 4096;
 
 /// Code is added and patched in batches, each of which takes effect at [`CodeMemory::commit`].
 pub(super) struct CodeMemory {
@@ -26,12 +22,12 @@ pub(super) struct CodeMemory {
 impl CodeMemory {
     pub(super) fn new() -> Option<Self> {
         let region = Region::reserve(CAPACITY)?;
-        Some(Self { end: region.start, region, added: Vec::new(), patches: Vec::new() })
+        Some(Self { end: region.start(), region, added: Vec::new(), patches: Vec::new() })
     }
 
     /// Whether what remains should be kept for the stubs that running code cannot do without.
     pub(super) fn is_short(&self) -> bool {
-        self.end - self.region.start > CAPACITY / 2
+        self.end - self.region.start() > CAPACITY / 2
     }
 
     /// Adds code, and gives its address.
@@ -52,11 +48,15 @@ impl CodeMemory {
     pub(super) fn commit(&mut self) -> Result<(), Stop> {
         let end = self.end + self.added.len();
         let start = self.patches.iter().map(|patch| patch.0).fold(self.end, usize::min);
-        if end - self.region.start > CAPACITY {
+        if end - self.region.start() > CAPACITY {
             return Err(Stop::OutOfMemory);
         }
-        assert!(start >= self.region.start);
-        self.protect(start..end, libc::PROT_READ | libc::PROT_WRITE)?;
+        assert!(start >= self.region.start());
+        // SAFETY: the range has just been checked. Code runs only inside `Suspension::run`, so none
+        // is running, and after a failure none will.
+        if !unsafe { self.region.protect(start..end, Access::Write) } {
+            return Err(Stop::OutOfMemory);
+        }
         // SAFETY: these bytes are within the region and writable, and no code is running.
         let bytes = unsafe { std::slice::from_raw_parts_mut(start as *mut u8, end - start) };
         bytes[self.end - start..].copy_from_slice(&self.added);
@@ -65,13 +65,8 @@ impl CodeMemory {
         }
         self.added.clear();
         self.end = end;
-        self.protect(start..end, libc::PROT_READ | libc::PROT_EXEC)
-    }
-
-    fn protect(&self, range: Range<usize>, protection: libc::c_int) -> Result<(), Stop> {
-        let start = range.start / PAGE * PAGE;
-        // SAFETY: the pages are the region's, and Rust holds no reference into them.
-        let status = unsafe { libc::mprotect(start as *mut _, range.end - start, protection) };
-        if status == 0 { Ok(()) } else { Err(Stop::OutOfMemory) }
+        // SAFETY: the range is the same, and `bytes` is not used again.
+        let is_executable = unsafe { self.region.protect(start..end, Access::Execute) };
+        if is_executable { Ok(()) } else { Err(Stop::OutOfMemory) }
     }
 }

@@ -13,7 +13,8 @@ use super::compiler::Site;
 use super::convention::{Request, Unit};
 use super::linker::Landmarks;
 use super::switch::{Registers, Suspension};
-use crate::heap::{Region, Scope, WORD};
+use crate::heap::{Scope, WORD};
+use crate::platform::Region;
 use crate::value::Value;
 
 pub(super) const LARGEST_FRAME: u32 = 32 << 10;
@@ -62,7 +63,7 @@ impl Stack {
     pub(super) fn new(budget: usize, young_end: usize) -> Option<Self> {
         let size = (SLACK + FIRST_SIZE + budget).next_multiple_of(FIRST_SIZE);
         let region = Region::reserve(size)?;
-        let top = region.start + size;
+        let top = region.start() + size;
         let (activations, barriers) = (Vec::new(), Vec::new());
         Some(Self { region, top, limit: top - FIRST_SIZE, activations, barriers, young_end })
     }
@@ -81,7 +82,7 @@ impl Stack {
     pub(super) fn grow(&mut self, bytes: usize) {
         let was_deep = self.top - self.limit >= DEEP;
         self.limit -= bytes;
-        assert!(self.limit >= self.region.start + SLACK, "charges are within the budget");
+        assert!(self.limit >= self.region.start() + SLACK, "charges are within the budget");
         if !was_deep && self.top - self.limit >= DEEP {
             self.region.prefer_huge_pages(0..self.limit);
         }
@@ -124,8 +125,14 @@ impl Stack {
     }
 
     /// Whether the pending request is a tail call from the activation's only frame.
-    pub(super) fn is_vacated(&mut self, landmarks: &Landmarks) -> bool {
-        Frames::of(self.innermost(), landmarks).return_address() == landmarks.finish
+    ///
+    /// # Safety
+    ///
+    /// Every activation is suspended at a request, in code that `landmarks` describes.
+    pub(super) unsafe fn is_vacated(&mut self, landmarks: &Landmarks) -> bool {
+        // SAFETY: as the caller promises.
+        let frames = unsafe { Frames::of(self.innermost(), landmarks) };
+        frames.return_address() == landmarks.finish
     }
 
     /// Takes away the barrier that code has reached, and gives the address that it stood for.
@@ -140,7 +147,10 @@ impl Stack {
         }
     }
 
-    pub(super) fn visit(
+    /// # Safety
+    ///
+    /// Every activation is suspended at a request, in code that `landmarks` describes.
+    pub(super) unsafe fn visit(
         &mut self,
         landmarks: &Landmarks,
         scope: Scope,
@@ -156,7 +166,9 @@ impl Stack {
         let activations = self.activations.iter().rev();
         let unguarded =
             activations.take_while(|a| a.suspension.stack_pointer() < innermost_barrier);
-        for Frame { slot, pointer, site } in unguarded.flat_map(|a| Frames::of(a, landmarks)) {
+        // SAFETY: as the caller promises.
+        let frames = unguarded.flat_map(|a| unsafe { Frames::of(a, landmarks) });
+        for Frame { slot, pointer, site } in frames {
             if slot as usize >= next_candidate {
                 candidates.push(slot);
                 next_candidate = slot as usize + BARRIER_INTERVAL;
@@ -166,7 +178,7 @@ impl Stack {
                 // SAFETY: the site's frame has a value in this slot, and its code is suspended.
                 let root = unsafe { &mut *slots.add(index.into()) };
                 visit(root);
-                if root.is_pointer() && (root.0 as usize) < self.young_end {
+                if root.is_pointer() && (root.bits() as usize) < self.young_end {
                     candidates.clear();
                 }
             }
@@ -179,10 +191,16 @@ impl Stack {
     }
 
     /// Ends the innermost activation, if any, and shows `report` where each of its frames was.
-    pub(super) fn abandon(&mut self, landmarks: &Landmarks, report: impl FnMut(&Site)) {
+    ///
+    /// # Safety
+    ///
+    /// Every activation is suspended at a request, in code that `landmarks` describes.
+    pub(super) unsafe fn abandon(&mut self, landmarks: &Landmarks, report: impl FnMut(&Site)) {
         self.remove_barriers();
         if let Some(activation) = self.activations.pop() {
-            Frames::of(&activation, landmarks).map(|frame| frame.site).for_each(report);
+            // SAFETY: as the caller promises.
+            let frames = unsafe { Frames::of(&activation, landmarks) };
+            frames.map(|frame| frame.site).for_each(report);
         }
     }
 }
@@ -204,7 +222,11 @@ struct Frames<'a> {
 }
 
 impl<'a> Frames<'a> {
-    fn of(activation: &Activation, landmarks: &'a Landmarks) -> Self {
+    /// # Safety
+    ///
+    /// The activation is suspended at a request, in code that `landmarks` describes, and does not
+    /// run while the result is in use.
+    unsafe fn of(activation: &Activation, landmarks: &'a Landmarks) -> Self {
         let (slot, pointer) = activation.suspension.caller();
         Self { landmarks, slot, pointer, last: None }
     }

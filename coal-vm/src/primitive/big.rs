@@ -11,7 +11,7 @@ use rug::{Assign, Integer};
 
 use super::Context;
 use crate::heap::WORD;
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::{Value, Word, from_f32};
 
 /// The most bits in a result, which keeps every count of bits within a `u32`.

@@ -6,8 +6,8 @@ use coal_bytecode::Primitive;
 
 use super::Context;
 use crate::heap::Heap;
-use crate::machine::Stop;
-use crate::value::{Value, from_f32};
+use crate::stop::Stop;
+use crate::value::Value;
 
 const MOST_DIGITS: usize = 100;
 
@@ -60,7 +60,7 @@ impl Context<'_, '_> {
         self.fuel.spend(text.len())?;
         if self.primitive == Primitive::ParseF32 {
             let number = text.parse().ok().filter(|number: &f32| number.is_finite());
-            return Ok(number.map(|number| Value(from_f32(number))));
+            return Ok(number.map(Value::float));
         }
         let number = text.parse().ok().filter(|number: &f64| number.is_finite());
         number.map(|number| self.heap.box_f64(number)).transpose()

@@ -8,9 +8,10 @@
 use std::ops::Range;
 
 use super::Context;
+use crate::fuel::Fuel;
 use crate::heap::Heap;
 use crate::heap::text::LONGEST_COPIED_SUM;
-use crate::machine::{Fuel, Stop};
+use crate::stop::Stop;
 use crate::value::{Value, Word, from_i32};
 
 /// How many levels of a rope are looked through.

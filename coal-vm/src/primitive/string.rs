@@ -5,10 +5,10 @@ use std::cmp::Ordering;
 use unicode_normalization::UnicodeNormalization;
 
 use super::rope::flatten;
-use super::{CELL_BYTES, Context, character};
-use crate::heap::Text;
+use super::{Context, character};
 use crate::heap::text::{PIECE, shared_pieces};
-use crate::machine::Stop;
+use crate::heap::{CELL_BYTES, Text};
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// The order of two strings, if their first few bytes settle it.
@@ -85,7 +85,7 @@ impl<'m> Context<'m, '_> {
         let mut text = String::with_capacity(length);
         for element in elements {
             element.as_atom().ok_or(Stop::IllTyped)?;
-            text.push(character(element.0));
+            text.push(character(element.bits()));
         }
         self.heap.counted_string(&text, length)
     }

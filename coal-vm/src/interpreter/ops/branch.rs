@@ -7,7 +7,7 @@ use crate::interpreter::dispatch::{
     Jump, Next, Op, Registers, Slot, Status, keep_apart, read, units,
 };
 use crate::primitive::number;
-use crate::value::{Value, Word};
+use crate::value::{Word, is_pointer};
 
 pub(crate) struct Goto;
 
@@ -15,8 +15,9 @@ impl Op for Goto {
     type Operands = Jump;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, jump: &Jump) -> Status {
-        r.jump(jump)
+    unsafe fn run<K: Next>(r: Registers, jump: &Jump) -> Status {
+        // SAFETY: the jump is this op's own.
+        unsafe { r.jump(jump) }
     }
 }
 
@@ -35,9 +36,12 @@ impl<const P: u8, const WHEN: bool, A: Source, B: Source> Op for Compare<P, WHEN
     type Operands = Comparing;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Comparing) -> Status {
-        let truth = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
-        r.branch::<K, _>(o, (truth != 0) == WHEN, &o.jump)
+    unsafe fn run<K: Next>(r: Registers, o: &Comparing) -> Status {
+        // SAFETY: the op reads its own arguments, and takes its own jump or goes on.
+        unsafe {
+            let truth = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
+            r.branch::<K, _>(o, (truth != 0) == WHEN, &o.jump)
+        }
     }
 }
 
@@ -58,8 +62,11 @@ impl<A: Source> Op for InRange<A> {
     type Operands = Ranging;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Ranging) -> Status {
-        r.branch::<K, _>(o, A::slot(r, o.source).wrapping_sub(o.first) <= o.span, &o.jump)
+    unsafe fn run<K: Next>(r: Registers, o: &Ranging) -> Status {
+        // SAFETY: the op reads its own arguments, and takes its own jump or goes on.
+        unsafe {
+            r.branch::<K, _>(o, A::slot(r, o.source).wrapping_sub(o.first) <= o.span, &o.jump)
+        }
     }
 }
 
@@ -77,8 +84,9 @@ impl<const WHEN: bool, A: Source> Op for IfObject<WHEN, A> {
     type Operands = Testing;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Testing) -> Status {
-        r.branch::<K, _>(o, Value(A::slot(r, o.source)).is_pointer() == WHEN, &o.jump)
+    unsafe fn run<K: Next>(r: Registers, o: &Testing) -> Status {
+        // SAFETY: the op reads its own arguments, and takes its own jump or goes on.
+        unsafe { r.branch::<K, _>(o, is_pointer(A::slot(r, o.source)) == WHEN, &o.jump) }
     }
 }
 
@@ -101,14 +109,18 @@ impl<A: Source> Op for Switch<A> {
     type Operands = Switching;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Switching) -> Status {
-        let mut index = (A::slot(r, o.source) >> 32).min(o.last.into());
-        for (case, jump) in (0..).zip(&o.tested) {
-            if index == case {
-                return r.jump(jump);
+    unsafe fn run<K: Next>(r: Registers, o: &Switching) -> Status {
+        // SAFETY: the index is cut down to the last case, and the table has a jump for each case.
+        // So has `tested`, as far as the cases go.
+        unsafe {
+            let mut index = (A::slot(r, o.source) >> 32).min(o.last.into());
+            for (case, jump) in (0..).zip(&o.tested) {
+                if index == case {
+                    return r.jump(jump);
+                }
+                index = keep_apart(index);
             }
-            index = keep_apart(index);
+            r.jump(&read(o.table.0.wrapping_add(index as usize * units::<Jump>())))
         }
-        r.jump(&read(o.table.0.wrapping_add(index as usize * units::<Jump>())))
     }
 }

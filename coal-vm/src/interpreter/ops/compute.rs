@@ -6,12 +6,12 @@ use coal_bytecode::{Kind, Primitive};
 
 use super::{Source, primitive};
 use crate::heap::{Heap, Shape};
+use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands};
 use crate::interpreter::stack::SiteId;
-use crate::machine::Machine;
 use crate::primitive::string::order_by_start;
 use crate::primitive::{self, big, number};
-use crate::value::{Value, Word, from_bool, from_i32, to_i32};
+use crate::value::{Value, Word, from_bool, from_i32, is_atom, is_small, to_i32};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -27,9 +27,13 @@ impl Op for Move {
     type Operands = Unary;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Unary) -> Status {
-        r.set(o.result, r.get(o.source));
-        r.next::<K, _>(o, 0)
+    unsafe fn run<K: Next>(r: Registers, o: &Unary) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            r.set(o.result, r.get(o.source));
+            r.next::<K, _>(o, 0)
+        }
     }
 }
 
@@ -47,9 +51,13 @@ impl Op for Load {
     type Operands = Loading;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Loading) -> Status {
-        r.set(o.result, o.word);
-        r.next::<K, _>(o, 0)
+    unsafe fn run<K: Next>(r: Registers, o: &Loading) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            r.set(o.result, o.word);
+            r.next::<K, _>(o, 0)
+        }
     }
 }
 
@@ -60,21 +68,37 @@ impl<A: Source> Op for Unbox<A> {
     type Operands = Unary;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Unary) -> Status {
-        let word = A::slot(r, o.source);
-        if Value(word).is_atom() { r.give::<K, _>(o, o.result, word) } else { r.ill_typed() }
+    unsafe fn run<K: Next>(r: Registers, o: &Unary) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            let word = A::slot(r, o.source);
+            if is_atom(word) { r.give::<K, _>(o, o.result, word) } else { r.ill_typed() }
+        }
     }
 }
 
 /// Writes a primitive's result to a slot and to the accumulator for its kind, and goes on.
+///
+/// # Safety
+///
+/// As for [`Registers::give`].
 #[inline(always)]
-fn give<const P: u8, K: Next, T>(mut r: Registers, o: &T, slot: Slot, result: Word) -> Status {
-    if const { matches!(primitive(P).result(), Kind::F64) } {
-        r.float = f64::from_bits(result);
-        r.set(slot, result);
-        r.next::<K, T>(o, 0)
-    } else {
-        r.give::<K, T>(o, slot, result)
+unsafe fn give<const P: u8, K: Next, T>(
+    mut r: Registers,
+    o: &T,
+    slot: Slot,
+    result: Word,
+) -> Status {
+    // SAFETY: as the caller promises.
+    unsafe {
+        if const { matches!(primitive(P).result(), Kind::F64) } {
+            r.float = f64::from_bits(result);
+            r.set(slot, result);
+            r.next::<K, T>(o, 0)
+        } else {
+            r.give::<K, T>(o, slot, result)
+        }
     }
 }
 
@@ -93,9 +117,13 @@ impl<const P: u8, A: Source, B: Source> Op for Compute<P, A, B> {
     type Operands = Binary;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Binary) -> Status {
-        let result = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
-        give::<P, K, _>(r, o, o.result, result)
+    unsafe fn run<K: Next>(r: Registers, o: &Binary) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            let result = number::evaluate(const { primitive(P) }, A::read(r, o.a), B::read(r, o.b));
+            give::<P, K, _>(r, o, o.result, result)
+        }
     }
 }
 
@@ -124,17 +152,21 @@ impl<const REMAINDER: bool, A: Source> Op for Divide<REMAINDER, A> {
     type Operands = Dividing;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Dividing) -> Status {
-        let word = A::slot(r, o.dividend);
-        let twice = word as i64 >> 31;
-        // The product is a little too far from zero, so its floor is one too low if negative.
-        let floor = ((i128::from(twice) * i128::from(o.reciprocal)) >> 64) as i64;
-        let quotient = (floor - (twice >> 63)) as Word;
-        let result = match REMAINDER {
-            true => word.wrapping_sub(quotient.wrapping_mul(o.divisor)),
-            false => quotient << 32,
-        };
-        r.give::<K, _>(o, o.result, result)
+    unsafe fn run<K: Next>(r: Registers, o: &Dividing) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            let word = A::slot(r, o.dividend);
+            let twice = word as i64 >> 31;
+            // The product is a little too far from zero, so its floor is one too low if negative.
+            let floor = ((i128::from(twice) * i128::from(o.reciprocal)) >> 64) as i64;
+            let quotient = (floor - (twice >> 63)) as Word;
+            let result = match REMAINDER {
+                true => word.wrapping_sub(quotient.wrapping_mul(o.divisor)),
+                false => quotient << 32,
+            };
+            r.give::<K, _>(o, o.result, result)
+        }
     }
 }
 
@@ -165,24 +197,36 @@ impl Op for Perform {
     type Operands = General;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &General) -> Status {
-        let (args, machine) = (o.arguments(|slot| r.get(slot)), r.save());
-        machine.interpreter.stack.site = o.site;
-        let result = machine.primitive(primitive(o.opcode as u8), args)?;
-        let r = Registers { hp: machine.heap.next.get(), float: f64::from_bits(result), ..r };
-        r.give::<K, _>(o, o.result, result)
+    unsafe fn run<K: Next>(r: Registers, o: &General) -> Status {
+        // SAFETY: the op names the primitive's arguments, and its safepoint is set before anything
+        // collects. A collection does not move the stack, and `hp` is loaded again, so the
+        // registers are live afterwards.
+        unsafe {
+            let (args, machine) = (o.arguments(|slot| r.get(slot)), r.save());
+            machine.interpreter.stack.site = o.site;
+            let result = machine.primitive(primitive(o.opcode as u8), args)?;
+            let r = Registers { hp: machine.heap.next(), float: f64::from_bits(result), ..r };
+            r.give::<K, _>(o, o.result, result)
+        }
     }
 }
 
+/// # Safety
+///
+/// The saved registers are at an op whose operands are a [`General`].
 #[inline(never)]
-fn perform(machine: &mut Machine) -> Status {
-    let ip = machine.interpreter.ip;
-    let (o, stack) = (operands::<General>(ip), &mut machine.interpreter.stack);
-    let args = o.arguments(|slot| *stack.slot(slot));
-    stack.site = o.site;
-    let result = machine.primitive(primitive(o.opcode as u8), args)?;
-    machine.interpreter.give(o.result, result, after::<General>(ip, 0));
-    Ok(())
+unsafe fn perform(machine: &mut Machine) -> Status {
+    // SAFETY: the op names the primitive's arguments, and its safepoint is set before anything
+    // collects.
+    unsafe {
+        let ip = machine.interpreter.ip;
+        let (o, stack) = (operands::<General>(ip), &mut machine.interpreter.stack);
+        let args = o.arguments(|slot| *stack.slot(slot));
+        stack.site = o.site;
+        let result = machine.primitive(primitive(o.opcode as u8), args)?;
+        machine.interpreter.give(o.result, result, after::<General>(ip, 0));
+        Ok(())
+    }
 }
 
 /// Applies any primitive on numbers.
@@ -192,10 +236,14 @@ impl Op for Evaluate {
     type Operands = General;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &General) -> Status {
-        let [a, b, _] = o.arguments(|slot| r.get(slot));
-        let result = evaluate(o.opcode as u8, a, b);
-        Registers { float: f64::from_bits(result), ..r }.give::<K, _>(o, o.result, result)
+    unsafe fn run<K: Next>(r: Registers, o: &General) -> Status {
+        // SAFETY: the op reads its own arguments, and writes a result of the kind that the
+        // translator expects to its own slot.
+        unsafe {
+            let [a, b, _] = o.arguments(|slot| r.get(slot));
+            let result = evaluate(o.opcode as u8, a, b);
+            Registers { float: f64::from_bits(result), ..r }.give::<K, _>(o, o.result, result)
+        }
     }
 }
 
@@ -211,69 +259,78 @@ impl<const P: u8, A: Source, B: Source> Op for Quick<P, A, B> {
     type Operands = General;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &General) -> Status {
-        let second = if B::IS_IMMEDIATE { o.immediate } else { B::slot(r, o.args[1]) };
-        let (a, b) = (Value(A::slot(r, o.args[0])), Value(second));
-        match common_case(r.heap(), const { primitive(P) }, a, b, B::IS_IMMEDIATE) {
-            Some(result) => give::<P, K, _>(r, o, o.result, result),
-            None => r.fall_back(perform),
+    unsafe fn run<K: Next>(r: Registers, o: &General) -> Status {
+        // SAFETY: the op names the primitive's arguments and its slot for the result, and has the
+        // operands that `perform` needs.
+        unsafe {
+            let second = if B::IS_IMMEDIATE { o.immediate } else { B::slot(r, o.args[1]) };
+            let (a, b) = (A::slot(r, o.args[0]), second);
+            match common_case(r.heap(), const { primitive(P) }, a, b, B::IS_IMMEDIATE) {
+                Some(result) => give::<P, K, _>(r, o, o.result, result),
+                None => r.fall_back(perform),
+            }
         }
     }
 }
 
 /// The result of a primitive, where that takes neither a call nor an allocation. An immediate
 /// argument of a primitive on big integers is a small integer.
+///
+/// # Safety
+///
+/// Each argument that the primitive takes as an `any` is a current value.
 #[cfg_attr(sibling_calls, inline(always))]
-fn common_case(
+unsafe fn common_case(
     heap: &Heap,
     primitive: Primitive,
-    a: Value,
-    b: Value,
+    x: Word,
+    y: Word,
     is_immediate: bool,
 ) -> Option<Word> {
     use Primitive as P;
+    // SAFETY: the arms call these only for an argument that their primitive takes as an `any`.
+    let (a, b) = (|| unsafe { Value::from_bits(x) }, || unsafe { Value::from_bits(y) });
     // Small integers are ordered, added and subtracted as they are, but for the tag.
-    let tagged =
-        (a.is_small() && (is_immediate || b.is_small())).then_some((a.0 as i64, b.0 as i64));
+    let tagged = (is_small(x) && (is_immediate || is_small(y))).then_some((x as i64, y as i64));
     const TAG: i64 = Value::SMALL_TAG as i64;
     match primitive {
-        P::BoxI64 | P::I64ToBig => Value::small(a.0 as i64).map(|value| value.0),
-        P::I32ToBig => Value::small(to_i32(a.0).into()).map(|value| value.0),
-        P::UnboxI64 => heap.unbox_i64(a).ok().map(|number| number as Word),
-        P::BoxF64 => Value::double(f64::from_bits(a.0)).map(|value| value.0),
-        P::UnboxF64 => a.as_double().map(f64::to_bits),
-        P::BigToI32 => a.as_small().map(|number| from_i32(number as i32)),
-        P::BigToI64 => a.as_small().map(|number| number as Word),
-        P::Tag => primitive::tag(heap, a).ok(),
-        P::IsBlock => Some(from_bool(a.is_pointer())),
+        P::BoxI64 | P::I64ToBig => Value::small(x as i64).map(Value::bits),
+        P::I32ToBig => Value::small(to_i32(x).into()).map(Value::bits),
+        P::UnboxI64 => heap.unbox_i64(a()).ok().map(|number| number as Word),
+        P::BoxF64 => Value::double(f64::from_bits(x)).map(Value::bits),
+        P::UnboxF64 => a().as_double().map(f64::to_bits),
+        P::BigToI32 => a().as_small().map(|number| from_i32(number as i32)),
+        P::BigToI64 => a().as_small().map(|number| number as Word),
+        P::Tag => primitive::tag(heap, a()).ok(),
+        P::IsBlock => Some(from_bool(a().is_pointer())),
         P::AddBig => tagged.and_then(|(a, b)| a.checked_add(b - TAG)).map(|sum| sum as Word),
         P::SubBig => tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest as Word),
         P::SubNat => {
             tagged.and_then(|(a, b)| a.checked_sub(b - TAG)).map(|rest| rest.max(TAG) as Word)
         }
         P::AndBig => tagged.map(|(a, b)| (a & b) as Word),
-        P::EqBig => (a.is_small() || b.is_small()).then_some(from_bool(a == b)),
+        P::EqBig => (is_small(x) || is_small(y)).then_some(from_bool(x == y)),
         P::LtBig => tagged.map(|(a, b)| from_bool(a < b)),
         P::LeBig => tagged.map(|(a, b)| from_bool(a <= b)),
         P::MulBig | P::DivBig | P::RemBig => {
-            big::small(primitive, a.as_small()?, b.as_small()?).map(|value| value.0)
+            big::small(primitive, a().as_small()?, b().as_small()?).map(Value::bits)
         }
-        P::StringSize => heap.extent(a).ok().map(|extent| extent.size as Word),
-        P::StringLength => heap.extent(a).ok().map(|extent| extent.length as Word),
+        P::StringSize => heap.extent(a()).ok().map(|extent| extent.size as Word),
+        P::StringLength => heap.extent(a()).ok().map(|extent| extent.length as Word),
         P::StringCharAt => {
-            let byte = *heap.text(a).ok()?.as_bytes().get(b.0 as usize)?;
+            let byte = *heap.text(a()).ok()?.as_bytes().get(y as usize)?;
             byte.is_ascii().then_some(from_i32(byte.into()))
         }
         P::StringEq => {
-            let (left, right) = (heap.text(a).ok()?, heap.text(b).ok()?);
+            let (left, right) = (heap.text(a()).ok()?, heap.text(b()).ok()?);
             Some(from_bool(left.len() == right.len() && order_by_start(left, right)?.is_eq()))
         }
-        P::StringCompare => order_by_start(heap.text(a).ok()?, heap.text(b).ok()?)
+        P::StringCompare => order_by_start(heap.text(a()).ok()?, heap.text(b()).ok()?)
             .map(|order| from_i32(order as i32)),
         P::ArrayLength => {
-            heap.contents(a, Shape::Array).ok().map(|elements| elements.len() as Word)
+            heap.contents(a(), Shape::Array).ok().map(|elements| elements.len() as Word)
         }
-        P::ArrayGet => primitive::element(heap, a, b.0).ok(),
+        P::ArrayGet => primitive::element(heap, a(), y).ok().map(Value::bits),
         _ => None,
     }
 }

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 
 use super::Source;
 use crate::heap::{Header, Heap, WORD};
+use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands, read};
 use crate::interpreter::stack::SiteId;
-use crate::machine::Machine;
 use crate::value::{Value, Word};
 
 /// The slots of the fields are listed after these operands.
@@ -29,17 +29,21 @@ impl<const N: usize> Op for Make<N> {
     type Operands = Making;
 
     #[inline(always)]
-    fn run<K: Next>(mut r: Registers, o: &Making) -> Status {
-        let count = if N == ANY_SIZE { o.header.fields() } else { N };
-        let (object, end) = (r.hp as *mut Word, r.hp + (1 + count) * WORD);
-        if end > r.heap().limit.get() {
-            return r.fall_back(make_after_collecting);
+    unsafe fn run<K: Next>(mut r: Registers, o: &Making) -> Status {
+        // SAFETY: the translator made the header, and listed a value for each field. `hp` is
+        // advanced over a whole object, within the nursery.
+        unsafe {
+            let count = if N == ANY_SIZE { o.header.fields() } else { N };
+            let (object, end) = (r.hp as *mut Word, r.hp + (1 + count) * WORD);
+            if end > r.heap().limit() {
+                return r.fall_back(make_after_collecting);
+            }
+            // The words up to `end` are free.
+            initialize(object, o.header, count, |index| r.listed(o, index));
+            (r.hp, r.acc) = (end, Value::pointer(object).bits());
+            r.set(o.result, r.acc);
+            r.next::<K, _>(o, count)
         }
-        // SAFETY: the words up to `end` are free.
-        unsafe { initialize(object, o.header, count, |index| r.listed(o, index)) };
-        (r.hp, r.acc) = (end, Value::pointer(object).0);
-        r.set(o.result, r.acc);
-        r.next::<K, _>(o, count)
     }
 }
 
@@ -62,20 +66,29 @@ unsafe fn initialize(
     }
 }
 
+/// # Safety
+///
+/// The saved registers are at a [`Make`].
 #[inline(never)]
-fn make_after_collecting(machine: &mut Machine) -> Status {
-    let ip = machine.interpreter.ip;
-    let o = operands::<Making>(ip);
-    let count = o.header.fields();
-    machine.interpreter.stack.site = o.site;
-    let object = machine.allocate(1 + count)?;
-    let stack = &mut machine.interpreter.stack;
-    // SAFETY: that much was just allocated.
+unsafe fn make_after_collecting(machine: &mut Machine) -> Status {
+    // SAFETY: the op's safepoint keeps the fields up to date while room is made, and the object is
+    // written whole before it is used.
     unsafe {
-        initialize(object, o.header, count, |index| *stack.slot(read(after::<Making>(ip, index))))
-    };
-    machine.interpreter.give(o.result, Value::pointer(object).0, after::<Making>(ip, count));
-    Ok(())
+        let ip = machine.interpreter.ip;
+        let o = operands::<Making>(ip);
+        let count = o.header.fields();
+        machine.interpreter.stack.site = o.site;
+        let object = machine.allocate(1 + count)?;
+        let stack = &mut machine.interpreter.stack;
+        // That much was just allocated.
+        initialize(object, o.header, count, |index| *stack.slot(read(after::<Making>(ip, index))));
+        machine.interpreter.give(
+            o.result,
+            Value::pointer(object).bits(),
+            after::<Making>(ip, count),
+        );
+        Ok(())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -103,17 +116,21 @@ impl<const CHECKS: bool, A: Source> Op for Field<CHECKS, A> {
     type Operands = Reading;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Reading) -> Status {
-        let block = Value(A::slot(r, o.block));
-        if CHECKS && !has_form(r.heap(), block, o.form) {
-            return r.ill_typed();
+    unsafe fn run<K: Next>(r: Registers, o: &Reading) -> Status {
+        // SAFETY: the op's argument is a value. It is read as a block only once this op or an
+        // earlier one has checked its form.
+        unsafe {
+            let block = Value::from_bits(A::slot(r, o.block));
+            if CHECKS && !has_form(r.heap(), block, o.form) {
+                return r.ill_typed();
+            }
+            // The block has the number of fields that the verifier compared with the index.
+            let field = *block.address().add(1 + o.index as usize);
+            if field as u32 & o.forbidden != 0 {
+                return r.ill_typed();
+            }
+            r.give::<K, _>(o, o.result, field)
         }
-        // SAFETY: the block has the number of fields that the verifier compared with the index.
-        let field = unsafe { *block.address().add(1 + o.index as usize) };
-        if field as u32 & o.forbidden != 0 {
-            return r.ill_typed();
-        }
-        r.give::<K, _>(o, o.result, field)
     }
 }
 
@@ -140,26 +157,40 @@ impl<A: Source> Op for Fill<A> {
     type Operands = Filling;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, o: &Filling) -> Status {
-        let block = r.value(o.block);
-        if !has_form(r.heap(), block, o.form) {
-            return r.ill_typed();
+    unsafe fn run<K: Next>(r: Registers, o: &Filling) -> Status {
+        // SAFETY: both arguments are values, and the block is written only once its form is
+        // checked.
+        unsafe {
+            let block = r.value(o.block);
+            if !has_form(r.heap(), block, o.form) {
+                return r.ill_typed();
+            }
+            // The block has the number of fields that the verifier compared with the index.
+            let field = &mut *o.place(block);
+            if *field != Value::HOLE {
+                return r.ill_typed();
+            }
+            *field = Value::from_bits(A::slot(r, o.value));
+            if r.heap().is_young(block) {
+                r.next::<K, _>(o, 0)
+            } else {
+                r.fall_back(remember_filled)
+            }
         }
-        // SAFETY: the block has the number of fields that the verifier compared with the index.
-        let field = unsafe { &mut *o.place(block) };
-        if *field != Value::HOLE {
-            return r.ill_typed();
-        }
-        *field = Value(A::slot(r, o.value));
-        if r.heap().is_young(block) { r.next::<K, _>(o, 0) } else { r.fall_back(remember_filled) }
     }
 }
 
+/// # Safety
+///
+/// The saved registers are at a [`Fill`] that has just filled a block which is not young.
 #[inline(never)]
-fn remember_filled(machine: &mut Machine) -> Status {
-    let interpreter = &mut machine.interpreter;
-    let o = operands::<Filling>(interpreter.ip);
-    machine.heap.remember(o.place(Value(*interpreter.stack.slot(o.block))));
-    interpreter.ip = after::<Filling>(interpreter.ip, 0);
-    Ok(())
+unsafe fn remember_filled(machine: &mut Machine) -> Status {
+    // SAFETY: the op has checked that the block has this field.
+    unsafe {
+        let interpreter = &mut machine.interpreter;
+        let o = operands::<Filling>(interpreter.ip);
+        machine.heap.remember(o.place(Value::from_bits(*interpreter.stack.slot(o.block))));
+        interpreter.ip = after::<Filling>(interpreter.ip, 0);
+        Ok(())
+    }
 }

@@ -19,11 +19,19 @@ use crate::value::Word;
 pub(crate) trait Source: 'static {
     const IS_IMMEDIATE: bool = false;
 
-    fn read(r: Registers, operand: u64) -> Word;
+    /// # Safety
+    ///
+    /// `r` is at an op for which the translator chose this source, and this is the operand that
+    /// goes with it.
+    unsafe fn read(r: Registers, operand: u64) -> Word;
 
+    /// # Safety
+    ///
+    /// As for [`Source::read`].
     #[inline(always)]
-    fn slot(r: Registers, slot: Slot) -> Word {
-        Self::read(r, slot.0.into())
+    unsafe fn slot(r: Registers, slot: Slot) -> Word {
+        // SAFETY: as the caller promises.
+        unsafe { Self::read(r, slot.0.into()) }
     }
 }
 
@@ -41,21 +49,22 @@ pub(crate) struct Imm;
 
 impl Source for Mem {
     #[inline(always)]
-    fn read(r: Registers, operand: u64) -> Word {
-        r.get(Slot(operand as u32))
+    unsafe fn read(r: Registers, operand: u64) -> Word {
+        // SAFETY: for this source, the operand is a slot that the op reads.
+        unsafe { r.get(Slot(operand as u32)) }
     }
 }
 
 impl Source for Acc {
     #[inline(always)]
-    fn read(r: Registers, _: u64) -> Word {
+    unsafe fn read(r: Registers, _: u64) -> Word {
         r.acc
     }
 }
 
 impl Source for Float {
     #[inline(always)]
-    fn read(r: Registers, _: u64) -> Word {
+    unsafe fn read(r: Registers, _: u64) -> Word {
         r.float.to_bits()
     }
 }
@@ -64,7 +73,7 @@ impl Source for Imm {
     const IS_IMMEDIATE: bool = true;
 
     #[inline(always)]
-    fn read(_: Registers, operand: u64) -> Word {
+    unsafe fn read(_: Registers, operand: u64) -> Word {
         operand
     }
 }

@@ -3,14 +3,15 @@
 use std::mem::offset_of;
 
 use super::call::make_room;
+use crate::interpreter::Machine;
 use crate::interpreter::code::function_at;
 use crate::interpreter::dispatch::{
     Next, Op, Registers, Slot, Status, Unit, after, operands, read,
 };
 use crate::interpreter::stack::{Link, SiteId};
 use crate::interpreter::{Exit, translate};
-use crate::machine::{Machine, Stop};
-use crate::primitive::call_host;
+use crate::machine::call_host;
+use crate::stop::Stop;
 use crate::value::Value;
 
 /// An op that is nothing but a service.
@@ -18,15 +19,20 @@ pub(crate) trait Served: 'static {
     type Operands: Copy;
 
     /// Does the op, with the saved `ip` at its start, and leaves `ip` at the next one.
-    fn serve(machine: &mut Machine, operands: &Self::Operands) -> Status;
+    ///
+    /// # Safety
+    ///
+    /// The saved registers are at an op of this type, and these are its operands.
+    unsafe fn serve(machine: &mut Machine, operands: &Self::Operands) -> Status;
 }
 
 impl<S: Served> Op for S {
     type Operands = S::Operands;
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, _: &S::Operands) -> Status {
-        r.serve(|machine| S::serve(machine, operands(machine.interpreter.ip)))
+    unsafe fn run<K: Next>(r: Registers, _: &S::Operands) -> Status {
+        // SAFETY: the op is an `S`, so these are its operands, and the service is its own.
+        unsafe { r.serve(|machine| S::serve(machine, operands(machine.interpreter.ip))) }
     }
 }
 
@@ -36,21 +42,24 @@ pub(crate) struct Translate;
 impl Served for Translate {
     type Operands = ();
 
-    fn serve(machine: &mut Machine, (): &()) -> Status {
-        let function = function_at(machine.interpreter.ip);
-        let excess = translate::excess_bytes(machine.program.module(), function);
-        if excess > 0 {
-            let kinds = &machine.program.module().functions[function as usize].params;
-            let mut args = machine.interpreter.stack.slots(kinds.len()).to_vec();
-            machine.interpreter.stack.site = SiteId::EMPTY;
-            machine.holding(kinds, &mut args, |machine| machine.charge(excess))?;
-            machine.interpreter.stack.slots(kinds.len()).copy_from_slice(&args);
+    unsafe fn serve(machine: &mut Machine, (): &()) -> Status {
+        // SAFETY: this op is the entry of a stub, so the first slots hold the function's arguments.
+        unsafe {
+            let function = function_at(machine.interpreter.ip);
+            let excess = translate::excess_bytes(machine.program.module(), function);
+            if excess > 0 {
+                let kinds = &machine.program.module().functions[function as usize].params;
+                let mut args = machine.interpreter.stack.slots(kinds.len()).to_vec();
+                machine.interpreter.stack.site = SiteId::EMPTY;
+                machine.holding(kinds, &mut args, |machine| machine.charge(excess))?;
+                machine.interpreter.stack.slots(kinds.len()).copy_from_slice(&args);
+            }
+            let body = translate::function(machine, function)?;
+            let interpreter = &mut machine.interpreter;
+            interpreter.code.install(body);
+            interpreter.ip = interpreter.code.callees[function as usize].entry;
+            Ok(())
         }
-        let body = translate::function(machine, function)?;
-        let interpreter = &mut machine.interpreter;
-        interpreter.code.install(body);
-        interpreter.ip = interpreter.code.callees[function as usize].entry;
-        Ok(())
     }
 }
 
@@ -60,11 +69,14 @@ pub(crate) struct Reserve;
 impl Served for Reserve {
     type Operands = u32;
 
-    fn serve(machine: &mut Machine, &slots: &u32) -> Status {
-        let next = after::<u32>(machine.interpreter.ip, 0);
-        make_room(machine, slots as usize)?;
-        machine.interpreter.ip = next;
-        Ok(())
+    unsafe fn serve(machine: &mut Machine, &slots: &u32) -> Status {
+        // SAFETY: the translator writes this op only as a function's first.
+        unsafe {
+            let next = after::<u32>(machine.interpreter.ip, 0);
+            make_room(machine, slots as usize)?;
+            machine.interpreter.ip = next;
+            Ok(())
+        }
     }
 }
 
@@ -74,10 +86,13 @@ pub(crate) struct Clear;
 impl Served for Clear {
     type Operands = [Slot; 2];
 
-    fn serve(Machine { interpreter, .. }: &mut Machine, [start, end]: &[Slot; 2]) -> Status {
-        interpreter.stack.slots(end.0 as usize)[start.0 as usize..].fill(0);
-        interpreter.ip = after::<[Slot; 2]>(interpreter.ip, 0);
-        Ok(())
+    unsafe fn serve(Machine { interpreter, .. }: &mut Machine, [start, end]: &[Slot; 2]) -> Status {
+        // SAFETY: the slots are only written, and zero is a valid content of every kind.
+        unsafe {
+            interpreter.stack.slots(end.0 as usize)[start.0 as usize..].fill(0);
+            interpreter.ip = after::<[Slot; 2]>(interpreter.ip, 0);
+            Ok(())
+        }
     }
 }
 
@@ -86,7 +101,7 @@ pub(crate) struct Halt;
 impl Served for Halt {
     type Operands = ();
 
-    fn serve(machine: &mut Machine, (): &()) -> Status {
+    unsafe fn serve(machine: &mut Machine, (): &()) -> Status {
         machine.interpreter.abandon();
         machine.interpreter.exit = Some(Exit::Returned);
         Ok(())
@@ -98,7 +113,7 @@ pub(crate) struct Unreachable;
 impl Served for Unreachable {
     type Operands = ();
 
-    fn serve(_: &mut Machine, (): &()) -> Status {
+    unsafe fn serve(_: &mut Machine, (): &()) -> Status {
         Err(Stop::Unreachable)
     }
 }
@@ -117,15 +132,19 @@ pub(crate) struct Host;
 impl Served for Host {
     type Operands = Hosting;
 
-    fn serve(machine: &mut Machine, o: &Hosting) -> Status {
-        let count = machine.program.module().imports[o.import as usize].params.len();
-        let (ip, stack) = (machine.interpreter.ip, &mut machine.interpreter.stack);
-        let argument = |index| Value(*stack.slot(read(after::<Hosting>(ip, index))));
-        let args: Vec<_> = (0..count).map(argument).collect();
-        stack.site = o.site;
-        let result = call_host(machine, o.import, &args)?;
-        machine.interpreter.give(o.result, result.0, after::<Hosting>(ip, count));
-        Ok(())
+    unsafe fn serve(machine: &mut Machine, o: &Hosting) -> Status {
+        // SAFETY: the op lists a value for each of the import's parameters, and its safepoint is
+        // set before anything collects.
+        unsafe {
+            let count = machine.program.module().imports[o.import as usize].params.len();
+            let (ip, stack) = (machine.interpreter.ip, &mut machine.interpreter.stack);
+            let argument = |index| Value::from_bits(*stack.slot(read(after::<Hosting>(ip, index))));
+            let args: Vec<_> = (0..count).map(argument).collect();
+            stack.site = o.site;
+            let result = call_host(machine, o.import, &args)?;
+            machine.interpreter.give(o.result, result.bits(), after::<Hosting>(ip, count));
+            Ok(())
+        }
     }
 }
 
@@ -136,15 +155,21 @@ impl Op for Burn {
     type Operands = ();
 
     #[inline(always)]
-    fn run<K: Next>(mut r: Registers, o: &()) -> Status {
-        let fuel = &mut r.machine_mut().fuel;
-        fuel.left -= 1;
-        if fuel.left < 0 { r.fall_back(refuel) } else { r.next::<K, _>(o, 0) }
+    unsafe fn run<K: Next>(mut r: Registers, o: &()) -> Status {
+        // SAFETY: only the fuel is changed, and the op has no result.
+        unsafe {
+            let fuel = &mut r.machine_mut().fuel;
+            fuel.left -= 1;
+            if fuel.left < 0 { r.fall_back(refuel) } else { r.next::<K, _>(o, 0) }
+        }
     }
 }
 
+/// # Safety
+///
+/// The saved registers are at a [`Burn`].
 #[inline(never)]
-fn refuel(machine: &mut Machine) -> Status {
+unsafe fn refuel(machine: &mut Machine) -> Status {
     machine.fuel.refill()?;
     machine.interpreter.ip = after::<()>(machine.interpreter.ip, 0);
     Ok(())
@@ -169,30 +194,41 @@ impl Op for Countdown {
     type Operands = ();
 
     #[inline(always)]
-    fn run<K: Next>(r: Registers, (): &()) -> Status {
-        let next = after::<Counting>(r.ip, 0);
-        match read::<Counting>(after::<()>(r.ip, 0)).count.checked_sub(1) {
-            Some(count) => {
-                set_countdown(next, count);
-                K::run(Registers { ip: next, ..r })
+    unsafe fn run<K: Next>(r: Registers, (): &()) -> Status {
+        // SAFETY: the translator puts a `Counting` after this op, and the next op after that.
+        unsafe {
+            let next = after::<Counting>(r.ip, 0);
+            match read::<Counting>(after::<()>(r.ip, 0)).count.checked_sub(1) {
+                Some(count) => {
+                    set_countdown(next, count);
+                    K::run(Registers { ip: next, ..r })
+                }
+                None => r.serve(report_hot),
             }
-            None => r.serve(report_hot),
         }
     }
 }
 
 /// Sets the count of the [`Countdown`] that comes before the op at `next`.
+///
+/// # Safety
+///
+/// `next` is the op after a [`Countdown`].
 #[inline(always)]
-pub(crate) fn set_countdown(next: *const Unit, count: u32) {
+pub(crate) unsafe fn set_countdown(next: *const Unit, count: u32) {
     let place =
         next.cast::<Counting>().wrapping_sub(1).wrapping_byte_add(offset_of!(Counting, count));
     // SAFETY: code is made of cells, and nothing refers to this one.
     unsafe { place.cast::<u32>().cast_mut().write(count) };
 }
 
+/// # Safety
+///
+/// The saved registers are at a [`Countdown`].
 #[inline(never)]
-fn report_hot(Machine { interpreter, .. }: &mut Machine) -> Status {
-    let Counting { link: Link { site, .. }, is_loop, .. } = *operands(interpreter.ip);
+unsafe fn report_hot(Machine { interpreter, .. }: &mut Machine) -> Status {
+    // SAFETY: the translator puts a `Counting` after this op.
+    let Counting { link: Link { site, .. }, is_loop, .. } = unsafe { *operands(interpreter.ip) };
     interpreter.stack.site = site;
     interpreter.ip = after::<Counting>(interpreter.ip, 0);
     let hot = |(function, pc)| Exit::Hot { function, loop_head: (is_loop == 1).then_some(pc) };

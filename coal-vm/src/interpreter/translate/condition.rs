@@ -9,7 +9,7 @@ use crate::interpreter::ops::branch::{
     Compare, Comparing, Goto, IfObject, InRange, Ranging, Testing,
 };
 use crate::interpreter::ops::{Acc, Float, Imm, Mem};
-use crate::value::{Value, Word};
+use crate::value::{self, Word};
 
 /// The jump that follows a test.
 #[derive(Clone, Copy)]
@@ -43,8 +43,7 @@ impl Translator<'_> {
             Instruction::JumpUnless(target) => Branch { when: false, target: target as usize },
             _ => return false,
         };
-        let is_small =
-            |below_top| self.constant(below_top).is_some_and(|word| Value(word).is_small());
+        let is_small = |below_top| self.constant(below_top).is_some_and(value::is_small);
         match primitive {
             P::IsBlock => self.jump_if_object(branch),
             P::EqBig if is_small(0) || is_small(1) => self.jump_if_equal(branch),

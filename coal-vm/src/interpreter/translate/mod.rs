@@ -20,8 +20,9 @@ use super::ops::service::{Burn, Clear, Countdown, Counting, Reserve, Unreachable
 use super::ops::{Acc, Mem};
 use super::stack::{Link, SLACK, Sites};
 use crate::heap::{Header, Shape};
-use crate::machine::{Machine, Stop};
-use crate::value::{Value, Word, from_i32};
+use crate::interpreter::Machine;
+use crate::stop::Stop;
+use crate::value::{self, Value, Word, from_i32};
 use frame::{Fact, Frame, Place};
 use liveness::{Label, Liveness, TRACKED, only};
 
@@ -213,8 +214,8 @@ impl Translator<'_> {
             I::ConstI64(number) => self.push_constant(number as Word),
             I::ConstF32(bits) => self.push_constant(from_i32(bits as i32)),
             I::ConstF64(bits) => self.push_constant(bits),
-            I::Const(index) => self.push_constant(self.constants[index as usize].0),
-            I::Hole => self.push_constant(Value::HOLE.0),
+            I::Const(index) => self.push_constant(self.constants[index as usize].bits()),
+            I::Hole => self.push_constant(Value::HOLE.bits()),
 
             I::Make(tag, count) => self.make(Header::labelled(Shape::Block, count as usize, tag)),
             I::Field(index, count) => self.field(index, count),
@@ -309,7 +310,7 @@ impl Translator<'_> {
     fn unbox_atom(&mut self) {
         let depth = self.frame.stack.len() - 1;
         match self.frame.stack[depth].place {
-            Place::Constant(word) if Value(word).is_atom() => {}
+            Place::Constant(word) if value::is_atom(word) => {}
             Place::Local(local) if self.frame.knows(Slot(local), Fact::Atom) => {}
             Place::Computed(producer)
                 if producer.op == self.latest_field && producer.op == self.latest_op =>

@@ -11,7 +11,7 @@ use crate::interpreter::ops::compute::{
 use crate::interpreter::ops::{Acc, Float, Imm, Mem, Source, primitive};
 use crate::interpreter::stack::SiteId;
 use crate::primitive::number;
-use crate::value::{Value, Word, to_i32};
+use crate::value::{self, Word, to_i32};
 
 impl Translator<'_> {
     pub(super) fn primitive(&mut self, primitive: Primitive) {
@@ -171,7 +171,7 @@ impl Translator<'_> {
     fn quick_binary<const P: u8>(&mut self) {
         let takes_integers =
             primitive(P).mnemonic().ends_with(".big") || primitive(P) == Primitive::SubNat;
-        if takes_integers && self.constant(0).is_some_and(|word| !Value(word).is_small()) {
+        if takes_integers && self.constant(0).is_some_and(|word| !value::is_small(word)) {
             self.load(0);
         }
         self.general(primitive(P), |args| match args {

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use super::Translator;
 use super::state::Fact;
 use crate::heap::{Header, Shape};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::Value;
 
 /// The shape of the object for an `i64` or an `f64` that is not immediate.
@@ -19,7 +19,7 @@ impl Translator<'_> {
     pub(super) fn box_atom(&mut self, kind: Kind) {
         if let Some(bits) = self.state.peek(0).constant {
             self.state.discard(1);
-            return self.push_constant(Kind::Any, Value::atom(bits as i32).0 as i64);
+            return self.push_value(Value::atom(bits as i32));
         }
         let number = self.pop();
         let atom = self.encode_word(kind, number);

@@ -15,8 +15,8 @@ use super::state::{Fact, Operand};
 use super::values::{TRUSTED, machine_type};
 use super::{Mark, Translator};
 use crate::heap::{Shape, WORD};
-use crate::machine::Stop;
 use crate::native::convention::{Location, MOST_APPLIED, Request, Slots, Unit, locations};
+use crate::stop::Stop;
 
 /// The code of a trap that is taken when a check fails.
 pub(in crate::native) const FAILED_CHECK: TrapCode = TrapCode::unwrap_user(1);

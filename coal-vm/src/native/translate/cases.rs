@@ -15,7 +15,7 @@ use super::state::Fact;
 use super::values::TRUSTED;
 use super::{Body, Translator};
 use crate::heap::Shape;
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::Value;
 
 /// With no more cases than this, besides the default, they are compared one by one.

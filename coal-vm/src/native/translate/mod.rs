@@ -42,7 +42,7 @@ use state::{Fact, State};
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
 use super::flow::{Block, BlockId, Graph, Locals, Summary};
 use crate::heap::{Header, Heap, Shape, WORD};
-use crate::machine::Stop;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// A unit with more instructions than this is left to the interpreter.
@@ -251,7 +251,10 @@ impl<'a> Translator<'a> {
         self.state.locals.extend(0..params);
         self.state.retain_locals(|local| body.graph.live(0).contains(local));
         for local in body.live(0).into_iter().filter(|&local| local >= params) {
-            self.push_constant(body.kind(local), 0);
+            match body.kind(local) {
+                Kind::Any => self.push_value(Value::ZERO),
+                kind => self.push_number(kind, 0),
+            }
             self.state.set(local);
         }
         self.spend_fuel();
@@ -305,14 +308,12 @@ impl<'a> Translator<'a> {
             I::Get(local) => self.state.get(local, dies),
             I::Set(local) if !dies => self.state.set(local),
             I::Set(_) | I::Drop => self.state.discard(1),
-            I::ConstI32(number) => self.push_constant(Kind::I32, number.into()),
-            I::ConstI64(number) => self.push_constant(Kind::I64, number),
-            I::ConstF32(bits) => self.push_constant(Kind::F32, bits.into()),
-            I::ConstF64(bits) => self.push_constant(Kind::F64, bits as i64),
-            I::Const(index) => {
-                self.push_constant(Kind::Any, self.environment.constants[index as usize].0 as i64);
-            }
-            I::Hole => self.push_constant(Kind::Any, Value::HOLE.0 as i64),
+            I::ConstI32(number) => self.push_number(Kind::I32, number.into()),
+            I::ConstI64(number) => self.push_number(Kind::I64, number),
+            I::ConstF32(bits) => self.push_number(Kind::F32, bits.into()),
+            I::ConstF64(bits) => self.push_number(Kind::F64, bits as i64),
+            I::Const(index) => self.push_value(self.environment.constants[index as usize]),
+            I::Hole => self.push_value(Value::HOLE),
             I::Make(tag, count) => {
                 let header = Header::labelled(Shape::Block, count as usize, tag);
                 self.construct(header, count as usize, Fact::Block(count));

@@ -10,8 +10,8 @@ use super::calls::{BOXED, Position};
 use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Heap, Shape, WORD};
-use crate::machine::Stop;
 use crate::native::convention::{HEADROOM, Request, Unit};
+use crate::stop::Stop;
 use crate::value::Value;
 
 /// The offset from a pointer to the word of its object at a position, where the header is 0.
@@ -67,14 +67,14 @@ impl Translator<'_> {
         self.expect_block(1, count);
         let (value, block) = (self.pop(), self.pop());
         let old = self.load_word(block, 1 + index as usize);
-        self.expect_equal(old, Value::HOLE.0 as i64);
+        self.expect_equal(old, Value::HOLE.bits() as i64);
         self.overwrite(block, 1 + index as usize, value);
     }
 
     /// Changes a word of an object that may be old.
     pub(super) fn overwrite(&mut self, object: ir::Value, position: usize, value: ir::Value) {
         self.cursor.ins().store(TRUSTED, value, object, word(position));
-        let young_end = self.environment.heap.young_end as i64;
+        let young_end = self.environment.heap.young_end() as i64;
         let is_old = self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, object, young_end);
         self.detour(is_old, |this| {
             let slot = this.cursor.ins().iadd_imm_s(object, i64::from(word(position)));
@@ -89,11 +89,11 @@ impl Translator<'_> {
     }
 
     pub(super) fn global(&mut self, function: u32) {
-        const { assert!(Heap::UNSET.0 | Value::HOLE.0 == Heap::RUNNING.0) };
+        const { assert!(Heap::UNSET.bits() | Value::HOLE.bits() == Heap::RUNNING.bits()) };
         let value = self.load_cell(Kind::Any, &self.environment.heap.globals[function as usize]);
-        let either_mark = self.cursor.ins().bor_imm_u(value, Value::HOLE.0 as i64);
+        let either_mark = self.cursor.ins().bor_imm_u(value, Value::HOLE.bits() as i64);
         let is_missing =
-            self.cursor.ins().icmp_imm_u(IntCC::Equal, either_mark, Heap::RUNNING.0 as i64);
+            self.cursor.ins().icmp_imm_u(IntCC::Equal, either_mark, Heap::RUNNING.bits() as i64);
         let missing = self.split_cold(is_missing);
         self.push(Kind::Any, Fact::Unknown, value);
         self.rejoin(missing, |this| this.ask(Request::Global(function), &[], Kind::Any));

@@ -11,9 +11,9 @@ use super::objects::{LABEL, word};
 use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Shape};
-use crate::machine::Stop;
 use crate::native::convention::Request;
 use crate::native::direct;
+use crate::stop::Stop;
 use crate::value::Value;
 
 impl Translator<'_> {

@@ -11,7 +11,7 @@ use super::primitives::{Attempt, Fast};
 use super::state::Fact;
 use super::values::TRUSTED;
 use crate::heap::{Header, Shape, WORD, text};
-use crate::machine::Stop;
+use crate::stop::Stop;
 
 impl Translator<'_> {
     /// Replaces a string with one of the counts that it holds.

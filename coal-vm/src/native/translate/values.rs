@@ -40,9 +40,18 @@ impl Translator<'_> {
         self.state.push(operand);
     }
 
-    pub(super) fn push_constant(&mut self, kind: Kind, bits: i64) {
-        let fact = if kind == Kind::Any { self.fact_of(Value(bits as u64)) } else { Fact::Unknown };
-        let operand = Operand { constant: Some(bits), ..self.fresh(kind, fact) };
+    /// Pushes a constant that is a bare number.
+    pub(super) fn push_number(&mut self, kind: Kind, bits: i64) {
+        debug_assert!(kind != Kind::Any, "a value goes through `push_value`");
+        let operand = Operand { constant: Some(bits), ..self.fresh(kind, Fact::Unknown) };
+        self.state.push(operand);
+    }
+
+    /// Pushes an immediate value or one of the module's constants, which never move.
+    pub(super) fn push_value(&mut self, value: Value) {
+        let fact = self.fact_of(value);
+        let operand =
+            Operand { constant: Some(value.bits() as i64), ..self.fresh(Kind::Any, fact) };
         self.state.push(operand);
     }
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::{Ending, Fault, FaultKind};
+use crate::api::{Ending, Fault, FaultKind};
 
 /// Why a run stops early. It fits a register, so that `Result<Word, Stop>` fits two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,13 +16,13 @@ pub(crate) enum Stop {
     OutOfRange,
     IllTyped,
     Unreachable,
-    /// The program's dealings with the outside end it: see [`super::Outside::stop`].
+    /// The program's dealings with the outside end it: `Outside::stop` has noted how.
     Outside,
 }
 
 impl Stop {
     /// How a run ends, given its memory limit, unless the outside says otherwise.
-    pub(super) fn ending(self, budget: u64) -> Ending {
+    pub(crate) fn ending(self, budget: u64) -> Ending {
         match self {
             Self::OutOfMemory => {
                 let limit = describe_size(budget);

@@ -2,6 +2,13 @@
 
 use std::sync::OnceLock;
 
+/// What a system that does not tell its memory is taken to have.
+const ASSUMED_MEMORY: u64 = 4 << 30;
+
+/// A resource limit counts reserved addresses, and the heap and the stacks each reserve enough for
+/// the whole budget. So only this fraction of such a limit is taken to be available.
+const USABLE_PART_OF_LIMIT: (u64, u64) = (2, 3);
+
 /// The least of the machine's memory, the container's share and the process's resource limits.
 pub(crate) fn available_memory() -> u64 {
     static BYTES: OnceLock<u64> = OnceLock::new();
@@ -10,11 +17,11 @@ pub(crate) fn available_memory() -> u64 {
             let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
             // SAFETY: `limit` is a valid place for the answer.
             unsafe { libc::getrlimit(resource, &raw mut limit) };
-            // These count addresses, which the heap and the stacks each reserve for themselves.
-            limit.rlim_cur / 3 * 2
+            let (numerator, denominator) = USABLE_PART_OF_LIMIT;
+            limit.rlim_cur / denominator * numerator
         });
         let limits = resource_limits.into_iter().chain(container_memory());
-        limits.fold(physical_memory().unwrap_or(4 << 30), u64::min)
+        limits.fold(physical_memory().unwrap_or(ASSUMED_MEMORY), u64::min)
     })
 }
 

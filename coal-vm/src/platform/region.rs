@@ -4,11 +4,19 @@ use std::ops::Range;
 use std::ptr;
 
 /// A multiple of the page size on every system.
-pub(super) const PAGE: usize = 64 << 10;
+pub(crate) const PAGE: usize = 64 << 10;
+
+/// What may be done with pages of machine code, besides reading them.
+#[cfg(native_tier)]
+#[derive(Clone, Copy)]
+pub(crate) enum Access {
+    Write,
+    Execute,
+}
 
 /// Addresses that are reserved. A page takes memory only once it is written.
 pub(crate) struct Region {
-    pub(crate) start: usize,
+    start: usize,
     size: usize,
 }
 
@@ -19,6 +27,28 @@ impl Region {
         // SAFETY: a new anonymous mapping at an address of the system's choice disturbs nothing.
         let start = unsafe { libc::mmap(ptr::null_mut(), size, protection, flags, -1, 0) };
         (start != libc::MAP_FAILED).then(|| Self { start: start as usize, size })
+    }
+
+    pub(crate) fn start(&self) -> usize {
+        self.start
+    }
+
+    /// Sets the access to every page that `range` touches, and tells whether the system agreed.
+    ///
+    /// # Safety
+    ///
+    /// `range` lies within the region, and nothing will use those pages in a way that `access` forbids.
+    #[cfg(native_tier)]
+    pub(crate) unsafe fn protect(&self, range: Range<usize>, access: Access) -> bool {
+        /// The page size on x86-64, which is the only processor with a native tier.
+        const CODE_PAGE: usize = 4096;
+        let start = range.start / CODE_PAGE * CODE_PAGE;
+        let protection = match access {
+            Access::Write => libc::PROT_READ | libc::PROT_WRITE,
+            Access::Execute => libc::PROT_READ | libc::PROT_EXEC,
+        };
+        // SAFETY: as the caller promises.
+        unsafe { libc::mprotect(start as *mut _, range.end - start, protection) == 0 }
     }
 
     /// Gives the whole pages in `range` back to the system.
@@ -64,6 +94,9 @@ pub(crate) unsafe fn release_pages(range: Range<usize>) {
     unsafe { advise(range, libc::MADV_DONTNEED) }
 }
 
+/// # Safety
+///
+/// The caller owns these addresses, and can bear what the advice does to their contents.
 unsafe fn advise(range: Range<usize>, advice: libc::c_int) {
     let (start, end) = (range.start.next_multiple_of(PAGE), range.end / PAGE * PAGE);
     if start < end {

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::Stop;
-use crate::Options;
+use crate::api::Options;
+use crate::stop::Stop;
 
 /// About a tenth of a millisecond's worth.
 const SLICE: u64 = 20_000;
@@ -21,7 +21,7 @@ pub(crate) struct Fuel<'a> {
 }
 
 impl<'a> Fuel<'a> {
-    pub(super) fn new(options: &'a Options) -> Self {
+    pub(crate) fn new(options: &'a Options) -> Self {
         let (limit, interrupt) = (options.fuel, options.interrupt.as_deref());
         Self { left: 0, reserve: limit.unwrap_or(u64::MAX), limit, interrupt }
     }
@@ -62,7 +62,7 @@ impl<'a> Fuel<'a> {
         (self.left, self.reserve) = (0, mark);
     }
 
-    pub(super) fn used(&self) -> Option<u64> {
+    pub(crate) fn used(&self) -> Option<u64> {
         self.limit.map(|limit| limit - self.reserve.saturating_add_signed(self.left))
     }
 }

@@ -5,15 +5,20 @@ use std::panic::{self, AssertUnwindSafe};
 use coal_bytecode::HostType;
 use rug::Integer;
 
-use super::character;
-use crate::api::Printable;
+use crate::primitive::character;
+
+use crate::api::{FaultKind, HostValue, Printable};
 use crate::heap::Heap;
-use crate::machine::{Machine, Stop, fault};
-use crate::value::{Value, from_bool, from_f32, to_f32};
-use crate::{FaultKind, HostValue};
+use crate::machine::{Frames, Machine};
+use crate::stop::{Stop, fault};
+use crate::value::{Value, to_f32};
 
 /// Calls an import. It is done with its arguments before it allocates.
-pub(crate) fn call_host(machine: &mut Machine, index: u32, args: &[Value]) -> Result<Value, Stop> {
+pub(crate) fn call_host(
+    machine: &mut Machine<impl Frames>,
+    index: u32,
+    args: &[Value],
+) -> Result<Value, Stop> {
     let import = &machine.program.module().imports[index as usize];
     machine.outside.permit(&mut machine.fuel, "calling a host function", &import.name)?;
     let mut args = args.to_vec();
@@ -58,9 +63,9 @@ fn export(heap: &Heap, value: Value, expected: HostType) -> Result<HostValue, St
     Ok(match (expected, value.as_atom()) {
         (HostType::Unit, Some(0)) => HostValue::Unit,
         (HostType::Bool, Some(truth @ (0 | 1))) => HostValue::Bool(truth == 1),
-        (HostType::Char, Some(_)) => HostValue::Char(character(value.0)),
+        (HostType::Char, Some(_)) => HostValue::Char(character(value.bits())),
         (HostType::Int32, Some(number)) => HostValue::Int32(number),
-        (HostType::Float, Some(_)) => HostValue::Float(to_f32(value.0)),
+        (HostType::Float, Some(_)) => HostValue::Float(to_f32(value.bits())),
         (HostType::Int64, _) => HostValue::Int64(heap.unbox_i64(value)?),
         (HostType::Double, _) => HostValue::Double(heap.unbox_f64(value)?),
         (HostType::Bignum, _) => HostValue::Bignum(heap.big(value)?.clone()),
@@ -73,11 +78,11 @@ fn export(heap: &Heap, value: Value, expected: HostType) -> Result<HostValue, St
 fn import_value(heap: &Heap, value: &HostValue) -> Result<Value, Stop> {
     match value {
         HostValue::Unit => Ok(Value::ZERO),
-        HostValue::Bool(truth) => Ok(Value(from_bool(*truth))),
+        HostValue::Bool(truth) => Ok(Value::atom(i32::from(*truth))),
         HostValue::Char(c) => Ok(Value::atom(*c as i32)),
         HostValue::Int32(number) => Ok(Value::atom(*number)),
         HostValue::Int64(number) => heap.box_i64(*number),
-        HostValue::Float(number) => Ok(Value(from_f32(*number))),
+        HostValue::Float(number) => Ok(Value::float(*number)),
         HostValue::Double(number) => heap.box_f64(*number),
         HostValue::Nat(integer) if *integer < 0 => heap.box_big(&Integer::ZERO),
         HostValue::Bignum(integer) | HostValue::Nat(integer) => heap.box_big(integer),

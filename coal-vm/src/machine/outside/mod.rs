@@ -1,14 +1,22 @@
-//! The primitives that touch the world.
+//! The primitives that touch the world, and calls of the host. Unlike the pure primitives, they
+//! cannot be tried twice, so they collect when they need to and take the whole machine.
+
+mod host;
+mod input;
 
 use std::io;
 
 use coal_bytecode::Primitive;
 
-use super::input;
-use crate::machine::{Fuel, Machine, Stop, fault, stream_failure};
+pub(crate) use host::call_host;
+
+use crate::api::{Ending, FaultKind, HostValue, Options, World};
+use crate::fuel::Fuel;
+use crate::heap::CELL_BYTES;
+use crate::machine::{Frames, Machine};
 use crate::random::Generator;
+use crate::stop::{Stop, fault, stream_failure};
 use crate::value::{Value, Word, from_i32, to_i32};
-use crate::{Ending, FaultKind, HostValue, Options, World};
 
 /// Calls the host function for an import.
 type Host<'a> = dyn FnMut(u32, &[HostValue]) -> Result<HostValue, String> + 'a;
@@ -22,10 +30,10 @@ const LONGEST_SHOWN_NAME: usize = 200;
 /// The world and the host of one run.
 pub(crate) struct Outside<'a> {
     pub(crate) world: &'a mut dyn World,
-    pub(super) host: &'a mut Host<'a>,
+    host: &'a mut Host<'a>,
     is_sandboxed: bool,
     /// Whether nothing has been read from standard input yet.
-    pub(super) is_input_fresh: bool,
+    is_input_fresh: bool,
     /// Takes the place of the world's random numbers, if there is a seed.
     generator: Option<Generator>,
     /// What [`Stop::Outside`] stands for.
@@ -46,7 +54,7 @@ impl<'a> Outside<'a> {
     }
 
     /// Pays for an action on what has this name, unless the sandbox denies it.
-    pub(super) fn permit(&mut self, fuel: &mut Fuel, action: &str, name: &str) -> Result<(), Stop> {
+    fn permit(&mut self, fuel: &mut Fuel, action: &str, name: &str) -> Result<(), Stop> {
         if !self.is_sandboxed {
             return fuel.spend(SYSTEM_CALL_BYTES + name.len());
         }
@@ -57,7 +65,7 @@ impl<'a> Outside<'a> {
     }
 
     /// Does something with a standard stream, and ends the run if that fails.
-    pub(super) fn stream<T>(
+    fn stream<T>(
         &mut self,
         action: &str,
         attempt: impl FnOnce(&mut dyn World) -> io::Result<T>,
@@ -67,14 +75,22 @@ impl<'a> Outside<'a> {
 }
 
 /// Runs a primitive that touches the world. It is done with its arguments before it allocates.
-pub(crate) fn perform(
-    machine: &mut Machine,
+///
+/// # Safety
+///
+/// Each argument that the primitive takes as an `any` is a current value.
+pub(crate) unsafe fn perform(
+    machine: &mut Machine<impl Frames>,
     primitive: Primitive,
     args: [Word; 3],
 ) -> Result<Word, Stop> {
     use Primitive as P;
-    let mut values = args.map(Value);
-    machine.flatten(&mut values[..primitive.params().len()])?;
+    let (kinds, mut values) = (primitive.params(), [Value::ZERO; 3]);
+    for index in super::boxed(kinds) {
+        // SAFETY: as the caller promises.
+        values[index] = unsafe { Value::from_bits(args[index]) };
+    }
+    machine.flatten(&mut values[..kinds.len()])?;
     let [a, b, _] = values;
     let outside = &mut machine.outside;
     let value = match primitive {
@@ -106,28 +122,28 @@ pub(crate) fn perform(
         }
         P::SystemTime => return Ok(outside.world.time().to_bits()),
         P::SystemClock => return Ok(outside.world.clock().to_bits()),
-        P::SystemExit => return Err(outside.stop(Ending::Exited(to_i32(a.0)))),
+        P::SystemExit => return Err(outside.stop(Ending::Exited(to_i32(args[0])))),
         _ => return Err(Stop::Unreachable),
     };
-    Ok(value.0)
+    Ok(value.bits())
 }
 
-pub(super) fn optional_string(machine: &mut Machine, text: Option<&str>) -> Result<Value, Stop> {
+fn optional_string(machine: &mut Machine<impl Frames>, text: Option<&str>) -> Result<Value, Stop> {
     machine.with_memory(|Machine { heap, .. }| {
         heap.optional(text.map(|text| heap.string(text)).transpose()?)
     })
 }
 
-fn arguments(machine: &mut Machine) -> Result<Value, Stop> {
+fn arguments(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let arguments = &machine.options.arguments;
-    machine.fuel.spend(arguments.iter().map(|word| word.len() + super::CELL_BYTES).sum())?;
+    machine.fuel.spend(arguments.iter().map(|word| word.len() + CELL_BYTES).sum())?;
     machine.with_memory(|Machine { heap, .. }| {
         arguments.iter().try_rfold(Value::ZERO, |rest, word| heap.cons(heap.string(word)?, rest))
     })
 }
 
 fn write_file(
-    machine: &mut Machine,
+    machine: &mut Machine<impl Frames>,
     primitive: Primitive,
     path: Value,
     text: Value,
@@ -143,7 +159,7 @@ fn write_file(
 }
 
 /// The number that the bytecode has for the result of using a file.
-pub(super) fn status<T>(result: &io::Result<T>) -> i32 {
+fn status<T>(result: &io::Result<T>) -> i32 {
     use io::ErrorKind as E;
     match result.as_ref().map_err(io::Error::kind) {
         Ok(_) => 0,

@@ -2,50 +2,53 @@
 
 use std::{io, mem};
 
-use super::world::{optional_string, status};
-use crate::World;
-use crate::heap::{Header, Shape};
-use crate::machine::{Machine, Stop};
+use super::{optional_string, status};
+use crate::api::World;
+use crate::machine::{Frames, Machine};
+use crate::stop::Stop;
 use crate::value::Value;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-pub(super) fn read_line(machine: &mut Machine) -> Result<Value, Stop> {
+pub(super) fn read_line(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let bytes = input_bytes(machine, |world, limit| world.read_line(limit))?;
     let line = lossy_text(machine, bytes)?;
     let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(&line);
     optional_string(machine, (!line.is_empty()).then_some(content))
 }
 
-pub(super) fn read_all(machine: &mut Machine) -> Result<Value, Stop> {
+pub(super) fn read_all(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let bytes = input_bytes(machine, |world, limit| world.read_all(limit))?;
     let text = lossy_text(machine, bytes)?;
     machine.with_memory(|machine| machine.heap.string(&text))
 }
 
-pub(super) fn read_text(machine: &mut Machine) -> Result<Value, Stop> {
+pub(super) fn read_text(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let bytes = input_bytes(machine, |world, limit| world.read_all(limit))?;
     status_and_text(machine, saved_text(bytes, read_limit(machine)))
 }
 
-pub(super) fn read_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
+pub(super) fn read_file(machine: &mut Machine<impl Frames>, path: Value) -> Result<Value, Stop> {
     let text = file_bytes(machine, path)?.and_then(exact_text);
     status_and_text(machine, text)
 }
 
-pub(super) fn read_text_file(machine: &mut Machine, path: Value) -> Result<Value, Stop> {
+pub(super) fn read_text_file(
+    machine: &mut Machine<impl Frames>,
+    path: Value,
+) -> Result<Value, Stop> {
     let limit = read_limit(machine);
     let text = file_bytes(machine, path)?.and_then(|bytes| saved_text(unmarked(bytes), limit));
     status_and_text(machine, text)
 }
 
 /// The most bytes that one read may give. They are held twice while they are copied to the heap.
-fn read_limit(machine: &Machine) -> u64 {
+fn read_limit(machine: &Machine<impl Frames>) -> u64 {
     machine.heap.budget() as u64 / 2
 }
 
 fn input_bytes(
-    machine: &mut Machine,
+    machine: &mut Machine<impl Frames>,
     read: fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
 ) -> Result<Vec<u8>, Stop> {
     let limit = read_limit(machine);
@@ -57,7 +60,10 @@ fn input_bytes(
     Ok(if mem::take(&mut machine.outside.is_input_fresh) { unmarked(bytes) } else { bytes })
 }
 
-fn file_bytes(machine: &mut Machine, path: Value) -> Result<io::Result<Vec<u8>>, Stop> {
+fn file_bytes(
+    machine: &mut Machine<impl Frames>,
+    path: Value,
+) -> Result<io::Result<Vec<u8>>, Stop> {
     let (path, limit) = (machine.heap.text(path)?, read_limit(machine));
     machine.outside.permit(&mut machine.fuel, "reading a file", &path)?;
     let bytes = machine.outside.world.read_file(&path, limit);
@@ -69,10 +75,13 @@ fn require_below(limit: u64, size: usize) -> io::Result<()> {
     if (size as u64) < limit { Ok(()) } else { Err(io::ErrorKind::OutOfMemory.into()) }
 }
 
-fn status_and_text(machine: &mut Machine, text: io::Result<String>) -> Result<Value, Stop> {
+fn status_and_text(
+    machine: &mut Machine<impl Frames>,
+    text: io::Result<String>,
+) -> Result<Value, Stop> {
     machine.with_memory(|Machine { heap, .. }| {
         let fields = [Value::atom(status(&text)), heap.string(text.as_deref().unwrap_or(""))?];
-        heap.object(Header::labelled(Shape::Block, 2, 0), fields)
+        heap.block(0, fields)
     })
 }
 
@@ -85,7 +94,7 @@ fn unmarked(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 /// The text of some bytes, with U+FFFD for those that are not UTF-8.
-fn lossy_text(machine: &mut Machine, bytes: Vec<u8>) -> Result<String, Stop> {
+fn lossy_text(machine: &mut Machine<impl Frames>, bytes: Vec<u8>) -> Result<String, Stop> {
     String::from_utf8(bytes).or_else(|error| {
         let bytes = error.as_bytes();
         let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
