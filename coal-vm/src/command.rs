@@ -73,8 +73,8 @@ impl RunFlags {
     }
 }
 
-/// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the process
-/// without a word, and leave a temporary file behind.
+/// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the
+/// process without a word, and leave a temporary file behind.
 pub fn survive_file_size_limit() {
     platform::ignore_file_size_signal();
 }

@@ -22,7 +22,8 @@ pub(crate) type Word = u64;
 ///
 /// If it is a pointer, then it points to an object in the heap, and safe code relies on that. So
 /// the safe constructors make only immediates. The type cannot show that a pointer is *current*:
-/// that it was made since the last collection, or was a root in it. See "Unsafe code" in `docs/vm.md`.
+/// that it was made since the last collection, or was a root in it. See "Unsafe code" in
+/// `docs/vm.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
 pub(crate) struct Value(Word);
@@ -35,9 +36,10 @@ impl Value {
     pub(crate) const SMALL_MASK: u64 = 0b111;
     pub(crate) const SMALL_SHIFT: u32 = 3;
 
-    /// A double is boxed by adding this to its bits and rotating them left by [`Self::DOUBLE_TURN`].
-    /// That leaves the second and third bits of the adjusted exponent as the tag, which is right
-    /// for magnitudes from 2^-127 to 2^129, and for those next to zero and infinity.
+    /// A double is boxed by adding this to its bits and rotating them left by
+    /// [`Self::DOUBLE_TURN`]. That leaves the second and third bits of the adjusted exponent as the
+    /// tag, which is right for magnitudes from 2^-127 to 2^129, and for those next to zero and
+    /// infinity.
     pub(crate) const DOUBLE_BIAS: u64 = (128 + 2 * 256) << 52;
     pub(crate) const DOUBLE_TURN: u32 = 4;
 

@@ -6,7 +6,7 @@
 
 use coal_bytecode::{Function, Kind, Primitive};
 
-use crate::heap::{Header, Heap, Scope, Shape};
+use crate::heap::{Header, Heap, ObjectShape, Scope};
 use crate::interpreter::{self, Exit, Machine};
 use crate::machine::call_host;
 use crate::native::{MOST_APPLIED, MOST_HELD, Request, Subject, Unit, Words};
@@ -165,7 +165,8 @@ unsafe fn serve(machine: &mut Machine) -> Result<Request, Stop> {
         let answer = match request {
             Request::Primitive(primitive) => {
                 let primitive = primitive.unwrap_or_else(|| Primitive::ALL[d as usize]);
-                // SAFETY: the code passes the primitive's arguments, which the verifier has checked.
+                // SAFETY: the code passes the primitive's arguments, which the verifier has
+                // checked.
                 unsafe { machine.primitive(primitive, [a, b, c])? }
             }
             // SAFETY: that is the request.
@@ -212,6 +213,7 @@ unsafe fn assist(machine: &mut Machine, request: Request, argument: Word) -> Res
     Ok(())
 }
 
+#[inline(always)]
 fn grow_stack(machine: &mut Machine) -> Result<(), Stop> {
     if let Some(bytes) = machine.native.runtime().stack_shortfall(machine.heap.room()) {
         machine.charge(bytes)?;
@@ -248,11 +250,11 @@ unsafe fn apply(machine: &mut Machine, count: usize) -> Result<(), Stop> {
     if header.fields() <= MOST_HELD || header.fields() + count >= params.len() {
         return runtime.continue_in_new_adapter(header, count, params);
     }
-    let header = Header::labelled(Shape::Closure, header.fields() + count, header.label());
+    let header = Header::labelled(ObjectShape::Closure, header.fields() + count, header.label());
     let base = machine.pinned.len();
     machine.pinned.extend(words.iter().map(value));
     let closure = machine.with_memory(|Machine { heap, pinned, .. }| {
-        let held = heap.contents(pinned[base], Shape::Closure)?;
+        let held = heap.contents(pinned[base], ObjectShape::Closure)?;
         // SAFETY: the label is that of a closure, and the new one still lacks arguments.
         unsafe { heap.object(header, held.iter().chain(&pinned[base + 1..]).copied()) }
     });

@@ -6,10 +6,10 @@
 //!
 //! - The unit is large. It must run for longer to earn the time that compiling it takes.
 //! - The unit is a loop, and the loop or function around it is being run again and again. That
-//!   outer unit would soon be compiled anyway, with the loop in it, so its countdown is set to zero.
+//!   outer unit would soon be compiled anyway, loop included, so its countdown is set to zero.
 //!
-//! A loop is entered in the middle of a call. Take `while i < n { sum += i; i += 1 }; print(name, sum)`.
-//! The loop is compiled as a function of its own, which takes `i`, `n` and `sum` out of the
+//! A loop is entered in the middle of a call. Take `while i < n { sum += i; i += 1 }; print(name,
+//! sum)`. The loop is compiled as a function of its own, which takes `i`, `n` and `sum` out of the
 //! interpreter's frame and leaves `name` there. When it ends, it gives back `sum`, which is still
 //! live, and the number of the exit that it took. The interpreter goes on from that exit.
 

@@ -9,7 +9,7 @@ use gmp_mpfr_sys::gmp::mpz_t;
 use rug::Integer;
 use rug::integer::{BorrowInteger, SmallInteger};
 
-use super::{Header, Heap, Shape};
+use super::{Header, Heap, ObjectShape};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -36,7 +36,8 @@ impl Heap {
         if let Some(number) = value.as_small() {
             return Ok(Big::Small(number.into()));
         }
-        let (size, limbs) = self.words(value, Shape::Big)?.split_first().ok_or(Stop::IllTyped)?;
+        let (size, limbs) =
+            self.words(value, ObjectShape::Big)?.split_first().ok_or(Stop::IllTyped)?;
         let size = *size as std::ffi::c_int;
         let raw = mpz_t { alloc: size.abs(), size, d: NonNull::from(limbs).cast() };
         // SAFETY: `box_big` copied the size and the limbs from an integer of GMP, and they neither
@@ -53,7 +54,7 @@ impl Heap {
         // SAFETY: the object is written whole, to the words that are allocated for it.
         unsafe {
             let object = self.allocate(2 + limbs.len())?;
-            object.write(Header::new(Shape::Big, 1 + limbs.len()).0);
+            object.write(Header::new(ObjectShape::Big, 1 + limbs.len()).0);
             object.add(1).write(size as Word);
             object.add(2).copy_from_nonoverlapping(limbs.as_ptr(), limbs.len());
             Ok(Value::pointer(object))

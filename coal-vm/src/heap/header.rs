@@ -14,7 +14,7 @@ use crate::value::Word;
 /// What an object is, and so what follows its header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(u8)]
-pub(crate) enum Shape {
+pub(crate) enum ObjectShape {
     /// The fields.
     Block = 0,
     /// The function's first arguments: its captures, then those of partial applications.
@@ -51,33 +51,34 @@ impl Header {
     /// The most fields of a block, and the most arguments in a closure or thunk.
     pub(crate) const MAX_FIELDS: usize = (1 << 24) - 1;
 
-    /// For a shape before [`Shape::Array`], with a block's tag or a function's index as `label`.
+    /// For a shape before [`ObjectShape::Array`], with a block's tag or a function's index as
+    /// `label`.
     #[inline(always)]
-    pub(crate) const fn labelled(shape: Shape, size: usize, label: u32) -> Self {
+    pub(crate) const fn labelled(shape: ObjectShape, size: usize, label: u32) -> Self {
         debug_assert!(size <= Self::MAX_FIELDS);
         Self(Self::new(shape, size).0 | (label as u64) << 32)
     }
 
     #[inline(always)]
-    pub(crate) const fn new(shape: Shape, size: usize) -> Self {
+    pub(crate) const fn new(shape: ObjectShape, size: usize) -> Self {
         Self((size as u64) << Self::SIZE_SHIFT | shape as u64)
     }
 
     #[inline(always)]
-    pub(crate) fn is(self, shape: Shape) -> bool {
+    pub(crate) fn is(self, shape: ObjectShape) -> bool {
         self.0 as u8 == shape as u8
     }
 
     /// Whether the object is a thunk, in any state.
     #[inline(always)]
     pub(crate) fn is_thunk(self) -> bool {
-        (Shape::Thunk as u8..=Shape::Forced as u8).contains(&(self.0 as u8))
+        (ObjectShape::Thunk as u8..=ObjectShape::Forced as u8).contains(&(self.0 as u8))
     }
 
     /// Whether the words after the header are values.
     #[inline(always)]
     pub(crate) fn holds_values(self) -> bool {
-        (self.0 as u8) < Shape::Text as u8
+        (self.0 as u8) < ObjectShape::Text as u8
     }
 
     /// The shape and size of a labelled object, to be checked in one comparison.
@@ -100,7 +101,7 @@ impl Header {
     /// The size of any object.
     #[inline(always)]
     pub(crate) fn size(self) -> usize {
-        if (self.0 as u8) < Shape::Array as u8 {
+        if (self.0 as u8) < ObjectShape::Array as u8 {
             self.fields()
         } else {
             (self.0 >> Self::SIZE_SHIFT) as usize

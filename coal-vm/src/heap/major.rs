@@ -1,26 +1,46 @@
-//! The major collection: marks the old generation and slides it together, in place.
+//! The major collection: marks the old generation and slides it together, in place. It follows a
+//! minor collection, whose survivors count as roots.
 //!
-//! A bitmap has a bit for each word, set for every word of a live object. An object's new address
-//! is then the number of set bits before it, so that one pass updates and moves everything and no
-//! second space is needed. It follows a minor collection, whose survivors count as roots.
+//! 1. Mark. A bitmap has a bit for each word, which is set for every word of a live object.
+//! 2. Plan. An object's new position is the number of set bits before it. A running count for each
+//!    64 bits makes that quick to work out for any address.
+//! 3. Slide. One pass over the live objects updates their pointers and moves them down.
 //!
-//! The stack of objects that wait to be marked is bounded, to keep near the memory limit. What does
-//! not fit is found again by a sweep over the marked objects.
+//! ```text
+//! before   A A x x x B B B x C C      x is garbage
+//! bitmap   1 1 0 0 0 1 1 1 0 1 1      2 bits are set before B, and 5 before C
+//! after    A A B B B C C
+//! ```
+//!
+//! So there is no need for forwarding pointers or for a second space.
+//!
+//! The stack of objects that wait to be marked is bounded, so that the collection itself keeps near
+//! the memory limit. An object that does not fit is dropped. Some marked object points to it, so a
+//! *sweep* over all marked objects finds it again.
 
 use std::mem;
 
-use super::{Header, Heap, Roots, Scope, WORD, slots};
+use super::{Header, Heap, Roots, Scope, Share, WORD, slots};
 use crate::value::{Value, Word};
 
 const BITS: usize = u64::BITS as usize;
 
-/// Unless `is_thorough`, a little garbage is left where it is, which saves the second pass.
+/// The mark stack may always hold this share of the old generation's words. It overflows only once
+/// that many have been marked, so the number of sweeps is bounded too.
+const LEAST_MARK_STACK: Share = Share::one_in(32);
+
+/// It may also take this share of the memory that is left.
+const MARK_STACK_IN_ROOM: Share = Share::one_in(2);
+
+/// Less garbage than this share of the old generation is not worth the sliding.
+const TOLERATED_GARBAGE: Share = Share::one_in(8);
+
+/// Unless `is_thorough`, a little garbage is left where it is.
 pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool) {
     let words = (heap.old_top.get() - heap.old_start) / WORD;
     let mut marks = Marks { start: heap.old_start, words, bits: vec![0; words / BITS + 1] };
-    // A stack overflows only on marking as many words as it holds, so there are at most 32 sweeps.
-    let most = (words / 32).max(heap.room() / WORD / 2) + 1;
-    let mut pending = Pending { values: Vec::new(), most, has_overflowed: false };
+    let most = LEAST_MARK_STACK.of(words).max(MARK_STACK_IN_ROOM.of(heap.room() / WORD)) + 1;
+    let mut pending = MarkStack { values: Vec::new(), most, has_overflowed: false };
     // SAFETY: roots hold current values.
     visit_roots(heap, roots, &mut |root| unsafe { marks.mark_from(*root, &mut pending) });
     while mem::take(&mut pending.has_overflowed) {
@@ -31,9 +51,9 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool
     let remembered = heap.remembered.get_mut();
     remembered.retain(|&slot| marks.index(slot as usize).is_none_or(|word| marks.is_set(word)));
 
-    let plan = Plan::new(marks);
+    let plan = SlidePlan::new(marks);
     let garbage = words - plan.live_words;
-    if garbage == 0 || (!is_thorough && garbage < words / 8) {
+    if garbage == 0 || (!is_thorough && garbage < TOLERATED_GARBAGE.of(words)) {
         return;
     }
     for slot in remembered {
@@ -64,13 +84,13 @@ fn visit_roots(heap: &mut Heap, roots: &mut impl Roots, visit: &mut impl FnMut(&
 }
 
 /// The objects that wait to be marked.
-struct Pending {
+struct MarkStack {
     values: Vec<Value>,
     most: usize,
     has_overflowed: bool,
 }
 
-impl Pending {
+impl MarkStack {
     #[inline(always)]
     fn push(&mut self, value: Value) {
         if self.values.len() < self.most {
@@ -127,7 +147,7 @@ impl Marks {
     ///
     /// Only live objects are marked, and each is marked whole.
     #[cold]
-    unsafe fn mark_from_marked(&mut self, pending: &mut Pending) {
+    unsafe fn mark_from_marked(&mut self, pending: &mut MarkStack) {
         let mut end = 0;
         while let Some(word) = self.next_set(end) {
             let object = (self.start as *mut Word).wrapping_add(word);
@@ -145,7 +165,7 @@ impl Marks {
     /// # Safety
     ///
     /// `root` and the values in `pending` are current.
-    unsafe fn mark_from(&mut self, root: Value, pending: &mut Pending) {
+    unsafe fn mark_from(&mut self, root: Value, pending: &mut MarkStack) {
         let mut next = root.is_pointer().then_some(root);
         while let Some(value) = next.take().or_else(|| pending.values.pop()) {
             let Some(word) = self.index(value.bits() as usize).filter(|&word| !self.is_set(word))
@@ -166,7 +186,7 @@ impl Marks {
 }
 
 /// Where the marked words go.
-struct Plan {
+struct SlidePlan {
     marks: Marks,
     /// For each entry of the bitmap, the number of bits set in those before it.
     before: Vec<usize>,
@@ -175,7 +195,7 @@ struct Plan {
     dense_end: usize,
 }
 
-impl Plan {
+impl SlidePlan {
     fn new(marks: Marks) -> Self {
         let mut live_words = 0;
         let count = |bits: &u64| {

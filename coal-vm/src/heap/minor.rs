@@ -1,14 +1,30 @@
 //! The minor collection: Cheney's copying, out of the young generation.
 //!
-//! What the roots reach first moves to a small survivor space, and is promoted only if it lives
-//! through the next collection too. The rest is promoted at once. The delay matters for a stream:
-//! were its current cell promoted, that cell would, dead or not, keep all later ones alive through
-//! the remembered set, and the whole stream would be copied.
+//! 1. Each young object that a root points to is copied out. Its old header is overwritten with a
+//!    *forwarding pointer* to the copy, so that other pointers to it find the same copy.
+//! 2. The copies lie in a row, which serves as a queue. Each is taken in turn, and the young
+//!    objects that it points to are copied to the end of the row, until the queue is empty.
+//! 3. The same is done for the places outside the young generation that may point into it: the
+//!    *remembered* slots, which the write barrier has noted, and objects that were born old.
+//!
+//! What has not been copied is garbage, and the nursery is used again from its start.
+//!
+//! There are two such rows. What the roots reach first goes to a small *survivor space*, and is
+//! *promoted* to the old generation only if it lives through the next collection too. The rest is
+//! promoted at once. The two survivor spaces take turns.
+//!
+//! The delay matters for a stream. Were its current cell promoted, forcing that cell would make it
+//! point to the next one, through a remembered slot. A minor collection cannot tell that an old
+//! cell has died, so it would keep the next cell, and all after it, and the whole stream would be
+//! copied.
 
 use std::mem;
 
-use super::{Header, Heap, Roots, Scope, Shape, WORD, slots};
+use super::{Header, Heap, ObjectShape, Roots, Scope, WORD, slots};
 use crate::value::{Value, Word, is_pointer};
+
+/// An object of up to this many words is promoted by copying exactly this many.
+const FIXED_COPY: usize = 6;
 
 pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots) {
     let first_space = heap.region.start();
@@ -28,7 +44,8 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots) {
     unsafe {
         roots.visit(Scope::Young, &mut |root| copier.update(root));
         copier.drain();
-        // What only old objects reach is likely to last as long as they do.
+        // What only old objects reach is likely to last as long as they do, so close the survivor
+        // space and promote it at once.
         copier.aged_end = 0;
         for object in heap.born_old.get_mut().drain(..) {
             slots(object.address()).iter_mut().for_each(|slot| copier.update_old(slot));
@@ -77,8 +94,8 @@ struct Copier {
     remembered: Vec<*mut Value>,
 }
 
-/// A value is *uncopied* if it is not young, or points into the spaces that are being emptied: to an
-/// object, or to the forwarding pointer that has replaced its header.
+/// A value is *uncopied* if it is not young, or points into the spaces that are being emptied: to
+/// an object, or to the forwarding pointer that has replaced its header.
 impl Copier {
     #[inline(always)]
     fn is_young(&self, value: Value) -> bool {
@@ -142,8 +159,10 @@ impl Copier {
                     return Value::from_bits(*object);
                 }
                 let header = Header(*object);
-                // A survivor must become old, which its result need not.
-                let is_skipped = header.is(Shape::Forced)
+                // A thunk that has run is not copied: its result takes its place, unless that is a
+                // thunk too. But not if it is a survivor. A stack is not scanned a third time, so
+                // whatever stands for a survivor must be old now, and the result might stay young.
+                let is_skipped = header.is(ObjectShape::Forced)
                     && object as usize >= self.nursery_start
                     && !is_thunk(Value::from_bits(*object.add(1)));
                 if !is_skipped {
@@ -176,8 +195,8 @@ impl Copier {
         // SAFETY: the queue has room. A fixed size is much faster to copy, and the surplus words
         // are read from within the region and written to free space.
         unsafe {
-            if words <= 6 && !ages {
-                copy.cast::<[Word; 6]>().write(object.cast::<[Word; 6]>().read());
+            if words <= FIXED_COPY && !ages {
+                copy.cast::<[Word; FIXED_COPY]>().write(object.cast::<[Word; FIXED_COPY]>().read());
             } else {
                 copy.copy_from_nonoverlapping(object, words);
             }

@@ -6,11 +6,12 @@
 //! ```
 //!
 //! Objects are made in the nursery by bumping a pointer. [`minor`] copies out those that live, and
-//! [`major`] slides the old generation together. Constants never move.
+//! [`major`] slides the old generation together. Constants never move. [`sizing`] decides how
+//! large each part is, and when it is collected.
 //!
 //! Allocation takes `&self` and moves nothing; collection takes `&mut self`. So what is borrowed
-//! from the heap stays put. The one rule that types do not enforce is that a [`Value`] is stale
-//! after a collection unless it was a root, and only [`crate::machine`] collects.
+//! from the heap stays put. But a [`Value`] is no borrow, so the types do not show that it is stale
+//! after a collection unless it was a root. `docs/vm.md` lists such rules under "Unsafe code".
 
 #![allow(unsafe_code)]
 
@@ -19,18 +20,24 @@ pub(crate) mod header;
 mod major;
 mod minor;
 mod object;
+mod sizing;
 pub(crate) mod text;
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
-pub(crate) use header::{Header, Shape};
+pub(crate) use header::{Header, ObjectShape};
 pub(crate) use object::CELL_BYTES;
+pub(crate) use sizing::Share;
+use sizing::{
+    LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, SMALLEST_HALVED_BUDGET,
+    SURVIVOR_ALLOWANCE, USUAL_NURSERY,
+};
 pub(crate) use text::Text;
 
 use crate::api::Stats;
-use crate::platform::{PAGE, Region};
+use crate::platform::Region;
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -39,18 +46,6 @@ pub(crate) const WORD: usize = size_of::<Word>();
 
 /// After a collection, this many words fit in the nursery as one piece.
 pub(crate) const SMALL_WORDS: usize = 512;
-
-/// A nursery of this size stays in the second-level cache.
-const USUAL_NURSERY: usize = 512 << 10;
-/// Beyond this size, the nursery grows only up to that of the old generation.
-const MODEST_NURSERY: usize = 4 << 20;
-const LARGEST_NURSERY: usize = 16 << 20;
-const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
-
-/// The old generation grows by at least this much between major collections.
-const LEAST_GROWTH: usize = 4 << 20;
-/// Up to this much, it grows by three times its size, as doubling would collect it too often.
-const AMPLE_GROWTH: usize = 16 << 20;
 
 /// A budget beyond this is cut down, so that sums of sizes cannot overflow.
 const LARGEST_BUDGET: u64 = 1 << 42;
@@ -114,16 +109,16 @@ impl Heap {
     pub(crate) fn new(budget: u64, functions: usize, collects_always: bool) -> Result<Self, Stop> {
         let mut budget = budget.min(LARGEST_BUDGET) as usize;
         let (region, largest_nursery) = loop {
-            let largest = (budget / 8 / PAGE * PAGE).clamp(SMALLEST_NURSERY, LARGEST_NURSERY);
+            let largest = sizing::largest_nursery(budget);
             // A minor collection moves objects to the old generation before the budget is checked.
-            match Region::reserve(budget + largest + 4 * USUAL_NURSERY) {
+            match Region::reserve(budget + largest + SURVIVOR_ALLOWANCE) {
                 Some(region) => break (region, largest),
-                None if budget > AMPLE_GROWTH => budget /= 2,
+                None if budget > SMALLEST_HALVED_BUDGET => budget /= 2,
                 None => return Err(Stop::OutOfMemory),
             }
         };
         let nursery_size = USUAL_NURSERY.min(largest_nursery);
-        let survivor_capacity = nursery_size / 4;
+        let survivor_capacity = nursery_size / NURSERY_PER_SURVIVOR_SPACE;
         let nursery_start = region.start() + 2 * survivor_capacity;
         let young_end = nursery_start + largest_nursery;
         Ok(Self {
@@ -153,7 +148,7 @@ impl Heap {
         self.old_start = self.old_top.get();
         self.born_old.get_mut().clear();
         self.born_old_bytes.set(0);
-        self.nursery.end = self.nursery.start + 4 * self.survivor_capacity;
+        self.nursery.end = self.usual_nursery_end();
         self.plan_major();
         self.open_nursery();
     }
@@ -195,7 +190,8 @@ impl Heap {
     #[inline]
     pub(crate) unsafe fn allocate(&self, words: usize) -> Result<*mut Word, Stop> {
         let (next, bytes) = (self.next.get(), words.saturating_mul(WORD));
-        if bytes <= self.nursery.end - next && bytes <= self.nursery.len() / 4 {
+        if bytes <= self.nursery.end - next && bytes <= LARGEST_YOUNG_OBJECT.of(self.nursery.len())
+        {
             self.next.set(next + bytes);
             return Ok(next as *mut Word);
         }
@@ -213,7 +209,7 @@ impl Heap {
         // SAFETY: the list is not read until the next collection, and by then the object is there.
         self.born_old.borrow_mut().push(unsafe { Value::pointer(object) });
         self.born_old_bytes.update(|total| total + bytes as u64);
-        let nursery_is_full = bytes <= self.nursery.len() / 4;
+        let nursery_is_full = bytes <= LARGEST_YOUNG_OBJECT.of(self.nursery.len());
         if nursery_is_full || self.old_top.get() > self.major_trigger {
             self.limit.set(0);
         }
@@ -240,7 +236,12 @@ impl Heap {
 
     /// Whether the limit is so near that room to spare should be given up.
     pub(crate) fn is_short(&self) -> bool {
-        self.room() < self.budget / 4
+        self.room() < self.room_at(Pressure::Short)
+    }
+
+    /// Whether the limit is so near that every collection should be a major one.
+    pub(crate) fn is_nearly_full(&self) -> bool {
+        self.room() < self.room_at(Pressure::NearlyFull)
     }
 
     /// Whether to collect before allocating a small object.
@@ -271,6 +272,7 @@ impl Heap {
         let start = Instant::now();
         self.stats = self.stats();
         self.born_old_bytes.set(0);
+        // Huge pages are slow to start with, so a run gets them only at its second collection.
         if self.stats.minor_collections == 1 && !self.collects_always {
             self.region.prefer_huge_pages(self.nursery.end..self.young_end);
             self.region.prefer_huge_pages(self.old_top.get()..usize::MAX);
@@ -280,15 +282,15 @@ impl Heap {
         let promoted = self.old_top.get() - old_top;
         self.stats.minor_collections += 1;
         self.stats.promoted_bytes += promoted as u64;
-        self.resize_nursery(promoted + self.survivors.len());
+        // SAFETY: the minor collection has just emptied it.
+        unsafe { self.resize_nursery(promoted + self.survivors.len()) };
         self.open_nursery();
 
-        let is_pressed = scope == Scope::Whole || self.room() < self.budget / 16;
+        let needs_room = scope == Scope::Whole || self.is_nearly_full();
         let mut fits = true;
-        if is_pressed || self.old_top.get() > self.major_trigger {
-            self.collect_old(roots, is_pressed || self.collects_always);
-            // With less room than this, the program would do little but collect.
-            fits = self.room() > self.budget / 12;
+        if needs_room || self.old_top.get() > self.major_trigger {
+            self.collect_old(roots, needs_room || self.collects_always);
+            fits = self.room() > self.room_at(Pressure::Exhausted);
         }
         let pause = start.elapsed();
         self.stats.total_pause += pause;
@@ -296,9 +298,11 @@ impl Heap {
         if fits { Ok(()) } else { Err(Stop::OutOfMemory) }
     }
 
+    /// A thorough collection compacts however little garbage there is, and gives the freed pages
+    /// back to the system.
     fn collect_old(&mut self, roots: &mut impl Roots, is_thorough: bool) {
         let old_top = self.old_top.get();
-        let is_thorough = is_thorough || self.room() < self.budget / 2;
+        let is_thorough = is_thorough || self.room() < self.room_at(Pressure::HalfFull);
         major::collect(self, roots, is_thorough);
         self.stats.major_collections += 1;
         self.plan_major();
@@ -306,33 +310,6 @@ impl Heap {
         let kept = if is_thorough { self.old_top.get() } else { self.major_trigger };
         // SAFETY: all old objects now lie below `old_top`.
         unsafe { self.region.release(kept..old_top) };
-    }
-
-    /// Lets the old generation grow by at least as much as a major collection has to look at.
-    fn plan_major(&mut self) {
-        let live = self.old_top.get() - self.old_start;
-        let work = live + self.charged + self.globals.len() * WORD;
-        let least = (3 * work).clamp(LEAST_GROWTH, AMPLE_GROWTH);
-        let growth = if self.collects_always { live / 8 } else { work.max(least) };
-        self.major_trigger = self.old_top.get() + growth;
-    }
-
-    /// Grows the nursery while much survives it, so that more has the time to die, and shrinks it
-    /// back into the cache when next to nothing does, or when memory is short.
-    fn resize_nursery(&mut self, survived: usize) {
-        let size = self.nursery.len();
-        let largest = self.young_end - self.nursery.start;
-        let usual_end = self.nursery.start + 4 * self.survivor_capacity;
-        let may_double = 2 * size <= MODEST_NURSERY.max(self.old_top.get() - self.old_start);
-        if self.is_short() {
-            // SAFETY: the nursery has just been emptied.
-            unsafe { self.region.release(usual_end..self.young_end) };
-            self.nursery.end = usual_end;
-        } else if survived > size / 32 && may_double && self.room() > self.budget / 2 {
-            self.nursery.end = self.nursery.start + largest.min(size * 2);
-        } else if survived < size / 1024 {
-            self.nursery.end = usual_end.max(self.nursery.start + size / 2);
-        }
     }
 
     fn open_nursery(&mut self) {

@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::{Header, Heap, Shape, WORD};
+use super::{Header, Heap, ObjectShape, WORD};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -10,7 +10,7 @@ use crate::value::{Value, Word};
 pub(crate) const CELL_BYTES: usize = 3 * WORD;
 
 /// The header of a list's cell: tag 1, an element and a list.
-const CELL: Header = Header::labelled(Shape::Block, 2, 1);
+const CELL: Header = Header::labelled(ObjectShape::Block, 2, 1);
 
 impl Heap {
     /// The header of a value that is an object.
@@ -23,7 +23,7 @@ impl Heap {
     /// The values after the header, for an object of this shape. They must not be held across a
     /// write to that object.
     #[inline(always)]
-    pub(crate) fn contents(&self, value: Value, shape: Shape) -> Result<&[Value], Stop> {
+    pub(crate) fn contents(&self, value: Value, shape: ObjectShape) -> Result<&[Value], Stop> {
         assert!(Header::new(shape, 0).holds_values(), "raw words are not values");
         let words = self.words(value, shape)?;
         // SAFETY: an object of this shape holds values, and a value is laid out as its word.
@@ -32,7 +32,7 @@ impl Heap {
 
     /// Like [`Heap::contents`], for any shape.
     #[inline(always)]
-    pub(super) fn words(&self, value: Value, shape: Shape) -> Result<&[Word], Stop> {
+    pub(super) fn words(&self, value: Value, shape: ObjectShape) -> Result<&[Word], Stop> {
         let header = self.header(value).filter(|header| header.is(shape)).ok_or(Stop::IllTyped)?;
         // SAFETY: the header tells how many words follow it.
         Ok(unsafe { slice::from_raw_parts(value.address().add(1), header.size()) })
@@ -46,22 +46,22 @@ impl Heap {
         fields: [Value; N],
     ) -> Result<Value, Stop> {
         // SAFETY: a block may have any tag and hold any values.
-        unsafe { self.object(Header::labelled(Shape::Block, N, tag), fields) }
+        unsafe { self.object(Header::labelled(ObjectShape::Block, N, tag), fields) }
     }
 
     /// A new array of a list's elements.
     #[inline]
     pub(crate) fn array(&self, elements: List) -> Result<Value, Stop> {
         // SAFETY: an array may hold any values.
-        unsafe { self.object(Header::new(Shape::Array, elements.len()), elements) }
+        unsafe { self.object(Header::new(ObjectShape::Array, elements.len()), elements) }
     }
 
     /// A new object, with `contents` followed by zeros up to the header's size.
     ///
     /// # Safety
     ///
-    /// The header and the contents are as [`Shape`] describes them. In particular, the label of a
-    /// closure or thunk is the index of a function, and a closure lacks at least one argument.
+    /// The header and the contents are as [`ObjectShape`] describes them. In particular, the label
+    /// of a closure or thunk is the index of a function, and a closure lacks at least one argument.
     #[inline]
     pub(crate) unsafe fn object(
         &self,
@@ -83,11 +83,12 @@ impl Heap {
 
     /// A copy of an array with another element at an index.
     pub(crate) fn array_with(&self, array: Value, index: usize, new: Value) -> Result<Value, Stop> {
-        let elements = self.contents(array, Shape::Array)?;
+        let elements = self.contents(array, ObjectShape::Array)?;
         if index >= elements.len() {
             return Err(Stop::OutOfRange);
         }
-        // SAFETY: the new room is as large as the array and is filled at once, and the index is within it.
+        // SAFETY: the new room is as large as the array and is filled at once, and the index is
+        // within it.
         unsafe {
             let copy = self.allocate(1 + elements.len())?;
             copy.copy_from_nonoverlapping(array.address(), 1 + elements.len());
@@ -114,32 +115,34 @@ impl Heap {
             if self.header(rest) != Some(CELL) || length > most_cells {
                 return Err(Stop::IllTyped);
             }
-            rest = self.contents(rest, Shape::Block)?[1];
+            rest = self.contents(rest, ObjectShape::Block)?[1];
             length += 1;
         }
         Ok(List { heap: self, rest: list, length })
     }
 
     pub(crate) fn box_i64(&self, number: i64) -> Result<Value, Stop> {
-        Value::small(number).map_or_else(|| self.box_bits(Shape::I64, number as Word), Ok)
+        Value::small(number).map_or_else(|| self.box_bits(ObjectShape::I64, number as Word), Ok)
     }
 
     #[inline(always)]
     pub(crate) fn unbox_i64(&self, value: Value) -> Result<i64, Stop> {
-        value.as_small().map_or_else(|| Ok(self.unbox_bits(Shape::I64, value)? as i64), Ok)
+        value.as_small().map_or_else(|| Ok(self.unbox_bits(ObjectShape::I64, value)? as i64), Ok)
     }
 
     pub(crate) fn box_f64(&self, number: f64) -> Result<Value, Stop> {
-        Value::double(number).map_or_else(|| self.box_bits(Shape::F64, number.to_bits()), Ok)
+        Value::double(number).map_or_else(|| self.box_bits(ObjectShape::F64, number.to_bits()), Ok)
     }
 
     #[inline(always)]
     pub(crate) fn unbox_f64(&self, value: Value) -> Result<f64, Stop> {
-        value.as_double().map_or_else(|| self.unbox_bits(Shape::F64, value).map(f64::from_bits), Ok)
+        value
+            .as_double()
+            .map_or_else(|| self.unbox_bits(ObjectShape::F64, value).map(f64::from_bits), Ok)
     }
 
-    /// Makes a [`Shape::I64`] or a [`Shape::F64`].
-    fn box_bits(&self, shape: Shape, bits: Word) -> Result<Value, Stop> {
+    /// Makes a [`ObjectShape::I64`] or a [`ObjectShape::F64`].
+    fn box_bits(&self, shape: ObjectShape, bits: Word) -> Result<Value, Stop> {
         // SAFETY: both callers give a shape whose one word may be anything, and it is written at
         // once.
         unsafe {
@@ -150,7 +153,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn unbox_bits(&self, shape: Shape, value: Value) -> Result<Word, Stop> {
+    fn unbox_bits(&self, shape: ObjectShape, value: Value) -> Result<Word, Stop> {
         self.words(value, shape)?.first().copied().ok_or(Stop::IllTyped)
     }
 
@@ -161,7 +164,7 @@ impl Heap {
     /// `thunk` is a current pointer to a thunk that has not been forced.
     #[inline(always)]
     pub(crate) unsafe fn start_thunk(thunk: Value) {
-        let running = [Header::new(Shape::Running, 1).0, Value::ZERO.bits()];
+        let running = [Header::new(ObjectShape::Running, 1).0, Value::ZERO.bits()];
         // SAFETY: a thunk has at least one word after its header.
         unsafe { thunk.address().cast::<[Word; 2]>().write(running) };
     }
@@ -173,7 +176,7 @@ impl Heap {
     /// `thunk` is a current pointer to a running thunk.
     #[inline(always)]
     pub(crate) unsafe fn settle_thunk(&self, thunk: Value, result: Value) {
-        let forced = [Header::new(Shape::Forced, 1).0, result.bits()];
+        let forced = [Header::new(ObjectShape::Forced, 1).0, result.bits()];
         // SAFETY: a thunk has at least one word after its header.
         unsafe { thunk.address().cast::<[Word; 2]>().write(forced) };
         if !self.is_young(thunk) {
@@ -202,7 +205,9 @@ impl Iterator for List<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Value> {
-        let &[head, tail] = self.heap.contents(self.rest, Shape::Block).ok()? else { return None };
+        let &[head, tail] = self.heap.contents(self.rest, ObjectShape::Block).ok()? else {
+            return None;
+        };
         self.rest = tail;
         self.length -= 1;
         Some(head)

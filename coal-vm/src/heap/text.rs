@@ -12,13 +12,14 @@
 //! the used bytes is extended on that side, the new bytes go into the room, which no older view
 //! can see. The room grows in proportion, so a loop that appends or prepends takes linear time.
 //!
-//! A rope is a longer `View` whose bytes are still in two halves: see [`crate::primitive::rope`].
+//! A rope is a longer `View` whose bytes are still in two halves: `primitive/rope.rs` says when
+//! one is made.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 use std::{slice, str};
 
-use super::{Header, Heap, Shape, WORD};
+use super::{Header, Heap, ObjectShape, Share, WORD};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -32,8 +33,8 @@ const RIGHT: usize = 5;
 const LOW: usize = 1;
 const HIGH: usize = 2;
 
-const VIEW: Header = Header::new(Shape::View, OFFSET);
-pub(crate) const ROPE: Header = Header::new(Shape::View, RIGHT);
+const VIEW: Header = Header::new(ObjectShape::View, OFFSET);
+pub(crate) const ROPE: Header = Header::new(ObjectShape::View, RIGHT);
 
 /// Sizes, lengths and offsets are stored shifted left, so that none looks like a pointer.
 pub(crate) const COUNT_SHIFT: u32 = 1;
@@ -46,6 +47,12 @@ pub(crate) const LONGEST_COPIED_SUM: usize = 192;
 
 /// A string of up to this many bytes is copied to be extended, where a longer one makes a rope.
 const LONGEST_COPIED_BASE: usize = 1024;
+
+/// A new buffer has this share of its string's size as room to grow.
+const SPARE_IN_STRING: Share = Share::one_in(2);
+
+/// But it takes no more than this share of the memory that is left.
+const SPARE_IN_ROOM: Share = Share::one_in(4);
 
 /// Long strings are compared in pieces of this many bytes, to know what that has cost.
 pub(crate) const PIECE: usize = 512;
@@ -189,7 +196,7 @@ impl Heap {
         let object = Object(value.address());
         // SAFETY: the shape is checked, and this file gives strings only whole characters.
         unsafe {
-            let (owner, offset) = if header.is(Shape::Text) {
+            let (owner, offset) = if header.is(ObjectShape::Text) {
                 (value, BYTES * WORD)
             } else if header == VIEW {
                 (Value::from_bits(*object.0.add(OWNER)), object.get(OFFSET))
@@ -204,7 +211,8 @@ impl Heap {
 
     #[inline(always)]
     pub(crate) fn extent(&self, string: Value) -> Result<Extent, Stop> {
-        let is_string = |header: &Header| header.is(Shape::Text) || header.is(Shape::View);
+        let is_string =
+            |header: &Header| header.is(ObjectShape::Text) || header.is(ObjectShape::View);
         self.header(string).filter(is_string).ok_or(Stop::IllTyped)?;
         let object = Object(string.address());
         // SAFETY: every string has these words.
@@ -232,6 +240,7 @@ impl Heap {
     pub(crate) fn flatten(&self, rope: Value) -> Result<(), Stop> {
         let [left, _] = self.halves(rope).ok_or(Stop::IllTyped)?;
         let size = self.extent(rope)?.size;
+        // If the left half is the shorter one, the string has been growing at its start.
         let below = if self.extent(left)?.size < size / 2 { self.spare(size) } else { 0 };
         let (buffer, low) = self.buffer(size, (below, self.spare(size).saturating_sub(below)))?;
         let (mut pending, mut offset) = (vec![rope], low + size);
@@ -276,7 +285,7 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn builder(&self, size: usize) -> Result<Builder<'_>, Stop> {
         Ok(Builder {
-            object: self.bytes(Shape::Text, size)?,
+            object: self.bytes(ObjectShape::Text, size)?,
             written: 0,
             capacity: size,
             heap: PhantomData,
@@ -359,14 +368,14 @@ impl Heap {
 
     /// How much room to grow a string of this size gets.
     fn spare(&self, size: usize) -> usize {
-        (size / 2).min(self.room().saturating_sub(size) / 4)
+        SPARE_IN_STRING.of(size).min(SPARE_IN_ROOM.of(self.room().saturating_sub(size)))
     }
 
     /// The free bytes that touch a string, below it and above it.
     #[inline(always)]
     fn room_around(&self, text: Text) -> (usize, usize) {
         let Some(words) =
-            self.header(text.owner).filter(|owner| owner.is(Shape::Buffer)).map(Header::size)
+            self.header(text.owner).filter(|owner| owner.is(ObjectShape::Buffer)).map(Header::size)
         else {
             return (0, 0);
         };
@@ -392,7 +401,7 @@ impl Heap {
         let owner = Object(text.owner.address());
         // SAFETY: an owner is a `Buffer` or a `Text`.
         unsafe {
-            match Header(*owner.0).is(Shape::Buffer) {
+            match Header(*owner.0).is(ObjectShape::Buffer) {
                 true => owner.get(LOW)..owner.get(HIGH),
                 false => BYTES * WORD..BYTES * WORD + owner.get(SIZE),
             }
@@ -402,7 +411,7 @@ impl Heap {
     /// A new buffer for `size` bytes with room below and above them, and the offset for them.
     fn buffer(&self, size: usize, (below, above): (usize, usize)) -> Result<(Object, usize), Stop> {
         let (buffer, low) =
-            (self.bytes(Shape::Buffer, below + size + above)?, BYTES * WORD + below);
+            (self.bytes(ObjectShape::Buffer, below + size + above)?, BYTES * WORD + below);
         // SAFETY: a buffer has these words.
         unsafe {
             buffer.set(LOW, low);
@@ -412,12 +421,13 @@ impl Heap {
     }
 
     /// A new object with two words and then `size` bytes, all yet to be written. Zeros fill up the
-    /// last word of bytes, and there is always one, so machine code can compare short strings as words.
+    /// last word of bytes, and there is always one, so machine code can compare short strings as
+    /// words.
     #[inline(always)]
-    fn bytes(&self, shape: Shape, size: usize) -> Result<Object, Stop> {
+    fn bytes(&self, shape: ObjectShape, size: usize) -> Result<Object, Stop> {
         let words = BYTES + size.div_ceil(WORD).max(1);
-        // SAFETY: these are the first and the last word that are allocated. Both callers give a shape
-        // that holds no values, so a collection needs no more than the header.
+        // SAFETY: these are the first and the last word that are allocated. Both callers give a
+        // shape that holds no values, so a collection needs no more than the header.
         unsafe {
             let object = self.allocate(words)?;
             object.write(Header::new(shape, words - 1).0);

@@ -6,16 +6,16 @@ use std::cell::Cell;
 use coal_bytecode::Module;
 use hashbrown::HashMap;
 
-use super::dispatch::{HANDLER_UNITS, Handler, Jump, Opcode, Slot, Unit, opcode, read, units};
+use super::dispatch::{CodeUnit, HANDLER_UNITS, Handler, Jump, Opcode, Slot, opcode, read, units};
 use super::fuse;
-use super::ops::closure::{Applying, MOST_QUICK_PARAMETERS, TailApply};
+use super::ops::closure::{Applying, MOST_QUICK_PARAMETERS, SURPLUS_FRAME, TailApply};
 use super::ops::service::{Halt, Translate};
-use super::stack::{Link, Site, SiteId, Sites};
+use super::stack::{Link, Safepoint, SafepointId, Safepoints};
 
 /// Code that is being written.
 #[derive(Default)]
 pub(super) struct Writer {
-    units: Vec<Unit>,
+    units: Vec<CodeUnit>,
     /// Where each op starts, and what it is.
     ops: Vec<(usize, TypeId)>,
 }
@@ -41,7 +41,7 @@ impl Writer {
     }
 
     pub(super) fn patch<T: Copy>(&mut self, position: usize, value: T) {
-        const { assert!(size_of::<T>().is_multiple_of(size_of::<Unit>())) };
+        const { assert!(size_of::<T>().is_multiple_of(size_of::<CodeUnit>())) };
         let place = &mut self.units[position..position + units::<T>()];
         // SAFETY: the place is as large as the value.
         unsafe { place.as_mut_ptr().cast::<T>().write_unaligned(value) };
@@ -52,7 +52,7 @@ impl Writer {
     pub(super) fn finish(
         mut self,
         jumps: impl IntoIterator<Item = (usize, usize)>,
-    ) -> Box<[Cell<Unit>]> {
+    ) -> Box<[Cell<CodeUnit>]> {
         let ops = std::mem::take(&mut self.ops);
         for (index, &(position, _)) in ops.iter().enumerate() {
             if let Some(handler) = fuse::find(&ops[index..]) {
@@ -71,7 +71,7 @@ impl Writer {
 /// How to call a function whose index is known only at run time.
 pub(super) struct Callee {
     /// The first op. The unit before it holds the function's index.
-    pub(super) entry: *const Unit,
+    pub(super) entry: *const CodeUnit,
     /// The number of parameters, or zero if they are too many for a call without a service.
     pub(super) quick_arity: usize,
 }
@@ -82,7 +82,7 @@ pub(super) const ENTRY: u32 = u32::MAX;
 /// A function that has been translated.
 pub(super) struct Body {
     /// The function's index, and then its ops.
-    pub(super) units: Box<[Cell<Unit>]>,
+    pub(super) units: Box<[Cell<CodeUnit>]>,
     /// Pairs of a position in `units` and the instruction whose ops start there, in order.
     pub(super) origins: Vec<(u32, u32)>,
     /// Pairs of a position in `units` and the function whose entry belongs there.
@@ -95,21 +95,21 @@ pub(super) struct Body {
 /// All the code of a run.
 pub(super) struct Code {
     pub(super) callees: Box<[Callee]>,
-    pub(super) sites: Sites,
+    pub(super) safepoints: Safepoints,
     bodies: Vec<Body>,
     /// For each function with [`Body::blocks`], its index in `bodies`.
     resumable: HashMap<u32, usize>,
     /// For each function, an entry that translates it.
-    stubs: Box<[Cell<Unit>]>,
+    stubs: Box<[Cell<CodeUnit>]>,
     /// For each function that is not yet translated, the calls that hold its stub's address.
-    callers: Box<[Vec<*const Cell<Unit>>]>,
+    callers: Box<[Vec<*const Cell<CodeUnit>>]>,
     /// By the number of results, a link that leaves the interpreter.
-    exits: Vec<Box<[Cell<Unit>]>>,
+    exits: Vec<Box<[Cell<CodeUnit>]>>,
     /// A link that applies the result to the argument in the frame's only slot.
-    surplus: Box<[Cell<Unit>]>,
+    surplus: Box<[Cell<CodeUnit>]>,
 }
 
-fn start(code: &[Cell<Unit>]) -> *const Unit {
+fn start(code: &[Cell<CodeUnit>]) -> *const CodeUnit {
     code.as_ptr().cast()
 }
 
@@ -118,9 +118,9 @@ fn start(code: &[Cell<Unit>]) -> *const Unit {
 /// # Safety
 ///
 /// `jump` points to as many cells as a jump takes.
-unsafe fn connect(jump: *const Cell<Unit>, target: *const Unit) {
+unsafe fn connect(jump: *const Cell<CodeUnit>, target: *const CodeUnit) {
     // SAFETY: a jump is as large as an address, and lies in cells that stay where they are.
-    unsafe { jump.cast::<*const Unit>().cast_mut().write_unaligned(target) };
+    unsafe { jump.cast::<*const CodeUnit>().cast_mut().write_unaligned(target) };
 }
 
 /// The function whose first op this is.
@@ -128,7 +128,7 @@ unsafe fn connect(jump: *const Cell<Unit>, target: *const Unit) {
 /// # Safety
 ///
 /// `entry` is the first op of a function's translation or stub.
-pub(super) unsafe fn function_at(entry: *const Unit) -> u32 {
+pub(super) unsafe fn function_at(entry: *const CodeUnit) -> u32 {
     // SAFETY: the unit before the first op holds the index.
     unsafe { read(entry.wrapping_sub(1)) }
 }
@@ -148,11 +148,11 @@ impl Code {
                 .filter(|&n| n <= MOST_QUICK_PARAMETERS)
                 .unwrap_or(0),
         });
-        let mut sites = Sites::new();
+        let mut safepoints = Safepoints::new();
         Self {
             callees: callees.collect(),
-            surplus: surplus_code(&mut sites),
-            sites,
+            surplus: surplus_code(&mut safepoints),
+            safepoints,
             bodies: Vec::new(),
             resumable: HashMap::new(),
             callers: vec![Vec::new(); module.functions.len()].into(),
@@ -188,7 +188,7 @@ impl Code {
 
     /// The code from a block's first op on, in a function with a hot loop.
     #[cfg(native_tier)]
-    pub(super) fn block(&self, function: u32, pc: u32) -> &[Cell<Unit>] {
+    pub(super) fn block(&self, function: u32, pc: u32) -> &[Cell<CodeUnit>] {
         let Body { units, blocks, .. } = &self.bodies[self.resumable[&function]];
         let index =
             blocks.binary_search_by_key(&pc, |block| block.0).expect("a block starts there");
@@ -196,22 +196,22 @@ impl Code {
     }
 
     /// The function and the instruction that an op comes from. This is slow.
-    pub(super) fn origin(&self, ip: *const Unit) -> Option<(u32, u32)> {
+    pub(super) fn origin(&self, ip: *const CodeUnit) -> Option<(u32, u32)> {
         if ip.is_null() {
             return None;
         }
         let body =
             self.bodies.iter().find(|body| body.units.as_ptr_range().contains(&ip.cast()))?;
-        let position = (ip as usize - start(&body.units) as usize) / size_of::<Unit>();
+        let position = (ip as usize - start(&body.units) as usize) / size_of::<CodeUnit>();
         let earlier = body.origins.partition_point(|&(start, _)| start as usize <= position);
         Some((body.units[0].get(), body.origins[..earlier].last().map_or(0, |&(_, pc)| pc)))
     }
 
     /// A link that puts `results` results in the first slots and leaves the interpreter.
-    pub(super) fn exit_link(&mut self, results: usize) -> *const Unit {
+    pub(super) fn exit_link(&mut self, results: usize) -> *const CodeUnit {
         for count in self.exits.len() as u32..=results as u32 {
             let mut writer = Writer::default();
-            writer.push(Link { site: SiteId::EMPTY, frame: count + 1 });
+            writer.push(Link { safepoint: SafepointId::EMPTY, frame: count + 1 });
             for result in 0..count {
                 writer.push(Slot(result));
             }
@@ -221,15 +221,18 @@ impl Code {
         start(&self.exits[results])
     }
 
-    pub(super) fn surplus_link(&self) -> *const Unit {
+    pub(super) fn surplus_link(&self) -> *const CodeUnit {
         start(&self.surplus)
     }
 }
 
-fn surplus_code(sites: &mut Sites) -> Box<[Cell<Unit>]> {
+fn surplus_code(safepoints: &mut Safepoints) -> Box<[Cell<CodeUnit>]> {
     let (argument, result) = (Slot(0), Slot(1));
     let mut writer = Writer::default();
-    writer.push(Link { site: sites.add(Site { locals: [1, 0], ..Site::default() }), frame: 2 });
+    writer.push(Link {
+        safepoint: safepoints.add(Safepoint { locals: [1, 0], ..Safepoint::default() }),
+        frame: SURPLUS_FRAME,
+    });
     writer.push(result);
     writer.op(opcode::<TailApply<1>>(), Applying { closure: result, count: 1 });
     writer.push(argument);

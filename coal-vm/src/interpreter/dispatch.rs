@@ -27,13 +27,13 @@ use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 /// The unit of translated code.
-pub(crate) type Unit = u32;
+pub(crate) type CodeUnit = u32;
 
 /// The units in a handler's address.
 pub(crate) const HANDLER_UNITS: usize = units::<Handler>();
 
 pub(crate) const fn units<T>() -> usize {
-    size_of::<T>() / size_of::<Unit>()
+    size_of::<T>() / size_of::<CodeUnit>()
 }
 
 /// `Ok` asks the loop to go on from the saved registers.
@@ -43,7 +43,7 @@ pub(crate) type Status = Result<(), Stop>;
 ///
 /// The third and fourth arguments are in the registers that x86-64 division and shifts need.
 pub(crate) type Handler =
-    unsafe fn(*const Unit, *mut Word, Word, usize, *mut Machine<'static>, f64) -> Status;
+    unsafe fn(*const CodeUnit, *mut Word, Word, usize, *mut Machine<'static>, f64) -> Status;
 
 /// The rare or heavy part of an op. It works on the saved registers, and may collect. They must
 /// be at the op that the service belongs to.
@@ -57,7 +57,7 @@ pub(crate) struct Slot(pub(super) u32);
 /// The address of an op, which is filled in once the code has its place.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-pub(crate) struct Jump(pub(crate) *const Unit);
+pub(crate) struct Jump(pub(crate) *const CodeUnit);
 
 impl Jump {
     pub(crate) const UNRESOLVED: Self = Self(std::ptr::null());
@@ -65,7 +65,7 @@ impl Jump {
 
 /// One step of translated code.
 pub(crate) trait Op: 'static {
-    /// A `repr(C)` type without padding, aligned to at most a [`Unit`].
+    /// A `repr(C)` type without padding, aligned to at most a [`CodeUnit`].
     type Operands: Copy;
 
     /// Does the step, with `r.ip` at its start, and goes on with `K` if it does not jump.
@@ -127,7 +127,7 @@ impl<A: Op, B: Op> Op for Then<A, B> {
 ///
 /// The arguments are registers that are at an `O`.
 unsafe fn handler<O: Op>(
-    ip: *const Unit,
+    ip: *const CodeUnit,
     fp: *mut Word,
     acc: Word,
     hp: usize,
@@ -153,10 +153,11 @@ pub(crate) fn opcode<O: Op>() -> Opcode<O::Operands> {
 #[derive(Clone, Copy)]
 pub(crate) struct Registers {
     /// The current op.
-    pub(crate) ip: *const Unit,
+    pub(crate) ip: *const CodeUnit,
     /// The first slot of the current frame.
     pub(crate) fp: *mut Word,
-    /// A copy of the latest result that is not an `f64`. Reading it is faster than reading the slot.
+    /// A copy of the latest result that is not an `f64`. Reading it is faster than reading the
+    /// slot.
     pub(crate) acc: Word,
     /// A copy of the latest `f64` result.
     pub(crate) float: f64,
@@ -288,7 +289,7 @@ impl Registers {
     #[inline(always)]
     pub(crate) unsafe fn jump(self, jump: &Jump) -> Status {
         // SAFETY: as the caller promises.
-        unsafe { Self { ip: keep_apart(jump.0 as Word) as *const Unit, ..self }.dispatch() }
+        unsafe { Self { ip: keep_apart(jump.0 as Word) as *const CodeUnit, ..self }.dispatch() }
     }
 
     /// # Safety
@@ -403,7 +404,7 @@ impl Registers {
 #[cold]
 #[inline(never)]
 unsafe fn serve_seldom(
-    ip: *const Unit,
+    ip: *const CodeUnit,
     fp: *mut Word,
     service: Service,
     hp: usize,
@@ -436,15 +437,15 @@ pub(crate) fn keep_apart(word: Word) -> Word {
 /// `ip` is the start of an op whose operands are a `T`. They are not rewritten, and the code is not
 /// dropped, during `'a`.
 #[inline(always)]
-pub(crate) unsafe fn operands<'a, T>(ip: *const Unit) -> &'a T {
-    const { assert!(align_of::<T>() <= align_of::<Unit>()) };
+pub(crate) unsafe fn operands<'a, T>(ip: *const CodeUnit) -> &'a T {
+    const { assert!(align_of::<T>() <= align_of::<CodeUnit>()) };
     // SAFETY: the operands follow the handler, and need no more alignment than code has.
     unsafe { &*ip.add(HANDLER_UNITS).cast() }
 }
 
 /// The address that is `count` units past the operands of the op at `ip`.
 #[inline(always)]
-pub(crate) fn after<T>(ip: *const Unit, count: usize) -> *const Unit {
+pub(crate) fn after<T>(ip: *const CodeUnit, count: usize) -> *const CodeUnit {
     ip.wrapping_add(HANDLER_UNITS + units::<T>() + count)
 }
 
@@ -454,7 +455,7 @@ pub(crate) fn after<T>(ip: *const Unit, count: usize) -> *const Unit {
 ///
 /// The translator has put a `T` there, in code that has not been dropped.
 #[inline(always)]
-pub(crate) unsafe fn read<T: Copy>(place: *const Unit) -> T {
+pub(crate) unsafe fn read<T: Copy>(place: *const CodeUnit) -> T {
     // SAFETY: as the caller promises.
     unsafe { place.cast::<T>().read_unaligned() }
 }

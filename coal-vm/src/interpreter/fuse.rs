@@ -1,7 +1,21 @@
 //! Superinstructions: runs of ops that one handler does, with no dispatch between them.
 //!
-//! The runs are given as a pattern over the types of ops, and the compiler makes a handler for each
-//! run that the pattern can match. They are the families that are most frequent in the benchmarks.
+//! The step `i += 1` at the end of a loop is two ops, each of which ends by jumping to the address
+//! that it finds in the code. Fusing them replaces only the first address:
+//!
+//! ```text
+//! before   | Increment           | operands | Goto | target |
+//! after    | Increment-then-Goto | operands | Goto | target |
+//! ```
+//!
+//! The new handler is [`Then`] of the two ops, which Rust compiles to one function. Nothing moves
+//! and the second op keeps its own handler, so a jump may still land on it.
+//!
+//! [`Runs`] lists the runs that get such a handler, as a pattern made of types. An op matches
+//! itself, `(A, B)` matches `A` and then `B`, `any![A, B]` matches the first of them that fits, and
+//! `Maybe<A>` may match nothing. Matching builds up the type of the run, so Rust generates a
+//! handler for each run that the pattern allows. They are the runs that are most frequent in the
+//! benchmarks.
 
 use std::any::TypeId;
 use std::marker::PhantomData;

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 
 use super::Machine;
 use super::code::ENTRY;
-use super::dispatch::{HANDLER_UNITS, Slot, Unit, read};
+use super::dispatch::{CodeUnit, HANDLER_UNITS, Slot, read};
 use super::ops::service::{self, Counting};
 use super::stack::Link;
 use super::{Exit, Interpreter, reserve, resume};
@@ -66,7 +66,7 @@ pub(crate) unsafe fn prepare_loop(machine: &mut Machine) -> Result<(), Stop> {
 impl Interpreter {
     /// In a function with a hot loop, the countdown at the head of a loop, or else at the entry.
     pub(crate) fn countdown(&self, function: u32, head: Option<u32>) -> &Cell<u32> {
-        let count = HANDLER_UNITS + offset_of!(Counting, count) / size_of::<Unit>();
+        let count = HANDLER_UNITS + offset_of!(Counting, count) / size_of::<CodeUnit>();
         &self.code.block(function, head.unwrap_or(ENTRY))[count]
     }
 
@@ -115,7 +115,7 @@ impl Interpreter {
         self.abandon();
     }
 
-    fn loop_link(&self) -> *const Unit {
+    fn loop_link(&self) -> *const CodeUnit {
         self.ip
             .cast::<Counting>()
             .wrapping_sub(1)

@@ -19,15 +19,22 @@ use std::ptr;
 
 use coal_bytecode::Module;
 
-use crate::heap::{Roots, Scope, WORD};
+use crate::heap::{Roots, Scope, Share, WORD};
 use crate::machine::{self, Frames};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 use code::Code;
-use dispatch::{Registers, Slot, Unit, read};
+use dispatch::{CodeUnit, Registers, Slot, read};
 #[cfg(native_tier)]
 pub(crate) use handover::{finish, prepare_loop, set_countdown, slots};
-use stack::{Link, SiteId, Stack};
+use stack::{Link, SafepointId, Stack};
+
+/// A stack that is full grows by this share of its size, and by at least [`LEAST_GROWTH`] words.
+const GROWTH: Share = Share::one_in(4);
+const LEAST_GROWTH: usize = 16 * stack::SLACK;
+
+/// But it takes no more than this share of the memory that is left, which the heap needs too.
+const GROWTH_IN_ROOM: Share = Share::one_in(8);
 
 /// The state of a run, with the interpreter's own.
 pub(crate) type Machine<'a> = machine::Machine<'a, Interpreter>;
@@ -45,7 +52,7 @@ pub(crate) enum Exit {
 /// The interpreter's part of a [`Machine`].
 pub(crate) struct Interpreter {
     /// The op to go on with. It is null when the top frame is no longer a function's.
-    ip: *const Unit,
+    ip: *const CodeUnit,
     acc: Word,
     float: f64,
     exit: Option<Exit>,
@@ -57,7 +64,7 @@ impl Roots for Interpreter {
     fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
         // SAFETY: an op names its safepoint before it does anything that may collect, and the
         // table is that of the code which the frames belong to.
-        unsafe { self.stack.visit(&self.code.sites, scope, visit) };
+        unsafe { self.stack.visit(&self.code.safepoints, scope, visit) };
     }
 }
 
@@ -78,7 +85,7 @@ impl Interpreter {
     /// # Safety
     ///
     /// `slot` is the op's slot for its result, and `next` is the op after it.
-    unsafe fn give(&mut self, slot: Slot, result: Word, next: *const Unit) {
+    unsafe fn give(&mut self, slot: Slot, result: Word, next: *const CodeUnit) {
         // SAFETY: as the caller promises.
         unsafe {
             *self.stack.slot(slot) = result;
@@ -105,7 +112,7 @@ impl Interpreter {
 
     /// Makes the top frame one that holds nothing and belongs to no function.
     fn abandon(&mut self) {
-        (self.ip, self.stack.site) = (ptr::null(), SiteId::EMPTY);
+        (self.ip, self.stack.safepoint) = (ptr::null(), SafepointId::EMPTY);
     }
 }
 
@@ -175,10 +182,10 @@ pub(crate) fn unwind(machine: &mut Machine) {
         if let Some((function, pc)) = origin {
             trace.push(function, pc);
         }
-        if interpreter.stack.pop().is_none() || interpreter.stack.site == SiteId::EMPTY {
+        if interpreter.stack.pop().is_none() || interpreter.stack.safepoint == SafepointId::EMPTY {
             return interpreter.abandon();
         }
-        origin = interpreter.code.sites.origin(interpreter.stack.site);
+        origin = interpreter.code.safepoints.origin(interpreter.stack.safepoint);
     }
 }
 
@@ -199,7 +206,7 @@ unsafe fn enter(
         let (kinds, slots) =
             (&machine.program.module().functions[function as usize].params, args.len());
         if machine.interpreter.stack.claim(slots + spare) > 0 {
-            machine.interpreter.stack.site = SiteId::EMPTY;
+            machine.interpreter.stack.safepoint = SafepointId::EMPTY;
             machine.holding(kinds, args, |machine| reserve(machine, slots + spare))?;
         }
         let interpreter = &mut machine.interpreter;
@@ -216,11 +223,10 @@ fn reserve(machine: &mut Machine, slots: usize) -> Result<(), Stop> {
     if shortfall == 0 {
         return Ok(());
     }
-    // Grow by a share of the size, but leave the heap most of what remains.
-    let share = (stack.words() / 4).max(stack::SLACK * 16);
-    let words = shortfall + share.min(machine.heap.room() / WORD / 8);
+    let growth = GROWTH.of(stack.words()).max(LEAST_GROWTH);
+    let words = shortfall + growth.min(GROWTH_IN_ROOM.of(machine.heap.room() / WORD));
     machine.charge(words * WORD)?;
-    if machine.heap.room() < machine.heap.budget() / 16 {
+    if machine.heap.is_nearly_full() {
         machine.collect(Scope::Whole)?;
     }
     machine.interpreter.stack.grow(words)

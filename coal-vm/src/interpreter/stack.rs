@@ -5,13 +5,17 @@
 //!                             ^ fp
 //! ```
 //!
-//! A link is the address of a [`Link`] in the caller's code. Its two low bits count the minor
-//! collections that have seen the caller since the call. After two, neither that frame nor any
-//! below it holds a young pointer, so a deep stack is not scanned again.
+//! A *link* takes the place of a return address. It is the address of a [`Link`] in the caller's
+//! code, which tells where the caller's frame is and which [`Safepoint`] it is at. So the collector
+//! can go from frame to frame, and knows which slots of each hold live values.
+//!
+//! The two low bits of a link count the minor collections that have seen the caller since the call.
+//! Whatever lives through two of those is old. So after two, neither that frame nor any below it
+//! holds a young pointer, and a minor collection stops there.
 
 use std::alloc::{self, Layout};
 
-use super::dispatch::{Slot, Unit, read, units};
+use super::dispatch::{CodeUnit, Slot, read, units};
 use crate::heap::Scope;
 use crate::platform::release_pages;
 use crate::stop::Stop;
@@ -21,6 +25,7 @@ use crate::value::{Value, Word};
 pub(super) const SLACK: usize = 512;
 
 const INITIAL_WORDS: usize = 4 * SLACK;
+/// The bits of a link that count collections, and the count at which the caller is all old.
 const AGE_MASK: Word = 0b11;
 const SETTLED: Word = 2;
 
@@ -29,7 +34,7 @@ const SETTLED: Word = 2;
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(crate) struct Link {
-    pub(super) site: SiteId,
+    pub(super) safepoint: SafepointId,
     /// The distance from the caller's `fp` to the callee's.
     pub(super) frame: u32,
 }
@@ -41,86 +46,87 @@ impl Link {
     ///
     /// `fp` is a frame of the stack.
     #[inline(always)]
-    pub(super) unsafe fn of(fp: *mut Word) -> *const Unit {
+    pub(super) unsafe fn of(fp: *mut Word) -> *const CodeUnit {
         // SAFETY: the word below every frame is in the stack.
-        (unsafe { *fp.sub(1) } & !AGE_MASK) as *const Unit
+        (unsafe { *fp.sub(1) } & !AGE_MASK) as *const CodeUnit
     }
 
     /// The place of the slot for a result. Past the last result, it is the next op.
     #[inline(always)]
-    pub(super) fn result(link: *const Unit, index: usize) -> *const Unit {
+    pub(super) fn result(link: *const CodeUnit, index: usize) -> *const CodeUnit {
         link.wrapping_add(units::<Self>() + index)
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
-pub(crate) struct SiteId(u32);
+pub(crate) struct SafepointId(u32);
 
-impl SiteId {
+impl SafepointId {
     /// A frame that is no function's and holds no values.
     pub(super) const EMPTY: Self = Self(0);
 }
 
 /// A point at which the collector may meet a frame, with the slots that hold live values there.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Site {
+pub(super) struct Safepoint {
     /// A bit for each of the first locals.
     pub(super) locals: [u64; 2],
     /// A bit for each of the first temporaries.
     pub(super) temporaries: u64,
     pub(super) first_temporary: u32,
     /// All further slots.
-    pub(super) others: Chain,
+    pub(super) others: SlotList,
     /// The function and the instruction, if the frame is a function's.
     pub(super) origin: Option<(u32, u32)>,
 }
 
-/// A list of slots. Lists share their tails, so that a huge function's sites take linear space.
+/// A list of slots. Lists share their tails, so that a huge function's safepoints take linear
+/// space.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Chain(u32);
+pub(super) struct SlotList(u32);
 
-pub(super) struct Sites {
-    sites: Vec<Site>,
-    links: Vec<(Slot, Chain)>,
+pub(super) struct Safepoints {
+    safepoints: Vec<Safepoint>,
+    links: Vec<(Slot, SlotList)>,
 }
 
-impl Sites {
+impl Safepoints {
     pub(super) fn new() -> Self {
-        Self { sites: vec![Site::default()], links: Vec::new() }
+        Self { safepoints: vec![Safepoint::default()], links: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, site: Site) -> SiteId {
-        self.sites.push(site);
-        SiteId(self.sites.len() as u32 - 1)
+    pub(super) fn add(&mut self, safepoint: Safepoint) -> SafepointId {
+        self.safepoints.push(safepoint);
+        SafepointId(self.safepoints.len() as u32 - 1)
     }
 
-    pub(super) fn extend(&mut self, rest: Chain, slot: Slot) -> Chain {
+    pub(super) fn extend(&mut self, rest: SlotList, slot: Slot) -> SlotList {
         self.links.push((slot, rest));
-        Chain(self.links.len() as u32)
+        SlotList(self.links.len() as u32)
     }
 
-    pub(super) fn origin(&self, id: SiteId) -> Option<(u32, u32)> {
-        self.sites[id.0 as usize].origin
+    pub(super) fn origin(&self, id: SafepointId) -> Option<(u32, u32)> {
+        self.safepoints[id.0 as usize].origin
     }
 
     #[inline(always)]
-    fn for_each_slot(&self, id: SiteId, mut visit: impl FnMut(u32)) {
-        let site = &self.sites[id.0 as usize];
-        let [low, high] = site.locals;
+    fn for_each_slot(&self, id: SafepointId, mut visit: impl FnMut(u32)) {
+        let safepoint = &self.safepoints[id.0 as usize];
+        let [low, high] = safepoint.locals;
         for (first, mut bits) in
-            [(0, low), (u64::BITS, high), (site.first_temporary, site.temporaries)]
+            [(0, low), (u64::BITS, high), (safepoint.first_temporary, safepoint.temporaries)]
         {
             while bits != 0 {
                 visit(first + bits.trailing_zeros());
                 bits &= bits - 1;
             }
         }
-        let mut chain = site.others;
-        while let Some(index) = chain.0.checked_sub(1) {
+        let mut list = safepoint.others;
+        while let Some(index) = list.0.checked_sub(1) {
             let (slot, rest) = self.links[index as usize];
             visit(slot.0);
-            chain = rest;
+            list = rest;
         }
     }
 }
@@ -129,7 +135,7 @@ pub(super) struct Stack {
     /// The top frame, while handlers are not running.
     pub(super) fp: *mut Word,
     /// Where the top frame is, during a service that may collect.
-    pub(super) site: SiteId,
+    pub(super) safepoint: SafepointId,
     /// No function starts to run with its `fp` above this.
     pub(super) limit: *mut Word,
     base: *mut Word,
@@ -156,7 +162,7 @@ impl Stack {
         };
         let (fp, limit) = (base.wrapping_add(1), base.wrapping_add(INITIAL_WORDS - SLACK));
         let (words, capacity) = (INITIAL_WORDS, INITIAL_WORDS);
-        Self { fp, site: SiteId::EMPTY, limit, base, words, capacity, largest_claim: 0 }
+        Self { fp, safepoint: SafepointId::EMPTY, limit, base, words, capacity, largest_claim: 0 }
     }
 
     pub(super) fn words(&self) -> usize {
@@ -235,38 +241,40 @@ impl Stack {
     ///
     /// `link` is the address of a [`Link`] that describes the top frame, in code that outlives the
     /// stack, and there is room for the new frame.
-    pub(super) unsafe fn push(&mut self, link: *const Unit) {
+    pub(super) unsafe fn push(&mut self, link: *const CodeUnit) {
         // SAFETY: as the caller promises.
         unsafe {
             let frame = read::<Link>(link).frame as usize;
             *self.slot(Slot(frame as u32 - 1)) = link as Word;
-            (self.fp, self.site) = (self.fp.wrapping_add(frame), SiteId::EMPTY);
+            (self.fp, self.safepoint) = (self.fp.wrapping_add(frame), SafepointId::EMPTY);
         }
     }
 
     /// Closes the top frame, and gives the link that it returns to. The bottom frame has none.
-    pub(super) fn pop(&mut self) -> Option<*const Unit> {
+    pub(super) fn pop(&mut self) -> Option<*const CodeUnit> {
         // SAFETY: `fp` is the top frame.
         let link = Some(unsafe { Link::of(self.fp) }).filter(|link| !link.is_null())?;
         // SAFETY: whoever opened the frame has promised that its link is one.
-        let Link { site, frame } = unsafe { read(link) };
-        (self.fp, self.site) = (self.fp.wrapping_sub(frame as usize), site);
+        let Link { safepoint, frame } = unsafe { read(link) };
+        (self.fp, self.safepoint) = (self.fp.wrapping_sub(frame as usize), safepoint);
         Some(link)
     }
 
     /// # Safety
     ///
-    /// `site` describes the top frame as it is, and `sites` belongs to the frames' code.
+    /// `safepoint` describes the top frame as it is, and `safepoints` belongs to the frames' code.
     pub(super) unsafe fn visit(
         &mut self,
-        sites: &Sites,
+        safepoints: &Safepoints,
         scope: Scope,
         visit: &mut impl FnMut(&mut Value),
     ) {
-        let (mut fp, mut site) = (self.fp, self.site);
+        let (mut fp, mut safepoint) = (self.fp, self.safepoint);
         loop {
-            // SAFETY: a site lists slots of its frame that hold values, each once.
-            sites.for_each_slot(site, |slot| visit(unsafe { &mut *fp.add(slot as usize).cast() }));
+            safepoints.for_each_slot(safepoint, |slot| {
+                // SAFETY: a safepoint lists slots of its frame that hold values, each once.
+                visit(unsafe { &mut *fp.add(slot as usize).cast() })
+            });
             // SAFETY: `fp` is the top frame, or one that a link has led to.
             let link = unsafe { Link::of(fp) };
             // SAFETY: the word below every frame is in the stack.
@@ -277,7 +285,7 @@ impl Stack {
             *word += Word::from(scope == Scope::Young);
             // SAFETY: whoever opened the frame has promised that its link is one.
             let link: Link = unsafe { read(link) };
-            (fp, site) = (fp.wrapping_sub(link.frame as usize), link.site);
+            (fp, safepoint) = (fp.wrapping_sub(link.frame as usize), link.safepoint);
         }
     }
 }

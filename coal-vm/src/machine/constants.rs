@@ -4,7 +4,7 @@ use coal_bytecode::{Constant, Verified};
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::heap::{Header, Heap, Shape};
+use crate::heap::{Header, Heap, ObjectShape};
 use crate::stop::Stop;
 use crate::value::Value;
 
@@ -38,8 +38,10 @@ unsafe fn value(heap: &Heap, constant: &Constant, earlier: &[Value]) -> Result<V
             heap.box_big(&if *negative { -magnitude } else { magnitude })
         }
         Constant::String(text) => heap.string(text),
-        Constant::Block { tag, fields } => compound(Shape::Block, *tag, fields),
-        Constant::Closure { function, captures } => compound(Shape::Closure, *function, captures),
+        Constant::Block { tag, fields } => compound(ObjectShape::Block, *tag, fields),
+        Constant::Closure { function, captures } => {
+            compound(ObjectShape::Closure, *function, captures)
+        }
         _ => Err(Stop::IllTyped),
     }
 }

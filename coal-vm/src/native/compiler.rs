@@ -13,7 +13,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use super::convention::{Request, Slots, Unit};
 use super::flow::Graph;
 use super::stack::LARGEST_FRAME;
-use super::translate::{self, Environment, Exit, FAILED_CHECK, Mark, Translation};
+use super::translate::{self, Environment, FAILED_CHECK, LoopExit, Mark, Translation};
 use super::x64::{self, Assembler, DISPLACEMENT};
 
 /// Machine code that is not yet at an address.
@@ -23,12 +23,12 @@ pub(super) struct Code {
     /// The offsets of blank displacements, and what each calls.
     pub(super) references: Vec<(usize, Request)>,
     /// In ascending order, with offsets for addresses.
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<ReturnSite>,
 }
 
 /// A place that a call returns to, and the frame that is there.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct ReturnSite {
     pub(super) address: usize,
     pub(super) unit: Unit,
     /// The instruction that a call stack shows, if it shows this frame.
@@ -40,9 +40,11 @@ pub(super) struct Site {
 
 /// How the interpreter's locals pass into and out of a compiled loop.
 #[derive(Default)]
-pub(super) struct Ports {
+pub(super) struct LoopInterface {
+    /// The locals that the loop expects in the transfer buffer, in order.
     pub(super) inputs: Vec<u32>,
-    pub(super) exits: Vec<Exit>,
+    /// The ways out. The loop returns the index of the one that it takes.
+    pub(super) exits: Vec<LoopExit>,
 }
 
 pub(super) struct Compiler<'a> {
@@ -76,7 +78,7 @@ impl<'a> Compiler<'a> {
         &mut self,
         environment: Environment<'a, '_>,
         unit: Unit,
-    ) -> Option<(Code, Ports)> {
+    ) -> Option<(Code, LoopInterface)> {
         self.context.clear();
         let translation = self.translate(environment, unit)?;
         if let Err(error) = self.context.compile(&*self.isa, &mut ControlPlane::default()) {
@@ -86,7 +88,7 @@ impl<'a> Compiler<'a> {
             return None;
         }
         let code = self.extract(unit, &translation)?;
-        Some((code, Ports { inputs: translation.inputs, exits: translation.exits }))
+        Some((code, LoopInterface { inputs: translation.inputs, exits: translation.exits }))
     }
 
     pub(super) fn graph(&mut self, module: &'a Module, function: u32) -> Option<Rc<Graph<'a>>> {
@@ -108,7 +110,7 @@ impl<'a> Compiler<'a> {
         let layout =
             compiled.buffer.frame_layout().filter(|l| l.frame_to_fp_offset <= LARGEST_FRAME)?;
         let slots_offset = layout.frame_to_fp_offset - layout.stackslots.values().next()?.offset;
-        let site = |address, mark: &Mark| Site {
+        let site = |address, mark: &Mark| ReturnSite {
             address,
             unit,
             pc: mark.pc,

@@ -12,7 +12,7 @@ use crate::value::Word;
 
 /// Two words, which are returned in two registers.
 #[repr(C)]
-pub(super) struct Attempt {
+pub(super) struct DirectResult {
     result: Word,
     /// 1 if the primitive has to be done again as a request, which can collect or fault.
     has_failed: Word,
@@ -40,8 +40,8 @@ pub(super) unsafe extern "sysv64" fn compute(
     c: Word,
     index: usize,
     shared: &Shared,
-) -> Attempt {
-    const FAILURE: Attempt = Attempt { result: 0, has_failed: 1 };
+) -> DirectResult {
+    const FAILURE: DirectResult = DirectResult { result: 0, has_failed: 1 };
     // SAFETY: while code runs, this points to a context that nothing else uses.
     let context = unsafe { &mut *(shared.context.get() as *mut Context) };
     // SAFETY: the code has just stored its allocation pointer.
@@ -58,5 +58,5 @@ pub(super) unsafe extern "sysv64" fn compute(
         context.fuel.rewind(fuel);
     }
     shared.load(context);
-    outcome.map_or(FAILURE, |result| Attempt { result, has_failed: 0 })
+    outcome.map_or(FAILURE, |result| DirectResult { result, has_failed: 0 })
 }

@@ -1,7 +1,17 @@
 //! Places code in memory and connects it.
 //!
-//! Every call is direct. It leads to a unit's code if there is any, and otherwise to the stub of a
-//! request, from which it is turned away once the unit is compiled.
+//! Every call is direct, even one of a function that has no code yet. Say that `f` is compiled, and
+//! calls `g`, which is not:
+//!
+//! 1. The call is pointed at a *stub*: two instructions that push the number of the request "run
+//!    `g`" and jump to the *gate*, which suspends the code. The linker notes where the call is.
+//! 2. Each time that `f` gets there, the driver has the interpreter run `g`.
+//! 3. Once `g` is compiled, every noted call is patched to lead to its code.
+//!
+//! A closure's function is not known until the call. So the call goes through a table, which has an
+//! *adapter* for each function and number of arguments: a few instructions that load what the
+//! closure holds into the argument registers and jump to the function. The table starts out full of
+//! stubs, and an adapter is made when it is first asked for.
 
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -9,21 +19,21 @@ use std::mem::offset_of;
 use coal_bytecode::Kind;
 use hashbrown::HashMap;
 
-use super::compiler::{Code, Site};
+use super::compiler::{Code, ReturnSite};
 use super::convention::{ARGUMENTS, Location, MOST_APPLIED, Request, Shared, Unit, locations};
 use super::memory::CodeMemory;
 use super::translate::word;
 use super::x64::{Assembler, Register};
-use crate::heap::{Header, Shape, WORD};
+use crate::heap::{Header, ObjectShape, WORD};
 use crate::stop::Stop;
 use crate::value::Word;
 
 /// A unit starts on a boundary at which the processor fetches.
 const UNIT_ALIGNMENT: usize = 32;
 
-/// The addresses that mean something on the stack.
+/// Every return address that can be on the stack of machine code, by which a walk finds its way.
 #[derive(Default)]
-pub(super) struct Landmarks {
+pub(super) struct ReturnAddresses {
     /// Calls the code at `rax`, and makes [`Request::Finish`].
     pub(super) start: usize,
     /// The return address of that call.
@@ -31,16 +41,16 @@ pub(super) struct Landmarks {
     /// The stub of [`Request::Barrier`].
     pub(super) barrier: usize,
     /// Every other return address, in ascending order.
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<ReturnSite>,
 }
 
 pub(super) struct Linker {
     memory: CodeMemory,
-    pub(super) landmarks: Landmarks,
+    pub(super) returns: ReturnAddresses,
     /// For each count of arguments from 1, the address that applies a closure of each function.
     pub(super) adapters: Vec<Box<[Cell<usize>]>>,
-    /// The code between a stub and the gate.
-    approach: usize,
+    /// The code that all stubs jump to, which loads the address of [`Shared`] and goes to the gate.
+    common_stub: usize,
     /// What each number that a stub pushes stands for.
     requests: Vec<Request>,
     targets: HashMap<Request, usize>,
@@ -57,9 +67,9 @@ impl Linker {
         assembler.set(Register::R15, std::ptr::from_ref(shared) as u64);
         assembler.jump_through((Register::R15, offset_of!(Shared, gate) as i32));
         let mut linker = Self {
-            approach: memory.add(&assembler.bytes, 1),
+            common_stub: memory.add(&assembler.bytes, 1),
             memory,
-            landmarks: Landmarks::default(),
+            returns: ReturnAddresses::default(),
             adapters: Vec::new(),
             requests: Vec::new(),
             targets: HashMap::new(),
@@ -67,9 +77,9 @@ impl Linker {
         };
         let mut assembler = Assembler::default();
         assembler.call_rax();
-        linker.landmarks.start = linker.memory.add(&assembler.bytes, 1);
-        linker.landmarks.finish = linker.target(Request::Finish);
-        linker.landmarks.barrier = linker.target(Request::Barrier);
+        linker.returns.start = linker.memory.add(&assembler.bytes, 1);
+        linker.returns.finish = linker.target(Request::Finish);
+        linker.returns.barrier = linker.target(Request::Barrier);
         for count in 1..=MOST_APPLIED as u8 {
             let stub = linker.target(Request::Apply(count));
             linker.adapters.push(vec![Cell::new(stub); functions].into());
@@ -109,7 +119,7 @@ impl Linker {
         let mut code = Code::default();
         code.assembler.compare((ARGUMENTS[count], word(0)), header.form());
         let mismatch = code.assembler.jump_if_unequal();
-        let held = if header.is(Shape::Thunk) { params.len() - 1 } else { header.fields() };
+        let held = if header.is(ObjectShape::Thunk) { params.len() - 1 } else { header.fields() };
         let unit = match params.len() - held {
             wanted if wanted < count => Unit::Surplus { wanted: wanted as u8, given: count as u8 },
             wanted if wanted > count => Unit::Partial { held: held as u8, given: count as u8 },
@@ -127,8 +137,8 @@ impl Linker {
 
     fn add(&mut self, code: &Code, alignment: usize) -> usize {
         let address = self.memory.add(&code.assembler.bytes, alignment);
-        let placed = |site: &Site| Site { address: address + site.address, ..*site };
-        self.landmarks.sites.extend(code.sites.iter().map(placed));
+        let placed = |site: &ReturnSite| ReturnSite { address: address + site.address, ..*site };
+        self.returns.sites.extend(code.sites.iter().map(placed));
         for &(offset, request) in &code.references {
             let target = self.target(request);
             self.memory.patch(address + offset, target);
@@ -146,7 +156,7 @@ impl Linker {
             self.requests.push(request);
             let jump = assembler.jump();
             let stub = self.memory.add(&assembler.bytes, 1);
-            self.memory.patch(stub + jump, self.approach);
+            self.memory.patch(stub + jump, self.common_stub);
             stub
         })
     }
@@ -173,8 +183,8 @@ fn unpack(
             code.store((base, (position * WORD) as i32), scratch);
         }
     }
-    if header.is(Shape::Thunk) {
-        code.store_number((object, word(0)), Header::new(Shape::Running, 1).0 as i32);
+    if header.is(ObjectShape::Thunk) {
+        code.store_number((object, word(0)), Header::new(ObjectShape::Running, 1).0 as i32);
         code.store_number((object, word(1)), 0);
     }
 }

@@ -9,6 +9,9 @@ use crate::stop::Stop;
 /// Small enough that a 32-bit displacement reaches from anywhere to anywhere.
 const CAPACITY: usize = 256 << 20;
 
+/// Functions are compiled only up to here. The rest is kept for stubs, adapters and routines.
+const CAPACITY_FOR_FUNCTIONS: usize = CAPACITY / 2;
+
 /// Code is added and patched in batches, each of which takes effect at [`CodeMemory::commit`].
 pub(super) struct CodeMemory {
     region: Region,
@@ -27,7 +30,7 @@ impl CodeMemory {
 
     /// Whether what remains should be kept for the stubs that running code cannot do without.
     pub(super) fn is_short(&self) -> bool {
-        self.end - self.region.start() > CAPACITY / 2
+        self.end - self.region.start() > CAPACITY_FOR_FUNCTIONS
     }
 
     /// Adds code, and gives its address.
@@ -51,7 +54,7 @@ impl CodeMemory {
         if end - self.region.start() > CAPACITY {
             return Err(Stop::OutOfMemory);
         }
-        assert!(start >= self.region.start());
+        assert!(start >= self.region.start(), "patches are within the code");
         // SAFETY: the range has just been checked. Code runs only inside `Suspension::run`, so none
         // is running, and after a failure none will.
         if !unsafe { self.region.protect(start..end, Access::Write) } {

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use coal_bytecode::{Kind, MAX_RESULTS, Module};
 use hashbrown::{HashMap, HashSet};
 
-use super::compiler::{Compiler, Ports, Site};
+use super::compiler::{Compiler, LoopInterface, ReturnSite};
 use super::convention::{ARGUMENTS, MOST_LIVE, RESULTS, Request, Shared, Unit};
 use super::flow::Graph;
 use super::linker::Linker;
@@ -45,7 +45,7 @@ pub(crate) struct Runtime<'a> {
 
 struct Compiled {
     address: usize,
-    ports: Ports,
+    interface: LoopInterface,
 }
 
 /// The program that is being run, and those parts of the run which its code depends on.
@@ -74,15 +74,18 @@ impl<'a> Runtime<'a> {
     }
 
     /// Notes that a unit is hot, and tells whether that is the first time.
+    #[inline]
     pub(crate) fn consider(&mut self, unit: Unit) -> bool {
         self.considered.insert(unit)
     }
 
+    #[inline]
     pub(crate) fn graph(&mut self, module: &'a Module, function: u32) -> Option<Rc<Graph<'a>>> {
         self.compiler.graph(module, function)
     }
 
-    /// The address of a unit's code, which is compiled on the first call, unless that is not possible.
+    /// The address of a unit's code, which is compiled on the first call, unless that is not
+    /// possible.
     pub(crate) fn code_of(
         &mut self,
         subject: Subject<'a, '_>,
@@ -99,8 +102,8 @@ impl<'a> Runtime<'a> {
         let is_affordable = unit.function().is_none() || !self.linker.is_short_of_memory();
         let compiled =
             match is_affordable.then(|| self.compiler.compile(environment, unit)).flatten() {
-                Some((code, ports)) => {
-                    Some(Compiled { address: self.linker.add_unit(unit, &code)?, ports })
+                Some((code, interface)) => {
+                    Some(Compiled { address: self.linker.add_unit(unit, &code)?, interface })
                 }
                 None => None,
             };
@@ -133,7 +136,7 @@ impl Runtime<'_> {
         let registers = self.stack.push(unit).registers();
         write(registers, &self.buffer, &ARGUMENTS, kinds, arguments);
         registers[Register::RAX] = address as u64;
-        registers.link = self.linker.landmarks.start;
+        registers.link = self.linker.returns.start;
     }
 
     /// Runs the code up to its next request.
@@ -170,50 +173,67 @@ impl Runtime<'_> {
     }
 
     /// Whether the pending request is a tail call from the code's only frame.
+    #[inline]
     pub(crate) fn is_vacated(&mut self) -> bool {
         // SAFETY: the activations are suspended at requests, in this linker's code.
-        unsafe { self.stack.is_vacated(&self.linker.landmarks) }
+        unsafe { self.stack.is_vacated(&self.linker.returns) }
     }
 
-    /// Ends the activation, which has no frames left.
+    /// Ends the activation.
+    ///
+    /// # Safety
+    ///
+    /// It has no frames left: it has finished, or [`Runtime::is_vacated`].
     #[inline]
-    pub(crate) fn leave(&mut self) {
-        self.stack.pop();
+    pub(crate) unsafe fn leave(&mut self) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            self.stack.pop();
+        }
     }
 
     /// The locals that a compiled loop expects, and the buffer in which it expects them.
+    #[inline]
     pub(crate) fn loop_inputs(&self, unit: Unit) -> (&[u32], &[Cell<Word>]) {
-        (&self.ports(unit).inputs, &self.buffer)
+        (&self.interface(unit).inputs, &self.buffer)
     }
 
     /// Ends the activation of a loop that has finished. Gives the instruction at which the
     /// interpreter goes on, and the locals that are live there with their contents.
-    pub(crate) fn leave_loop(&mut self, unit: Unit) -> (u32, impl Iterator<Item = (u32, Word)>) {
+    ///
+    /// # Safety
+    ///
+    /// The code has just made [`Request::Finish`].
+    pub(crate) unsafe fn leave_loop(
+        &mut self,
+        unit: Unit,
+    ) -> (u32, impl Iterator<Item = (u32, Word)>) {
         let number = self.stack.registers()[RESULTS[0]] as u32 as usize;
-        self.stack.pop();
-        let exit = &self.ports(unit).exits[number];
+        // SAFETY: code that has finished has no frames left.
+        unsafe { self.stack.pop() };
+        let exit = &self.interface(unit).exits[number];
         (exit.pc, exit.locals.iter().copied().zip(self.buffer.iter().map(Cell::get)))
     }
 
-    fn ports(&self, unit: Unit) -> &Ports {
-        &self.units[&unit].as_ref().expect("the loop has been compiled").ports
+    fn interface(&self, unit: Unit) -> &LoopInterface {
+        &self.units[&unit].as_ref().expect("the loop has been compiled").interface
     }
 
     /// Ends the activation after a [`Stop`], and shows `report` the function and the instruction of
     /// each frame that belongs in a call stack.
     pub(crate) fn abandon(&mut self, mut report: impl FnMut(u32, u32)) {
-        let report_site = |site: &Site| {
+        let report_site = |site: &ReturnSite| {
             if let Some((function, pc)) = site.unit.function().zip(site.pc) {
                 report(function, pc);
             }
         };
         // SAFETY: the activations are suspended at requests, in this linker's code.
-        unsafe { self.stack.abandon(&self.linker.landmarks, report_site) };
+        unsafe { self.stack.abandon(&self.linker.returns, report_site) };
     }
 
     pub(super) fn visit(&mut self, scope: Scope, visit: &mut impl FnMut(&mut Value)) {
         // SAFETY: the activations are suspended at requests, in this linker's code.
-        unsafe { self.stack.visit(&self.linker.landmarks, scope, visit) };
+        unsafe { self.stack.visit(&self.linker.returns, scope, visit) };
     }
 }
 

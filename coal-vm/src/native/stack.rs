@@ -1,22 +1,38 @@
 //! The stack of machine code, and the walk over its frames.
 //!
-//! A frame starts with its caller's frame pointer, below the return address. That address names a
-//! [`Site`], which says which of the caller's slots are roots.
+//! ```text
+//! higher addresses   | the caller's slots |
+//!                    | return address     |   its `ReturnSite` describes the caller's frame
+//! frame pointer ->   | caller's pointer   |
+//!                    | slots              |
+//!                    | return address     |
+//!                    | saved registers    |   of the request at which the code is suspended
+//! ```
 //!
-//! A minor collection need not look at frames that hold nothing young. So it plants *barriers* at
-//! intervals among those, by swapping a return address for that of a request. The next one stops
-//! at the innermost barrier, and a barrier goes away when code returns through it.
+//! The walk starts from the saved registers. It looks up the return address to learn which slots of
+//! that frame are roots, and then follows the frame pointer to the next return address.
+//!
+//! The frames from one entry into machine code are an *activation*. If the code calls an
+//! interpreted function that enters machine code again, the new activation starts below the
+//! suspended one.
+//!
+//! A deep recursion would make every minor collection walk the same frames. So when a walk finds
+//! that nothing is young from some frame outward, it plants *barriers* at intervals there, by
+//! swapping a return address for that of a request. The next walk stops at the innermost barrier.
+//! When code returns to a barrier, the frame beyond may change again, so the runtime takes the
+//! barrier away and goes on at the real address.
 
 #![allow(unsafe_code)]
 
-use super::compiler::Site;
+use super::compiler::ReturnSite;
 use super::convention::{Request, Unit};
-use super::linker::Landmarks;
-use super::switch::{Registers, Suspension};
-use crate::heap::{Scope, WORD};
+use super::linker::ReturnAddresses;
+use super::switch::{SavedRegisters, Suspension};
+use crate::heap::{Scope, Share, WORD};
 use crate::platform::Region;
 use crate::value::Value;
 
+/// A unit with a larger frame is left to the interpreter, so that any frame fits in [`SLACK`].
 pub(super) const LARGEST_FRAME: u32 = 32 << 10;
 
 /// The room below the limit, for the frame that finds it is there, a primitive and the libraries
@@ -25,6 +41,12 @@ const SLACK: usize = 4 << 20;
 
 /// What is there from the start, and is not counted.
 const FIRST_SIZE: usize = 64 << 10;
+
+/// A stack that is full grows by this share of its size, and by at least [`FIRST_SIZE`].
+const GROWTH: Share = Share::one_in(8);
+
+/// Beyond that least growth, it takes no more than this share of the memory that is left.
+const GROWTH_IN_ROOM: Share = Share::one_in(2);
 
 /// A stack of this size goes on in huge pages.
 const DEEP: usize = 1 << 20;
@@ -74,7 +96,7 @@ impl Stack {
 
     /// The bytes to grow by before the stack is used further, given how many there are to be had.
     pub(super) fn shortfall(&self, room: usize) -> Option<usize> {
-        let step = ((self.top - self.limit) / 8).min(room / 2).max(FIRST_SIZE);
+        let step = GROWTH.of(self.top - self.limit).min(GROWTH_IN_ROOM.of(room)).max(FIRST_SIZE);
         (self.pointer() < self.limit).then_some(step)
     }
 
@@ -111,12 +133,16 @@ impl Stack {
         self.activations.last_mut().expect("machine code has been entered")
     }
 
-    pub(super) fn registers(&mut self) -> &mut Registers {
+    pub(super) fn registers(&mut self) -> &mut SavedRegisters {
         self.innermost().suspension.registers()
     }
 
-    /// Ends the innermost activation, which has no frames left.
-    pub(super) fn pop(&mut self) {
+    /// Ends the innermost activation.
+    ///
+    /// # Safety
+    ///
+    /// It has no frames left, and so no barrier points into it.
+    pub(super) unsafe fn pop(&mut self) {
         self.activations.pop();
     }
 
@@ -128,11 +154,11 @@ impl Stack {
     ///
     /// # Safety
     ///
-    /// Every activation is suspended at a request, in code that `landmarks` describes.
-    pub(super) unsafe fn is_vacated(&mut self, landmarks: &Landmarks) -> bool {
+    /// Every activation is suspended at a request, in code that `returns` describes.
+    pub(super) unsafe fn is_vacated(&mut self, returns: &ReturnAddresses) -> bool {
         // SAFETY: as the caller promises.
-        let frames = unsafe { Frames::of(self.innermost(), landmarks) };
-        frames.return_address() == landmarks.finish
+        let frames = unsafe { Frames::of(self.innermost(), returns) };
+        frames.return_address() == returns.finish
     }
 
     /// Takes away the barrier that code has reached, and gives the address that it stood for.
@@ -149,10 +175,10 @@ impl Stack {
 
     /// # Safety
     ///
-    /// Every activation is suspended at a request, in code that `landmarks` describes.
+    /// Every activation is suspended at a request, in code that `returns` describes.
     pub(super) unsafe fn visit(
         &mut self,
-        landmarks: &Landmarks,
+        returns: &ReturnAddresses,
         scope: Scope,
         visit: &mut impl FnMut(&mut Value),
     ) {
@@ -167,7 +193,7 @@ impl Stack {
         let unguarded =
             activations.take_while(|a| a.suspension.stack_pointer() < innermost_barrier);
         // SAFETY: as the caller promises.
-        let frames = unguarded.flat_map(|a| unsafe { Frames::of(a, landmarks) });
+        let frames = unguarded.flat_map(|a| unsafe { Frames::of(a, returns) });
         for Frame { slot, pointer, site } in frames {
             if slot as usize >= next_candidate {
                 candidates.push(slot);
@@ -185,7 +211,7 @@ impl Stack {
         }
         for slot in candidates.into_iter().rev().filter(|_| scope == Scope::Young) {
             // SAFETY: the walk has just read a return address there.
-            let return_address = unsafe { slot.replace(landmarks.barrier) };
+            let return_address = unsafe { slot.replace(returns.barrier) };
             self.barriers.push(Barrier { slot, return_address });
         }
     }
@@ -194,41 +220,45 @@ impl Stack {
     ///
     /// # Safety
     ///
-    /// Every activation is suspended at a request, in code that `landmarks` describes.
-    pub(super) unsafe fn abandon(&mut self, landmarks: &Landmarks, report: impl FnMut(&Site)) {
+    /// Every activation is suspended at a request, in code that `returns` describes.
+    pub(super) unsafe fn abandon(
+        &mut self,
+        returns: &ReturnAddresses,
+        report: impl FnMut(&ReturnSite),
+    ) {
         self.remove_barriers();
         if let Some(activation) = self.activations.pop() {
             // SAFETY: as the caller promises.
-            let frames = unsafe { Frames::of(&activation, landmarks) };
+            let frames = unsafe { Frames::of(&activation, returns) };
             frames.map(|frame| frame.site).for_each(report);
         }
     }
 }
 
 struct Frame<'a> {
-    /// Where the address is at which it goes on.
+    /// The place of the return address that leads back into this frame.
     slot: *mut usize,
     pointer: usize,
-    site: &'a Site,
+    site: &'a ReturnSite,
 }
 
 /// The frames of an activation, from the innermost up to a barrier.
 struct Frames<'a> {
-    landmarks: &'a Landmarks,
+    returns: &'a ReturnAddresses,
     slot: *mut usize,
     pointer: usize,
     /// The site of the frame before, which in a deep recursion is likely to come again.
-    last: Option<&'a Site>,
+    last: Option<&'a ReturnSite>,
 }
 
 impl<'a> Frames<'a> {
     /// # Safety
     ///
-    /// The activation is suspended at a request, in code that `landmarks` describes, and does not
+    /// The activation is suspended at a request, in code that `returns` describes, and does not
     /// run while the result is in use.
-    unsafe fn of(activation: &Activation, landmarks: &'a Landmarks) -> Self {
+    unsafe fn of(activation: &Activation, returns: &'a ReturnAddresses) -> Self {
         let (slot, pointer) = activation.suspension.caller();
-        Self { landmarks, slot, pointer, last: None }
+        Self { returns, slot, pointer, last: None }
     }
 
     fn return_address(&self) -> usize {
@@ -242,7 +272,7 @@ impl<'a> Iterator for Frames<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Frame<'a>> {
-        let Landmarks { finish, barrier, sites, .. } = self.landmarks;
+        let ReturnAddresses { finish, barrier, sites, .. } = self.returns;
         let address = self.return_address();
         if address == *finish || address == *barrier {
             return None;

@@ -14,7 +14,7 @@ use super::x64::Register;
 
 /// What lies on top of the stack of suspended code.
 #[repr(C)]
-pub(super) struct Registers {
+pub(super) struct SavedRegisters {
     /// The low halves of the `xmm` registers, which is all that code uses.
     pub(super) floats: [u64; 16],
     general: [u64; 16],
@@ -22,7 +22,7 @@ pub(super) struct Registers {
     pub(super) link: usize,
 }
 
-impl std::ops::Index<Register> for Registers {
+impl std::ops::Index<Register> for SavedRegisters {
     type Output = u64;
 
     fn index(&self, register: Register) -> &u64 {
@@ -30,14 +30,14 @@ impl std::ops::Index<Register> for Registers {
     }
 }
 
-impl std::ops::IndexMut<Register> for Registers {
+impl std::ops::IndexMut<Register> for SavedRegisters {
     fn index_mut(&mut self, register: Register) -> &mut u64 {
         &mut self.general[usize::from(register.0)]
     }
 }
 
 /// Code that is not running.
-pub(super) struct Suspension(*mut Registers);
+pub(super) struct Suspension(*mut SavedRegisters);
 
 impl Suspension {
     /// Code that has yet to start, just below this stack pointer and with its registers zero.
@@ -60,13 +60,13 @@ impl Suspension {
                 ".endr",
                 "xchg rsp, {other}",
                 other = inout(reg) stack_pointer => registers,
-                words = const size_of::<Registers>() / size_of::<u64>(),
+                words = const size_of::<SavedRegisters>() / size_of::<u64>(),
             );
         }
-        Self(registers as *mut Registers)
+        Self(registers as *mut SavedRegisters)
     }
 
-    pub(super) fn registers(&mut self) -> &mut Registers {
+    pub(super) fn registers(&mut self) -> &mut SavedRegisters {
         // SAFETY: while code is suspended, nothing else uses this part of its stack.
         unsafe { &mut *self.0 }
     }
@@ -127,7 +127,7 @@ impl Suspension {
                 "pop rbx",
                 gate = const offset_of!(Shared, gate),
                 host_stack = const offset_of!(Shared, host_stack),
-                floats = const offset_of!(Registers, general),
+                floats = const offset_of!(SavedRegisters, general),
                 in("rdi") shared,
                 inout("rsi") self.0,
                 out("r12") _, out("r13") _, out("r14") _, out("r15") _,

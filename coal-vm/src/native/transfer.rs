@@ -6,15 +6,16 @@ use coal_bytecode::Kind;
 use smallvec::SmallVec;
 
 use super::convention::{Location, locations};
-use super::switch::Registers;
+use super::switch::SavedRegisters;
 use super::x64::Register;
 use crate::value::{Word, from_i32, to_i32};
 
 pub(crate) type Words = SmallVec<[Word; 8]>;
 
 /// The arguments or results that code has passed, in the `integers` registers and elsewhere.
+#[inline(always)]
 pub(super) fn read(
-    registers: &Registers,
+    registers: &SavedRegisters,
     buffer: &[Cell<Word>],
     integers: &[Register],
     kinds: &[Kind],
@@ -32,8 +33,9 @@ pub(super) fn read(
 }
 
 /// The reverse of [`read`].
+#[inline(always)]
 pub(super) fn write(
-    registers: &mut Registers,
+    registers: &mut SavedRegisters,
     buffer: &[Cell<Word>],
     integers: &[Register],
     kinds: &[Kind],

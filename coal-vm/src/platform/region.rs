@@ -37,7 +37,8 @@ impl Region {
     ///
     /// # Safety
     ///
-    /// `range` lies within the region, and nothing will use those pages in a way that `access` forbids.
+    /// `range` lies within the region, and nothing will use those pages in a way that `access`
+    /// forbids.
     #[cfg(native_tier)]
     pub(crate) unsafe fn protect(&self, range: Range<usize>, access: Access) -> bool {
         /// The page size on x86-64, which is the only processor with a native tier.

@@ -20,6 +20,19 @@ const MOST_BITS: u64 = u32::MAX as u64;
 /// A scratch integer that has grown beyond this many bits is freed after use.
 const MOST_KEPT_BITS: usize = 1 << 23;
 
+/// Any integer with more limbs than this is infinite as an `f64`.
+const MOST_FINITE_LIMBS: usize = 17;
+
+/// The bits in a decimal digit as a fraction, rounded up from 3.32.
+const BITS_PER_DIGIT: (u64, u64) = (10, 3);
+
+/// An operation needs this many times the size of its result: the scratch integer, and its copy in
+/// the heap.
+const PLAIN_SPACE: usize = 2;
+
+/// Multiplying by Fourier transform needs this many times the size of the product.
+const PRODUCT_SPACE: usize = 6;
+
 /// How an operation's time and space grow with the size of its result.
 #[derive(Clone, Copy)]
 enum Cost {
@@ -121,11 +134,11 @@ impl Context<'_, '_> {
         let (leading, scale) = match *integer.as_limbs() {
             [] => (0, 0),
             [only] => (u128::from(only), 0),
-            // Past 17 limbs the result is infinite. A set bit stands for whatever is cut off.
+            // A set bit stands for whatever is cut off, so that the rounding comes out right.
             [ref rest @ .., second, first] => {
-                let is_inexact = rest.iter().take(17).any(|&limb| limb != 0);
+                let is_inexact = rest.iter().take(MOST_FINITE_LIMBS).any(|&limb| limb != 0);
                 let leading = u128::from(first) << 64 | u128::from(second);
-                (leading | u128::from(is_inexact), rest.len().min(17) as i32 * 64)
+                (leading | u128::from(is_inexact), rest.len().min(MOST_FINITE_LIMBS) as i32 * 64)
             }
         };
         let sign = if *integer < 0 { -1.0 } else { 1.0 };
@@ -154,7 +167,8 @@ impl Context<'_, '_> {
         if let Ok(number) = text.parse() {
             return self.big_from_i64(number).map(Some);
         }
-        let size = digits.trim_start_matches('0').len() as u64 * 10 / 3 + 1;
+        let (numerator, denominator) = BITS_PER_DIGIT;
+        let size = digits.trim_start_matches('0').len() as u64 * numerator / denominator + 1;
         self.admit(size, Cost::Product(size))?;
         let Ok(parsed) = Integer::parse(&*text) else { return Ok(None) };
         self.scratch.assign(parsed);
@@ -168,12 +182,11 @@ impl Context<'_, '_> {
         }
         let bytes = (bits / 8) as usize;
         let (space, time) = match cost {
-            // The scratch integer and its copy in the heap.
-            Cost::Linear => (2, 1),
-            // Multiplying by Fourier transform takes several times the room of the product.
+            Cost::Linear => (PLAIN_SPACE, 1),
+            // The time for each byte grows with the square of the logarithm of the smaller factor.
             Cost::Product(smaller) => {
-                let depth = (smaller / 64).max(1).ilog2() as usize;
-                (if depth == 0 { 2 } else { 6 }, (1 + depth).pow(2))
+                let depth = (smaller / u64::from(Word::BITS)).max(1).ilog2() as usize;
+                (if depth == 0 { PLAIN_SPACE } else { PRODUCT_SPACE }, (1 + depth).pow(2))
             }
         };
         self.heap.require(bytes * space)?;

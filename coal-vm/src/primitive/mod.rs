@@ -14,7 +14,7 @@ use rug::Integer;
 pub(crate) use routine::compute;
 
 use crate::fuel::Fuel;
-use crate::heap::{CELL_BYTES, Heap, Shape, WORD};
+use crate::heap::{CELL_BYTES, Heap, ObjectShape, WORD};
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_i32, to_i32};
 
@@ -28,7 +28,7 @@ pub(crate) struct Context<'m, 'a> {
 
 impl Context<'_, '_> {
     fn array_with(&mut self, array: Value, index: usize, new: Value) -> Result<Value, Stop> {
-        self.fuel.spend(self.heap.contents(array, Shape::Array)?.len() * WORD)?;
+        self.fuel.spend(self.heap.contents(array, ObjectShape::Array)?.len() * WORD)?;
         self.heap.array_with(array, index, new)
     }
 
@@ -42,7 +42,7 @@ impl Context<'_, '_> {
 #[inline(always)]
 pub(crate) fn tag(heap: &Heap, value: Value) -> Result<Word, Stop> {
     match heap.header(value) {
-        Some(header) if header.is(Shape::Block) => Ok(from_i32(header.label() as i32)),
+        Some(header) if header.is(ObjectShape::Block) => Ok(from_i32(header.label() as i32)),
         _ if value.is_atom() => Ok(value.bits()),
         _ => Err(Stop::IllTyped),
     }
@@ -50,7 +50,7 @@ pub(crate) fn tag(heap: &Heap, value: Value) -> Result<Word, Stop> {
 
 #[inline(always)]
 pub(crate) fn element(heap: &Heap, array: Value, index: Word) -> Result<Value, Stop> {
-    let elements = heap.contents(array, Shape::Array)?;
+    let elements = heap.contents(array, ObjectShape::Array)?;
     elements.get(index as usize).copied().ok_or(Stop::OutOfRange)
 }
 

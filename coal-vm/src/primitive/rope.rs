@@ -1,9 +1,19 @@
 //! Appending and slicing, with ropes for the appends that could only copy a long string.
 //!
-//! That is so when a string is extended a second time in another way, or when a slice is extended
-//! with other text than was cut off. The result is then a rope: the two halves, with their total
-//! size and length. Slices and single characters are taken from the halves, a few levels deep. Any
-//! other use makes the rope contiguous, once and for all.
+//! A long string usually grows into the free room next to its bytes. But only one string can have
+//! that room. Say that `s` is long:
+//!
+//! ```text
+//! t = s + "x"    writes `x` after the bytes of `s`, and `t` shares them all
+//! u = s + "y"    finds the `x` in the way
+//! ```
+//!
+//! Copying `s` for `u` would make a loop of such steps quadratic, and the same happens when a slice
+//! is extended with other text than was cut off. So `u` is a *rope*: a node that holds its two
+//! halves, `s` and `"y"`, with their total size and length. A half may be a rope too.
+//!
+//! Slices and single characters are taken from the halves, a few levels deep. Any other use
+//! *flattens* the rope: its bytes are copied to one buffer, and the node becomes a view of that.
 
 use std::ops::Range;
 
@@ -16,6 +26,9 @@ use crate::value::{Value, Word, from_i32};
 
 /// How many levels of a rope are looked through.
 const DEEPEST: u32 = 4;
+
+/// Two strings of up to this many bytes each are short enough to be appended by copying.
+const LONGEST_MERGED_END: usize = LONGEST_COPIED_SUM / 2;
 
 /// Makes a value contiguous if it is a rope.
 #[cold]
@@ -44,8 +57,7 @@ impl Context<'_, '_> {
     #[cold]
     fn append_ropes(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
         let heap = self.heap;
-        let is_short =
-            |part| heap.text(part).is_ok_and(|text| text.len() <= LONGEST_COPIED_SUM / 2);
+        let is_short = |part| heap.text(part).is_ok_and(|text| text.len() <= LONGEST_MERGED_END);
         match (heap.halves(a), heap.halves(b), heap.extent(a)?.size, heap.extent(b)?.size) {
             (.., 0) => Ok(a),
             (.., 0, _) => Ok(b),

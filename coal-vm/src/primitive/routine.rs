@@ -1,7 +1,8 @@
 //! The table of the pure primitives: for each, the routine that computes it.
 //!
 //! The engines pass bare words, and a routine says which of them it takes as values. That is where
-//! words become [`Value`]s, so the table is checked against the primitives' kinds when it is compiled.
+//! words become [`Value`]s, so the table is checked against the primitives' kinds when it is
+//! compiled.
 
 #![allow(unsafe_code)]
 
@@ -9,7 +10,7 @@ use coal_bytecode::{Effect, Kind, Primitive};
 use rug::Integer;
 
 use super::{Context, character, element, format, number, tag};
-use crate::heap::Shape;
+use crate::heap::ObjectShape;
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_bool, from_i32, to_f32, to_i32};
 
@@ -186,7 +187,7 @@ const fn choose_routine(primitive: Primitive) -> Routine {
 
         P::ArrayFromList => routine!(|cx, a: Value| cx.array_from_list(a)),
         P::ArrayLength => {
-            routine!(|cx, a: Value| Ok(cx.heap.contents(a, Shape::Array)?.len() as Word))
+            routine!(|cx, a: Value| Ok(cx.heap.contents(a, ObjectShape::Array)?.len() as Word))
         }
         P::ArrayGet => routine!(|cx, a: Value, b: Word| element(cx.heap, a, b)),
         P::ArrayWith => routine!(|cx, a: Value, b: Word, c: Value| cx.array_with(a, b as usize, c)),

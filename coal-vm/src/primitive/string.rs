@@ -11,6 +11,12 @@ use crate::heap::{CELL_BYTES, Text};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
+/// A respelled string is made outside the heap and then copied in, so it is held this many times.
+const COPIES_OF_RESULT: usize = 2;
+
+/// Respelling text other than ASCII can make it this many times as large.
+const MOST_EXPANSION: usize = 3;
+
 /// The order of two strings, if their first few bytes settle it.
 #[inline(always)]
 pub(crate) fn order_by_start(left: Text, right: Text) -> Option<Ordering> {
@@ -128,11 +134,12 @@ impl<'m> Context<'m, '_> {
         change: fn(&str) -> String,
     ) -> Result<Value, Stop> {
         let text = self.text(string)?;
-        // The result is made outside the heap, and then copied. It can be three times as large.
-        self.heap.require(if text.is_ascii() { 2 } else { 3 } * text.len())?;
+        self.heap.require(
+            if text.is_ascii() { COPIES_OF_RESULT } else { MOST_EXPANSION } * text.len(),
+        )?;
         self.fuel.spend(text.len())?;
         let result = change(&text);
-        self.heap.require(2 * result.len())?;
+        self.heap.require(COPIES_OF_RESULT * result.len())?;
         self.heap.string(&result)
     }
 }

@@ -8,7 +8,7 @@ use super::Source;
 use crate::interpreter::Machine;
 use crate::interpreter::code::function_at;
 use crate::interpreter::dispatch::{
-    Next, Op, Registers, Slot, Status, Unit, after, operands, read,
+    CodeUnit, Next, Op, Registers, Slot, Status, after, operands, read,
 };
 use crate::interpreter::enter;
 use crate::interpreter::stack::Link;
@@ -17,7 +17,7 @@ use crate::value::Word;
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 pub(crate) struct Calling {
-    pub(crate) entry: *const Unit,
+    pub(crate) entry: *const CodeUnit,
     pub(crate) count: u32,
     /// For a tail call with many arguments, where there is room to gather them.
     pub(crate) spare: Slot,
@@ -30,7 +30,7 @@ impl Registers {
     ///
     /// The registers are at a calling op, and this is its link.
     #[inline(always)]
-    pub(super) unsafe fn push_frame(self, link: *const Unit) -> Self {
+    pub(super) unsafe fn push_frame(self, link: *const CodeUnit) -> Self {
         // SAFETY: there is room above every frame for the link and the arguments of its calls.
         unsafe {
             let callee =
@@ -62,7 +62,7 @@ impl Registers {
     /// The registers are live, `entry` is a function's first op, and the top frame is new and has
     /// that function's arguments.
     #[inline(always)]
-    pub(super) unsafe fn start(self, entry: *const Unit) -> Status {
+    pub(super) unsafe fn start(self, entry: *const CodeUnit) -> Status {
         // SAFETY: with `ip` at the entry, the registers are at an op.
         unsafe {
             let r = Self { ip: entry, ..self };

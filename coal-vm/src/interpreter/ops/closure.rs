@@ -4,18 +4,21 @@
 //! Too few make a new closure. Each surplus argument waits in a frame of its own, whose link
 //! applies the result to it.
 
-use crate::heap::{Header, Shape};
+use crate::heap::{Header, ObjectShape};
 use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{
-    Next, Op, Registers, Slot, Status, Unit, after, operands, read,
+    CodeUnit, Next, Op, Registers, Slot, Status, after, operands, read,
 };
 use crate::interpreter::reserve;
-use crate::interpreter::stack::SiteId;
+use crate::interpreter::stack::SafepointId;
 use crate::stop::Stop;
 use crate::value::Value;
 
 /// The room above every frame holds this many arguments.
 pub(crate) const MOST_QUICK_PARAMETERS: usize = 64;
+
+/// The words in the frame of a surplus argument: the argument, and the link of the next frame.
+pub(crate) const SURPLUS_FRAME: u32 = 2;
 
 /// The slots of the arguments are listed after these operands.
 #[derive(Clone, Copy)]
@@ -32,7 +35,11 @@ impl Registers {
     ///
     /// The registers are live, and the header is that of a closure or thunk.
     #[inline(always)]
-    pub(super) unsafe fn quick_entry(&self, header: Header, missing: usize) -> Option<*const Unit> {
+    pub(super) unsafe fn quick_entry(
+        &self,
+        header: Header,
+        missing: usize,
+    ) -> Option<*const CodeUnit> {
         // SAFETY: the label of a closure or thunk is the index of a function.
         unsafe {
             let callees = &self.machine().interpreter.code.callees;
@@ -66,11 +73,15 @@ impl Registers {
     ///
     /// The registers are live, and the slot holds a current value.
     #[inline(always)]
-    unsafe fn saturated<const N: usize>(self, slot: Slot) -> Option<(Value, usize, *const Unit)> {
+    unsafe fn saturated<const N: usize>(
+        self,
+        slot: Slot,
+    ) -> Option<(Value, usize, *const CodeUnit)> {
         // SAFETY: the slot is as the caller promises, and the shape is checked.
         unsafe {
             let closure = self.value(slot);
-            let header = self.heap().header(closure).filter(|header| header.is(Shape::Closure))?;
+            let header =
+                self.heap().header(closure).filter(|header| header.is(ObjectShape::Closure))?;
             Some((closure, header.fields(), self.quick_entry(header, N)?))
         }
     }
@@ -145,17 +156,17 @@ unsafe fn apply<const IS_TAIL: bool>(machine: &mut Machine) -> Status {
         let (ip, stack) = (interpreter.ip, &mut interpreter.stack);
         let o = operands::<Applying>(ip);
         let closure = Value::from_bits(*stack.slot(o.closure));
-        let header = heap.header(closure).filter(|header| header.is(Shape::Closure));
+        let header = heap.header(closure).filter(|header| header.is(ObjectShape::Closure));
         let function = header.ok_or(Stop::IllTyped)?.label();
         let base = pinned.len();
-        pinned.extend_from_slice(heap.contents(closure, Shape::Closure)?);
+        pinned.extend_from_slice(heap.contents(closure, ObjectShape::Closure)?);
         let count = o.count as usize;
         pinned.extend(
             (0..count)
                 .map(|index| Value::from_bits(*stack.slot(read(after::<Applying>(ip, index))))),
         );
         if IS_TAIL {
-            stack.site = SiteId::EMPTY;
+            stack.safepoint = SafepointId::EMPTY;
         } else {
             stack.push(after::<Applying>(ip, count));
             interpreter.abandon();
@@ -179,14 +190,14 @@ pub(super) unsafe fn call_pinned(machine: &mut Machine, function: u32, base: usi
         let count = machine.pinned.len() - base;
         let arity = machine.program.module().functions[function as usize].params.len();
         if count < arity {
-            let header = Header::labelled(Shape::Closure, count, function);
+            let header = Header::labelled(ObjectShape::Closure, count, function);
             let closure = machine.with_memory(|machine| {
                 machine.heap.object(header, machine.pinned[base..].iter().copied())
             })?;
             machine.interpreter.leave(&[closure.bits()]);
             return Ok(());
         }
-        reserve(machine, 2 * count)?;
+        reserve(machine, SURPLUS_FRAME as usize * count)?;
         let Machine { interpreter, pinned, .. } = machine;
         let (args, surplus) = pinned[base..].split_at(arity);
         for argument in surplus.iter().rev() {

@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 use coal_bytecode::{Kind, Primitive};
 
 use super::{Source, primitive};
-use crate::heap::{Heap, Shape};
+use crate::heap::{Heap, ObjectShape};
 use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands};
-use crate::interpreter::stack::SiteId;
+use crate::interpreter::stack::SafepointId;
 use crate::primitive::string::order_by_start;
 use crate::primitive::{self, big, number};
 use crate::value::{Value, Word, from_bool, from_i32, is_atom, is_small, to_i32};
@@ -146,6 +146,11 @@ impl Dividing {
 }
 
 /// The quotient of an `i32` by a constant, or the remainder, through multiplication.
+///
+/// `x / d` is `2x * (2^63 / d) / 2^64`, which is the upper word of one product. The reciprocal is
+/// rounded up, by too little to reach the next whole number. For `14 / 7` the product is just over
+/// 2, whose floor is right. For `-14 / 7` it is just under -2, whose floor is -3, and for `-15 / 7`
+/// the floor is -3 too. So a negative `x` always needs 1 added.
 pub(crate) struct Divide<const REMAINDER: bool, A>(PhantomData<A>);
 
 impl<const REMAINDER: bool, A: Source> Op for Divide<REMAINDER, A> {
@@ -174,7 +179,7 @@ impl<const REMAINDER: bool, A: Source> Op for Divide<REMAINDER, A> {
 #[repr(C, packed(4))]
 pub(crate) struct General {
     pub(crate) result: Slot,
-    pub(crate) site: SiteId,
+    pub(crate) safepoint: SafepointId,
     pub(crate) opcode: u32,
     /// Slots, or [`General::IMMEDIATE`].
     pub(crate) args: [Slot; 3],
@@ -203,7 +208,7 @@ impl Op for Perform {
         // registers are live afterwards.
         unsafe {
             let (args, machine) = (o.arguments(|slot| r.get(slot)), r.save());
-            machine.interpreter.stack.site = o.site;
+            machine.interpreter.stack.safepoint = o.safepoint;
             let result = machine.primitive(primitive(o.opcode as u8), args)?;
             let r = Registers { hp: machine.heap.next(), float: f64::from_bits(result), ..r };
             r.give::<K, _>(o, o.result, result)
@@ -222,7 +227,7 @@ unsafe fn perform(machine: &mut Machine) -> Status {
         let ip = machine.interpreter.ip;
         let (o, stack) = (operands::<General>(ip), &mut machine.interpreter.stack);
         let args = o.arguments(|slot| *stack.slot(slot));
-        stack.site = o.site;
+        stack.safepoint = o.safepoint;
         let result = machine.primitive(primitive(o.opcode as u8), args)?;
         machine.interpreter.give(o.result, result, after::<General>(ip, 0));
         Ok(())
@@ -328,7 +333,7 @@ unsafe fn common_case(
         P::StringCompare => order_by_start(heap.text(a()).ok()?, heap.text(b()).ok()?)
             .map(|order| from_i32(order as i32)),
         P::ArrayLength => {
-            heap.contents(a(), Shape::Array).ok().map(|elements| elements.len() as Word)
+            heap.contents(a(), ObjectShape::Array).ok().map(|elements| elements.len() as Word)
         }
         P::ArrayGet => primitive::element(heap, a(), y).ok().map(Value::bits),
         _ => None,

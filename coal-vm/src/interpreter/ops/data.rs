@@ -6,7 +6,7 @@ use super::Source;
 use crate::heap::{Header, Heap, WORD};
 use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands, read};
-use crate::interpreter::stack::SiteId;
+use crate::interpreter::stack::SafepointId;
 use crate::value::{Value, Word};
 
 /// The slots of the fields are listed after these operands.
@@ -15,7 +15,7 @@ use crate::value::{Value, Word};
 pub(crate) struct Making {
     pub(crate) result: Slot,
     /// Includes the fields.
-    pub(crate) site: SiteId,
+    pub(crate) safepoint: SafepointId,
     pub(crate) header: Header,
 }
 
@@ -77,7 +77,7 @@ unsafe fn make_after_collecting(machine: &mut Machine) -> Status {
         let ip = machine.interpreter.ip;
         let o = operands::<Making>(ip);
         let count = o.header.fields();
-        machine.interpreter.stack.site = o.site;
+        machine.interpreter.stack.safepoint = o.safepoint;
         let object = machine.allocate(1 + count)?;
         let stack = &mut machine.interpreter.stack;
         // That much was just allocated.

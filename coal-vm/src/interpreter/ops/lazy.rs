@@ -6,15 +6,16 @@
 use std::mem::offset_of;
 
 use super::closure::call_pinned;
-use crate::heap::{Heap, Shape};
+use crate::heap::{Heap, ObjectShape};
 use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{
-    Handler, Next, Op, Registers, Slot, Status, Unit, after, opcode, operands, units,
+    CodeUnit, Handler, Next, Op, Registers, Slot, Status, after, opcode, operands, units,
 };
 use crate::interpreter::stack::Link;
 use crate::stop::Stop;
 use crate::value::Value;
 
+/// The operands of [`Force`] and [`Global`].
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 pub(crate) struct Demanding {
@@ -22,7 +23,9 @@ pub(crate) struct Demanding {
     /// The thunk's slot, which is live during the call, or the global's function.
     subject: u32,
     link: Link,
+    /// Where the call puts its result.
     returned: Slot,
+    /// The op that the call returns to.
     keep: Handler,
 }
 
@@ -37,13 +40,13 @@ impl Demanding {
     }
 
     #[inline(always)]
-    fn link(ip: *const Unit) -> *const Unit {
-        after::<()>(ip, offset_of!(Self, link) / size_of::<Unit>())
+    fn link(ip: *const CodeUnit) -> *const CodeUnit {
+        after::<()>(ip, offset_of!(Self, link) / size_of::<CodeUnit>())
     }
 
     /// The op whose `keep` handler is at `ip`.
     #[inline(always)]
-    fn around(ip: *const Unit) -> *const Unit {
+    fn around(ip: *const CodeUnit) -> *const CodeUnit {
         ip.wrapping_sub(units::<Self>())
     }
 }
@@ -63,11 +66,12 @@ impl Op for Force {
             let Some(header) = r.heap().header(thunk).filter(|header| header.is_thunk()) else {
                 return r.give::<K, _>(o, o.result, thunk.bits());
             };
-            if header.is(Shape::Forced) {
+            if header.is(ObjectShape::Forced) {
                 // A forced thunk holds its result.
                 return r.give::<K, _>(o, o.result, *thunk.address().add(1));
             }
-            let Some(entry) = header.is(Shape::Thunk).then(|| r.quick_entry(header, 1)).flatten()
+            let Some(entry) =
+                header.is(ObjectShape::Thunk).then(|| r.quick_entry(header, 1)).flatten()
             else {
                 return r.fall_back(force);
             };
@@ -95,7 +99,8 @@ unsafe fn force(machine: &mut Machine) -> Status {
         let ip = interpreter.ip;
         let thunk =
             Value::from_bits(*interpreter.stack.slot(Slot(operands::<Demanding>(ip).subject)));
-        let (Ok(captures), Some(header)) = (heap.contents(thunk, Shape::Thunk), heap.header(thunk))
+        let (Ok(captures), Some(header)) =
+            (heap.contents(thunk, ObjectShape::Thunk), heap.header(thunk))
         else {
             return Err(Stop::Cycle);
         };

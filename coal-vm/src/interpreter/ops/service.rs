@@ -6,9 +6,9 @@ use super::call::make_room;
 use crate::interpreter::Machine;
 use crate::interpreter::code::function_at;
 use crate::interpreter::dispatch::{
-    Next, Op, Registers, Slot, Status, Unit, after, operands, read,
+    CodeUnit, Next, Op, Registers, Slot, Status, after, operands, read,
 };
-use crate::interpreter::stack::{Link, SiteId};
+use crate::interpreter::stack::{Link, SafepointId};
 use crate::interpreter::{Exit, translate};
 use crate::machine::call_host;
 use crate::stop::Stop;
@@ -50,7 +50,7 @@ impl Served for Translate {
             if excess > 0 {
                 let kinds = &machine.program.module().functions[function as usize].params;
                 let mut args = machine.interpreter.stack.slots(kinds.len()).to_vec();
-                machine.interpreter.stack.site = SiteId::EMPTY;
+                machine.interpreter.stack.safepoint = SafepointId::EMPTY;
                 machine.holding(kinds, &mut args, |machine| machine.charge(excess))?;
                 machine.interpreter.stack.slots(kinds.len()).copy_from_slice(&args);
             }
@@ -123,7 +123,7 @@ impl Served for Unreachable {
 #[repr(C)]
 pub(crate) struct Hosting {
     pub(crate) result: Slot,
-    pub(crate) site: SiteId,
+    pub(crate) safepoint: SafepointId,
     pub(crate) import: u32,
 }
 
@@ -140,7 +140,7 @@ impl Served for Host {
             let (ip, stack) = (machine.interpreter.ip, &mut machine.interpreter.stack);
             let argument = |index| Value::from_bits(*stack.slot(read(after::<Hosting>(ip, index))));
             let args: Vec<_> = (0..count).map(argument).collect();
-            stack.site = o.site;
+            stack.safepoint = o.safepoint;
             let result = call_host(machine, o.import, &args)?;
             machine.interpreter.give(o.result, result.bits(), after::<Hosting>(ip, count));
             Ok(())
@@ -215,7 +215,7 @@ impl Op for Countdown {
 ///
 /// `next` is the op after a [`Countdown`].
 #[inline(always)]
-pub(crate) unsafe fn set_countdown(next: *const Unit, count: u32) {
+pub(crate) unsafe fn set_countdown(next: *const CodeUnit, count: u32) {
     let place =
         next.cast::<Counting>().wrapping_sub(1).wrapping_byte_add(offset_of!(Counting, count));
     // SAFETY: code is made of cells, and nothing refers to this one.
@@ -228,10 +228,11 @@ pub(crate) unsafe fn set_countdown(next: *const Unit, count: u32) {
 #[inline(never)]
 unsafe fn report_hot(Machine { interpreter, .. }: &mut Machine) -> Status {
     // SAFETY: the translator puts a `Counting` after this op.
-    let Counting { link: Link { site, .. }, is_loop, .. } = unsafe { *operands(interpreter.ip) };
-    interpreter.stack.site = site;
+    let Counting { link: Link { safepoint, .. }, is_loop, .. } =
+        unsafe { *operands(interpreter.ip) };
+    interpreter.stack.safepoint = safepoint;
     interpreter.ip = after::<Counting>(interpreter.ip, 0);
     let hot = |(function, pc)| Exit::Hot { function, loop_head: (is_loop == 1).then_some(pc) };
-    interpreter.exit = interpreter.code.sites.origin(site).map(hot);
+    interpreter.exit = interpreter.code.safepoints.origin(safepoint).map(hot);
     Ok(())
 }

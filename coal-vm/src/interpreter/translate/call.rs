@@ -64,7 +64,7 @@ impl Translator<'_> {
     /// The link for the op that has just been written.
     fn return_link(&mut self) -> Link {
         let link = self.link(self.liveness.after(self.pc));
-        self.frame.last_site = self.latest_op;
+        self.frame.last_safepoint = self.latest_op;
         link
     }
 
@@ -124,7 +124,7 @@ impl Translator<'_> {
 
     pub(super) fn host(&mut self, import: u32) {
         let args = self.pop_slots(self.module.imports[import as usize].params.len());
-        let operands = Hosting { result: self.frame.top(), site: self.site(), import };
+        let operands = Hosting { result: self.frame.top(), safepoint: self.safepoint(), import };
         self.produce(opcode::<Host>(), operands, Kind::Any);
         self.emit_list(&args);
     }

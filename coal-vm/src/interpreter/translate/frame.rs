@@ -12,7 +12,7 @@ use super::Translator;
 use super::liveness::{Locals, TRACKED, only};
 use crate::interpreter::dispatch::{Opcode, Slot, opcode};
 use crate::interpreter::ops::compute::{Load, Loading, Move, Unary};
-use crate::interpreter::stack::{Chain, Link, Site, SiteId};
+use crate::interpreter::stack::{Link, Safepoint, SafepointId, SlotList};
 use crate::value::Word;
 
 /// Entries above this depth are always in their temporaries, which bounds every search.
@@ -42,8 +42,8 @@ pub(super) struct Entry {
     pub(super) place: Place,
     /// Whether it may be a pointer that the collector has to know about.
     is_root: bool,
-    /// The roots that have no bit in a site, up to and including this entry.
-    others: Chain,
+    /// The roots that have no bit in a safepoint, up to and including this entry.
+    others: SlotList,
 }
 
 /// What an op has checked about a slot.
@@ -86,11 +86,11 @@ pub(super) struct Frame {
     /// The tracked locals of kind `any`.
     pub(super) boxed_locals: Locals,
     /// The other locals of kind `any`.
-    pub(super) untracked: Chain,
+    pub(super) untracked: SlotList,
     /// For each local, the latest op that reads or writes it.
     pub(super) last_use: Vec<usize>,
-    /// The latest op that has a site.
-    pub(super) last_site: usize,
+    /// The latest op that has a safepoint.
+    pub(super) last_safepoint: usize,
     pub(super) acc: Option<Slot>,
     pub(super) float: Option<Slot>,
     facts: SmallVec<[(Slot, Fact); MOST_FACTS]>,
@@ -144,7 +144,7 @@ impl Frame {
         }
     }
 
-    fn others(&self) -> Chain {
+    fn others(&self) -> SlotList {
         self.stack.last().map_or(self.untracked, |entry| entry.others)
     }
 }
@@ -154,7 +154,7 @@ impl Translator<'_> {
         let (depth, mut others) = (self.frame.stack.len(), self.frame.others());
         let is_root = kind == Kind::Any && !matches!(place, Place::Constant(_));
         if is_root && depth >= LAZY_DEPTH {
-            others = self.sites.extend(others, self.frame.top());
+            others = self.safepoints.extend(others, self.frame.top());
         }
         self.frame.stack.push(Entry { place, is_root, others });
         if depth >= LAZY_DEPTH {
@@ -216,9 +216,10 @@ impl Translator<'_> {
         let (frame, index) = (&mut self.frame, local as usize);
         match place {
             Place::Local(source) if source == local => {}
-            // No op since then can tell that the local is set early.
+            // The op that made the value can write it to the local itself, provided that no later
+            // op uses the local's old value or may collect.
             Place::Computed(Producer { op, operand })
-                if frame.last_use[index].max(frame.last_site) <= op =>
+                if frame.last_use[index].max(frame.last_safepoint) <= op =>
             {
                 self.code.patch(operand, Slot(local));
                 frame.redirect(frame.top(), Slot(local));
@@ -280,7 +281,7 @@ impl Translator<'_> {
     /// For the next op, which may collect: the live values, and the first slot above all live ones.
     pub(super) fn link(&mut self, mut locals: Locals) -> Link {
         let frame = &mut self.frame;
-        frame.last_site = self.code.position();
+        frame.last_safepoint = self.code.position();
         frame.clobber_accumulators();
         let mut end = if frame.locals > TRACKED { frame.locals } else { 0 };
         let mut temporaries = 0;
@@ -298,18 +299,18 @@ impl Translator<'_> {
             end = frame.top().0;
         }
         let roots = locals & frame.boxed_locals;
-        let site = self.sites.add(Site {
+        let safepoint = self.safepoints.add(Safepoint {
             locals: [roots as u64, (roots >> u64::BITS) as u64],
             temporaries,
             first_temporary: frame.locals,
             others: frame.others(),
             origin: Some((self.index, self.pc as u32)),
         });
-        Link { site, frame: end.max(TRACKED - locals.leading_zeros()) + 1 }
+        Link { safepoint, frame: end.max(TRACKED - locals.leading_zeros()) + 1 }
     }
 
-    /// The site of the next op, with the operand stack as it is now.
-    pub(super) fn site(&mut self) -> SiteId {
-        self.link(self.liveness.after(self.pc)).site
+    /// The safepoint of the next op, with the operand stack as it is now.
+    pub(super) fn safepoint(&mut self) -> SafepointId {
+        self.link(self.liveness.after(self.pc)).safepoint
     }
 }

@@ -1,7 +1,8 @@
 //! Which locals may still be read, at each instruction.
 //!
 //! Only the first [`TRACKED`] locals are followed, so that a set is two words and can grow only so
-//! often. That makes the analysis linear in the size of any function. The others count as always live.
+//! often. That makes the analysis linear in the size of any function. The others count as always
+//! live.
 
 use coal_bytecode::{Flow, Function, Instruction};
 

@@ -1,4 +1,22 @@
 //! Translates a verified function from stack code to ops, in one pass and in linear time.
+//!
+//! The ops name slots of the frame, as the instructions of a register machine name registers. The
+//! translator runs through the code with a model of the operand stack, whose entries only say where
+//! a value is. An op is written when an instruction has real work to do:
+//!
+//! ```text
+//! instruction    the model afterwards    op
+//! get 0          local 0
+//! const.i64 5    local 0, constant 5
+//! mul.i64        temporary 0             temporary 0 = local 0 * 5
+//! get 1          temporary 0, local 1
+//! add.i64        temporary 0             temporary 0 = accumulator + local 1
+//! set 2                                  none: the last op is changed to write to local 2
+//! ```
+//!
+//! The *accumulator* is a machine register that holds a copy of the latest result. The model
+//! ([`frame`]) knows which slot that is, and chooses the form of an op that reads it from there.
+//! For each op that may collect, it also lists the slots with live values, by [`liveness`].
 
 mod call;
 mod condition;
@@ -11,15 +29,15 @@ use std::mem::offset_of;
 use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
 
 use super::code::{Body, ENTRY, Writer};
-use super::dispatch::{HANDLER_UNITS, Jump, Opcode, Slot, Unit, opcode, units};
+use super::dispatch::{CodeUnit, HANDLER_UNITS, Jump, Opcode, Slot, opcode, units};
 use super::ops::branch::{Goto, Switch, Switching, TESTED_CASES};
 use super::ops::closure::MOST_QUICK_PARAMETERS;
 use super::ops::compute::{Load, Loading, Unary, Unbox};
 use super::ops::data::{ANY_SIZE, Field, Fill, Filling, Make, Making, Reading};
 use super::ops::service::{Burn, Clear, Countdown, Counting, Reserve, Unreachable};
 use super::ops::{Acc, Mem};
-use super::stack::{Link, SLACK, Sites};
-use crate::heap::{Header, Shape};
+use super::stack::{Link, SLACK, Safepoints};
+use crate::heap::{Header, ObjectShape};
 use crate::interpreter::Machine;
 use crate::stop::Stop;
 use crate::value::{self, Value, Word, from_i32};
@@ -35,7 +53,7 @@ struct Translator<'a> {
     /// How often a function's entry or a loop's head is passed before it is hot.
     countdown: Option<u32>,
     liveness: Liveness<'a>,
-    sites: &'a mut Sites,
+    safepoints: &'a mut Safepoints,
     pc: usize,
     frame: Frame,
     code: Writer,
@@ -72,7 +90,7 @@ pub(super) fn function(machine: &mut Machine, index: u32) -> Result<Body, Stop> 
         is_metered: machine.fuel.is_metered(),
         countdown: machine.options.countdown(),
         liveness: Liveness::new(function),
-        sites: &mut machine.interpreter.code.sites,
+        safepoints: &mut machine.interpreter.code.safepoints,
         pc: 0,
         frame: Frame::default(),
         code: Writer::default(),
@@ -125,12 +143,13 @@ impl Translator<'_> {
         for (local, _) in (0..).zip(kinds).filter(|&(_, &kind)| kind == Kind::Any) {
             self.frame.boxed_locals |= only(local);
             if local >= TRACKED {
-                self.frame.untracked = self.sites.extend(self.frame.untracked, Slot(local));
+                self.frame.untracked = self.safepoints.extend(self.frame.untracked, Slot(local));
             }
         }
 
         self.code.push(self.index);
-        // The temporaries, then a link, and the arguments of a call.
+        // After the locals come the temporaries, as many again for gathering the arguments of a
+        // tail call, two words for a link and a result, and the arguments of a closure.
         let slots = locals + 2 * max_stack + 2 + MOST_QUICK_PARAMETERS as u32;
         if slots as usize > SLACK {
             self.emit(opcode::<Reserve>(), slots);
@@ -217,11 +236,13 @@ impl Translator<'_> {
             I::Const(index) => self.push_constant(self.constants[index as usize].bits()),
             I::Hole => self.push_constant(Value::HOLE.bits()),
 
-            I::Make(tag, count) => self.make(Header::labelled(Shape::Block, count as usize, tag)),
+            I::Make(tag, count) => {
+                self.make(Header::labelled(ObjectShape::Block, count as usize, tag))
+            }
             I::Field(index, count) => self.field(index, count),
             I::Fill(index, count) => self.fill(index, count),
-            I::Closure(function) => self.capture(Shape::Closure, function),
-            I::Thunk(function) => self.capture(Shape::Thunk, function),
+            I::Closure(function) => self.capture(ObjectShape::Closure, function),
+            I::Thunk(function) => self.capture(ObjectShape::Thunk, function),
 
             I::Force => self.force(),
             I::Global(function) => self.global(function),
@@ -253,7 +274,7 @@ impl Translator<'_> {
     fn make(&mut self, header: Header) {
         let count = header.fields();
         self.load_all(count);
-        let site = self.site();
+        let safepoint = self.safepoint();
         let fields = self.pop_slots(count);
         let op = match count {
             1 => opcode::<Make<1>>(),
@@ -264,9 +285,9 @@ impl Translator<'_> {
             6 => opcode::<Make<6>>(),
             _ => opcode::<Make<ANY_SIZE>>(),
         };
-        self.produce(op, Making { result: self.frame.top(), site, header }, Kind::Any);
+        self.produce(op, Making { result: self.frame.top(), safepoint, header }, Kind::Any);
         self.emit_list(&fields);
-        if header.is(Shape::Block) {
+        if header.is(ObjectShape::Block) {
             self.frame.learn(
                 self.frame.temporary(self.frame.stack.len() - 1),
                 Fact::Block { fields: count as u32 },
@@ -274,9 +295,9 @@ impl Translator<'_> {
         }
     }
 
-    fn capture(&mut self, shape: Shape, function: u32) {
+    fn capture(&mut self, shape: ObjectShape, function: u32) {
         let mut count = self.module.functions[function as usize].captures as usize;
-        if shape == Shape::Thunk && count == 0 {
+        if shape == ObjectShape::Thunk && count == 0 {
             // Room for the result.
             self.push_constant(0);
             count = 1;
@@ -315,7 +336,7 @@ impl Translator<'_> {
             Place::Computed(producer)
                 if producer.op == self.latest_field && producer.op == self.latest_op =>
             {
-                let forbidden = offset_of!(Reading, forbidden) / size_of::<Unit>();
+                let forbidden = offset_of!(Reading, forbidden) / size_of::<CodeUnit>();
                 self.code.patch(producer.operand + forbidden, u32::MAX);
             }
             _ => {
@@ -342,5 +363,5 @@ impl Translator<'_> {
 }
 
 fn block_form(fields: u32) -> u32 {
-    Header::labelled(Shape::Block, fields as usize, 0).form()
+    Header::labelled(ObjectShape::Block, fields as usize, 0).form()
 }

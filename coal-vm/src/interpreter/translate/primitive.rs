@@ -9,7 +9,7 @@ use crate::interpreter::ops::compute::{
     Binary, Compute, Divide, Dividing, Evaluate, General, Perform, Quick,
 };
 use crate::interpreter::ops::{Acc, Float, Imm, Mem, Source, primitive};
-use crate::interpreter::stack::SiteId;
+use crate::interpreter::stack::SafepointId;
 use crate::primitive::number;
 use crate::value::{self, Word, to_i32};
 
@@ -200,7 +200,7 @@ impl Translator<'_> {
         };
         let operands = General {
             result: self.frame.top(),
-            site: if can_collect { self.site() } else { SiteId::EMPTY },
+            safepoint: if can_collect { self.safepoint() } else { SafepointId::EMPTY },
             opcode: primitive.opcode().into(),
             args: args.map(slot),
             immediate: args[1].operand(),
@@ -209,7 +209,8 @@ impl Translator<'_> {
     }
 }
 
-/// The op for a first argument that is not immediate, with the second read from its slot if it has one.
+/// The op for a first argument that is not immediate, with the second read from its slot if it has
+/// one.
 fn variable_first<const P: u8, R: Source>(a: Argument, b: Argument) -> Opcode<Binary> {
     match (a, b) {
         (Argument::Acc(_), Argument::Imm(_)) => opcode::<Compute<P, R, Imm>>(),

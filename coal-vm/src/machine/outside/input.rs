@@ -10,6 +10,9 @@ use crate::value::Value;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
+/// What is read is held this many times while it is copied to the heap.
+const COPIES: usize = 2;
+
 pub(super) fn read_line(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let bytes = input_bytes(machine, |world, limit| world.read_line(limit))?;
     let line = lossy_text(machine, bytes)?;
@@ -42,9 +45,9 @@ pub(super) fn read_text_file(
     status_and_text(machine, text)
 }
 
-/// The most bytes that one read may give. They are held twice while they are copied to the heap.
+/// The most bytes that one read may give.
 fn read_limit(machine: &Machine<impl Frames>) -> u64 {
-    machine.heap.budget() as u64 / 2
+    (machine.heap.budget() / COPIES) as u64
 }
 
 fn input_bytes(
@@ -99,7 +102,7 @@ fn lossy_text(machine: &mut Machine<impl Frames>, bytes: Vec<u8>) -> Result<Stri
         let bytes = error.as_bytes();
         let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
         let size: usize = bytes.utf8_chunks().map(size).sum();
-        machine.with_memory(|machine| machine.heap.require(2 * size))?;
+        machine.with_memory(|machine| machine.heap.require(COPIES * size))?;
         Ok(String::from_utf8_lossy(bytes).into_owned())
     })
 }

@@ -6,13 +6,13 @@ use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
 use super::state::Fact;
-use crate::heap::{Header, Shape};
+use crate::heap::{Header, ObjectShape};
 use crate::stop::Stop;
 use crate::value::Value;
 
 /// The shape of the object for an `i64` or an `f64` that is not immediate.
-fn shape(kind: Kind) -> Shape {
-    if kind == Kind::F64 { Shape::F64 } else { Shape::I64 }
+fn shape(kind: Kind) -> ObjectShape {
+    if kind == Kind::F64 { ObjectShape::F64 } else { ObjectShape::I64 }
 }
 
 impl Translator<'_> {

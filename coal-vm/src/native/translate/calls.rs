@@ -14,7 +14,7 @@ use super::objects::LABEL;
 use super::state::{Fact, Operand};
 use super::values::{TRUSTED, machine_type};
 use super::{Mark, Translator};
-use crate::heap::{Shape, WORD};
+use crate::heap::{ObjectShape, WORD};
 use crate::native::convention::{Location, MOST_APPLIED, Request, Slots, Unit, locations};
 use crate::stop::Stop;
 
@@ -62,7 +62,7 @@ impl Translator<'_> {
 
     /// Applies a closure. Many arguments are given a few at a time, which comes to the same.
     pub(super) fn apply(&mut self, count: usize, at: Position) {
-        self.expect_shape(count, Shape::Closure);
+        self.expect_shape(count, ObjectShape::Closure);
         if count <= MOST_APPLIED {
             return self.call_adapter(count, at);
         }

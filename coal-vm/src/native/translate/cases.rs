@@ -14,7 +14,7 @@ use super::objects::LABEL;
 use super::state::Fact;
 use super::values::TRUSTED;
 use super::{Body, Translator};
-use crate::heap::Shape;
+use crate::heap::ObjectShape;
 use crate::stop::Stop;
 use crate::value::Value;
 
@@ -24,8 +24,9 @@ const MOST_COMPARED: usize = 4;
 /// A test for a larger tag than this is not worth a table.
 const LARGEST_TESTED_TAG: i32 = 64;
 
-/// Stands in a table for a target that an atom would fault at.
-const DOOMED: u32 = u32::MAX;
+/// In the table for atoms, this replaces a target that starts by reading a field, and so would
+/// fault.
+const ILL_TYPED: u32 = u32::MAX;
 
 /// The end of a block that chooses by the tag of a local.
 pub(super) struct Match {
@@ -81,7 +82,7 @@ impl Translator<'_> {
         self.choose(tag, table, |this, target| {
             // Reading a field checks the shape anyway.
             if !reads_field(target) {
-                this.expect_shape(0, Shape::Block);
+                this.expect_shape(0, ObjectShape::Block);
             }
             this.state.discard(1);
             this.go_to(body, target);
@@ -90,11 +91,11 @@ impl Translator<'_> {
         let Some(immediate) = immediate else { return };
         self.take_up(immediate);
         let table: Vec<_> =
-            table.iter().map(|&to| if reads_field(to) { DOOMED } else { to }).collect();
+            table.iter().map(|&to| if reads_field(to) { ILL_TYPED } else { to }).collect();
         self.unbox_atom(Kind::I32);
         let tag = self.pop();
         self.choose(tag, &table, |this, target| match target {
-            DOOMED => this.fault(Stop::IllTyped),
+            ILL_TYPED => this.fault(Stop::IllTyped),
             _ => this.go_to(body, target),
         });
     }

@@ -2,18 +2,26 @@
 //!
 //! A loop's head is translated before the jumps back to it, so its state is a guess: that a local
 //! which the loop does not write stays where it is, and that a block or a small integer stays one.
-//! Each jump back checks the guess. A wrong one is noted as a [`Doubt`], and translation starts over.
+//! Each jump back checks the guess.
+//!
+//! Say that `n` is known to be a small integer on entry, so the body leaves out that check. If the
+//! body then sets `n` to something unknown, the jump back notes a [`WrongGuess`] about `n`. The
+//! whole unit is translated again, and this time nothing is assumed about `n` at that head.
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::state::{Fact, Operand, State};
-use super::{Body, Exit, Translator};
+use super::{Body, LoopExit, Translator};
 use crate::native::flow::{BlockId, Summary};
 
-/// A loop's head and a local about which nothing may be assumed there.
-pub(super) type Doubt = (BlockId, u32);
+/// What was assumed about a local at a loop's head did not hold at a jump back.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct WrongGuess {
+    head: BlockId,
+    local: u32,
+}
 
 /// The start of a loop, and what it expects.
 pub(super) struct Head {
@@ -52,7 +60,8 @@ impl Translator<'_> {
         if summary.has_calls && is_entered {
             self.check_stack();
         }
-        let is_trusted = |local| is_entered && !body.doubts.contains(&(id, local));
+        let is_trusted =
+            |local| is_entered && !body.wrong_guesses.contains(&WrongGuess { head: id, local });
         let mut state = State { headroom: 0, ..self.state.clone() };
         for (position, local) in state.locals.clone().into_iter().enumerate() {
             let Operand { kind, fact, constant, .. } = self.state.operands[position];
@@ -96,20 +105,21 @@ impl Translator<'_> {
         }
     }
 
-    /// Ends the paths that are left when all blocks are done, which jump back. Gives the wrong guesses.
-    pub(super) fn close_loops(&mut self, body: &mut Body) -> Vec<Doubt> {
-        let mut doubts = Vec::new();
+    /// Ends the paths that are left when all blocks are done, which jump back. Gives the wrong
+    /// guesses.
+    pub(super) fn close_loops(&mut self, body: &mut Body) -> Vec<WrongGuess> {
+        let mut wrong_guesses = Vec::new();
         for (id, head) in std::mem::take(&mut body.heads) {
             self.pc = body.graph.blocks[id].start;
             for path in self.remove_forks(body.arrivals.remove(&id).unwrap_or_default()) {
                 self.take_up(path);
-                self.close_loop(&head, |local| doubts.push((id, local)));
+                self.close_loop(&head, |local| wrong_guesses.push(WrongGuess { head: id, local }));
             }
         }
-        doubts
+        wrong_guesses
     }
 
-    fn close_loop(&mut self, head: &Head, mut doubt: impl FnMut(u32)) {
+    fn close_loop(&mut self, head: &Head, mut refute: impl FnMut(u32)) {
         let Head { block, state: expected, parameters } = head;
         for (position, guess) in expected.operands.iter().enumerate() {
             let actual = self.state.operands[position];
@@ -118,7 +128,7 @@ impl Translator<'_> {
                     && guess.slot.is_none_or(|slot| actual.slot == Some(slot))
                     && guess.register.is_none_or(|value| actual.register == Some(value));
             if !is_in_place || !actual.fact.implies(guess.fact) {
-                doubt(expected.locals[position]);
+                refute(expected.locals[position]);
             }
         }
         if expected.has_stack {
@@ -158,6 +168,6 @@ impl Translator<'_> {
         }
         let number = self.number(I32, self.output.exits.len() as i64);
         self.cursor.ins().return_(&[number]);
-        self.output.exits.push(Exit { pc, locals: self.state.locals.clone() });
+        self.output.exits.push(LoopExit { pc, locals: self.state.locals.clone() });
     }
 }

@@ -3,6 +3,13 @@
 //! A constant divisor becomes a multiplication, after Granlund and Montgomery: for `n`-bit numbers
 //! and `2^(l-1) < d < 2^l`, let `m = floor(2^(n+l-1) / d) + 1`. Then `x / d` is
 //! `floor(m * x / 2^(n+l-1))`, plus 1 if `x` is negative.
+//!
+//! For 32 bits and `d = 7`, `l` is 3 and `m` is `floor(2^34 / 7) + 1 = 2454267027`. Then `m * 100 /
+//! 2^34` is 14.28, whose floor is `100 / 7`. For -100 the floor is -15, and adding 1 rounds toward
+//! zero.
+//!
+//! A power of two needs only a shift, which rounds down. So `d - 1` is first added to a negative
+//! `x`.
 
 use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
-use super::primitives::{Attempt, Fast};
+use super::primitives::{Attempt, FastResult};
 use super::state::Fact;
 use crate::value::Value;
 
@@ -14,7 +14,11 @@ const TAG: i64 = Value::SMALL_TAG as i64;
 const SHIFT: i64 = Value::SMALL_SHIFT as i64;
 
 impl Translator<'_> {
-    pub(super) fn convert_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+    pub(super) fn convert_small(
+        &mut self,
+        attempt: &mut Attempt,
+        primitive: Primitive,
+    ) -> FastResult {
         let argument = attempt.arguments[0].0;
         match primitive.params()[0] {
             Kind::I32 => {
@@ -33,7 +37,11 @@ impl Translator<'_> {
         (result, Fact::Unknown)
     }
 
-    pub(super) fn compare_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+    pub(super) fn compare_small(
+        &mut self,
+        attempt: &mut Attempt,
+        primitive: Primitive,
+    ) -> FastResult {
         let order = match primitive {
             Primitive::LtBig => IntCC::SignedLessThan,
             Primitive::LeBig => IntCC::SignedLessThanOrEqual,
@@ -48,7 +56,11 @@ impl Translator<'_> {
         (self.cursor.ins().uextend(I32, truth), Fact::Unknown)
     }
 
-    pub(super) fn combine_small(&mut self, attempt: &mut Attempt, primitive: Primitive) -> Fast {
+    pub(super) fn combine_small(
+        &mut self,
+        attempt: &mut Attempt,
+        primitive: Primitive,
+    ) -> FastResult {
         use Primitive as P;
         self.require_small(attempt);
         let (a, (b, right)) = (attempt.arguments[0].0, attempt.arguments[1]);
@@ -153,7 +165,7 @@ impl Translator<'_> {
         result
     }
 
-    fn try_small(&mut self, attempt: &mut Attempt, number: ir::Value) -> Fast {
+    fn try_small(&mut self, attempt: &mut Attempt, number: ir::Value) -> FastResult {
         let tagged = self.tag_small(number);
         (self.unless_overflow(attempt, tagged), Fact::Small)
     }

@@ -34,14 +34,14 @@ use hashbrown::{HashMap, HashSet};
 pub(super) use calls::FAILED_CHECK;
 use calls::{BOXED, Position};
 use cases::Match;
-use control::{Doubt, Head};
+use control::{Head, WrongGuess};
 pub(super) use objects::word;
 use paths::Path;
 use state::{Fact, State};
 
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
 use super::flow::{Block, BlockId, Graph, Locals, Summary};
-use crate::heap::{Header, Heap, Shape, WORD};
+use crate::heap::{Header, Heap, ObjectShape, WORD};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -68,7 +68,8 @@ pub(super) struct Environment<'m, 'a> {
     pub(super) is_metered: bool,
 }
 
-/// A call or a check. The source location of its instruction is its index.
+/// What is known at a call or a check. Cranelift carries the index of this along as the
+/// instruction's source location, which is how it is found again for an address in the code.
 pub(super) struct Mark {
     /// The instruction, unless that is a tail call and so leaves no frame in a call stack.
     pub(super) pc: Option<u32>,
@@ -79,7 +80,7 @@ pub(super) struct Mark {
 }
 
 /// A way out of a loop that is compiled on its own.
-pub(super) struct Exit {
+pub(super) struct LoopExit {
     /// Where the interpreter goes on.
     pub(super) pc: u32,
     /// The locals whose values are in the transfer buffer.
@@ -94,10 +95,10 @@ pub(super) struct Translation {
     pub(super) marks: Vec<Mark>,
     /// For a loop, the locals that it expects in the transfer buffer.
     pub(super) inputs: Vec<u32>,
-    pub(super) exits: Vec<Exit>,
+    pub(super) exits: Vec<LoopExit>,
 }
 
-/// Translates a unit that is no part of a function.
+/// Translates a routine: a unit that is no part of any function.
 pub(super) fn routine(
     environment: Environment,
     unit: Unit,
@@ -105,6 +106,7 @@ pub(super) fn routine(
 ) -> Translation {
     let params = match unit {
         Unit::Surplus { given, .. } | Unit::Partial { given, .. } => 1 + usize::from(given),
+        // Three words, and the primitive's index.
         Unit::Primitive => 4,
         _ => 1,
     };
@@ -149,11 +151,11 @@ pub(super) fn code(
             translator = Translator::new(environment, target, params, results);
             translator.enter_function(&body);
         }
-        let doubts = translator.body(&mut body)?;
-        if doubts.is_empty() {
+        let wrong_guesses = translator.body(&mut body)?;
+        if wrong_guesses.is_empty() {
             return Some(translator.output);
         }
-        body.doubts.extend(doubts);
+        body.wrong_guesses.extend(wrong_guesses);
     }
     None
 }
@@ -168,7 +170,7 @@ struct Body<'a> {
     /// The paths that wait to be joined to a block.
     arrivals: HashMap<BlockId, Vec<Path>>,
     heads: Vec<(BlockId, Head)>,
-    doubts: HashSet<Doubt>,
+    wrong_guesses: HashSet<WrongGuess>,
 }
 
 impl<'a> Body<'a> {
@@ -186,7 +188,7 @@ impl<'a> Body<'a> {
             blocks,
             arrivals: HashMap::new(),
             heads: Vec::new(),
-            doubts: HashSet::new(),
+            wrong_guesses: HashSet::new(),
         }
     }
 
@@ -261,13 +263,13 @@ impl<'a> Translator<'a> {
     }
 
     /// Gives the guesses that turned out wrong, unless the unit is too large.
-    fn body(&mut self, body: &mut Body) -> Option<Vec<Doubt>> {
+    fn body(&mut self, body: &mut Body) -> Option<Vec<WrongGuess>> {
         self.go_to(body, body.graph.blocks[body.blocks[0]].start);
         for id in body.blocks.clone() {
             self.block(body, id)?;
         }
-        let doubts = self.close_loops(body);
-        (!self.is_too_large()).then_some(doubts)
+        let wrong_guesses = self.close_loops(body);
+        (!self.is_too_large()).then_some(wrong_guesses)
     }
 
     fn block(&mut self, body: &mut Body, id: BlockId) -> Option<()> {
@@ -315,15 +317,15 @@ impl<'a> Translator<'a> {
             I::Const(index) => self.push_value(self.environment.constants[index as usize]),
             I::Hole => self.push_value(Value::HOLE),
             I::Make(tag, count) => {
-                let header = Header::labelled(Shape::Block, count as usize, tag);
+                let header = Header::labelled(ObjectShape::Block, count as usize, tag);
                 self.construct(header, count as usize, Fact::Block(count));
             }
             I::Closure(index) => {
-                let header = Header::labelled(Shape::Closure, captures(index), index);
-                self.construct(header, captures(index), Fact::Shaped(Shape::Closure));
+                let header = Header::labelled(ObjectShape::Closure, captures(index), index);
+                self.construct(header, captures(index), Fact::Shaped(ObjectShape::Closure));
             }
             I::Thunk(index) => {
-                let header = Header::labelled(Shape::Thunk, captures(index).max(1), index);
+                let header = Header::labelled(ObjectShape::Thunk, captures(index).max(1), index);
                 self.construct(header, captures(index), Fact::Object);
             }
             I::Field(index, count) => self.field(index, count),

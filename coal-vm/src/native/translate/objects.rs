@@ -9,7 +9,7 @@ use super::Translator;
 use super::calls::{BOXED, Position};
 use super::state::Fact;
 use super::values::TRUSTED;
-use crate::heap::{Header, Heap, Shape, WORD};
+use crate::heap::{Header, Heap, ObjectShape, WORD};
 use crate::native::convention::{HEADROOM, Request, Unit};
 use crate::stop::Stop;
 use crate::value::Value;
@@ -20,7 +20,7 @@ pub(in crate::native) const fn word(position: usize) -> i32 {
 }
 
 /// The offset from a pointer to a block's tag or a closure's function.
-pub(super) const LABEL: i32 = word(0) + 4;
+pub(super) const LABEL: i32 = word(0) + size_of::<u32>() as i32;
 
 impl Translator<'_> {
     /// Makes an object of the top `count` operands, and zeros up to the header's size.
@@ -109,7 +109,7 @@ impl Translator<'_> {
 
     pub(super) fn tag(&mut self) {
         let of_block = |this: &mut Self| {
-            this.expect_shape(0, Shape::Block);
+            this.expect_shape(0, ObjectShape::Block);
             let block = this.pop();
             let tag = this.cursor.ins().load(I32, TRUSTED, block, LABEL);
             this.push(Kind::I32, Fact::Unknown, tag);
@@ -134,7 +134,7 @@ impl Translator<'_> {
         });
     }
 
-    pub(super) fn expect_shape(&mut self, depth: usize, shape: Shape) {
+    pub(super) fn expect_shape(&mut self, depth: usize, shape: ObjectShape) {
         self.expect_object(depth);
         self.expect(depth, Fact::Shaped(shape), |this, object| {
             let actual = this.load_shape(object);
@@ -148,7 +148,7 @@ impl Translator<'_> {
             let form = this.cursor.ins().load(I32, TRUSTED, object, word(0));
             this.expect_equal(
                 form,
-                Header::labelled(Shape::Block, count as usize, 0).form().into(),
+                Header::labelled(ObjectShape::Block, count as usize, 0).form().into(),
             );
         });
     }

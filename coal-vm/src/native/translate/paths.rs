@@ -1,4 +1,9 @@
 //! Splits and joins paths, which is where the single-assignment form is built.
+//!
+//! A *path* is one way through the code that is being generated, with the [`State`] that holds on
+//! it. Instructions go to the *present* path, and the others are set aside until they are taken up.
+//! Where paths join, only what is true on all of them is kept, and a value that they have in
+//! different places becomes a parameter of the new block.
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder};

@@ -22,7 +22,7 @@ pub(super) struct Attempt {
 }
 
 /// The result of a fast path, and what is known of it.
-pub(super) type Fast = (ir::Value, Fact);
+pub(super) type FastResult = (ir::Value, Fact);
 
 impl Translator<'_> {
     pub(super) fn primitive(&mut self, primitive: Primitive) {
@@ -103,7 +103,7 @@ impl Translator<'_> {
     fn attempt(
         &mut self,
         primitive: Primitive,
-        fast: impl FnOnce(&mut Self, &mut Attempt) -> Fast,
+        fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
     ) {
         let count = primitive.params().len();
         let arguments = (0..count).rev().map(|depth| (self.peek(depth), self.state.peek(depth)));

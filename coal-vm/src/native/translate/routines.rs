@@ -10,7 +10,7 @@ use super::calls::Position;
 use super::objects::{LABEL, word};
 use super::state::Fact;
 use super::values::TRUSTED;
-use crate::heap::{Header, Shape};
+use crate::heap::{Header, ObjectShape};
 use crate::native::convention::Request;
 use crate::native::direct;
 use crate::stop::Stop;
@@ -23,18 +23,21 @@ impl Translator<'_> {
         let is_immediate = self.lacks_bits(thunk, Value::POINTER_TAG);
         self.return_if(is_immediate, |_| thunk);
         let shape = self.load_shape(thunk);
-        let is_forced = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::Forced as i64);
+        let is_forced =
+            self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, ObjectShape::Forced as i64);
         self.return_if(is_forced, |this| this.load_word(thunk, 1));
-        let is_running = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::Running as i64);
+        let is_running =
+            self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, ObjectShape::Running as i64);
         self.fault_if(is_running, Stop::Cycle);
-        let is_other = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, Shape::Thunk as i64);
+        let is_other =
+            self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, ObjectShape::Thunk as i64);
         self.return_if(is_other, |_| thunk);
 
         // One copy stays, one is applied, and one is the argument.
         self.state.operands.extend([self.state.peek(0); 2]);
         self.call_adapter(1, Position::Inner);
         let (result, thunk) = (self.pop(), self.pop());
-        let header = self.number(I64, Header::new(Shape::Forced, 1).0 as i64);
+        let header = self.number(I64, Header::new(ObjectShape::Forced, 1).0 as i64);
         self.cursor.ins().store(TRUSTED, header, thunk, word(0));
         self.overwrite(thunk, 1, result);
         self.push(Kind::Any, Fact::Unknown, result);
@@ -77,7 +80,11 @@ impl Translator<'_> {
         }
         self.state.operands.remove(0);
         self.state.operands.rotate_right(held);
-        self.construct(Header::new(Shape::Closure, held + given), held + given, Fact::Unknown);
+        self.construct(
+            Header::new(ObjectShape::Closure, held + given),
+            held + given,
+            Fact::Unknown,
+        );
         let longer = self.peek(0);
         self.cursor.ins().store(TRUSTED, function, longer, LABEL);
         self.return_results(&[Kind::Any]);
@@ -85,7 +92,7 @@ impl Translator<'_> {
 
     /// The caller has checked that the closure is one.
     pub(super) fn surplus_routine(&mut self, wanted: usize, given: usize) {
-        self.state.learn(self.state.peek(given).identity, Fact::Shaped(Shape::Closure));
+        self.state.learn(self.state.peek(given).identity, Fact::Shaped(ObjectShape::Closure));
         self.apply_first(wanted, given - wanted);
         self.apply(given - wanted, Position::Tail);
     }

@@ -7,11 +7,14 @@ use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
 use super::objects::word;
-use super::primitives::{Attempt, Fast};
+use super::primitives::{Attempt, FastResult};
 use super::state::Fact;
 use super::values::TRUSTED;
-use crate::heap::{Header, Shape, WORD, text};
+use crate::heap::{Header, ObjectShape, WORD, text};
 use crate::stop::Stop;
+
+/// The bit that is set in every byte of a character outside ASCII.
+const NOT_ASCII: u64 = 0x80;
 
 impl Translator<'_> {
     /// Replaces a string with one of the counts that it holds.
@@ -23,16 +26,18 @@ impl Translator<'_> {
     }
 
     pub(super) fn expect_string(&mut self, depth: usize) {
-        const { assert!(Shape::View as u8 | 2 == Shape::Text as u8) };
+        /// The two shapes of string differ only in this bit, so one comparison accepts both.
+        const TEXT_BIT: u8 = 2;
+        const { assert!(ObjectShape::View as u8 | TEXT_BIT == ObjectShape::Text as u8) };
         self.expect_object(depth);
         self.expect(depth, Fact::String, |this, object| {
             let shape = this.load_shape(object);
-            let either = this.cursor.ins().bor_imm_u(shape, 2);
-            this.expect_equal(either, Shape::Text as i64);
+            let either = this.cursor.ins().bor_imm_u(shape, i64::from(TEXT_BIT));
+            this.expect_equal(either, ObjectShape::Text as i64);
         });
     }
 
-    pub(super) fn ascii_at(&mut self, attempt: &mut Attempt) -> Fast {
+    pub(super) fn ascii_at(&mut self, attempt: &mut Attempt) -> FastResult {
         let (string, offset) = (attempt.arguments[0].0, attempt.arguments[1].0);
         let size = self.load_count(string, text::SIZE);
         let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
@@ -42,7 +47,7 @@ impl Translator<'_> {
         self.give_up_if(attempt, is_rope);
 
         let shape = self.load_shape(string);
-        let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, Shape::View as i64);
+        let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, ObjectShape::View as i64);
         let view = self.split(is_view);
         let own_bytes = self.cursor.ins().iadd_imm_u(string, (text::BYTES * WORD) as i64);
         self.push(Kind::I64, Fact::Unknown, own_bytes);
@@ -55,13 +60,13 @@ impl Translator<'_> {
         let bytes = self.pop();
         let address = self.cursor.ins().iadd(bytes, offset);
         let byte = self.cursor.ins().uload8(I32, TRUSTED, address, word(0));
-        let is_wide = self.has_bits(byte, 0x80);
+        let is_wide = self.has_bits(byte, NOT_ASCII);
         self.give_up_if(attempt, is_wide);
         (byte, Fact::Unknown)
     }
 
     /// Compares two strings whose sizes and first words settle the matter.
-    pub(super) fn equal_prefixes(&mut self, attempt: &mut Attempt) -> Fast {
+    pub(super) fn equal_prefixes(&mut self, attempt: &mut Attempt) -> FastResult {
         let [(left, left_size), (right, right_size)] =
             [0, 1].map(|side| self.prefix(attempt, side));
         let is_long = self.is_long(right_size);
@@ -74,7 +79,7 @@ impl Translator<'_> {
     }
 
     /// Orders two strings whose sizes and first words settle the matter.
-    pub(super) fn compare_prefixes(&mut self, attempt: &mut Attempt) -> Fast {
+    pub(super) fn compare_prefixes(&mut self, attempt: &mut Attempt) -> FastResult {
         let [(left, left_size), (right, right_size)] =
             [0, 1].map(|side| self.prefix(attempt, side));
         let is_tie = self.cursor.ins().icmp(IntCC::Equal, left, right);
@@ -92,9 +97,10 @@ impl Translator<'_> {
     /// The first word of an argument's bytes, and its size as that is stored.
     fn prefix(&mut self, attempt: &mut Attempt, side: usize) -> (ir::Value, ir::Value) {
         let (string, operand) = attempt.arguments[side];
-        if operand.fact != Fact::Shaped(Shape::Text) {
+        if operand.fact != Fact::Shaped(ObjectShape::Text) {
             let shape = self.load_shape(string);
-            let is_other = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, Shape::Text as i64);
+            let is_other =
+                self.cursor.ins().icmp_imm_u(IntCC::NotEqual, shape, ObjectShape::Text as i64);
             self.give_up_if(attempt, is_other);
         }
         (self.load_word(string, text::BYTES), self.load_word(string, text::SIZE))
@@ -121,14 +127,14 @@ impl Translator<'_> {
     }
 
     pub(super) fn array_length(&mut self) {
-        self.expect_shape(0, Shape::Array);
+        self.expect_shape(0, ObjectShape::Array);
         let array = self.pop();
         let length = self.load_size(array);
         self.push(Kind::I64, Fact::Unknown, length);
     }
 
     pub(super) fn array_get(&mut self) {
-        self.expect_shape(1, Shape::Array);
+        self.expect_shape(1, ObjectShape::Array);
         let (index, array) = (self.pop(), self.pop());
         let length = self.load_size(array);
         let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);

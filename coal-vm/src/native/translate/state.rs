@@ -4,7 +4,7 @@
 use coal_bytecode::Kind;
 use cranelift_codegen::ir;
 
-use crate::heap::Shape;
+use crate::heap::ObjectShape;
 use crate::native::convention::Slots;
 
 /// Operands with the same identity are copies of one value.
@@ -21,7 +21,7 @@ pub(super) enum Fact {
     /// A pointer, until the next collection.
     Object,
     /// A pointer to an object of this shape, which is not that of a thunk.
-    Shaped(Shape),
+    Shaped(ObjectShape),
     /// A pointer to a string of either shape.
     String,
     /// A pointer to a block with this many fields.
@@ -51,7 +51,7 @@ impl Fact {
     fn weaker(self) -> Option<Self> {
         match self {
             Self::Unknown => None,
-            Self::Block(_) => Some(Self::Shaped(Shape::Block)),
+            Self::Block(_) => Some(Self::Shaped(ObjectShape::Block)),
             Self::Shaped(_) | Self::String => Some(Self::Object),
             Self::Atom | Self::Small | Self::Object | Self::IsObject(_) => Some(Self::Unknown),
         }
@@ -71,7 +71,7 @@ pub(super) struct Operand {
 }
 
 impl Operand {
-    /// Whether the paths that meet here have it in different places.
+    /// Whether it has no place yet, because the paths that meet here have it in different ones.
     pub(super) fn is_nowhere(&self) -> bool {
         self.constant.is_none() && self.register.is_none() && self.slot.is_none()
     }

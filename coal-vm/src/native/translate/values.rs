@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
 
 use super::Translator;
 use super::state::{Fact, Identity, Operand};
-use crate::heap::{Shape, WORD};
+use crate::heap::{ObjectShape, WORD};
 use crate::value::Value;
 
 /// No access faults: each follows the checks that make it safe.
@@ -57,9 +57,9 @@ impl Translator<'_> {
 
     fn fact_of(&self, constant: Value) -> Fact {
         match self.environment.heap.header(constant) {
-            Some(header) if header.is(Shape::Block) => Fact::Block(header.fields() as u32),
-            Some(header) if header.is(Shape::Closure) => Fact::Shaped(Shape::Closure),
-            Some(header) if header.is(Shape::Text) => Fact::Shaped(Shape::Text),
+            Some(header) if header.is(ObjectShape::Block) => Fact::Block(header.fields() as u32),
+            Some(header) if header.is(ObjectShape::Closure) => Fact::Shaped(ObjectShape::Closure),
+            Some(header) if header.is(ObjectShape::Text) => Fact::Shaped(ObjectShape::Text),
             Some(_) => Fact::Object,
             None if constant.is_atom() => Fact::Atom,
             None if constant.is_small() => Fact::Small,
@@ -104,7 +104,8 @@ impl Translator<'_> {
         }
     }
 
-    /// Leaves the chosen operands in their slots alone.
+    /// Saves the chosen operands and forgets their registers, so that they are loaded again when
+    /// used.
     pub(super) fn evict(&mut self, chosen: impl Fn(&Operand) -> bool) {
         for position in 0..self.state.operands.len() {
             if chosen(&self.state.operands[position]) {
