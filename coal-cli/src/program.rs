@@ -123,6 +123,7 @@ impl Inputs {
         options.entry_point.clone_from(&self.entry_point);
         let compilation = coal_compiler::compile(&self.files, &self.modules, &options);
         report(flags, &compilation.diagnostics, &compilation.sources)?;
+        compilation.dumps.iter().for_each(|dump| terminal::write_error(&dump.to_string()));
         Ok(compilation.module)
     }
 }

@@ -31,6 +31,7 @@ pub use analysis::{Completion, ItemInfo, LoadedModule, ModuleInfo, Occurrence, S
 pub use diagnostic::{Diagnostic, Fix, Label, Severity, Tag};
 pub use format::format;
 pub use loader::{Loader, Memory, Roots, Source};
+pub use optimize::{Pass, PassDump};
 pub use options::{Emit, Flags, Options};
 pub use session::{Compilation, Session, compile};
 pub use source::{FileId, Position, SourceFile, Sources, Span};

@@ -1,7 +1,10 @@
 //! What a compilation is asked to do, and the command-line flags that ask it.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use crate::diagnostic::phrase::count;
 use crate::diagnostic::{Diagnostic, MOST_SHOWN};
+use crate::optimize::Pass;
 use crate::source::Sources;
 
 /// What to compile, and how.
@@ -23,6 +26,13 @@ pub struct Options {
     pub check_library: bool,
     /// A stage to show as text, in [`crate::Compilation::listing`].
     pub emit: Option<Emit>,
+    /// Whether to validate the flow graph after each pass of the optimiser. A broken graph is a bug
+    /// in the compiler, and causes a panic that names the pass. On by default in a debug build.
+    pub verify_passes: bool,
+    /// The passes of the optimiser to leave out. The program means the same without them.
+    pub skip_passes: Vec<Pass>,
+    /// The passes of the optimiser whose changes to record, in [`crate::Compilation::dumps`].
+    pub dump_passes: Vec<Pass>,
 }
 
 impl Default for Options {
@@ -35,6 +45,9 @@ impl Default for Options {
             deny_warnings: false,
             check_library: false,
             emit: None,
+            verify_passes: cfg!(debug_assertions),
+            skip_passes: Vec::new(),
+            dump_passes: Vec::new(),
         }
     }
 }
@@ -84,17 +97,36 @@ pub struct Flags {
     /// How to print errors and warnings
     #[arg(long, value_name = "FORMAT", value_enum, default_value_t)]
     message_format: MessageFormat,
+    /// Validate the flow graph after each pass of the optimiser
+    #[arg(long, hide = true)]
+    verify_passes: bool,
+    /// Leave out a pass of the optimiser
+    #[arg(long, hide = true, value_name = "NAME", value_parser = pass_parser())]
+    skip_pass: Vec<Pass>,
+    /// Print each function that a pass of the optimiser changes, before and after
+    #[arg(long, hide = true, value_name = "NAME", value_parser = pass_parser())]
+    dump_pass: Vec<Pass>,
+}
+
+/// Reads a pass's name. The message for any other word lists the names.
+fn pass_parser() -> impl TypedValueParser<Value = Pass> {
+    PossibleValuesParser::new(Pass::all().map(Pass::name))
+        .try_map(|name| Pass::named(&name).ok_or("there is no such pass"))
 }
 
 impl Flags {
     /// The options that the flags stand for.
     pub fn options(&self) -> Options {
-        let Self { level, total, deny_warnings, .. } = *self;
+        let Self { level, total, deny_warnings, verify_passes, .. } = *self;
+        let default = Options::default();
         Options {
             optimize: matches!(level, Level::Full),
             total,
             deny_warnings,
-            ..Options::default()
+            verify_passes: verify_passes || default.verify_passes,
+            skip_passes: self.skip_pass.clone(),
+            dump_passes: self.dump_pass.clone(),
+            ..default
         }
     }
 

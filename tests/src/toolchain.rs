@@ -1,4 +1,7 @@
 //! Compiles and runs source in this process, by the road that `coalc` and `coalvm` take.
+//!
+//! The flow graph is validated after each pass, and Cranelift verifies its input, whatever the
+//! options say. Both are off by default in a release build, which is how the tests usually run.
 
 use coal_bytecode::Module;
 use coal_compiler::{Diagnostic, Loader, Memory, Sources};
@@ -33,9 +36,12 @@ pub fn in_main(source: &str) -> String {
 ///
 /// # Panics
 ///
-/// If the bytecode does not come back the same from its encoding, or the verifier refuses it.
+/// If a pass breaks the flow graph, if the bytecode does not come back the same from its encoding,
+/// or if the verifier refuses it.
 pub fn build(sources: &impl Loader, root: &str, options: &coal_compiler::Options) -> Build {
-    let compilation = coal_compiler::compile(sources, &[root], options);
+    let mut options = options.clone();
+    options.verify_passes = true;
+    let compilation = coal_compiler::compile(sources, &[root], &options);
     let messages = rendered(&compilation.diagnostics, &compilation.sources);
     Build { messages, program: compilation.module.as_ref().map(through_a_file) }
 }
@@ -55,8 +61,9 @@ pub(crate) fn through_a_file(module: &Module) -> Program {
 ///
 /// # Panics
 ///
-/// If the program needs a host function.
-pub fn run(program: &Program, input: &str, options: coal_vm::Options) -> Run {
+/// If the program needs a host function, or if Cranelift's verifier refuses the code it is given.
+pub fn run(program: &Program, input: &str, mut options: coal_vm::Options) -> Run {
+    options.verify_machine_code = true;
     let mut output = Vec::new();
     let mut world = System::new(input.as_bytes(), &mut output, std::io::sink());
     let outcome = Vm::new(options).run(program, &mut world).expect("no host function is needed");

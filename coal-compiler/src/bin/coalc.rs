@@ -78,6 +78,7 @@ impl Arguments {
             &compilation.sources,
             io::stderr().is_terminal(),
         ));
+        compilation.dumps.iter().for_each(|dump| report(&dump.to_string()));
         if compilation.has_errors() {
             return Ok(ExitCode::FAILURE);
         }

@@ -73,7 +73,7 @@ fn find_uses(program: &Program, reachable: &Reachable) -> (Vec<(FuncId, usize)>,
 fn wrapper(id: FuncId, function: &Function) -> Function {
     let mut builder =
         Builder::new(function.name.clone(), function.params().len(), function.first_place());
-    let args = atoms(builder.params(BlockId(0)));
+    let args = atoms(builder.params(BlockId::ENTRY));
     let result = builder.push(Op::Call(id), args);
     builder.exit(Exit::Return([result].into_iter().collect()));
     builder.finish()

@@ -27,7 +27,7 @@ fn loop_exits(function: &Function) -> Vec<Vec<BlockId>> {
     let predecessors = function.predecessors();
     let mut exits = vec![Vec::new(); function.blocks.len()];
     // The header of the last loop that each block was found to be in.
-    let mut marks = vec![BlockId(0); function.blocks.len()];
+    let mut marks = vec![BlockId::ENTRY; function.blocks.len()];
     for header in function.block_ids().skip(1) {
         let back_edges = predecessors[header.index()].iter().filter(|&&source| source >= header);
         let mut pending: Vec<BlockId> = back_edges.copied().collect();

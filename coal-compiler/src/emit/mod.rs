@@ -16,7 +16,7 @@ mod tables;
 
 use coal_bytecode::{Instruction, Module};
 
-use crate::ir::{BlockId, PlaceId, Program, Reachable};
+use crate::ir::{BlockId, PlaceId, Program, Reachable, assert_valid};
 use entries::Entries;
 use kinds::Kinds;
 use tables::Tables;
@@ -30,12 +30,16 @@ enum Step {
     Do(Instruction),
 }
 
-pub(crate) fn emit(mut program: Program) -> Module {
+/// With `verify`, the flow graph is validated once more, after the emitter's own changes to it.
+pub(crate) fn emit(mut program: Program, verify: bool) -> Module {
     let entries = Entries::add_to(&mut program);
     let reachable = Reachable::of(&program);
     for &id in &reachable.functions {
         branches::reduce(&mut program.functions[id]);
         layout::arrange(&mut program.functions[id]);
+    }
+    if verify {
+        assert_valid(&program, "the emitter");
     }
     let kinds = Kinds::infer(&program, &reachable.functions, &entries);
     let mut tables = Tables::new(&program, &reachable.functions);

@@ -8,6 +8,9 @@ use rug::integer::Order;
 
 use crate::ir::{Atom, Constant, FuncId, PlaceId, Program};
 
+/// The index of a function that the module leaves out, and that no emitted code names.
+const NOT_EMITTED: u32 = u32::MAX;
+
 pub(super) struct Tables<'a> {
     program: &'a Program,
     module: bytecode::Module,
@@ -20,7 +23,7 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub(super) fn new(program: &'a Program, emitted: &[FuncId]) -> Self {
-        let mut functions = vec![u32::MAX; program.functions.len()];
+        let mut functions = vec![NOT_EMITTED; program.functions.len()];
         for (index, id) in (0..).zip(emitted) {
             functions[id.index()] = index;
         }

@@ -19,7 +19,7 @@ impl Builder {
     /// Starts at the entry of a function whose parameters are the variables below `arity`.
     pub(crate) fn new(name: Rc<str>, arity: usize, place: PlaceId) -> Self {
         let function = Function { name, result_count: 1, ..Function::default() };
-        let mut builder = Self { function, current: BlockId(0), place };
+        let mut builder = Self { function, current: BlockId::ENTRY, place };
         builder.new_block(arity);
         builder
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Atom, Atoms, BlockId};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Exit {
     Return(Atoms),
     Jump(BlockId, Atoms),

@@ -12,7 +12,12 @@ index_type!(
     BlockId for Block
 );
 
-#[derive(Clone, Debug, Default)]
+impl BlockId {
+    /// Where a function starts. Its parameters are the function's.
+    pub(crate) const ENTRY: Self = Self(0);
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Function {
     /// The enclosing definition, as `Module.name`.
     pub(crate) name: Rc<str>,
@@ -136,7 +141,7 @@ impl Function {
             targets.extend_from_slice(deferred(block));
             (block, targets)
         };
-        let mut path = vec![step(BlockId(0))];
+        let mut path = vec![step(BlockId::ENTRY)];
         seen[0] = true;
         while let Some((block, unvisited)) = path.last_mut() {
             match unvisited.pop() {
@@ -151,7 +156,7 @@ impl Function {
                 }
             }
         }
-        let mut renumbered = vec![BlockId(0); self.blocks.len()];
+        let mut renumbered = vec![BlockId::ENTRY; self.blocks.len()];
         for (position, old) in postorder.iter().rev().enumerate() {
             renumbered[old.index()] = BlockId::new(position);
         }
@@ -163,7 +168,7 @@ impl Function {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Block {
     pub(crate) params: Vars,
     pub(crate) stmts: Vec<Stmt>,

@@ -50,6 +50,10 @@ impl Places {
         }
     }
 
+    pub(crate) fn contains(&self, place: PlaceId) -> bool {
+        place.index() < self.places.len()
+    }
+
     /// The innermost line.
     pub(crate) fn line(&self, place: PlaceId) -> &Line {
         match self.places[place.index()] {

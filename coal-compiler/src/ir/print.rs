@@ -1,33 +1,76 @@
-//! The flow graph as text, for `--emit core`.
+//! The flow graph as text, for `--emit core`, for dumps, and for the validator's messages.
+//!
+//! A function may be printed because it is broken, so what it names need not exist.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
-use super::{Atom, Block, Constant, Exit, FuncId, Op, Program, Reachable, Stmt, atoms};
+use super::{
+    Atom, ConstId, Constant, Exit, FuncId, Function, Op, Program, Reachable, Reference, Stmt, atoms,
+};
+
+/// Stands for the name of a function or import that does not exist.
+const UNKNOWN: &str = "?";
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let reachable = Reachable::of(self);
         writeln!(out, "entry {}", self.label(self.entry))?;
         for &id in &reachable.constants {
-            writeln!(out, "c{} = {}", id.0, self.constant(&self.constants[id]))?;
+            self.write_constant(out, id)?;
         }
         for &id in &reachable.functions {
-            let function = &self.functions[id];
-            writeln!(out, "\nfunction {}({})", self.label(id), list(&atoms(function.params())))?;
-            for (number, block) in function.blocks.iter().enumerate() {
-                if number > 0 {
-                    writeln!(out, "  b{number}({}):", list(&atoms(&block.params)))?;
-                }
-                self.write_block(out, block)?;
-            }
+            writeln!(out)?;
+            self.write_function(out, id, &self.functions[id])?;
         }
         Ok(())
     }
 }
 
 impl Program {
-    fn label(&self, id: FuncId) -> String {
-        format!("{}#{}", self.functions[id].name, id.0)
+    /// A function's name with its number, since lambdas and copies share their definition's name.
+    pub(crate) fn label(&self, id: FuncId) -> String {
+        let name = self.functions.get(id.index()).map_or(UNKNOWN, |function| &function.name);
+        format!("{name}#{}", id.0)
+    }
+
+    /// One body of the function `id`, after the constants that it names.
+    pub(crate) fn function_text(&self, id: FuncId, body: &Function) -> String {
+        let constant = |reference| match reference {
+            Reference::Constant(id) if id.index() < self.constants.len() => Some(id),
+            _ => None,
+        };
+        let constants: BTreeSet<_> = body.references().filter_map(constant).collect();
+        let text = fmt::from_fn(|out| {
+            constants.iter().try_for_each(|&id| self.write_constant(out, id))?;
+            self.write_function(out, id, body)
+        });
+        text.to_string()
+    }
+
+    pub(super) fn stmt_text(&self, Stmt { results, op, args, .. }: &Stmt) -> String {
+        let binding = if results.is_empty() { "" } else { " = " };
+        format!("{}{binding}{}({})", list(&atoms(results)), self.op(*op), list(args))
+    }
+
+    fn write_constant(&self, out: &mut Formatter<'_>, id: ConstId) -> fmt::Result {
+        writeln!(out, "c{} = {}", id.0, self.constant(&self.constants[id]))
+    }
+
+    fn write_function(&self, out: &mut Formatter<'_>, id: FuncId, body: &Function) -> fmt::Result {
+        for (number, block) in body.blocks.iter().enumerate() {
+            let params = list(&atoms(&block.params));
+            if number == 0 {
+                writeln!(out, "function {}({params})", self.label(id))?;
+            } else {
+                writeln!(out, "  b{number}({params}):")?;
+            }
+            for stmt in &block.stmts {
+                writeln!(out, "    {}", self.stmt_text(stmt))?;
+            }
+            writeln!(out, "    {}", block.exit)?;
+        }
+        Ok(())
     }
 
     fn constant(&self, constant: &Constant) -> String {
@@ -44,20 +87,6 @@ impl Program {
         }
     }
 
-    fn write_block(&self, out: &mut Formatter<'_>, block: &Block) -> fmt::Result {
-        for Stmt { results, op, args, .. } in &block.stmts {
-            let binding = if results.is_empty() { "" } else { " = " };
-            writeln!(
-                out,
-                "    {}{binding}{}({})",
-                list(&atoms(results)),
-                self.op(*op),
-                list(args)
-            )?;
-        }
-        writeln!(out, "    {}", block.exit)
-    }
-
     fn op(&self, op: Op) -> String {
         match op {
             Op::Primitive(primitive) => primitive.mnemonic().into(),
@@ -70,7 +99,10 @@ impl Program {
             Op::Delay(id) => format!("delay {}", self.label(id)),
             Op::Force => "force".into(),
             Op::Global(id) => format!("global {}", self.label(id)),
-            Op::Host(import) => format!("host {}", self.imports[import as usize].name),
+            Op::Host(import) => {
+                let import = self.imports.get(import as usize);
+                format!("host {}", import.map_or(UNKNOWN, |import| &import.name))
+            }
             Op::Hole => "hole".into(),
             Op::Fill { index, count } => format!("fill {index}/{count}"),
         }

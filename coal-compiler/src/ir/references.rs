@@ -2,7 +2,7 @@
 
 use super::{Atom, ConstId, Constant, FuncId, Function, Program};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Reference {
     Function(FuncId),
     Constant(ConstId),

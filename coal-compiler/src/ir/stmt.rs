@@ -11,6 +11,9 @@ index_type!(
     Var
 );
 
+/// The tag of a product: a tuple, a record, or a value of a type with only one constructor.
+pub(crate) const PRODUCT_TAG: u32 = 0;
+
 pub(crate) type Vars = SmallVec<[Var; 4]>;
 pub(crate) type Atoms = SmallVec<[Atom; 3]>;
 
@@ -49,7 +52,7 @@ pub(crate) fn are_constant(atoms: &[Atom]) -> bool {
     atoms.iter().all(|atom| atom.as_var().is_none())
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Stmt {
     /// One variable, but for a call of a function that the optimiser has given several results,
     /// and for [`Op::Fill`], which has none.
@@ -73,8 +76,8 @@ impl Stmt {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Primitive(Primitive),
-    /// Builds a block with this tag from one or more fields. Tuples and records have tag 0, and
-    /// `::` has tag 1.
+    /// Builds a block with this tag from one or more fields. The tag is the position of the
+    /// constructor in its type's definition: 1 for `::`, and [`PRODUCT_TAG`] for a product.
     Construct(u32),
     /// Reads from a block of `count` fields. `product` says that its type has no other
     /// constructor, so the read is safe wherever the value is in scope.

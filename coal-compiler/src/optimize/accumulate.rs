@@ -12,11 +12,14 @@ use super::definitions::Definitions;
 use super::loops::add_header;
 use crate::ir::{Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Stmt};
 
-/// A block that returns its recursive call combined with other terms.
+/// The pass pays only if at most this many recursive calls stay for each that becomes a jump.
+const CALLS_LEFT_PER_JUMP: usize = 1;
+
+/// A recursive call whose result its block combines with other terms, and then returns.
 #[derive(Clone, Copy)]
-struct Site {
-    /// The position of the call.
-    call: usize,
+struct CombinedCall {
+    /// Where the call is among its block's statements.
+    position: usize,
     combine: P,
 }
 
@@ -37,14 +40,17 @@ pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Cont
         definitions: Definitions::of(function),
         counts: function.use_counts(),
     };
-    let mut sites: Vec<_> = function.blocks.iter().map(|block| finder.site(block)).collect();
-    let Some(&Site { combine, .. }) = sites.iter().flatten().next() else { return false };
-    for site in &mut sites {
-        site.take_if(|site| site.combine != combine);
+    let mut calls: Vec<_> =
+        function.blocks.iter().map(|block| finder.combined_call(block)).collect();
+    let Some(&CombinedCall { combine, .. }) = calls.iter().flatten().next() else { return false };
+    for call in &mut calls {
+        call.take_if(|call| call.combine != combine);
     }
-    // Each call that stays has the total to save and to combine, and would copy a long number.
-    let saved = sites.iter().flatten().count();
-    if recursions - saved > if combine == P::AddBig { 0 } else { saved } {
+    // A call that stays a call gets dearer: the total must be kept across it and then combined with
+    // its result. For big integers that would copy a long number, so none of those may stay.
+    let jumps = calls.iter().flatten().count();
+    let may_stay = if combine == P::AddBig { 0 } else { CALLS_LEFT_PER_JUMP * jumps };
+    if recursions - jumps > may_stay {
         return false;
     }
     let constants = &mut context.program.constants;
@@ -53,25 +59,30 @@ pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Cont
         P::AddI64 | P::MulI64 => constants.intern(Constant::I64((combine == P::MulI64).into())),
         _ => constants.intern(Constant::Big(0.into())),
     };
-    rewrite(function, sites, combine, neutral);
+    rewrite(function, calls, combine, neutral);
     true
 }
 
-/// `sites` has an entry for each block.
-fn rewrite(function: &mut Function, mut sites: Vec<Option<Site>>, combine: P, neutral: Atom) {
+/// `calls` has an entry for each block.
+fn rewrite(
+    function: &mut Function,
+    mut calls: Vec<Option<CombinedCall>>,
+    combine: P,
+    neutral: Atom,
+) {
     let place = function.first_place();
-    let (entry, header, total) = (BlockId(0), add_header(function), function.fresh_var());
-    sites.push(sites[entry.index()]);
+    let (entry, header, total) = (BlockId::ENTRY, add_header(function), function.fresh_var());
+    calls.push(calls[entry.index()]);
     function.blocks[header].params.push(total);
     if let Exit::Jump(_, args) = &mut function.blocks[entry].exit {
         args.push(neutral);
     }
-    for (id, site) in function.block_ids().zip(sites) {
+    for (id, call) in function.block_ids().zip(calls) {
         let Exit::Return(results) = &function.blocks[id].exit else { continue };
         let result = results[0];
-        function.blocks[id].exit = if let Some(site) = site {
+        function.blocks[id].exit = if let Some(call) = call {
             let block = &mut function.blocks[id];
-            let Stmt { results, mut args, .. } = block.stmts.remove(site.call);
+            let Stmt { results, mut args, .. } = block.stmts.remove(call.position);
             let uses = block.operands_mut().filter(|operand| **operand == results[0].into());
             uses.for_each(|operand| *operand = total.into());
             args.push(result);
@@ -93,7 +104,7 @@ struct Finder<'a, 'p> {
 }
 
 impl Finder<'_, '_> {
-    fn site(&self, block: &Block) -> Option<Site> {
+    fn combined_call(&self, block: &Block) -> Option<CombinedCall> {
         let Exit::Return(results) = &block.exit else { return None };
         let call = block.stmts.iter().rposition(|stmt| stmt.op == Op::Call(self.id))?;
         let (mut partial, mut combine) = (block.stmts[call].results[0], None);
@@ -111,7 +122,10 @@ impl Finder<'_, '_> {
                 _ => return None,
             }
         }
-        Some(Site { call, combine: combine.filter(|_| results[0] == partial.into())? })
+        Some(CombinedCall {
+            position: call,
+            combine: combine.filter(|_| results[0] == partial.into())?,
+        })
     }
 
     /// The associative operation by which a statement joins a term to its operand at `position`.

@@ -1,69 +1,85 @@
 //! Finds the calls and closures whose pattern is worth a copy, and points them at the copy.
 
-use super::Optimizer;
-use super::copies::{MOST_PARAMS, Pattern, Shape};
+use hashbrown::HashSet;
+
+use super::copies::{ArgumentForm, MOST_PARAMS, Pattern};
 use super::definitions::{Definitions, Position};
 use super::demand::is_free_to_repeat;
+use super::driver::Optimizer;
+use super::passes::FUSE;
 use super::split::MOST_FIELDS;
 use super::summary::Usage;
-use crate::ir::{Atom, Atoms, Constant, FuncId, Function, Op, Stmt};
+use crate::ir::{Atom, Atoms, BlockId, Constant, FuncId, Function, Op, Stmt, Var};
 
-impl Optimizer<'_> {
-    /// Says whether anything changed. The function must have no loops.
-    pub(super) fn specialize_sites(&mut self, function: &mut Function, id: FuncId) -> bool {
-        let (definitions, counts) = (Definitions::of(function), function.use_counts());
-        let mut sites =
-            Sites { optimizer: self, id, function, definitions, counts, has_changed: false };
-        for block in sites.function.block_ids() {
-            for index in 0..sites.function.blocks[block].stmts.len() {
-                sites.visit_stmt((block, index));
-            }
-            for position in 0..sites.function.blocks[block].exit.operands().len() {
-                if let Some(flat) =
-                    sites.flatten(sites.function.blocks[block].exit.operands()[position])
-                {
-                    sites.function.blocks[block].exit.operands_mut()[position] = flat;
-                }
-            }
+/// Says whether anything changed. The function must have no loops.
+pub(super) fn use_copies(
+    function: &mut Function,
+    id: FuncId,
+    optimizer: &mut Optimizer<'_>,
+) -> bool {
+    let (definitions, counts) = (Definitions::of(function), function.use_counts());
+    let merged = HashSet::new();
+    let mut rewriter =
+        CallRewriter { optimizer, id, function, definitions, counts, merged, has_changed: false };
+    rewriter.function.block_ids().for_each(|block| rewriter.visit_block(block));
+    let CallRewriter { merged, has_changed, .. } = rewriter;
+    if !merged.is_empty() {
+        for block in &mut function.blocks {
+            block.stmts.retain(|stmt| !merged.contains(&stmt.results[0]));
         }
-        sites.has_changed
     }
+    has_changed
 }
 
-struct Sites<'a, 'p> {
+struct CallRewriter<'a, 'p> {
     optimizer: &'a mut Optimizer<'p>,
     id: FuncId,
     function: &'a mut Function,
     definitions: Definitions,
     /// Never less than the true number of uses.
     counts: Vec<u32>,
+    /// The results of the statements that have been merged into a later one. Those statements are
+    /// removed only at the end, since `definitions` relies on their positions.
+    merged: HashSet<Var>,
     has_changed: bool,
 }
 
 /// A pattern, with the operands that its copy takes.
-struct Site {
+struct PlannedCall {
     pattern: Pattern,
     operands: Atoms,
     /// The arguments that are passed as their parts.
     taken_apart: Atoms,
 }
 
-impl Site {
+impl PlannedCall {
     /// A value that will not change as the copy recurs can be built into the copy, or shared.
     fn add(&mut self, atom: Atom, is_fixed: bool) {
         let earlier = self.operands.iter().take(MOST_PARAMS).position(|&other| other == atom);
         self.pattern.args.push(match earlier {
-            _ if is_fixed && atom.as_var().is_none() => Shape::Constant(atom),
-            Some(earlier) if is_fixed => Shape::Repeated(earlier),
+            _ if is_fixed && atom.as_var().is_none() => ArgumentForm::Constant(atom),
+            Some(earlier) if is_fixed => ArgumentForm::Repeated(earlier),
             _ => {
                 self.operands.push(atom);
-                Shape::Passed
+                ArgumentForm::Passed
             }
         });
     }
 }
 
-impl Sites<'_, '_> {
+impl CallRewriter<'_, '_> {
+    fn visit_block(&mut self, block: BlockId) {
+        for index in 0..self.function.blocks[block].stmts.len() {
+            self.visit_stmt((block, index));
+        }
+        for position in 0..self.function.blocks[block].exit.operands().len() {
+            if let Some(flat) = self.flatten(self.function.blocks[block].exit.operands()[position])
+            {
+                self.function.blocks[block].exit.operands_mut()[position] = flat;
+            }
+        }
+    }
+
     fn visit_stmt(&mut self, at: Position) {
         for position in 0..self.stmt(at).args.len() {
             if let Some(flat) = self.flatten(self.stmt(at).args[position]) {
@@ -96,8 +112,7 @@ impl Sites<'_, '_> {
             }
             _ => return false,
         };
-        // What is left of the first statement must have no effect, so that it is pruned.
-        self.replace(first, Op::Hole, Atoms::new());
+        self.merged.insert(self.stmt(first).results[0]);
         self.replace(at, merged_op, merged_args);
         true
     }
@@ -106,9 +121,11 @@ impl Sites<'_, '_> {
     fn pass_parts(&mut self, at: Position) -> bool {
         let Stmt { op, args, .. } = self.stmt(at).clone();
         let (Op::Call(callee) | Op::Closure(callee) | Op::Delay(callee)) = op else { return false };
-        let Some(site) = self.site(callee, &args, op == Op::Call(callee)) else { return false };
-        let Some(copy) = self.optimizer.copy_for(site.pattern, self.id) else { return false };
-        for arg in site.taken_apart {
+        let Some(plan) = self.plan_call(callee, &args, op == Op::Call(callee)) else {
+            return false;
+        };
+        let Some(copy) = self.optimizer.copy_for(plan.pattern, self.id) else { return false };
+        for arg in plan.taken_apart {
             if !self.is_used_once(arg) {
                 let shared = self
                     .definitions
@@ -125,12 +142,12 @@ impl Sites<'_, '_> {
             Op::Closure(_) => Op::Closure(copy),
             _ => Op::Delay(copy),
         };
-        self.replace(at, op, site.operands);
+        self.replace(at, op, plan.operands);
         true
     }
 
     /// The pattern of a function's first arguments, if it has anything known.
-    fn site(&self, function: FuncId, args: &[Atom], is_call: bool) -> Option<Site> {
+    fn plan_call(&self, function: FuncId, args: &[Atom], is_call: bool) -> Option<PlannedCall> {
         let context = &self.optimizer.context;
         let known = |(position, &arg): (usize, &Atom)| {
             let built = self.definitions.built(self.function, &context.program.constants, arg)?;
@@ -139,22 +156,22 @@ impl Sites<'_, '_> {
         };
         args.iter().enumerate().find_map(known)?;
         let pattern = Pattern::plain(function, 0);
-        let mut site = Site { pattern, operands: Atoms::new(), taken_apart: Atoms::new() };
+        let mut plan = PlannedCall { pattern, operands: Atoms::new(), taken_apart: Atoms::new() };
         for (position, &arg) in args.iter().enumerate() {
             match known((position, &arg)) {
-                Some((Op::Closure(_), _)) if arg.as_var().is_none() => site.add(arg, true),
+                Some((Op::Closure(_), _)) if arg.as_var().is_none() => plan.add(arg, true),
                 Some((op, parts)) => {
-                    site.pattern.args.push(Shape::Built(op, parts.len()));
-                    site.taken_apart.push(arg);
+                    plan.pattern.args.push(ArgumentForm::Built(op, parts.len()));
+                    plan.taken_apart.push(arg);
                     let is_fixed = !is_call || matches!(op, Op::Closure(_));
-                    parts.iter().for_each(|&part| site.add(part, is_fixed));
+                    parts.iter().for_each(|&part| plan.add(part, is_fixed));
                 }
-                None => site.add(arg, !is_call),
+                None => plan.add(arg, !is_call),
             }
         }
         let later = context.program.functions[function].params().len() - args.len();
-        site.pattern.args.extend(std::iter::repeat_n(Shape::Passed, later));
-        Some(site)
+        plan.pattern.args.extend(std::iter::repeat_n(ArgumentForm::Passed, later));
+        Some(plan)
     }
 
     fn is_worth_passing_apart(
@@ -195,7 +212,7 @@ impl Sites<'_, '_> {
         else {
             return None;
         };
-        let Site { pattern, operands, .. } = self.site(*function, captures, false)?;
+        let PlannedCall { pattern, operands, .. } = self.plan_call(*function, captures, false)?;
         let copy = self.optimizer.copy_for(pattern, self.id)?;
         self.has_changed = true;
         Some(
@@ -223,9 +240,12 @@ impl Sites<'_, '_> {
         let Some((position, source)) = args.iter().enumerate().find_map(produced) else {
             return false;
         };
+        if !self.optimizer.runs(FUSE) {
+            return false;
+        }
         let parts = [&args[..position], &source.args, &args[position + 1..]].concat();
         let mut pattern = Pattern::plain(*function, parts.len());
-        pattern.args.insert(position, Shape::Built(source.op, source.args.len()));
+        pattern.args.insert(position, ArgumentForm::Built(source.op, source.args.len()));
         let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
         self.replace(at, Op::Call(copy), parts.into());
         true
@@ -234,7 +254,9 @@ impl Sites<'_, '_> {
     /// The statement that defines an atom, if it may run just before `user`, the only use.
     fn movable_definition(&self, atom: Atom, user: Position) -> Option<Position> {
         let (block, index) = self.definitions.position(atom).filter(|_| self.is_used_once(atom))?;
-        let has_effect = |stmt: &Stmt| self.optimizer.context.has_effect(stmt.op);
+        let has_effect = |stmt: &Stmt| {
+            self.optimizer.context.has_effect(stmt.op) && !self.merged.contains(&stmt.results[0])
+        };
         let stmts = &self.function.blocks[block].stmts;
         let keeps_order = || block == user.0 && !stmts[index + 1..user.1].iter().any(has_effect);
         (!has_effect(&stmts[index]) || keeps_order()).then_some((block, index))

@@ -9,8 +9,10 @@
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::driver::Optimizer;
+use super::fuse;
+use super::passes::{COPIES, FUSE, Pass};
 use super::summary::size;
-use super::{Optimizer, fuse};
 use crate::ir::{
     Atom, Atoms, Block, BlockId, Exit, FuncId, Function, Op, Program, Reachable, atoms,
 };
@@ -24,23 +26,27 @@ const MOST_GENERATIONS: u32 = 6;
 /// which may otherwise grow its own argument for ever.
 const MOST_OPEN: usize = 24;
 const MOST_OPEN_OF_ONE: usize = 3;
+/// The statements that all copies together may go through, counted again in each round: a fixed
+/// number, and more for each statement of the program. This keeps compile time linear.
+const BASE_BUDGET: usize = 100_000;
+const BUDGET_PER_STATEMENT: usize = 32;
 
 /// One operand of a call, or one part of an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum ArgumentForm {
     /// The copy's next parameter.
     Passed,
     /// An earlier parameter of the copy, again.
     Repeated(usize),
     Constant(Atom),
-    /// The result of an operation on this many of the shapes that follow, which are not built.
+    /// The result of an operation on this many of the forms that follow, which are not built.
     Built(Op, usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Pattern {
     pub(super) function: FuncId,
-    pub(super) args: SmallVec<[Shape; 4]>,
+    pub(super) args: SmallVec<[ArgumentForm; 4]>,
     /// The application that the result gets, and its number of further arguments.
     pub(super) then: Option<(Op, usize)>,
 }
@@ -48,11 +54,18 @@ pub(super) struct Pattern {
 impl Pattern {
     /// A call about which nothing is known.
     pub(super) fn plain(function: FuncId, arity: usize) -> Self {
-        Self { function, args: smallvec![Shape::Passed; arity], then: None }
+        Self { function, args: smallvec![ArgumentForm::Passed; arity], then: None }
+    }
+
+    /// The pass to which a copy for this pattern is put down.
+    fn pass(&self) -> Pass {
+        let fuses =
+            self.args.iter().any(|form| matches!(form, ArgumentForm::Built(Op::Call(_), _)));
+        if fuses { FUSE } else { COPIES }
     }
 
     fn arity(&self) -> usize {
-        let passed = self.args.iter().filter(|&&shape| shape == Shape::Passed).count();
+        let passed = self.args.iter().filter(|&&form| form == ArgumentForm::Passed).count();
         passed + self.then.map_or(0, |then| then.1)
     }
 }
@@ -74,7 +87,7 @@ impl Copies {
             made: HashMap::new(),
             lineage: HashMap::new(),
             open: Vec::new(),
-            budget: 100_000 + 32 * total,
+            budget: BASE_BUDGET + BUDGET_PER_STATEMENT * total,
         }
     }
 
@@ -104,10 +117,12 @@ impl Optimizer<'_> {
         }
         let (ancestor, generation) =
             self.copies.lineage.get(&pattern.function).copied().unwrap_or((pattern.function, 0));
-        let kin = self.copies.open.iter().filter(|open| open.0 == ancestor).map(|open| open.1);
-        if summary.is_recursive() && kin.clone().count() >= MOST_OPEN_OF_ONE {
+        let open_relatives =
+            self.copies.open.iter().filter(|open| open.0 == ancestor).map(|open| open.1);
+        if summary.is_recursive() && open_relatives.clone().count() >= MOST_OPEN_OF_ONE {
             // Inlining these would bring the refused call up to where it is allowed, without end.
-            kin.for_each(|copy| self.context.summaries[copy.index()].breaks_cycle = true);
+            open_relatives
+                .for_each(|copy| self.context.summaries[copy.index()].breaks_cycle = true);
             return None;
         }
         let is_allowed = summary.size < LARGEST_COPIED.min(self.copies.budget)
@@ -119,6 +134,7 @@ impl Optimizer<'_> {
         }
         let function = build(self.context.program, &pattern)?;
         let copy = self.context.add(function);
+        self.inspector.inspect_new(pattern.pass(), self.context.program, copy);
         self.copies.made.insert(pattern, copy);
         self.copies.lineage.insert(copy, (ancestor, generation + 1));
         self.copies.open.push((ancestor, copy));
@@ -136,22 +152,21 @@ fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
     let passed = atoms(&params);
     let entry = copy.add_block(Block { params, ..Block::default() });
     let mut unused = passed.iter().copied();
-    let mut operand = |shape: Shape| match shape {
-        Shape::Repeated(earlier) => Some(passed[earlier]),
-        Shape::Constant(constant) => Some(constant),
-        Shape::Passed | Shape::Built(..) => unused.next(),
+    let mut operand = |form: ArgumentForm| match form {
+        ArgumentForm::Repeated(earlier) => Some(passed[earlier]),
+        ArgumentForm::Constant(constant) => Some(constant),
+        ArgumentForm::Passed | ArgumentForm::Built(..) => unused.next(),
     };
     let (mut args, mut source) = (Atoms::new(), None);
-    let mut shapes = pattern.args.iter().copied();
-    while let Some(shape) = shapes.next() {
-        let Shape::Built(op, count) = shape else {
-            args.push(operand(shape)?);
+    let mut forms = pattern.args.iter().copied();
+    while let Some(form) = forms.next() {
+        let ArgumentForm::Built(op, count) = form else {
+            args.push(operand(form)?);
             continue;
         };
-        let parts: Atoms = shapes.by_ref().take(count).map(&mut operand).collect::<Option<_>>()?;
+        let parts: Atoms = forms.by_ref().take(count).map(&mut operand).collect::<Option<_>>()?;
         if let Op::Call(producer) = op {
-            source = Some(fuse::Source { producer, args: parts, position: args.len() });
-            args.push(Atom::UNIT);
+            source = Some(fuse::ProducerCall { producer, args: parts, position: args.len() });
         } else {
             args.push(copy.push(entry, op, parts, place));
         }
@@ -159,7 +174,7 @@ fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
     if let Some(source) = source {
         fuse::unfold(&mut copy, program, pattern.function, args, source)?;
     } else {
-        let returns = graft(&mut copy, entry, original, args);
+        let returns = append_body(&mut copy, entry, original, args);
         if let Some((op, _)) = pattern.then {
             let surplus: Atoms = unused.collect();
             for block in returns {
@@ -176,7 +191,7 @@ fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
 
 /// Ends a block with a jump into a copy of another function's body, and gives the copied blocks
 /// that return.
-pub(super) fn graft(
+pub(super) fn append_body(
     function: &mut Function,
     from: BlockId,
     body: &Function,

@@ -11,6 +11,7 @@ use coal_bytecode::Primitive as P;
 
 use super::arithmetic::is_test;
 use super::definitions::Definitions;
+use super::order::Order;
 use crate::ir::{
     Atom, Atoms, BlockId, Constant, Constants, Exit, FlowEdge, FuncId, Function, Nodes, Op,
     PlaceId, Program, Reachable, Stmt, Var, spread,
@@ -18,13 +19,15 @@ use crate::ir::{
 
 const START_BITS: u32 = 60;
 const STEP_BITS: u32 = 2;
+/// Shifting an `int64` right by this many bits gives -1 if it is negative, and otherwise 0.
+const SIGN_BIT: i64 = i64::BITS as i64 - 1;
 
-pub(super) fn narrow(program: &mut Program, reachable: &Reachable) {
+pub(super) fn narrow(program: &mut Program, reachable: &Reachable, _: &Order) {
     let widths = Widths::of(program, reachable);
-    let sign_shift = program.constants.intern(Constant::I64(63));
+    let sign_shift = program.constants.intern(Constant::I64(SIGN_BIT));
     let mut params = vec![Vec::new(); program.functions.len()];
     for &id in &reachable.functions {
-        params[id.index()] = widths.narrow_params(id, &program.functions[id], BlockId(0));
+        params[id.index()] = widths.narrow_params(id, &program.functions[id], BlockId::ENTRY);
     }
     for &id in &reachable.functions {
         let function = &mut program.functions[id];

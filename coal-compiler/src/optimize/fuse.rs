@@ -11,7 +11,7 @@
 
 use smallvec::smallvec;
 
-use super::copies::graft;
+use super::copies::append_body;
 use super::definitions::Definitions;
 use super::summary::size;
 use crate::ir::{Atom, Atoms, BlockId, Exit, FuncId, Function, Op, Program, Var};
@@ -75,7 +75,7 @@ pub(super) fn consumed_params(function: &Function, id: FuncId) -> Vec<usize> {
 }
 
 /// The call whose result a consumer takes at `position`.
-pub(super) struct Source {
+pub(super) struct ProducerCall {
     pub(super) producer: FuncId,
     pub(super) args: Atoms,
     pub(super) position: usize,
@@ -86,22 +86,25 @@ pub(super) fn unfold(
     fused: &mut Function,
     program: &Program,
     consumer: FuncId,
-    mut args: Atoms,
-    source: Source,
+    other_args: Atoms,
+    source: ProducerCall,
 ) -> Option<()> {
     let body = &program.functions[consumer];
     let mut room = LARGEST_UNFOLDING.checked_sub(size(&program.functions[source.producer]))?;
-    for block in graft(fused, BlockId(0), &program.functions[source.producer], source.args) {
+    for block in
+        append_body(fused, BlockId::ENTRY, &program.functions[source.producer], source.args)
+    {
         let produced = fused.blocks[block].exit.operands()[0];
-        args[source.position] = produced;
+        let mut args = other_args.clone();
+        args.insert(source.position, produced);
         let is_built = fused.blocks[block]
             .returned_stmt()
             .is_some_and(|stmt| matches!(stmt.op, Op::Construct(_)));
         if is_built || matches!(produced, Atom::Int(_)) {
             room = room.checked_sub(size(body))?;
-            graft(fused, block, body, args.clone());
+            append_body(fused, block, body, args);
         } else {
-            let result = fused.push(block, Op::Call(consumer), args.clone(), body.first_place());
+            let result = fused.push(block, Op::Call(consumer), args, body.first_place());
             fused.blocks[block].exit = Exit::Return(smallvec![result]);
         }
     }

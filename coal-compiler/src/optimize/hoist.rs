@@ -14,7 +14,8 @@ const MOST_COPIED: usize = 5;
 /// Says whether anything changed. Blocks are visited last first, so that an application climbs a
 /// whole nest of branches in one pass.
 pub(super) fn hoist(function: &mut Function) -> bool {
-    if !function.stmts().any(|stmt| matches!(stmt.op, Op::Apply | Op::Perform)) {
+    let is_application = |stmt: &Stmt| matches!(stmt.op, Op::Apply | Op::Perform);
+    if function.blocks.len() == 1 || !function.stmts().any(is_application) {
         return false;
     }
     let counts = function.use_counts();

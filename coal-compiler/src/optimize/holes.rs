@@ -8,44 +8,47 @@
 
 use smallvec::smallvec;
 
+use super::context::Context;
 use super::loops::add_header;
-use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Function, Op, Stmt, Var, Vars};
+use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Function, Op, PRODUCT_TAG, Stmt, Var, Vars};
 
 /// A block that returns its recursive call inside constructors.
 #[derive(Clone, Copy)]
-struct Site {
-    /// The position of the call.
-    call: usize,
+struct WrappedCall {
+    /// Where the call is among its block's statements.
+    position: usize,
     /// The cell that holds the call's result, and the index and field count of the hole.
     cell: Var,
     hole: (u32, u32),
 }
 
 /// Says whether anything changed.
-pub(super) fn build_in_place(function: &mut Function, id: FuncId, is_effectful: bool) -> bool {
+pub(super) fn build_in_place(context: &mut Context<'_>, id: FuncId) -> bool {
+    let is_effectful = context.summary(id).is_effectful;
+    let function = &mut context.program.functions[id];
     let Some((index, count)) = common_hole(function, id, is_effectful) else { return false };
     let counts = function.use_counts();
     let place = function.first_place();
-    let (entry, header) = (BlockId(0), add_header(function));
+    let (entry, header) = (BlockId::ENTRY, add_header(function));
     let open_cell = function.fresh_var();
     function.blocks[header].params.push(open_cell);
     let hole = function.push(entry, Op::Hole, [], place);
     let fields = (0..count).map(|field| if field == index { hole } else { Atom::UNIT });
-    let spare = function.push(entry, Op::Construct(0), fields, place);
+    let spare = function.push(entry, Op::Construct(PRODUCT_TAG), fields, place);
     if let Exit::Jump(_, args) = &mut function.blocks[entry].exit {
         args.push(spare);
     }
     for block in function.block_ids() {
         let Exit::Return(results) = &function.blocks[block].exit else { continue };
         let args = smallvec![open_cell.into(), results[0]];
-        let site = site(&function.blocks[block], id, &counts, is_effectful);
+        let found = wrapped_call(&function.blocks[block], id, &counts, is_effectful);
         let fill = Stmt { results: Vars::new(), op: Op::Fill { index, count }, args, place };
         function.blocks[block].stmts.push(fill);
-        function.blocks[block].exit = if let Some(site) = site {
-            let call = &mut function.blocks[block].stmts[site.call];
+        function.blocks[block].exit = if let Some(found) = found {
+            let call = &mut function.blocks[block].stmts[found.position];
             call.op = Op::Hole;
             let mut args = std::mem::take(&mut call.args);
-            args.push(site.cell.into());
+            args.push(found.cell.into());
             Exit::Jump(header, args)
         } else {
             Exit::Return(smallvec![function.push(
@@ -71,23 +74,31 @@ fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u
         return None;
     }
     let counts = function.use_counts();
-    let sites: Vec<Site> =
-        function.blocks.iter().filter_map(|block| site(block, id, &counts, is_effectful)).collect();
-    (sites.len() == recursions && sites.iter().all(|site| site.hole == sites[0].hole))
-        .then(|| sites[0].hole)
+    let calls: Vec<WrappedCall> = function
+        .blocks
+        .iter()
+        .filter_map(|block| wrapped_call(block, id, &counts, is_effectful))
+        .collect();
+    (calls.len() == recursions && calls.iter().all(|call| call.hole == calls[0].hole))
+        .then(|| calls[0].hole)
 }
 
-fn site(block: &Block, id: FuncId, counts: &[u32], is_effectful: bool) -> Option<Site> {
+fn wrapped_call(
+    block: &Block,
+    id: FuncId,
+    counts: &[u32],
+    is_effectful: bool,
+) -> Option<WrappedCall> {
     let call = block.stmts.iter().position(|stmt| stmt.op == Op::Call(id))?;
     let mut wrapped = block.stmts[call].results[0];
-    let mut site = None;
+    let mut found = None;
     for stmt in &block.stmts[call + 1..] {
         let position = stmt.args.iter().position(|&arg| arg == wrapped.into());
         match (stmt.op, position) {
             (Op::Construct(_), Some(index)) if counts[wrapped.index()] == 1 => {
                 wrapped = stmt.results[0];
-                site.get_or_insert(Site {
-                    call,
+                found.get_or_insert(WrappedCall {
+                    position: call,
                     cell: wrapped,
                     hole: (index as u32, stmt.args.len() as u32),
                 });
@@ -98,5 +109,6 @@ fn site(block: &Block, id: FuncId, counts: &[u32], is_effectful: bool) -> Option
             _ => return None,
         }
     }
-    site.filter(|_| matches!(&block.exit, Exit::Return(results) if results[..] == [wrapped.into()]))
+    found
+        .filter(|_| matches!(&block.exit, Exit::Return(results) if results[..] == [wrapped.into()]))
 }

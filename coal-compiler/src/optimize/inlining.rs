@@ -12,20 +12,24 @@ const PROMISING: usize = 48;
 const ONLY_CALL: usize = 256;
 /// Callees are optimised first, so in a chain of calls the code of each link is copied again for
 /// every link above it. Only this many such copies may be larger than [`PROMISING`].
-const MOST_LARGE_LINKS: u32 = 4;
+const MOST_LARGE_DEPTH: u32 = 4;
 /// How many inlined calls may lie within one another.
 pub(super) const DEEPEST: usize = 16;
+/// How much code may be inlined into one function: a fixed amount, and more for each statement of
+/// its own. This keeps the program's growth linear.
+const BASE_BUDGET: usize = 2000;
+const BUDGET_PER_STATEMENT: usize = 16;
 
 /// How much more code may be inlined into one function.
 pub(super) struct Budget {
     left: usize,
     /// The longest chain of large functions that has been inlined, one into the next.
-    pub(super) large_links: u32,
+    pub(super) large_depth: u32,
 }
 
 impl Budget {
     pub(super) fn for_function(function: &Function) -> Self {
-        Self { left: 2000 + 16 * size(function), large_links: 0 }
+        Self { left: BASE_BUDGET + BUDGET_PER_STATEMENT * size(function), large_depth: 0 }
     }
 
     /// Decides on a call, and pays for it if so.
@@ -41,16 +45,17 @@ impl Budget {
         let is_promising = || {
             callee.builds_result || args.zip(&callee.params).any(|(arg, &usage)| arg.settles(usage))
         };
-        let may_be_large = callee.is_named_once && callee.large_links < MOST_LARGE_LINKS;
+        let may_be_large = callee.is_named_once && callee.large_depth < MOST_LARGE_DEPTH;
         let limit = if may_be_large { ONLY_CALL } else { PROMISING };
         let is_wanted = callee.size <= SMALL
             || callee.size <= limit && (callee.is_named_once && is_repeated || is_promising());
+        // The body replaces its call, but even a tiny one costs something, so that inlining ends.
         let cost = callee.size.max(TINY) - TINY + 1;
         let is_admitted = is_wanted && cost <= self.left;
         if is_admitted {
             self.left -= cost;
             if callee.size > PROMISING {
-                self.large_links = self.large_links.max(callee.large_links + 1);
+                self.large_depth = self.large_depth.max(callee.large_depth + 1);
             }
         }
         is_admitted

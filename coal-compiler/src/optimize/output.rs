@@ -29,9 +29,21 @@ pub(super) struct Edge {
 
 pub(super) type Edges = SmallVec<[Edge; 1]>;
 
-/// An operation on given operands. For a field of a sum, the number is the constructor's, since
-/// the same position in another constructor holds another type.
-pub(super) type Expression = (Op, SmallVec<[Atom; 2]>, u32);
+/// An operation on given operands. Two that are equal have the same value.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Expression {
+    pub(super) op: Op,
+    pub(super) args: SmallVec<[Atom; 2]>,
+    /// For the read of a field, the tag of the constructor that is read. Reads from two
+    /// constructors must not be shared, since the same position may hold another type in each.
+    pub(super) tag: Option<u32>,
+}
+
+impl Expression {
+    pub(super) fn new(op: Op, args: &[Atom]) -> Self {
+        Self { op, args: args.into(), tag: None }
+    }
+}
 
 pub(super) struct Output {
     function: Function,
@@ -88,7 +100,7 @@ impl Output {
     /// The value of an expression, from an earlier statement if there is one.
     pub(super) fn push_once(&mut self, expression: Expression, place: PlaceId) -> Atom {
         self.recall(&expression).unwrap_or_else(|| {
-            let value = self.push(expression.0, expression.1[..].into(), 1, place)[0];
+            let value = self.push(expression.op, expression.args[..].into(), 1, place)[0];
             self.remember(expression, value);
             value
         })

@@ -3,14 +3,15 @@
 //! Closure conversion makes many of both. A constant divisor or a constant closure also lets the
 //! function's own code improve.
 
+use super::order::Order;
 use crate::ir::{Atom, Block, BlockId, Constant, FuncId, Function, Program, Reachable, Stmt, Var};
 
 /// Where a function is named: the caller, and the statement's position there.
-type Site = (FuncId, BlockId, usize);
+type Mention = (FuncId, BlockId, usize);
 
-/// `order` has callees first.
-pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order: &[FuncId]) {
-    let mut sites: Vec<Vec<Site>> = vec![Vec::new(); program.functions.len()];
+pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order: &Order) {
+    let order = &order.functions;
+    let mut mentions: Vec<Vec<Mention>> = vec![Vec::new(); program.functions.len()];
     // The parameters after a closure's captures are given by callers that cannot be found.
     let mut visible: Vec<usize> = vec![usize::MAX; program.functions.len()];
     for &caller in order {
@@ -18,7 +19,7 @@ pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order:
         for block in function.block_ids() {
             for (index, stmt) in function.blocks[block].stmts.iter().enumerate() {
                 if let Some(callee) = stmt.op.function() {
-                    sites[callee.index()].push((caller, block, index));
+                    mentions[callee.index()].push((caller, block, index));
                     visible[callee.index()] = visible[callee.index()].min(stmt.args.len());
                 }
             }
@@ -29,16 +30,16 @@ pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order:
             visible[function.index()] = 0;
         }
     }
-    let candidates = || order.iter().copied().filter(|id| !sites[id.index()].is_empty());
+    let candidates = || order.iter().copied().filter(|id| !mentions[id.index()].is_empty());
     for id in candidates().rev() {
-        spread_constants(&mut program.functions, id, &sites[id.index()], visible[id.index()]);
+        spread_constants(&mut program.functions, id, &mentions[id.index()], visible[id.index()]);
     }
     for id in candidates() {
-        drop_unused(&mut program.functions, id, &sites[id.index()], visible[id.index()]);
+        drop_unused(&mut program.functions, id, &mentions[id.index()], visible[id.index()]);
     }
 }
 
-fn stmt(functions: &[Function], (caller, block, index): Site) -> &Stmt {
+fn stmt(functions: &[Function], (caller, block, index): Mention) -> &Stmt {
     &functions[caller.index()].blocks[block].stmts[index]
 }
 
@@ -46,19 +47,19 @@ fn stmt(functions: &[Function], (caller, block, index): Site) -> &Stmt {
 fn outside_args(
     functions: &[Function],
     id: FuncId,
-    sites: &[Site],
+    mentions: &[Mention],
     position: usize,
 ) -> impl Iterator<Item = Atom> {
     let param = Atom::Var(functions[id.index()].params()[position]);
-    sites.iter().filter_map(move |&site| {
-        Some(stmt(functions, site).args[position]).filter(|&arg| site.0 != id || arg != param)
+    mentions.iter().filter_map(move |&mention| {
+        Some(stmt(functions, mention).args[position]).filter(|&arg| mention.0 != id || arg != param)
     })
 }
 
-fn spread_constants(functions: &mut [Function], id: FuncId, sites: &[Site], visible: usize) {
+fn spread_constants(functions: &mut [Function], id: FuncId, mentions: &[Mention], visible: usize) {
     let mut constants: Vec<Option<Atom>> = Vec::new();
     for position in 0..visible {
-        let mut args = outside_args(functions, id, sites, position);
+        let mut args = outside_args(functions, id, mentions, position);
         let first = args.next().filter(|first| first.as_var().is_none());
         if first.is_some() && args.all(|arg| Some(arg) == first) {
             let function = &functions[id.index()];
@@ -73,18 +74,19 @@ fn spread_constants(functions: &mut [Function], id: FuncId, sites: &[Site], visi
     }
 }
 
-fn drop_unused(functions: &mut [Function], id: FuncId, sites: &[Site], visible: usize) {
+fn drop_unused(functions: &mut [Function], id: FuncId, mentions: &[Mention], visible: usize) {
     let counts = functions[id.index()].use_counts();
     let is_used = |(position, param): (usize, &Var)| {
         position >= visible
-            || counts[param.index()] as usize + outside_args(functions, id, sites, position).count()
-                > sites.len()
+            || counts[param.index()] as usize
+                + outside_args(functions, id, mentions, position).count()
+                > mentions.len()
     };
     let kept: Vec<bool> = functions[id.index()].params().iter().enumerate().map(is_used).collect();
     if kept.contains(&false) {
         let mut is_kept = kept.iter();
         functions[id.index()].blocks[0].params.retain(|_| is_kept.next() == Some(&true));
-        for &(caller, block, index) in sites {
+        for &(caller, block, index) in mentions {
             let mut is_kept = kept.iter();
             let args = &mut functions[caller.index()].blocks[block].stmts[index].args;
             args.retain(|_| is_kept.next() == Some(&true));

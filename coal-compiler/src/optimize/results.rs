@@ -8,10 +8,10 @@
 
 use smallvec::smallvec;
 
-use super::context::Context;
 use super::definitions::Definitions;
+use super::driver::Optimizer;
 use super::split::MOST_FIELDS;
-use crate::ir::{Block, Exit, FuncId, Function, Op, Program, Stmt, atoms};
+use crate::ir::{Block, Exit, FuncId, Function, Op, PRODUCT_TAG, Program, Stmt, atoms};
 
 /// For each function whose result some caller takes apart, the number of fields. `order` has
 /// callees first.
@@ -38,12 +38,14 @@ pub(super) fn taken_apart(program: &Program, order: &[FuncId]) -> Vec<Option<u32
 }
 
 /// Splits a function if it builds its result, and gives the worker, which is yet to be optimised.
-pub(super) fn split(context: &mut Context<'_>, id: FuncId, count: u32) -> Option<FuncId> {
+pub(super) fn return_fields(optimizer: &mut Optimizer<'_>, id: FuncId) -> Option<FuncId> {
+    let count = optimizer.taken_apart[id.index()]?;
+    let context = &mut optimizer.context;
     let function = &context.program.functions[id];
     let mut returned = function.blocks.iter().filter_map(Block::returned_stmt);
     // Building the tuple on one path proves its type for all, even in a polymorphic function.
-    let builds_it =
-        returned.any(|stmt| stmt.op == Op::Construct(0) && stmt.args.len() == count as usize);
+    let builds_it = returned
+        .any(|stmt| stmt.op == Op::Construct(PRODUCT_TAG) && stmt.args.len() == count as usize);
     let makes_tail_call = function.blocks.iter().any(Block::makes_tail_call);
     if !builds_it || makes_tail_call || count as usize > MOST_FIELDS {
         return None;
@@ -62,7 +64,7 @@ pub(super) fn split(context: &mut Context<'_>, id: FuncId, count: u32) -> Option
     let worker = context.add(body);
     let call = Stmt { results: fields.clone(), op: Op::Call(worker), args: atoms(&params), place };
     let entry = wrapper.add_block(Block { params, stmts: vec![call], exit: Exit::Unreachable });
-    let tuple = wrapper.push(entry, Op::Construct(0), atoms(&fields), place);
+    let tuple = wrapper.push(entry, Op::Construct(PRODUCT_TAG), atoms(&fields), place);
     wrapper.blocks[entry].exit = Exit::Return(smallvec![tuple]);
 
     let original = &mut context.summaries[id.index()];

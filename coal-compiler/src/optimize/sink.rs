@@ -63,7 +63,7 @@ struct Barriers {
 
 impl Barriers {
     fn of(function: &Function, dominators: &Dominators) -> Self {
-        let mut barriers = Self { loops: vec![BlockId(0)], joins: vec![BlockId(0)] };
+        let mut barriers = Self { loops: vec![BlockId::ENTRY], joins: vec![BlockId::ENTRY] };
         let makes_call: Vec<bool> = function
             .blocks
             .iter()

@@ -1,6 +1,6 @@
 //! Passes a tuple or record between blocks as its fields, so that it stays out of the heap.
 //!
-//! Block parameters that flow into one another form a web, which is split as a whole. Each
+//! Block parameters that flow into one another form a group, which is split as a whole. Each
 //! parameter is rebuilt from its fields at the top of its block; `simplify` then finds the fields
 //! without it, and `sink` moves what is left of it to where it is really needed.
 
@@ -11,7 +11,7 @@ use crate::ir::{Atom, Atoms, Constants, Exit, Function, Op, Stmt, Var, Vars, ato
 pub(super) const MOST_FIELDS: usize = 12;
 
 #[derive(Clone, Copy, Default)]
-struct Web {
+struct ParamGroup {
     /// The tag and field count of the known sources.
     layout: Option<(u32, u32)>,
     has_mixed_layouts: bool,
@@ -23,7 +23,7 @@ struct Web {
     is_in_loop: bool,
 }
 
-impl Web {
+impl ParamGroup {
     /// An unknown value can be taken apart only if it is a product, and that pays only if it will
     /// not just be rebuilt.
     fn split_layout(self) -> Option<(u32, u32)> {
@@ -41,11 +41,12 @@ pub(super) fn split(function: &mut Function, constants: &Constants) -> bool {
     if function.blocks[1..].iter().all(|block| block.params.is_empty()) {
         return false;
     }
-    let roots = web_roots(function);
-    let webs = survey(function, constants, &roots);
-    let web =
-        |param: Var| roots[param.index()].map_or_else(Web::default, |root| webs[root.index()]);
-    if !webs.iter().any(|web| web.split_layout().is_some()) {
+    let roots = group_roots(function);
+    let groups = survey(function, constants, &roots);
+    let group = |param: Var| {
+        roots[param.index()].map_or_else(ParamGroup::default, |root| groups[root.index()])
+    };
+    if !groups.iter().any(|group| group.split_layout().is_some()) {
         return false;
     }
     let place = function.first_place();
@@ -53,12 +54,12 @@ pub(super) fn split(function: &mut Function, constants: &Constants) -> bool {
         let Exit::Jump(target, args) = function.blocks[id].exit.clone() else { continue };
         let mut spread = Atoms::new();
         for (arg, param) in args.into_iter().zip(function.blocks[target].params.clone()) {
-            match web(param).split_layout() {
+            match group(param).split_layout() {
                 Some((_, count)) => spread.extend(function.push_fields(
                     id,
                     arg,
                     count,
-                    web(param).is_product,
+                    group(param).is_product,
                     place,
                 )),
                 None => spread.push(arg),
@@ -69,7 +70,7 @@ pub(super) fn split(function: &mut Function, constants: &Constants) -> bool {
     for id in function.block_ids() {
         let (mut params, mut rebuilt) = (Vars::new(), Vec::new());
         for param in std::mem::take(&mut function.blocks[id].params) {
-            if let Some((tag, count)) = web(param).split_layout() {
+            if let Some((tag, count)) = group(param).split_layout() {
                 let fields = function.fresh_vars(count as usize);
                 rebuilt.push(Stmt::new(param, Op::Construct(tag), atoms(&fields), place));
                 params.extend(fields);
@@ -94,8 +95,8 @@ fn assignments(function: &Function) -> impl Iterator<Item = (bool, Var, Atom)> {
     })
 }
 
-/// For each parameter of a block other than the entry, the one that stands for its web.
-fn web_roots(function: &Function) -> Vec<Option<Var>> {
+/// For each parameter of a block other than the entry, the one that stands for its group.
+fn group_roots(function: &Function) -> Vec<Option<Var>> {
     fn find(links: &mut [Option<Var>], mut var: Var) -> Option<Var> {
         loop {
             let parent = links[var.index()]?;
@@ -118,30 +119,30 @@ fn web_roots(function: &Function) -> Vec<Option<Var>> {
     links
 }
 
-fn survey(function: &Function, constants: &Constants, roots: &[Option<Var>]) -> Vec<Web> {
+fn survey(function: &Function, constants: &Constants, roots: &[Option<Var>]) -> Vec<ParamGroup> {
     let definitions = Definitions::of(function);
     let root = |atom: Atom| roots[atom.as_var()?.index()].map(Var::index);
-    let mut webs = vec![Web::default(); roots.len()];
+    let mut groups = vec![ParamGroup::default(); roots.len()];
     for (is_back_edge, param, arg) in assignments(function) {
-        let Some(web) = root(param.into()).map(|root| &mut webs[root]) else { continue };
-        web.is_in_loop |= is_back_edge;
+        let Some(group) = root(param.into()).map(|root| &mut groups[root]) else { continue };
+        group.is_in_loop |= is_back_edge;
         match definitions.built(function, constants, arg) {
             Some((Op::Construct(tag), fields)) => {
                 let layout = (tag, fields.len() as u32);
-                web.has_mixed_layouts |= *web.layout.get_or_insert(layout) != layout;
-                web.has_allocated_source |= arg.as_var().is_some();
+                group.has_mixed_layouts |= *group.layout.get_or_insert(layout) != layout;
+                group.has_allocated_source |= arg.as_var().is_some();
             }
-            _ => web.has_unknown_source |= root(arg).is_none(),
+            _ => group.has_unknown_source |= root(arg).is_none(),
         }
     }
     for block in &function.blocks {
         for stmt in &block.stmts {
             for root in stmt.args.iter().copied().filter_map(root) {
                 if let Op::Field { product, .. } = stmt.op {
-                    webs[root].is_read = true;
-                    webs[root].is_product |= product;
+                    groups[root].is_read = true;
+                    groups[root].is_product |= product;
                 } else {
-                    webs[root].is_used_whole = true;
+                    groups[root].is_used_whole = true;
                 }
             }
         }
@@ -150,8 +151,8 @@ fn survey(function: &Function, constants: &Constants, roots: &[Option<Var>]) -> 
                 .iter()
                 .copied()
                 .filter_map(root)
-                .for_each(|root| webs[root].is_used_whole = true);
+                .for_each(|root| groups[root].is_used_whole = true);
         }
     }
-    webs
+    groups
 }

@@ -7,7 +7,10 @@ use super::context::Context;
 use super::fuse;
 use crate::ir::{Atom, Block, Exit, FuncId, Function, Op, Stmt};
 
+/// A thunk whose body has more statements than this is worth putting off.
 const MOST_TRIVIAL_STEPS: usize = 4;
+/// In a function's [`size`], this many operands weigh as much as one more statement.
+const OPERANDS_PER_STATEMENT: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
@@ -21,7 +24,7 @@ pub(super) struct Summary {
     pub(super) names_itself: bool,
     pub(super) size: usize,
     /// See [`super::inlining::Budget`].
-    pub(super) large_links: u32,
+    pub(super) large_depth: u32,
     /// Some path returns a value that a caller could see through.
     pub(super) builds_result: bool,
     /// It only looks at its arguments, so sharing its result keeps no new data alive.
@@ -91,7 +94,7 @@ impl Summary {
             is_finished: true,
             names_itself,
             size: size(function),
-            large_links: 0,
+            large_depth: 0,
             builds_result: function.blocks.iter().any(builds_result),
             is_query: function.stmts().all(|stmt| match stmt.op {
                 Op::Field { .. } => true,
@@ -147,10 +150,11 @@ fn builds_result(block: &Block) -> bool {
 pub(super) fn size(function: &Function) -> usize {
     let exits = function.blocks.iter().map(|block| match &block.exit {
         Exit::Switch { cases, .. } => cases.len(),
-        Exit::Match { arms, .. } => arms.len().max(2) - 1,
-        exit => exit.operands().len() / 8,
+        // The last arm needs no test of its own, but a match makes at least one.
+        Exit::Match { arms, .. } => arms.len().saturating_sub(1).max(1),
+        exit => exit.operands().len() / OPERANDS_PER_STATEMENT,
     });
-    exits.chain(function.stmts().map(|stmt| 1 + stmt.args.len() / 8)).sum()
+    exits.chain(function.stmts().map(|stmt| 1 + stmt.args.len() / OPERANDS_PER_STATEMENT)).sum()
 }
 
 /// The positions of the parameters that a recursive call wraps in a further closure, as it does a

@@ -75,7 +75,7 @@ fn bypass_jumps(function: &mut Function) -> bool {
 }
 
 /// A block that tests one of its parameters.
-struct Test {
+struct TestingJoin {
     block: BlockId,
     tested: usize,
     /// The predecessors that know the outcome, each with its arm.
@@ -117,7 +117,7 @@ fn bypass_tests(function: &mut Function, constants: &Constants) -> bool {
     !tests.is_empty()
 }
 
-fn find_tests(function: &Function, constants: &Constants) -> Vec<Test> {
+fn find_tests(function: &Function, constants: &Constants) -> Vec<TestingJoin> {
     let joins = empty_joins(function);
     let definitions =
         if joins.is_empty() { Definitions::default() } else { Definitions::of(function) };
@@ -143,14 +143,18 @@ fn find_tests(function: &Function, constants: &Constants) -> Vec<Test> {
         };
         let shortcuts: Vec<_> = sources.into_iter().filter_map(shortcut).collect();
         let is_worthwhile = !shortcuts.is_empty() && arms.len() * params.len() <= MOST_NEW_PARAMS;
-        is_worthwhile.then_some(Test { block, tested, shortcuts, is_possible: true })
+        is_worthwhile.then_some(TestingJoin { block, tested, shortcuts, is_possible: true })
     };
     joins.into_iter().filter_map(as_test).collect()
 }
 
 /// Rules out the tests whose parameters are used after their arms have met again, and says of each
 /// arm whether it uses the tested value other than to read fields.
-fn survey_uses(function: &Function, tests: &mut [Test], dominators: &Dominators) -> Vec<bool> {
+fn survey_uses(
+    function: &Function,
+    tests: &mut [TestingJoin],
+    dominators: &Dominators,
+) -> Vec<bool> {
     let mut owners: HashMap<Var, usize> = HashMap::new();
     let mut is_arm = vec![false; function.blocks.len()];
     for (number, test) in tests.iter().enumerate() {
@@ -183,7 +187,7 @@ fn survey_uses(function: &Function, tests: &mut [Test], dominators: &Dominators)
 /// Gives each arm its parameters, and passes them from the test block and from the shortcuts.
 fn rewire(
     function: &mut Function,
-    test: &Test,
+    test: &TestingJoin,
     copies: &HashMap<(BlockId, Var), Var>,
     needs_whole: &[bool],
     place: PlaceId,

@@ -5,6 +5,7 @@ use coal_bytecode::Module as Bytecode;
 use super::Session;
 use crate::diagnostic::Diagnostic;
 use crate::loader::Loader;
+use crate::optimize::{PassDump, Requests};
 use crate::options::{Emit, Options};
 use crate::source::Sources;
 use crate::{emit, ir, optimize};
@@ -21,6 +22,8 @@ pub struct Compilation {
     pub module: Option<Bytecode>,
     /// The text that [`Options::emit`] asks for, unless the program is rejected.
     pub listing: Option<String>,
+    /// What the passes in [`Options::dump_passes`] changed, in the order in which they did.
+    pub dumps: Vec<PassDump>,
 }
 
 impl Compilation {
@@ -43,7 +46,8 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
     let mut session = Session { is_single_use: true, ..Session::default() };
     let diagnostics = session.check(loader, modules, options);
     let sources = session.sources().clone();
-    let mut result = Compilation { sources, diagnostics, module: None, listing: None };
+    let mut result =
+        Compilation { sources, diagnostics, module: None, listing: None, dumps: Vec::new() };
     if !result.has_errors() && options.emit == Some(Emit::Types) {
         result.listing = Some(session.list_types());
     }
@@ -51,10 +55,11 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
         let graph = session.flow_graph(options);
         // The optimiser can reuse the memory of the trees.
         drop(session);
-        match graph.map(|graph| optimized(graph, options)) {
-            Ok(graph) => {
+        match graph {
+            Ok(mut graph) => {
+                result.dumps = run_optimizer(&mut graph, options);
                 let core = (options.emit == Some(Emit::Core)).then(|| graph.to_string());
-                let module = emit::emit(graph);
+                let module = emit::emit(graph, options.verify_passes);
                 let asm =
                     (options.emit == Some(Emit::Asm)).then(|| coal_bytecode::disassemble(&module));
                 (result.listing, result.module) = (result.listing.or(core).or(asm), Some(module));
@@ -68,12 +73,13 @@ pub fn compile(loader: &dyn Loader, modules: &[impl AsRef<str>], options: &Optio
     result
 }
 
-fn optimized(mut graph: ir::Program, options: &Options) -> ir::Program {
-    ir::validate(&graph);
-    if options.optimize {
-        optimize::optimize(&mut graph);
+fn run_optimizer(graph: &mut ir::Program, options: &Options) -> Vec<PassDump> {
+    let verify = options.verify_passes;
+    if verify {
+        ir::assert_valid(graph, "specialisation");
     }
-    graph
+    let requests = Requests { skipped: &options.skip_passes, dumped: &options.dump_passes, verify };
+    if options.optimize { optimize::optimize(graph, requests) } else { Vec::new() }
 }
 
 impl Session {
@@ -82,6 +88,19 @@ impl Session {
     /// # Errors
     /// If that check rejected it, if it has no fit entry point, or if it exceeds a limit.
     pub fn generate(&mut self, options: &Options) -> Result<Bytecode, Diagnostic> {
-        self.flow_graph(options).map(|graph| emit::emit(optimized(graph, options)))
+        self.generate_with_dumps(options).map(|(module, _)| module)
+    }
+
+    /// As [`Session::generate`], with what the passes in [`Options::dump_passes`] changed.
+    ///
+    /// # Errors
+    /// Those of [`Session::generate`].
+    pub fn generate_with_dumps(
+        &mut self,
+        options: &Options,
+    ) -> Result<(Bytecode, Vec<PassDump>), Diagnostic> {
+        let mut graph = self.flow_graph(options)?;
+        let dumps = run_optimizer(&mut graph, options);
+        Ok((emit::emit(graph, options.verify_passes), dumps))
     }
 }

@@ -1,5 +1,6 @@
 //! The equivalence property: a generated program prints what the reference evaluator says it
-//! does, whether or not it is optimised, on every engine, and however often the VM collects.
+//! does, whether or not it is optimised, with any one pass skipped, on every engine, and however
+//! often the VM collects.
 
 mod coverage;
 mod shrink;
@@ -8,7 +9,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use coal_compiler::{Diagnostic, Memory, Session};
+use coal_compiler::{Diagnostic, Memory, Pass, Session};
 use coal_vm::{Ending, Engine};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
@@ -26,10 +27,42 @@ const FUEL: u64 = 50_000_000;
 
 const MOST_SHRINKING_STEPS: u32 = 5_000;
 
-const LEVELS: [(&str, bool); 2] = [("-O0", false), ("optimised", true)];
-
 /// How many programs share a compiler session, and with it the work on the standard library.
 const PROGRAMS_PER_SESSION: u64 = 50;
+
+/// One way to compile a program.
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Unoptimised,
+    Optimised,
+    Without(Pass),
+}
+
+impl Level {
+    /// Consecutive seeds skip each pass in turn.
+    fn all_for(seed: u64) -> [Self; 3] {
+        let passes: Vec<_> = Pass::all().collect();
+        [Self::Unoptimised, Self::Optimised, Self::Without(passes[seed as usize % passes.len()])]
+    }
+
+    fn options(self) -> coal_compiler::Options {
+        let mut options = coal_compiler::Options::default();
+        options.verify_passes = true;
+        options.optimize = self != Self::Unoptimised;
+        if let Self::Without(pass) = self {
+            options.skip_passes.push(pass);
+        }
+        options
+    }
+
+    fn name(self) -> String {
+        match self {
+            Self::Unoptimised => "-O0".into(),
+            Self::Optimised => "optimised".into(),
+            Self::Without(pass) => format!("--skip-pass {pass}"),
+        }
+    }
+}
 
 struct Judge {
     library: Library,
@@ -111,7 +144,7 @@ impl Judge {
         )
     }
 
-    /// The bytecode without and with optimisation, if all runs of it agree with the evaluator.
+    /// The bytecode at each of the seed's levels, if all runs of it agree with the evaluator.
     fn check(&self, program: &Program, seed: u64) -> Result<Vec<coal_vm::Program>, Failure> {
         let expected = match evaluate(program, &self.library) {
             Ok(expected) => expected,
@@ -120,10 +153,10 @@ impl Judge {
             }
             Err(Stop::TooCostly | Stop::Unspecified) => return Ok(Vec::new()),
         };
-        let builds = unless_it_panics("compiling", || self.compile(program))??;
-        for ((level, optimize), built) in LEVELS.into_iter().zip(&builds) {
-            for options in ways_to_run(seed, optimize) {
-                let way = format!("{level}, {}", describe(&options));
+        let builds = unless_it_panics("compiling", || self.compile(program, seed))??;
+        for (level, built) in Level::all_for(seed).into_iter().zip(&builds) {
+            for options in ways_to_run(seed, level) {
+                let way = format!("{}, {}", level.name(), describe(&options));
                 let ran = unless_it_panics(&way, || run(built, &program.input_text(), options))?;
                 let (kind, details) = match ran.outcome.ending {
                     Ending::Finished if ran.output == expected => continue,
@@ -137,18 +170,16 @@ impl Judge {
         Ok(builds)
     }
 
-    /// The program's bytecode at each of the [`LEVELS`].
-    fn compile(&self, program: &Program) -> Result<Vec<coal_vm::Program>, Failure> {
+    /// The program's bytecode at each of the seed's levels.
+    fn compile(&self, program: &Program, seed: u64) -> Result<Vec<coal_vm::Program>, Failure> {
         // It is taken out so that a panic leaves a fresh one behind.
         let mut session = self.session.take();
-        let mut options = coal_compiler::Options::default();
         let sources = Memory::default().with("Main", program.source());
-        let mut errors = session.check(&sources, &["Main"], &options);
+        let mut errors = session.check(&sources, &["Main"], &Default::default());
         errors.retain(Diagnostic::is_error);
         let mut builds = Vec::new();
-        for (_, optimize) in LEVELS {
-            options.optimize = optimize;
-            match session.generate(&options) {
+        for level in Level::all_for(seed) {
+            match session.generate(&level.options()) {
                 Ok(module) => builds.push(through_a_file(&module)),
                 Err(error) if errors.is_empty() => errors.push(error),
                 Err(_) => {}
@@ -165,9 +196,10 @@ impl Judge {
     }
 }
 
-/// Optimised code runs on all three engines. The seed picks which runs collect at every
-/// allocation, when the switch comes, and whether unoptimised code is compiled to machine code too.
-fn ways_to_run(seed: u64, optimize: bool) -> Vec<coal_vm::Options> {
+/// Fully optimised code runs on all three engines. The seed picks which runs collect at every
+/// allocation, when the switch comes, and whether other code is compiled to machine code too.
+fn ways_to_run(seed: u64, level: Level) -> Vec<coal_vm::Options> {
+    let optimize = level == Level::Optimised;
     let engines: &[Engine] = match seed % 16 {
         _ if optimize => &[Engine::Interp, Engine::Auto, Engine::Native],
         0 => &[Engine::Interp, Engine::Native],

@@ -6,7 +6,7 @@ use libtest_mimic::Trial;
 
 use crate::case::Case;
 
-const INPUT: &str = "5\n";
+pub(crate) const INPUT: &str = "5\n";
 
 pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
     crate::files(folder, "coal").into_iter().map(|(path, text)| {

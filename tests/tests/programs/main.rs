@@ -8,6 +8,7 @@ mod cases;
 mod examples;
 mod library;
 mod manual;
+mod skipping;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         .chain(big::trials())
         .chain(examples::trials(&repository.join("docs/examples")))
         .chain(library::trials(repository))
+        .chain(skipping::trials([tests.join("benchmarks"), repository.join("docs/examples")]))
         .collect();
     // Some cases write files.
     let scratch = tempfile::tempdir().expect("a temporary folder can be made");

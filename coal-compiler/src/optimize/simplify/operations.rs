@@ -4,9 +4,10 @@ use coal_bytecode::{Effect, Kind, Primitive};
 use smallvec::smallvec;
 
 use super::Simplifier;
-use crate::ir::{Atom, Atoms, Constant, Exit, FuncId, Op, PlaceId, are_constant};
+use crate::ir::{Atom, Atoms, Constant, Exit, FuncId, Op, PRODUCT_TAG, PlaceId, are_constant};
 use crate::optimize::arithmetic::{self, Rewrite};
 use crate::optimize::inlining::{Argument, DEEPEST};
+use crate::optimize::output::Expression;
 
 impl Simplifier<'_> {
     /// Gives the results, unless control does not come back.
@@ -33,7 +34,7 @@ impl Simplifier<'_> {
                 return self.call(body, args, place, false);
             }
             Op::Force if self.is_evaluated(args[0]) => args[0],
-            Op::Force => self.output.push_once((op, smallvec![args[0]], 0), place),
+            Op::Force => self.output.push_once(Expression::new(op, &args), place),
             Op::Global(function) => self.global(function, place),
             Op::Primitive(_) | Op::Delay(_) | Op::Host(_) | Op::Hole | Op::Fill { .. } => {
                 let result_count = usize::from(!matches!(op, Op::Fill { .. }));
@@ -52,7 +53,7 @@ impl Simplifier<'_> {
                 let bits = self.primitive(and, &[value, mask], place);
                 self.primitive(primitive, &[bits, args[1]], place)
             }
-            None => self.output.push_once((Op::Primitive(primitive), args.into(), 0), place),
+            None => self.output.push_once(Expression::new(Op::Primitive(primitive), args), place),
         }
     }
 
@@ -71,8 +72,11 @@ impl Simplifier<'_> {
         let first = self.output.definition(fields[0])?;
         let Op::Field { product, .. } = first.op else { return None };
         let (original, count) = (first.args[0], fields.len() as u32);
-        let original_tag =
-            if product { Some(0) } else { self.output.tag(self.constants, original) };
+        let original_tag = if product {
+            Some(PRODUCT_TAG as i32)
+        } else {
+            self.output.tag(self.constants, original)
+        };
         let is_its_field = |(index, &field)| {
             let read = self.output.definition(field);
             read.is_some_and(|read| {
@@ -97,8 +101,15 @@ impl Simplifier<'_> {
             return self.output.refine(fields[index as usize]);
         }
         let op = Op::Field { index, count, product };
-        match if product { Some(0) } else { self.output.tag(self.constants, block) } {
-            Some(tag) => self.output.push_once((op, smallvec![block], tag as u32), place),
+        match if product {
+            Some(PRODUCT_TAG as i32)
+        } else {
+            self.output.tag(self.constants, block)
+        } {
+            Some(tag) => {
+                let read = Expression { op, args: smallvec![block], tag: Some(tag as u32) };
+                self.output.push_once(read, place)
+            }
             None => self.output.push(op, smallvec![block], 1, place)[0],
         }
     }
@@ -122,7 +133,7 @@ impl Simplifier<'_> {
         let entry = &self.functions[function.index()].blocks[0];
         match (&entry.stmts[..], &entry.exit) {
             ([], Exit::Return(constant)) => constant[0],
-            _ => self.output.push_once((Op::Global(function), smallvec![], 0), place),
+            _ => self.output.push_once(Expression::new(Op::Global(function), &[]), place),
         }
     }
 
@@ -154,7 +165,7 @@ impl Simplifier<'_> {
         if !self.summaries[callee.index()].is_query {
             return self.call_anew(callee, args, place, is_tail);
         }
-        let expression = (Op::Call(callee), args[..].into(), 0);
+        let expression = Expression::new(Op::Call(callee), &args);
         if let Some(known) = self.output.recall(&expression) {
             return Some(smallvec![known]);
         }

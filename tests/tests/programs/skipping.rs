@@ -1,0 +1,78 @@
+//! Each pass of the optimiser, on the benchmarks and the example programs: without it they print
+//! the same, and it is seen to do something, both by skipping it and by dumping it.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use coal_bytecode::Module;
+use coal_compiler::{Memory, Options, Pass, compile};
+use coal_tests::{build, run};
+use coal_vm::{Ending, Engine};
+use libtest_mimic::{Failed, Trial};
+
+/// A program, with what comes of it when every pass runs.
+struct Subject {
+    path: PathBuf,
+    sources: Memory,
+    input: String,
+    module: Module,
+    output: String,
+    /// The passes that dumped a change to it.
+    changed_by: Vec<Pass>,
+}
+
+pub(crate) fn trials(folders: [PathBuf; 2]) -> impl Iterator<Item = Trial> {
+    let shared = Arc::new((folders, OnceLock::new()));
+    Pass::all().map(move |pass| {
+        let shared = Arc::clone(&shared);
+        Trial::test(format!("skipping/{pass}"), move || {
+            let (folders, subjects) = &*shared;
+            let files = folders.iter().flat_map(|folder| crate::files(folder, "coal"));
+            check(pass, subjects.get_or_init(|| files.map(Subject::new).collect::<Vec<_>>()))
+        })
+    })
+}
+
+fn check(pass: Pass, subjects: &[Subject]) -> Result<(), Failed> {
+    let mut options = Options::default();
+    options.skip_passes = vec![pass];
+    let mut has_effect = false;
+    for subject in subjects {
+        let program = build(&subject.sources, "Main", &options).program.ok_or("it was rejected")?;
+        if *program.module() == subject.module {
+            continue;
+        }
+        has_effect |= subject.changed_by.contains(&pass);
+        let ran = run(&program, &subject.input, interpreted());
+        if ran.outcome.ending != Ending::Finished || ran.output != subject.output {
+            let (path, ending) = (subject.path.display(), ran.outcome.ending);
+            return Err(format!("{path} ended with {ending:?} after\n{}", ran.output).into());
+        }
+    }
+    if has_effect { Ok(()) } else { Err("no program has both a dump and other bytecode".into()) }
+}
+
+fn interpreted() -> coal_vm::Options {
+    let mut options = coal_vm::Options::default();
+    (options.engine, options.seed) = (Engine::Interp, Some(1));
+    options
+}
+
+impl Subject {
+    fn new((path, text): (PathBuf, String)) -> Self {
+        let sources = Memory::default().with("Main", text);
+        let input = read_to_string(path.with_file_name("input.txt"));
+        let input = input.unwrap_or_else(|_| crate::benchmarks::INPUT.into());
+        let program = build(&sources, "Main", &Options::default()).program.expect("it compiles");
+        let output = run(&program, &input, interpreted()).output;
+
+        let mut options = Options::default();
+        options.dump_passes = Pass::all().collect();
+        let dumped = compile(&sources, &["Main"], &options);
+        let module = dumped.module.expect("it compiles");
+        assert!(module == *program.module(), "dumping or verifying changed {}", path.display());
+        let changed_by = dumped.dumps.iter().map(|dump| dump.pass).collect();
+        Self { path, sources, input, module, output, changed_by }
+    }
+}
