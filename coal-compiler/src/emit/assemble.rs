@@ -1,4 +1,17 @@
-//! Finishes a function's code: drops the copies and jumps that do nothing, and resolves targets.
+//! Finishes a function's code: drops the copies and jumps that do nothing, and turns the target of
+//! each jump from a block into a position.
+//!
+//! ```text
+//! before                                  after
+//!
+//! b0: get 0, jump_unless b1, jump b2      get 0, jump_unless end
+//! b1: get 1, set 1, jump b3               (work)
+//! b2: (work), jump b3                     end: get 1, return
+//! b3: get 1, return
+//! ```
+//!
+//! The copy in `b1` has no effect, since `slots` gave both variables one local. That leaves only a
+//! jump, so whatever went to `b1` goes to `b3`. And a jump to the block that comes next is dropped.
 
 use coal_bytecode::{Function, Instruction};
 

@@ -1,5 +1,17 @@
-//! Reduces every choice to the two that the machine has: a test against zero, and a jump table
-//! that starts at zero.
+//! Reduces every choice to the two that the machine has: a test against zero, and a jump table that
+//! starts at zero.
+//!
+//! A match becomes a switch on the value's tag, or just a test of whether it is on the heap where
+//! that tells the arms apart, as it does `[]` from `::`. A switch then takes the first form that
+//! fits:
+//!
+//! ```text
+//! cases                 form
+//! 0, 1, 3               a table as it is
+//! 100, 900              a test of each in turn, since there are few
+//! 100, 101, 103         a table on the value less 100
+//! 1, 2, 3, 900, 901     a test of `value < 3`, and then the same choice for each half
+//! ```
 
 use coal_bytecode::Primitive;
 use smallvec::smallvec;

@@ -1,8 +1,20 @@
 //! Entry points for closures, thunks and globals.
 //!
-//! The machine calls these with boxed values, and a function has one fixed number of captures.
-//! A function that is only ever entered that way serves as its own entry point. Any other gets a
-//! wrapper, so that its direct calls can still pass bare numbers.
+//! The machine calls these with boxed values, and in the bytecode a function has one fixed number
+//! of captures. A function that is only ever entered that way serves as its own entry point. Any
+//! other gets a wrapper, so that its direct calls can still pass bare numbers:
+//!
+//! ```text
+//! before              after
+//!
+//! call add(1, 2)      call add(1, 2)
+//! closure add(1)      closure wrapper(1)
+//!
+//!                     function wrapper(a, b)
+//!                         return call add(a, b)
+//! ```
+//!
+//! A function that is closed over with different numbers of captures gets an entry point for each.
 
 use hashbrown::HashMap;
 
@@ -79,8 +91,9 @@ fn wrapper(id: FuncId, function: &Function) -> Function {
     builder.finish()
 }
 
-/// Passes the boxed parameters on to a second block, whose own may be bare. One that is used at
-/// most once, outside any loop, is as well unboxed at that use.
+/// An entry point's parameters are boxed, so each use as a number would unbox again. This passes
+/// them on to a second block, whose parameters may be bare, and so they are unboxed once. That
+/// gains nothing for a parameter with at most one use in a function without loops.
 fn rebind_params(function: &mut Function) {
     let counts = function.use_counts();
     let loops = function.has_loop();

@@ -1,13 +1,27 @@
-//! Finds which variables, parameters and results can be bare numbers.
+//! Finds which variables, parameters and results can be bare numbers. A value's kind is `i32`,
+//! `i64`, `f32` or `f64` if it is held as a bare number, and `any` if it is boxed.
 //!
 //! The flow graph has no types, but it comes from a well-typed program, so two things prove that a
 //! value is a number of some kind: it is used as one, or everything that flows into it is one.
-//! The first fact spreads backward from parameters to arguments, and the second forward from
-//! arguments to parameters and from returns to calls.
 //!
-//! A function with a bare result tail-calls only functions with the same. So the only tail call
-//! that boxing can turn into a plain call leads into a group that never tail-calls back out, and
-//! the stack stays bounded.
+//! ```text
+//! function outer(x)                    function inner(y)
+//!     r = call inner(x)                    z = add.i64(y, y)
+//!     return r                             return z
+//! ```
+//!
+//! 1. The statements give the first facts: `y` is used as an `i64`, and `z` holds one.
+//! 2. Uses spread backward, from parameters to arguments. `x` is passed for `y`, so it is an `i64`.
+//! 3. What is held spreads forward, from arguments to parameters and from returns to calls. So the
+//!    result of `inner` is an `i64`, then `r` is, and then the result of `outer`.
+//!
+//! Whatever gets two different kinds, as a polymorphic function's parameter may, stays boxed.
+//! `schedule` boxes and unboxes wherever a value and its use differ in kind.
+//!
+//! That can cost a tail call: if the caller's result is boxed and the callee's is bare, the caller
+//! must wait to box it. The stack is bounded all the same. A result is bare only if all that flows
+//! into it is, so the callee tail-calls only functions with bare results too. A chain of tail calls
+//! therefore goes from boxed to bare at most once.
 
 use coal_bytecode::Kind;
 
@@ -48,6 +62,7 @@ impl Kinds {
     }
 }
 
+/// Where a node's value comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Origin {
     /// A parameter or result, or a call's copy of a result: it takes the kind of what it holds.
@@ -56,6 +71,7 @@ enum Origin {
     /// Read from the heap or got from an unknown function. It is unboxed at once if every use
     /// wants that, or if it is an `i32`, which costs next to nothing to box again.
     Boxed,
+    /// The result of a primitive, or a parameter or result of an entry point: its kind is given.
     Fixed(Kind),
 }
 
@@ -66,6 +82,7 @@ struct Node {
     used_as: Option<Kind>,
     /// What flows in; `Any` where sources differ.
     holds: Option<Kind>,
+    /// Whether some use needs it boxed.
     is_wanted_boxed: bool,
 }
 
@@ -94,9 +111,10 @@ struct Graph<'a> {
     program: &'a Program,
     numbers: &'a Nodes,
     nodes: Vec<Node>,
-    /// From arguments to parameters, which have one type.
+    /// The edges from arguments to parameters. Facts go both ways along these.
     passes: Vec<FlowEdge>,
-    /// Into and out of results. A polymorphic function's callers prove nothing about it.
+    /// The edges into and out of results. Facts only go forward along these: if one caller uses the
+    /// result of a polymorphic function as a number, that proves nothing about its other calls.
     returns: Vec<FlowEdge>,
 }
 

@@ -1,5 +1,16 @@
-//! Orders blocks so that the likely path runs straight on: each loop is one run with its exits
-//! after it, and the arm for a constructor with fields follows its test.
+//! Orders blocks so that the likely path runs straight on: the blocks of a loop stand together with
+//! its exits after them, and the arm for a constructor with fields follows its test.
+//!
+//! ```text
+//! before                                           after
+//!
+//! header: switch more | 0 => exit | _ => body      header: switch more | 0 => exit | _ => body
+//! exit:   return total                             body:   jump header
+//! body:   jump header                              exit:   return total
+//! ```
+//!
+//! Both are done by sorting the blocks again, with the unlikely ones deferred: a loop's exits at
+//! its header, and the arm for a constructor without fields at its test.
 
 use coal_bytecode::Primitive;
 
@@ -22,7 +33,8 @@ pub(super) fn arrange(function: &mut Function) {
     function.sort_blocks_deferring(|block| &deferred[block.index()]);
 }
 
-/// For each loop's header, the blocks outside that the loop leads to.
+/// For each loop's header, the blocks outside that the loop leads to. A loop's blocks are found by
+/// going backward from the jumps to its header, until the header is reached.
 fn loop_exits(function: &Function) -> Vec<Vec<BlockId>> {
     let predecessors = function.predecessors();
     let mut exits = vec![Vec::new(); function.blocks.len()];

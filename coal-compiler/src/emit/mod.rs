@@ -1,9 +1,15 @@
 //! Turns the flow graph into stack bytecode.
 //!
-//! `entries` gives closures their all-boxed entry points and `branches` reduces exits to what the
-//! machine has, and `layout` orders the blocks. `kinds` then finds which values can be bare numbers.
-//! For each function, `schedule` nests statements into expression trees, `slots` packs the other
-//! variables into locals, and `assemble` resolves the jumps.
+//! Three steps first rewrite the graph:
+//! 1. `entries` gives closures, thunks and globals entry points that take only boxed values.
+//! 2. `branches` reduces switches and matches to those that the machine has.
+//! 3. `layout` orders the blocks.
+//!
+//! `kinds` then finds which values can be bare numbers, in the whole program. Three more steps make
+//! each function's code:
+//! 1. `schedule` writes instructions, keeping values on the stack where it can.
+//! 2. `slots` packs the other variables into locals.
+//! 3. `assemble` resolves the jumps.
 
 mod assemble;
 mod branches;
@@ -21,7 +27,8 @@ use entries::Entries;
 use kinds::Kinds;
 use tables::Tables;
 
-/// Code before layout. Locals are still variables, and targets are still blocks.
+/// Code that is not yet assembled. Targets are still blocks, and until `slots` has run, locals are
+/// still variables.
 #[derive(Clone, Copy, Debug)]
 enum Step {
     Label(BlockId),

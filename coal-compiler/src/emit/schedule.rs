@@ -1,8 +1,22 @@
-//! Nests statements into expression trees, so that a value with one use stays on the stack.
+//! Nests statements into expression trees, so that a value with one use stays on the stack and
+//! needs no local.
 //!
-//! Each block is written backward from its exit. An operand with one use is computed in place if
-//! its statement is the last one not yet written, or if it is pure and no call lies between. Every
-//! other statement is the root of a tree, and sets its variables.
+//! ```text
+//! before             after
+//!
+//! a = add(x, 1)      get x, const 1, add, set a
+//! b = mul(a, a)      get y, get a, get a, mul, sub
+//! c = sub(y, b)      return
+//! return c
+//! ```
+//!
+//! Each block is written backward from its exit, and the code is reversed at the end. Here `return`
+//! is written first, and asks for `c`. That has one use, so its statement is written in place, and
+//! asks in turn for `b`, which is treated alike, and for `y`. But `a` has two uses, so it is read
+//! from a local. Its statement is left over, and becomes the root of a tree that sets that local.
+//!
+//! Writing a statement at its use moves it past those in between. That is allowed if none is left
+//! in between, or if it is pure and none of them is a call.
 
 use coal_bytecode::{Effect, Instruction, Kind, Primitive};
 use smallvec::SmallVec;
@@ -10,7 +24,8 @@ use smallvec::SmallVec;
 use super::{Kinds, Step, Tables};
 use crate::ir::{Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Program, Stmt, Var};
 
-/// Ordering a jump's assignments takes quadratic time, so more than this many go over the stack.
+/// Finding a good order for a jump's assignments is slow when there are many. With more than this,
+/// all the values are pushed and then all are set.
 const MOST_ORDERED_ASSIGNMENTS: usize = 16;
 
 /// The function's code, and its jump tables.
@@ -50,7 +65,8 @@ struct Scheduler<'a, 'p> {
     use_counts: Vec<u32>,
     /// Where in the current block each variable is defined, while that is not yet written.
     positions: Vec<Option<usize>>,
-    /// The current block's statements; the last is always one that is still to write.
+    /// The current block's statements, with `None` for each that has been written. Those at the end
+    /// are removed, so the last entry is always the next root.
     unwritten: Vec<Option<&'a Stmt>>,
     /// For each statement of the current block, how many before it run code.
     calls_before: Vec<u32>,
@@ -140,8 +156,12 @@ impl<'a> Scheduler<'a, '_> {
         }
     }
 
-    /// Sets a block's parameters as if all at once. Each is set as soon as no other argument needs
-    /// its old value, which spares the machine a copy; the rest wait on the stack.
+    /// Sets a block's parameters as if all at once.
+    ///
+    /// A parameter is set as soon as no other argument needs its old value, which spares the
+    /// machine a copy. For `(i, sum) = (i + 1, sum + i)`, that means `sum` first. If every one is
+    /// still needed, as in `(a, b) = (b, a)`, one new value waits on the stack until the end. If
+    /// two arguments may have effects, their order must stay, and then all wait.
     fn write_assignments(&mut self, params: &[Var], args: &[Atom]) {
         let mut assignments = Vec::new();
         for (&param, &arg) in

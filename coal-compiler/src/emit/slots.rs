@@ -1,8 +1,20 @@
-//! Packs variables into few locals, by linear scan, so that frames stay small.
+//! Packs variables into few locals, so that frames stay small. This is linear scan, after Poletto
+//! and Sarkar.
 //!
-//! A variable holds its local from its first mention to its last, and to the end of any loop that
-//! begins in between. One that starts as a copy of a dying variable takes over that one's local,
-//! which makes the copy vanish.
+//! A variable lives from its first mention in the code to its last. If a loop begins in between, it
+//! lives to the end of that loop, since the next turn may read it again. The code is read from the
+//! top, and each new variable takes a local of its kind whose last owner has died, or else a new
+//! one.
+//!
+//! ```text
+//! set a            a takes local 0
+//! set b            a is alive, so b takes local 1
+//! get a, set c     a has died, so c takes local 0
+//! get b, get c
+//! ```
+//!
+//! The local that was freed last is taken first. So a variable that starts as a copy of a dying
+//! one, as `c` does, gets the same local, and `assemble` drops the copy.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::{Atom, Block, BlockId, Exit, Function, Op, PlaceId, Var};
 
+/// How far back [`Builder::fields_just_built`] looks, so that a long block takes linear time.
 const RECENT: usize = 16;
 
 /// A function under construction. Blocks may be made and filled in any order.

@@ -42,8 +42,8 @@ impl Constants {
         }))
     }
 
-    /// Points a closure at another function that does the same, chosen from its function and its
-    /// number of captures.
+    /// Points a constant closure at another function that does the same. `choose` gets the present
+    /// function and the number of captures, and gives the new function.
     pub(crate) fn redirect_closure(
         &mut self,
         id: ConstId,

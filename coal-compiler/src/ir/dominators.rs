@@ -1,7 +1,23 @@
-//! The dominator tree, built as blocks arrive in reverse postorder.
+//! The dominator tree. One block dominates another if every path from the entry to the second
+//! passes through the first. A block's parent in the tree is the nearest other block that dominates
+//! it.
 //!
-//! Flow graphs are reducible, so a block's immediate dominator is the common ancestor of its
-//! earlier predecessors.
+//! In general the tree takes iteration to find. Here one pass is enough, because a jump backward
+//! always goes to a block that dominates it, and so opens no new way into that block. Only forward
+//! edges count, and a block's parent is the common ancestor of the blocks that they come from.
+//! Those are earlier, so they are in the tree already.
+//!
+//! ```text
+//! edges               block   entered from   parent
+//! b0 -> b1, b2        b1      b0             b0
+//! b1 -> b3            b2      b0             b0
+//! b2 -> b3            b3      b1, b2         common(b1, b2) = b0
+//! b3 -> b4, b5        b4      b3             b3
+//! b4 -> b3 (back)     b5      b3             b3
+//! ```
+//!
+//! For the same reason the tree can grow while a function is being written, as it does in
+//! `simplify`.
 
 use super::{BlockId, Function};
 use crate::ancestry::Ancestry;

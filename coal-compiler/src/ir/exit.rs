@@ -28,7 +28,8 @@ pub(crate) enum Exit {
     Unreachable,
 }
 
-/// How many constructors of a type lack fields, and how many have them.
+/// The constructors of a matched type. `atoms` counts those without fields, which are plain
+/// integers at run time, and `blocks` those with fields, which are on the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Family {
     pub(crate) atoms: u32,

@@ -1,4 +1,13 @@
 //! What analyses of the whole program share: a number for each variable, and spreading a fact.
+//!
+//! Such an analysis makes a graph. Each variable and each result of each function is a node, and an
+//! edge says that a value flows from one to another, as from an argument to its parameter. It notes
+//! what it knows of some nodes, and [`spread`] carries that along the edges.
+//!
+//! With the edges `a -> b`, `b -> c` and `c -> b`, say that `a` is known to be large. Carrying that
+//! to `b` changes `b`, so the edges out of `b` are tried again, which changes `c`. Carrying it from
+//! `c` to `b` changes nothing, and there it ends. It always ends if what is known of a node can
+//! change only a few times.
 
 use std::ops::Range;
 
@@ -11,7 +20,7 @@ pub(crate) struct Nodes {
     count: usize,
 }
 
-/// One function's nodes.
+/// One function's nodes: its variables start at `variables`, and its results at `results`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FunctionNodes {
     variables: usize,
@@ -58,7 +67,8 @@ impl FunctionNodes {
 /// From one node to another.
 pub(crate) type FlowEdge = (u32, u32);
 
-/// Shows `carry` each edge, and those out of its target again whenever it says that this changed.
+/// Calls `carry(source, target)` for every edge. `carry` says whether it changed what is known of
+/// the target, and if so the edges out of the target are visited again.
 pub(crate) fn spread(mut edges: Vec<FlowEdge>, mut carry: impl FnMut(usize, usize) -> bool) {
     edges.sort_unstable();
     let mut pending: Vec<u32> = edges.iter().map(|edge| edge.0).collect();

@@ -93,6 +93,7 @@ impl Function {
             .any(|id| matches!(self.blocks[id].exit, Exit::Jump(target, _) if target <= id))
     }
 
+    /// Whether a statement calls `function`, or makes a closure, thunk or global of it.
     pub(crate) fn names(&self, function: FuncId) -> bool {
         self.stmts().any(|stmt| stmt.op.function() == Some(function))
     }
@@ -120,13 +121,17 @@ impl Function {
         predecessors
     }
 
-    /// Drops unreachable blocks and puts the rest in reverse postorder, with an exit's first
-    /// target first.
+    /// Drops unreachable blocks and puts the rest in reverse postorder.
+    ///
+    /// A depth-first search lists each block after all that it leads to, and the list is then
+    /// reversed. The search takes an exit's last target first, so that the first target comes first
+    /// in the end.
     pub(crate) fn sort_blocks(&mut self) {
         self.sort_blocks_deferring(|_| &[]);
     }
 
-    /// Sorts as if each block also had the `deferred` ones as its last targets.
+    /// Sorts as if each block also led to its `deferred` blocks, after its real targets. Those then
+    /// come after everything else that the block leads to.
     pub(crate) fn sort_blocks_deferring<'a>(
         &mut self,
         deferred: impl Fn(BlockId) -> &'a [BlockId],

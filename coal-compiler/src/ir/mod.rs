@@ -1,14 +1,38 @@
 //! The flow graph: a whole program as first-order functions in single-assignment form.
 //!
 //! `specialize` builds it, `optimize` rewrites it and `emit` turns it into bytecode. It has no
-//! types, no nesting and no free variables: a closure is a function with its first arguments
-//! given. Boxing is implicit, and `emit` works out which variables can hold bare numbers.
+//! types, no nesting and no free variables: a closure is a function with its first arguments given.
+//! Boxing is implicit, and `emit` works out which variables can hold bare numbers.
 //!
-//! Invariants, which [`validate`] checks:
-//! - A variable is defined once, and its definition dominates its uses.
+//! A function is a list of blocks. A block has parameters, statements that each apply one operation
+//! to atoms (variables or constants), and an exit. Where two paths bring different values, the
+//! block at which they meet takes the value as a parameter. Here is `length`:
+//!
+//! ```text
+//! function length(xs)
+//!     match xs | [] => b1 | :: => b2
+//!   b1():
+//!     jump b3(0)
+//!   b2():
+//!     rest = field 1(xs)
+//!     n = call length(rest)
+//!     m = add(n, 1)
+//!     jump b3(m)
+//!   b3(result):
+//!     return result
+//! ```
+//!
+//! The examples in `optimize` and `emit` are written like this, and nest operations where that is
+//! shorter. `coalc --emit core` prints the same, with numbers for variables and constructors.
+//!
+//! Invariants, which `validate` checks:
+//! - A variable is defined once, and its definition dominates its uses: it lies on every path from
+//!   the entry to them.
 //! - Block 0 is the entry, and its parameters are the function's. Nothing jumps to it.
-//! - Blocks are reachable and in reverse postorder, so only a loop jumps backward.
+//! - Blocks are reachable and in reverse postorder: a block comes before those that it leads to,
+//!   except where a loop jumps back to its first block, the header. The header dominates that jump.
 //! - Only [`Exit::Jump`] passes arguments; the targets of other exits have no parameters.
+//! - Every operation, jump and return has as many operands and results as it should.
 //!
 //! A call whose results are returned at once is a tail call.
 

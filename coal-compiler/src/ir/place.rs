@@ -9,7 +9,8 @@ index_type!(
     PlaceId
 );
 
-/// Outer calls beyond this many are forgotten, which keeps the table linear in the program.
+/// A place remembers at most this many lines: its own, and those of the calls at which it was
+/// inlined. Calls further out are forgotten, which keeps the table linear in the program.
 const LONGEST_CHAIN: u8 = 8;
 
 /// A line of source.

@@ -54,8 +54,8 @@ pub(crate) fn are_constant(atoms: &[Atom]) -> bool {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Stmt {
-    /// One variable, but for a call of a function that the optimiser has given several results,
-    /// and for [`Op::Fill`], which has none.
+    /// Usually one variable. A call has several if the optimiser has made its function return
+    /// several, and [`Op::Fill`] has none.
     pub(crate) results: Vars,
     pub(crate) op: Op,
     pub(crate) args: Atoms,
@@ -94,7 +94,8 @@ pub(crate) enum Op {
     Apply,
     /// An [`Op::Apply`] that runs an `IO` action, so that it has effects.
     Perform,
-    /// Makes a thunk from all but the last of a function's arguments. The last is the thunk.
+    /// Makes a thunk: a call that is put off until [`Op::Force`] asks for its result. It gives the
+    /// function all arguments but the last, for which the function gets the thunk itself.
     Delay(FuncId),
     /// The result of a thunk. Any other value is its own result.
     Force,
@@ -102,7 +103,7 @@ pub(crate) enum Op {
     Global(FuncId),
     /// Calls an entry of [`super::Program::imports`].
     Host(u32),
-    /// A stand-in for the field that a [`Op::Fill`] sets.
+    /// The content of a new block's field until an [`Op::Fill`] sets it. It has no other use.
     Hole,
     /// Sets a field of the first argument, a block of `count` fields, to the second.
     Fill {

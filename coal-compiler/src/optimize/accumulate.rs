@@ -1,8 +1,23 @@
-//! Makes a loop of a function that adds to its recursive result, as `x + rest` does, or multiplies it.
+//! The pass `accumulate`: makes a loop of a function that adds to its recursive result, or
+//! multiplies it. The loop needs no stack, and no calls.
+//!
+//! ```text
+//! before                                  after
+//!
+//! function sum(xs)                        function sum(all)
+//!     match xs | [] => b1 | :: => b2          jump loop(all, 0)
+//!   b1():                                   loop(xs, total):
+//!     return 0                                match xs | [] => b1 | :: => b2
+//!   b2():                                   b1():
+//!     rest = call sum(field 1(xs))            return add(total, 0)
+//!     return add(field 0(xs), rest)         b2():
+//!                                             jump loop(field 1(xs), add(field 0(xs), total))
+//! ```
 //!
 //! Integer arithmetic wraps, so its terms may be taken in any order. A running total stands in for
 //! the recursive result, and the call becomes a jump with the new total. Every other exit combines
-//! the total with its own result. Of two recursive calls, as in `left + right`, the first stays.
+//! the total with its own result. Of two recursive calls, as in `left + right`, the first stays a
+//! call.
 
 use coal_bytecode::Primitive as P;
 use smallvec::smallvec;
@@ -23,8 +38,8 @@ struct CombinedCall {
     combine: P,
 }
 
-/// Says whether anything changed. A function that makes a tail call is left alone, since it would
-/// have to wait for the result.
+/// Says whether anything changed. A function that makes a tail call is left alone: the total would
+/// have to be combined with that call's result, so it would be a tail call no more.
 pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Context<'_>) -> bool {
     let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
     if recursions == 0
@@ -104,6 +119,8 @@ struct Finder<'a, 'p> {
 }
 
 impl Finder<'_, '_> {
+    /// Follows the result of the block's last recursive call through the statements after it. Each
+    /// that uses it must combine it by the same operation, and the last result must be returned.
     fn combined_call(&self, block: &Block) -> Option<CombinedCall> {
         let Exit::Return(results) = &block.exit else { return None };
         let call = block.stmts.iter().rposition(|stmt| stmt.op == Op::Call(self.id))?;
@@ -117,7 +134,7 @@ impl Finder<'_, '_> {
                     }
                     partial = stmt.results[0];
                 }
-                // The call will run after this statement, which must not show.
+                // The loop will run this statement before the recursion, so it must have no effect.
                 None if !self.context.has_effect(stmt.op) => {}
                 _ => return None,
             }
@@ -135,7 +152,7 @@ impl Finder<'_, '_> {
             P::AddI32 | P::MulI32 | P::AddI64 | P::MulI64 => Some(primitive),
             P::SubI32 if position == 0 => Some(P::AddI32),
             P::SubI64 if position == 0 => Some(P::AddI64),
-            // With long terms, the order decides the cost.
+            // Adding long numbers in another order could take much longer.
             P::AddBig if self.is_short(stmt.args[1 - position]) => Some(primitive),
             _ => None,
         }

@@ -1,4 +1,16 @@
-//! Evaluates primitives on constants, and applies the identities that need only some to be known.
+//! The part of `simplify` that evaluates primitives on constants, and applies identities where only
+//! one operand is known.
+//!
+//! ```text
+//! before                         after
+//!
+//! add(2, 3)                      5
+//! mul(1, x)                      x
+//! big.to.i32(i32.to.big(x))      x
+//! eq(rem(x, 8), 0)               eq(and(x, 7), 0)
+//! ```
+//!
+//! Each result must be exactly what the VM would compute, also for overflow and division by zero.
 
 use coal_bytecode::Primitive as P;
 use rug::Integer;
@@ -76,7 +88,7 @@ fn commutes(primitive: P) -> bool {
     ) || matches!(primitive, P::AddBig | P::MulBig | P::EqBig)
 }
 
-/// A conversion of a value that was widened without loss.
+/// What `outer(inner(original))` comes to, where `inner` widens a number without loss.
 fn after_conversion(outer: P, inner: P, original: Atom) -> Option<Rewrite> {
     let direct = match (inner, outer) {
         (P::I32ToBig, P::BigToI32) | (P::I64ToBig, P::BigToI64) | (P::I32ToI64, P::I64ToI32) => {
@@ -90,6 +102,7 @@ fn after_conversion(outer: P, inner: P, original: Atom) -> Option<Rewrite> {
     Some(Rewrite::Primitive(direct, smallvec![original]))
 }
 
+/// Identities for a constant right operand. `inner` is the primitive that computed `left`, if any.
 fn with_constant(
     primitive: P,
     left: Atom,

@@ -1,4 +1,19 @@
-//! Finds the calls and closures whose pattern is worth a copy, and points them at the copy.
+//! The first half of the pass `copies`: finds the calls and closures that would gain from a copy of
+//! their function, and points them at the copy. `copies.rs` makes it.
+//!
+//! There are four such cases. A name in brackets stands for a copy.
+//!
+//! ```text
+//! before                       after
+//!
+//! apply(call f(x), y)          call [f, then apply](x, y)     the result is applied at once
+//! call f(closure g(k), x)      call [f of g](k, x)            f applies the closure
+//! call f(construct(a, b))      call [f of a pair](a, b)       f reads the fields
+//! call sum(call range(n))      call [sum of range](n)         sum walks what range builds
+//! ```
+//!
+//! Each time, a closure or some data that only carried values between two functions is no longer
+//! allocated. The last case is the pass `fuse`.
 
 use hashbrown::HashSet;
 
@@ -44,7 +59,7 @@ struct CallRewriter<'a, 'p> {
     has_changed: bool,
 }
 
-/// A pattern, with the operands that its copy takes.
+/// What a call is to become: the pattern of the copy that it wants, and the operands for that copy.
 struct PlannedCall {
     pattern: Pattern,
     operands: Atoms,
@@ -53,7 +68,9 @@ struct PlannedCall {
 }
 
 impl PlannedCall {
-    /// A value that will not change as the copy recurs can be built into the copy, or shared.
+    /// Adds an operand. `is_fixed` says that the copy's recursive calls will pass the same value
+    /// again. Such a value needs no parameter if it is a constant, which is built into the copy, or
+    /// if an earlier operand already carries it.
     fn add(&mut self, atom: Atom, is_fixed: bool) {
         let earlier = self.operands.iter().take(MOST_PARAMS).position(|&other| other == atom);
         self.pattern.args.push(match earlier {
@@ -91,7 +108,7 @@ impl CallRewriter<'_, '_> {
         }
     }
 
-    /// `f(x)(y)` as one call.
+    /// Makes one call of `f(x)(y)`, so that no closure is built for `f(x)`.
     fn merge_application(&mut self, at: Position) -> bool {
         let Stmt { op: op @ (Op::Apply | Op::Perform), args, .. } = self.stmt(at) else {
             return false;
@@ -125,6 +142,7 @@ impl CallRewriter<'_, '_> {
             return false;
         };
         let Some(copy) = self.optimizer.copy_for(plan.pattern, self.id) else { return false };
+        // Where the whole value has other uses, it stays, and each of its parts gains a use.
         for arg in plan.taken_apart {
             if !self.is_used_once(arg) {
                 let shared = self
@@ -146,7 +164,9 @@ impl CallRewriter<'_, '_> {
         true
     }
 
-    /// The pattern of a function's first arguments, if it has anything known.
+    /// Plans a copy of `function` for these first arguments, if one of them is worth passing as its
+    /// parts. They are all its arguments if `is_call`, and otherwise a closure's or a thunk's
+    /// captures.
     fn plan_call(&self, function: FuncId, args: &[Atom], is_call: bool) -> Option<PlannedCall> {
         let context = &self.optimizer.context;
         let known = |(position, &arg): (usize, &Atom)| {
@@ -192,7 +212,8 @@ impl CallRewriter<'_, '_> {
         };
         match op {
             Op::Closure(_) => usage.has(Usage::APPLIED),
-            // A closure may be applied many times, and each would make the thunk anew.
+            // The copy makes the thunk anew each time that it runs, so the thunk's work is not
+            // shared. That is harmless if this call is its only use, or if the work is trivial.
             Op::Delay(_) => {
                 usage.has(Usage::APPLIED)
                     && (is_call && self.is_used_once(arg) || is_free_to_repeat(op, context))
@@ -205,7 +226,8 @@ impl CallRewriter<'_, '_> {
         }
     }
 
-    /// A constant closure that has absorbed the closures among its captures.
+    /// For a constant closure that captures other closures, an equivalent one whose function is a
+    /// copy with those built in.
     fn flatten(&mut self, atom: Atom) -> Option<Atom> {
         let Atom::Const(id) = atom else { return None };
         let Constant::Closure(function, captures) = &self.optimizer.context.program.constants[id]

@@ -53,6 +53,7 @@ impl<'a> Context<'a> {
         self.program.functions[id] = function;
     }
 
+    /// Marks the functions that are named in just one place outside their own body.
     fn find_lone_references(&mut self, reachable: &Reachable) {
         let mut counts = vec![0_u32; self.summaries.len()];
         let mut count = |reference, owner| match reference {

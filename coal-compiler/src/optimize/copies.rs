@@ -1,10 +1,27 @@
-//! Copies of functions, each for one pattern of call.
+//! The second half of the pass `copies`: makes a copy of a function for one pattern of call.
+//! `call_sites.rs` finds the calls.
 //!
-//! A pattern says how some arguments are built, and whether the result is applied at once. The
-//! copy takes the parts in place of each such argument and builds it itself, in plain view of
-//! `simplify`. A recursive call that passes the argument on has the same pattern, and so calls the
-//! copy. This one device specialises higher-order functions, unboxes tuples, raises arity, and
-//! flattens a tower of monadic closures into one function.
+//! A pattern says how some arguments are built, and whether the result is applied at once. The copy
+//! takes the parts in place of each such argument, and builds the argument itself, where `simplify`
+//! can see it. For the call `map(closure plus(k), xs)`, and leaving out the empty list:
+//!
+//! ```text
+//! before                                 after
+//!
+//! function map(f, xs)                    function [map of plus](k, xs)
+//!     y = apply(f, field 0(xs))              f = closure plus(k)
+//!     ys = call map(f, field 1(xs))          y = apply(f, field 0(xs))
+//!     return construct ::(y, ys)             ys = call map(f, field 1(xs))
+//!                                            return construct ::(y, ys)
+//! ```
+//!
+//! The copy is then optimised like any function. `simplify` inlines `plus`. The recursive call has
+//! the very pattern that the copy was made for, so it becomes `call [map of plus](k, ...)`. Nothing
+//! uses `f` any more, and a list is mapped with no closure and no unknown call.
+//!
+//! This one device specialises higher-order functions, passes tuples as their fields, gives a
+//! function that returns a function the further parameters, and makes one function of the nested
+//! closures that monadic code builds.
 
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
@@ -19,19 +36,22 @@ use crate::ir::{
 
 /// No bigger function is copied.
 const LARGEST_COPIED: usize = 1000;
+/// No copy gets more parameters.
 pub(super) const MOST_PARAMS: usize = 32;
 /// How many times in a row a copy may be copied.
 const MOST_GENERATIONS: u32 = 6;
-/// How many copies may be under way within one another; and how many of one recursive function,
-/// which may otherwise grow its own argument for ever.
+/// A copy is open while it is being optimised, which may ask for further copies. This many may be
+/// open at once.
 const MOST_OPEN: usize = 24;
+/// This many of them may come from one recursive function. Its recursive call might otherwise have
+/// a new pattern in each copy, for ever.
 const MOST_OPEN_OF_ONE: usize = 3;
 /// The statements that all copies together may go through, counted again in each round: a fixed
 /// number, and more for each statement of the program. This keeps compile time linear.
 const BASE_BUDGET: usize = 100_000;
 const BUDGET_PER_STATEMENT: usize = 32;
 
-/// One operand of a call, or one part of an operand.
+/// Where a copy gets one of the original's arguments, or one part of such an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum ArgumentForm {
     /// The copy's next parameter.
@@ -39,7 +59,9 @@ pub(super) enum ArgumentForm {
     /// An earlier parameter of the copy, again.
     Repeated(usize),
     Constant(Atom),
-    /// The result of an operation on this many of the forms that follow, which are not built.
+    /// The copy builds it with this operation. The operands are the next so many forms in the list,
+    /// none of which is itself `Built`. So `f(construct(a, 7))` is `[Built(Construct, 2), Passed,
+    /// Constant(7)]`.
     Built(Op, usize),
 }
 
@@ -47,7 +69,8 @@ pub(super) enum ArgumentForm {
 pub(super) struct Pattern {
     pub(super) function: FuncId,
     pub(super) args: SmallVec<[ArgumentForm; 4]>,
-    /// The application that the result gets, and its number of further arguments.
+    /// If the result is applied at once: the operation that does so, and how many arguments it
+    /// gives.
     pub(super) then: Option<(Op, usize)>,
 }
 
@@ -72,9 +95,9 @@ impl Pattern {
 
 pub(super) struct Copies {
     made: HashMap<Pattern, FuncId>,
-    /// Each copy's first ancestor, and how many copies away that is.
+    /// For each copy, the original function that it descends from, and through how many copies.
     lineage: HashMap<FuncId, (FuncId, u32)>,
-    /// The copies under way, each after its first ancestor.
+    /// The copies that are being optimised, outermost first, each as its original and itself.
     open: Vec<(FuncId, FuncId)>,
     /// How many more statements of copies may be made and rewritten.
     budget: usize,
@@ -104,6 +127,7 @@ impl Optimizer<'_> {
     pub(super) fn copy_for(&mut self, pattern: Pattern, caller: FuncId) -> Option<FuncId> {
         if let Some(&copy) = self.copies.made.get(&pattern) {
             let summary = &mut self.context.summaries[copy.index()];
+            // A call of an open copy from another function closes a cycle through that copy.
             summary.breaks_cycle |= !summary.is_finished && copy != caller;
             return Some(copy);
         }
@@ -120,7 +144,8 @@ impl Optimizer<'_> {
         let open_relatives =
             self.copies.open.iter().filter(|open| open.0 == ancestor).map(|open| open.1);
         if summary.is_recursive() && open_relatives.clone().count() >= MOST_OPEN_OF_ONE {
-            // Inlining these would bring the refused call up to where it is allowed, without end.
+            // The refused call stays in these copies. If they were inlined, it would land in a
+            // caller with fewer copies open, be allowed there, and start all this again.
             open_relatives
                 .for_each(|copy| self.context.summaries[copy.index()].breaks_cycle = true);
             return None;
@@ -144,6 +169,8 @@ impl Optimizer<'_> {
     }
 }
 
+/// The copy's first body: it builds the arguments that the pattern describes, and goes on into the
+/// original's code.
 fn build(program: &Program, pattern: &Pattern) -> Option<Function> {
     let original = &program.functions[pattern.function];
     let place = original.first_place();

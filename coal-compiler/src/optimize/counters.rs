@@ -1,13 +1,29 @@
-//! Keeps a `nat` or `bignum` in an `int64` where it cannot outgrow one, as a fold's counter cannot.
+//! The pass `counters`: keeps a `nat` or `bignum` in an `int64` where it cannot outgrow one, as a
+//! fold's counter cannot. It then stays in a register, and its arithmetic needs no overflow check.
 //!
-//! A number is narrow if it starts below 2^60 and afterwards only shrinks or moves by small steps.
-//! To overflow, it would need more steps than a machine can take in decades. Every parameter is
-//! taken to be narrow until something wide is seen to flow into it.
+//! ```text
+//! before                     after
 //!
-//! The rewrite only wraps each narrow operation and parameter in conversions; `simplify` then
-//! cancels them in pairs.
+//! function down(n)           function down(bare)
+//!     m = sub.big(n, 1)          n = i64.to.big(bare)
+//!     call down(m)               m = i64.to.big(sub.i64(big.to.i64(n), big.to.i64(1)))
+//!                                call down(big.to.i64(m))
+//! ```
+//!
+//! As that shows, the pass only wraps operations and parameters in conversions. `simplify` then
+//! cancels them in pairs, which leaves `call down(sub.i64(bare, 1))`.
+//!
+//! A number is called narrow if it starts below 2^60 and afterwards only shrinks or moves by small
+//! steps. To overflow, it would need more steps than a machine can take in decades. Any other
+//! number is wide. The narrow ones are found in three steps:
+//! 1. Take as narrow every parameter, every number made from an `int32` or a length, and the result
+//!    of every operation that keeps narrow operands narrow.
+//! 2. Mark as wide whatever gets a large constant, and the parameters of every function that is
+//!    used as a closure, thunk or global, since its callers are unknown.
+//! 3. Spread wideness from operands to results and from arguments to parameters.
 
 use coal_bytecode::Primitive as P;
+use rug::Integer;
 
 use super::arithmetic::is_test;
 use super::definitions::Definitions;
@@ -17,7 +33,9 @@ use crate::ir::{
     PlaceId, Program, Reachable, Stmt, Var, spread,
 };
 
+/// A constant of at most this many bits is narrow.
 const START_BITS: u32 = 60;
+/// Adding or subtracting a constant of at most this many bits is a small step.
 const STEP_BITS: u32 = 2;
 /// Shifting an `int64` right by this many bits gives -1 if it is negative, and otherwise 0.
 const SIGN_BIT: i64 = i64::BITS as i64 - 1;
@@ -52,8 +70,14 @@ fn calls_narrow(stmt: &Stmt, params: &[Vec<bool>]) -> bool {
     matches!(stmt.op, Op::Call(callee) if params[callee.index()].contains(&true))
 }
 
+fn big_constant(constants: &Constants, atom: Atom) -> Option<&Integer> {
+    let Atom::Const(id) = atom else { return None };
+    if let Constant::Big(value) = &constants[id] { Some(value) } else { None }
+}
+
+/// Whether an atom is a constant big integer of at most so many bits.
 fn fits(constants: &Constants, atom: Atom, bits: u32) -> bool {
-    matches!(atom, Atom::Const(id) if matches!(&constants[id], Constant::Big(value) if value.significant_bits() <= bits))
+    big_constant(constants, atom).is_some_and(|value| value.significant_bits() <= bits)
 }
 
 /// The `int64` operation that does the same as a statement, if its operands are narrow.
@@ -61,7 +85,7 @@ fn narrow_form(stmt: &Stmt, constants: &Constants) -> Option<P> {
     let Op::Primitive(primitive) = stmt.op else { return None };
     let is_step = || fits(constants, stmt.args[1], STEP_BITS);
     // A negative mask could take a number further from zero.
-    let is_mask = || matches!(stmt.args[1], Atom::Const(id) if matches!(&constants[id], Constant::Big(mask) if *mask >= 0));
+    let is_mask = || big_constant(constants, stmt.args[1]).is_some_and(|mask| *mask >= 0);
     Some(match primitive {
         P::AddBig if is_step() => P::AddI64,
         P::SubBig if is_step() => P::SubI64,
@@ -113,6 +137,7 @@ impl Widths {
     }
 }
 
+/// The graph along which wideness spreads, while it is being built.
 struct Flow<'a> {
     program: &'a Program,
     /// At first, the variables that could be narrow.
@@ -176,6 +201,7 @@ impl Flow<'_> {
         }
     }
 
+    /// Notes that a function has callers that cannot be seen, and which may pass it anything.
     fn escape(&mut self, id: FuncId) {
         let params = self.program.functions[id].params().iter();
         self.wide.extend(params.map(|&param| self.widths.node(id, param)));
@@ -243,6 +269,7 @@ impl Rewriter<'_> {
         }
         let mut bare = self.push(block, primitive, &args);
         if stmt.op == Op::Primitive(P::SubNat) {
+            // A `nat` stops at zero. Without a branch: subtract the result from itself if negative.
             let sign = self.push(block, P::ShrI64, &[bare, self.sign_shift]);
             let deficit = self.push(block, P::AndI64, &[bare, sign]);
             bare = self.push(block, P::SubI64, &[bare, deficit]);

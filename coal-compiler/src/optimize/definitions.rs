@@ -8,7 +8,7 @@ const MOST_CAPTURES: usize = 256;
 /// A statement's block, and its position there.
 pub(super) type Position = (BlockId, usize);
 
-/// Stays true while statements keep their positions.
+/// The statement that defines each variable. It is out of date once a statement moves.
 #[derive(Default)]
 pub(super) struct Definitions(Vec<Option<(BlockId, u32)>>);
 

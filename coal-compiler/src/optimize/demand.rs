@@ -1,13 +1,27 @@
-//! Moves a computation to the places that demand it, where at most one of them runs.
+//! The pass `demand`: moves a computation to the places that use it, if no run reaches more than
+//! one of them. Above all, that turns the thunk of a fold's `@` result into a plain call, which
+//! allocates nothing and may be a tail call.
 //!
-//! A thunk that is only forced becomes a plain call at each use. A call whose result is only
-//! applied, or only consumed, is repeated at each use, where `call_sites` can merge the two. A
-//! thunk that every path forces is forced at once, after which the other uses share that result.
+//! ```text
+//! before                                    after
 //!
-//! A call that only makes a closure, in constant time, is moved however many uses run. That raises
-//! the arity of a fold whose result is applied twice.
+//!     t = delay go(rest)                        switch found | 0 => b1 | _ => b2
+//!     switch found | 0 => b1 | _ => b2        b1():
+//!   b1():                                       return call go(rest, ())
+//!     return force(t)                         b2():
+//!   b2():                                       return x
+//!     return x
+//! ```
 //!
-//! The function must have no loops.
+//! It has three more cases:
+//! - A thunk that may be forced twice, but that every path forces, is forced as soon as it is made.
+//!   `simplify` lets the other uses share that result, and the next round finds a single use.
+//! - A call whose result is only applied, or only walked by a consumer (see `fuse`), is repeated at
+//!   each use. There `copies` can merge the two calls.
+//! - A call that only makes a closure, in constant time, is moved even if several uses run. So a
+//!   fold whose result is applied twice can still take the argument as a parameter of its own.
+//!
+//! The function must have no loops, or else a single use might run many times.
 
 use coal_bytecode::Primitive;
 use hashbrown::HashMap;
@@ -18,10 +32,13 @@ use super::definitions::Position;
 use super::summary::{Usage, is_trivial_step};
 use crate::ir::{Atom, BlockId, Exit, FuncId, Function, Op, Stmt, Var};
 
-/// Checking the paths between uses walks blocks. One pass may walk each this many times.
+/// Checking the paths between a statement and its uses visits the blocks between them. To stay
+/// linear, one run of the pass may make this many visits for each block of the function.
 const WALKS_PER_BLOCK: usize = 64;
+/// A function of more than this size is never taken to be free to repeat.
 const LONGEST_REPEATED: usize = 64;
 
+/// A statement that might move: where it is, and the statements that use its result.
 struct Candidate {
     home: Position,
     /// In ascending order.
@@ -79,7 +96,7 @@ pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
     is_moved.contains(&true)
 }
 
-/// The statements, in order, whose results have only the uses that would gain.
+/// The statements, in order, that could move and that would gain by it at every use.
 fn candidates(function: &Function, context: &Context<'_>) -> Vec<(Var, Candidate)> {
     let mut found: HashMap<Var, (Op, Candidate)> = HashMap::new();
     for id in function.block_ids() {
@@ -116,6 +133,7 @@ fn candidates(function: &Function, context: &Context<'_>) -> Vec<(Var, Candidate
     found
 }
 
+/// Whether it pays to move `definition` next to `user`, which has its result at `position`.
 fn gains(definition: Op, user: Op, position: usize, context: &Context<'_>) -> bool {
     match (definition, user) {
         (Op::Delay(_), _) => user == Op::Force,
@@ -139,7 +157,8 @@ pub(super) fn is_free_to_repeat(op: Op, context: &Context<'_>) -> bool {
                 .stmts()
                 .all(|stmt| is_quick(stmt.op) || is_free(stmt.op))
     };
-    // Its thunks may put off only itself, or else they would hold work to be shared.
+    // The callee may make thunks only for further calls of itself, which are just as free. Any
+    // other thunk would hold real work, and repeating the call would repeat that work.
     let is_free_call = |op: Op| {
         let puts_off_itself =
             |inner| matches!(inner, Op::Delay(body) if all_steps(body, &|call| call == op));
@@ -157,7 +176,8 @@ fn is_quick(op: Op) -> bool {
     ) || is_trivial_step(op)
 }
 
-/// Whether no path passes two uses.
+/// Whether no path passes two uses. Going through the blocks in order, it marks those that can be
+/// reached after a use. A use in a marked block is a second one.
 fn are_exclusive(function: &Function, uses: &[Position]) -> bool {
     let (first, last) = (uses[0].0.index(), uses[uses.len() - 1].0.index());
     let mut follows_use = vec![false; last - first + 1];
@@ -177,7 +197,8 @@ fn are_exclusive(function: &Function, uses: &[Position]) -> bool {
     true
 }
 
-/// Whether every path from `home` passes a use.
+/// Whether every path from `home` passes a use. Going backward, a block is sure to lead to a use if
+/// it has one, or if it does not return and all its targets are sure to.
 fn is_inevitable(function: &Function, home: BlockId, uses: &[Position]) -> bool {
     let (first, last) = (home.index(), uses[uses.len() - 1].0.index());
     let mut leads_to_use = vec![false; last - first + 1];

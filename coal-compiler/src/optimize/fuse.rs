@@ -1,13 +1,27 @@
-//! Fuses a function that builds a list or tree with the one that walks it, so that the data never
-//! exists. This is Wadler's deforestation, for one pair of functions at a time.
+//! The pass `fuse`: joins a function that builds a list or tree to the one that walks it, so that
+//! the data is never allocated. This is Wadler's deforestation, for one pair of functions at a
+//! time.
 //!
-//! A producer uses the result of each recursive call only as a field of what it returns, or as
-//! what it returns. A consumer only matches its parameter and reads fields, and hands the
-//! recursive fields to itself. The fused function is one step of the producer followed by one step
+//! ```text
+//! down(n) = if n == 0 then [] else n :: down(n - 1)
+//! sum(xs) = match xs | [] => 0 | x :: rest => x + sum(rest)
+//!
+//! before       sum(down(n))
+//! after        both(n) = if n == 0 then sum([]) else sum(n :: down(n - 1))     with `sum` inlined
+//! simplified   both(n) = if n == 0 then 0 else n + sum(down(n - 1))
+//! next round   both(n) = if n == 0 then 0 else n + both(n - 1)
+//! ```
+//!
+//! Here `down` is a producer: it uses the result of each recursive call only as a field of what it
+//! returns, or as what it returns. And `sum` is a consumer: it only matches its parameter and reads
+//! fields, and hands the recursive fields to itself.
+//!
+//! The fused function is a copy (see `copies`) that does one step of the producer and then one step
 //! of the consumer. Once `simplify` has cancelled the constructor between them, the consumer is
-//! again applied to a call of the producer, which is the fused function's own pattern.
+//! again applied to a call of the producer. That is the copy's own pattern, so it calls itself.
 //!
-//! Any pair of functions could be unfolded this way; the two tests only foresee that it will pay.
+//! It would be correct to join any two functions like this. The tests for a producer and a consumer
+//! only predict that the constructor will cancel.
 
 use smallvec::smallvec;
 
@@ -81,7 +95,11 @@ pub(super) struct ProducerCall {
     pub(super) position: usize,
 }
 
-/// Writes the fused body after `fused`'s entry block, unless it would be too big.
+/// Writes the fused body after `fused`'s entry block, unless it would be too big. `other_args` are
+/// the consumer's arguments but for the one that is produced.
+///
+/// Where the producer returns a known constructor, the consumer's body follows. Where it returns
+/// anything else, the consumer is called.
 pub(super) fn unfold(
     fused: &mut Function,
     program: &Program,

@@ -1,7 +1,23 @@
-//! Moves an application back into the branches that choose its function.
+//! The pass `hoist`: moves an application back into the branches that choose its function.
 //!
-//! In `(if c then f else g)(x)` the function is a block parameter and so unknown. Applied in each
-//! branch, it is known there. Every `IO` action that a condition picks has this shape.
+//! In `(if c then f else g)(x)` the function is a block parameter, and so unknown. Applied in each
+//! branch it is known, so `simplify` can inline it, and its closure need not be built. Every `IO`
+//! action that a condition picks has this shape.
+//!
+//! ```text
+//! before                      after
+//!
+//! b1():                       b1():
+//!   jump b3(f)                  jump b3(apply(f, x))
+//! b2():                       b2():
+//!   jump b3(g)                  jump b3(apply(g, x))
+//! b3(chosen):                 b3(y):
+//!   y = apply(chosen, x)        return y
+//!   return y
+//! ```
+//!
+//! The pass needs `simplify` after it. Here the application was a tail call, and it is one again
+//! only when `simplify` has replaced each jump to `b3` by a return.
 
 use coal_bytecode::Effect;
 use hashbrown::HashMap;

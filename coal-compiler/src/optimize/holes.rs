@@ -1,4 +1,23 @@
-//! Makes a loop of a function that wraps its recursive result in a constructor, as `x :: rest` does.
+//! The pass `holes`: makes a loop of a function that wraps its recursive result in a constructor,
+//! as `x :: rest` does. The list is then built from front to back, with no stack. This is known as
+//! tail recursion modulo cons.
+//!
+//! ```text
+//! before                                          after
+//!
+//! function copy(xs)                               function copy(all)
+//!     match xs | [] => b1 | :: => b2                  spare = construct((), hole())
+//!   b1():                                             jump loop(all, spare)
+//!     return []                                     loop(xs, open):
+//!   b2():                                             match xs | [] => b1 | :: => b2
+//!     rest = call copy(field 1(xs))                 b1():
+//!     return construct ::(field 0(xs), rest)          fill 1(open, [])
+//!                                                     return field 1(spare)
+//!                                                   b2():
+//!                                                     cell = construct ::(field 0(xs), hole())
+//!                                                     fill 1(open, cell)
+//!                                                     jump loop(field 1(xs), cell)
+//! ```
 //!
 //! Each turn builds its cell with a hole where the recursive result belongs, and puts the cell into
 //! the hole that the turn before left. The first hole is in a spare cell, from which the result is
@@ -12,7 +31,7 @@ use super::context::Context;
 use super::loops::add_header;
 use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Function, Op, PRODUCT_TAG, Stmt, Var, Vars};
 
-/// A block that returns its recursive call inside constructors.
+/// A recursive call whose result its block puts inside constructors, and then returns.
 #[derive(Clone, Copy)]
 struct WrappedCall {
     /// Where the call is among its block's statements.
@@ -63,8 +82,9 @@ pub(super) fn build_in_place(context: &mut Context<'_>, id: FuncId) -> bool {
     true
 }
 
-/// The hole that every recursive call fills, if there is one. A function that tail-calls another
-/// has none, since it would have to wait for the result.
+/// The hole, as a field's index and its cell's field count, if all recursive calls put their result
+/// in the same one. A function that makes a tail call is left alone: that call's result would have
+/// to be put in the hole, so it would be a tail call no more.
 fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u32, u32)> {
     let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
     if recursions == 0
@@ -104,7 +124,7 @@ fn wrapped_call(
                 });
             }
             (Op::Construct(_) | Op::Field { .. }, None) => {}
-            // The call will run after this statement, which must not show.
+            // The loop will run this statement before the recursion, which only effects would show.
             (_, None) if !is_effectful => {}
             _ => return None,
         }

@@ -1,17 +1,30 @@
-//! Which calls are inlined.
+//! Which calls `simplify` inlines.
+//!
+//! A recursive function never is. A small one always is, while the caller's budget lasts. A larger
+//! one is inlined only if the call is promising, which means that part of the body is likely to
+//! vanish: the callee builds its result in plain view, or it tests, reads or applies an argument
+//! whose value the caller knows. In `with_default(0, Some(x))` the callee tests an argument that is
+//! known to be `Some`, so all that is left of it is `x`.
+//!
+//! A function that is named only once can be larger still, since the original is then dropped. That
+//! is also worth doing for a call that is merely repeated, in a loop or a recursive function.
+//!
+//! Sizes are those of [`size`].
 
 use super::summary::{Summary, Usage, size};
 use crate::ir::{Function, Op};
 
 /// A body this small is no bigger than its call.
 const TINY: usize = 2;
+/// A body this small is inlined at any call.
 const SMALL: usize = 16;
 /// The limit when the caller knows something that will make part of the body vanish.
 const PROMISING: usize = 48;
 /// The limit for a function with no other caller, if the call is promising or repeated.
 const ONLY_CALL: usize = 256;
-/// Callees are optimised first, so in a chain of calls the code of each link is copied again for
-/// every link above it. Only this many such copies may be larger than [`PROMISING`].
+/// A function over [`PROMISING`] in size is large. If `c` is inlined into `b` and then `b` into
+/// `a`, the code of `c` is rewritten each time, so a long chain of large functions would take
+/// quadratic time. The chain may be this long.
 const MOST_LARGE_DEPTH: u32 = 4;
 /// How many inlined calls may lie within one another.
 pub(super) const DEEPEST: usize = 16;
@@ -66,7 +79,9 @@ impl Budget {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Argument {
     Unknown,
+    /// An integer, or a value of a known constructor.
     Data,
+    /// A closure or thunk of a known function.
     Code,
 }
 
@@ -79,6 +94,7 @@ impl Argument {
         }
     }
 
+    /// Whether knowing this much lets the callee do at compile time what it does with the argument.
     fn settles(self, usage: Usage) -> bool {
         match self {
             Self::Unknown => false,

@@ -1,4 +1,20 @@
-//! Turns a function's tail calls of itself into jumps.
+//! The pass `loops`: turns a function's tail calls of itself into jumps.
+//!
+//! ```text
+//! before                                              after
+//!
+//! function last(x, xs)                                function last(first, all)
+//!     match xs | [] => b1 | :: => b2                      jump loop(first, all)
+//!   b1():                                               loop(x, xs):
+//!     return x                                            match xs | [] => b1 | :: => b2
+//!   b2():                                               b1():
+//!     return call last(field 0(xs), field 1(xs))          return x
+//!                                                       b2():
+//!                                                         jump loop(field 0(xs), field 1(xs))
+//! ```
+//!
+//! A jump is cheaper than a call. Better still, the function is then not recursive, so it can be
+//! inlined, and `split` can keep the loop's tuples out of the heap.
 
 use crate::ir::{Atoms, Block, BlockId, Exit, FuncId, Function, Op, atoms};
 

@@ -1,11 +1,19 @@
-//! The order in which functions are optimised: each after those that it names.
+//! The order in which functions are optimised: each after those that it names, so that a callee is
+//! in its final form when a caller decides whether to inline it.
+//!
+//! A depth-first search from the entry lists each function as it leaves it. If it meets a function
+//! that it has entered and not yet left, it has found a cycle, and that function becomes the
+//! cycle's breaker: the one that is never inlined, so that inlining ends.
+//!
+//! Say that `main` calls `even`, and `even` and `odd` call each other. The order is `odd`, `even`,
+//! `main`, and `even` is the breaker. So `odd` can be inlined into `even`, which then calls only
+//! itself, and can become a loop.
 
 use crate::ir::{FuncId, Program, Reference};
 
 pub(super) struct Order {
     pub(super) functions: Vec<FuncId>,
-    /// A function from each cycle that is longer than a function naming itself. It is the one by
-    /// which the cycle is entered, so that the others can be inlined into it.
+    /// The breaker of each cycle. A function that only names itself needs none.
     pub(super) cycle_breakers: Vec<FuncId>,
 }
 

@@ -1,7 +1,10 @@
 //! The function that `simplify` is writing, with what is known at the point it has reached.
 //!
-//! Everything learnt is filed under the block where it was learnt, and counts only in the blocks
-//! which that one dominates.
+//! Two kinds of thing are learnt on the way: that an expression has been computed, and what a
+//! branch shows of the variable that it tested. Each is filed under the block where it was learnt,
+//! and counts only in the blocks which that one dominates. So what is learnt in one arm of an `if`
+//! holds in the rest of that arm, but not in the other arm, nor after the two have met. Nothing has
+//! to be undone when a block is left.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -50,7 +53,7 @@ pub(super) struct Output {
     current: BlockId,
     dominators: Dominators,
     definitions: Definitions,
-    /// By variable, as far as the last that has one.
+    /// What is known of each variable, and where that was learnt. It grows as facts come.
     facts: Vec<Option<(BlockId, Fact)>>,
     computed: HashMap<Expression, (BlockId, Atom)>,
 }
@@ -129,9 +132,15 @@ impl Output {
         Edge { from: self.add_block(self.current), args: Atoms::new(), fact }
     }
 
-    /// Goes on where edges meet, and gives the values that they bring. A lone edge's block is
-    /// simply continued. Where `varies` names the parameters that a loop will change, a block is
-    /// always begun.
+    /// Goes on writing at the point where `edges` meet, and gives the values that they bring. It
+    /// gives nothing if there is no edge, and so no way to get there.
+    ///
+    /// After a single edge, that edge's block is simply continued. Otherwise a new block starts,
+    /// with a parameter only for each value on which the edges differ: `(x, 1)` and `(x, 2)` give
+    /// `(x, p)`.
+    ///
+    /// For a loop's header the back edges are still to come, so `varies` says which values they
+    /// will change. Those get a parameter too, and a new block starts even after a single edge.
     pub(super) fn merge(&mut self, mut edges: Edges, varies: Option<&[bool]>) -> Option<Atoms> {
         if let ([_], None) = (&edges[..], varies) {
             let Edge { from, args, fact } = edges.pop()?;

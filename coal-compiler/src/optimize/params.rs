@@ -1,18 +1,35 @@
-//! Drops the parameters that are never used, or that always get the same constant.
+//! The pass `params`: drops the parameters that are never used, or that always get the same
+//! constant.
 //!
-//! Closure conversion makes many of both. A constant divisor or a constant closure also lets the
-//! function's own code improve.
+//! ```text
+//! before                           after
+//!
+//! function f(x, base, unused)      function f(x)
+//!     return rem(x, base)              return rem(x, 10)
+//!
+//! call f(a, 10, p)                 call f(a)
+//! call f(b, 10, q)                 call f(b)
+//! ```
+//!
+//! Closure conversion makes many of both. Calls and closures get smaller, and a constant divisor or
+//! a constant closure also lets the function's own code improve.
+//!
+//! Constants are put into the bodies first, callers before callees, so that they travel down a
+//! chain of calls. Unused parameters are then dropped callees first, since dropping one may leave
+//! the caller's own unused. A recursive call that only hands a parameter on to itself counts
+//! neither as a use nor as another value.
 
 use super::order::Order;
 use crate::ir::{Atom, Block, BlockId, Constant, FuncId, Function, Program, Reachable, Stmt, Var};
 
-/// Where a function is named: the caller, and the statement's position there.
+/// A statement that names a function: the function that it is in, its block, and its index there.
 type Mention = (FuncId, BlockId, usize);
 
 pub(super) fn drop_needless(program: &mut Program, reachable: &Reachable, order: &Order) {
     let order = &order.functions;
     let mut mentions: Vec<Vec<Mention>> = vec![Vec::new(); program.functions.len()];
-    // The parameters after a closure's captures are given by callers that cannot be found.
+    // How many of each function's first parameters get all their arguments at its mentions. Only
+    // those can go. The ones after a closure's captures are given by callers that cannot be found.
     let mut visible: Vec<usize> = vec![usize::MAX; program.functions.len()];
     for &caller in order {
         let function = &program.functions[caller];
@@ -76,6 +93,7 @@ fn spread_constants(functions: &mut [Function], id: FuncId, mentions: &[Mention]
 
 fn drop_unused(functions: &mut [Function], id: FuncId, mentions: &[Mention], visible: usize) {
     let counts = functions[id.index()].use_counts();
+    // A parameter is used if it has more uses than the mentions that only hand it on to itself.
     let is_used = |(position, param): (usize, &Var)| {
         position >= visible
             || counts[param.index()] as usize

@@ -1,4 +1,17 @@
-//! Removes the statements and block parameters that nothing needs.
+//! The pass `prune`: removes the statements and block parameters that nothing needs. The other
+//! passes can therefore leave behind whatever they make needless.
+//!
+//! ```text
+//! before                        after
+//!
+//!   pair = construct(a, b)        jump b1(a)
+//!   jump b1(a, pair)            b1(x):
+//! b1(x, unused):                  return x
+//!   return x
+//! ```
+//!
+//! It marks what is needed and drops the rest, so it also removes a loop's variable that is used
+//! only to compute its own next value.
 
 use super::context::Context;
 use super::definitions::Definitions;

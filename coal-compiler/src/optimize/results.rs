@@ -1,10 +1,25 @@
-//! Returns a tuple or record as several results, where callers would take it apart.
+//! The pass `results`: returns a tuple or record as several results, where callers would take it
+//! apart. The tuple is then never allocated.
 //!
-//! The body moves to a worker that returns the fields. The function becomes a wrapper that builds
-//! the tuple, and that is small enough to be inlined wherever it is called.
+//! ```text
+//! before                                          after
 //!
-//! A call of the wrapper is no tail call of the worker. So that the stack stays bounded, a function
-//! that makes tail calls of its own is left alone.
+//! function divide(a, b)                           function worker(a, b)
+//!     pair = construct(div(a, b), rem(a, b))          pair = construct(div(a, b), rem(a, b))
+//!     return pair                                     return field 0(pair), field 1(pair)
+//!
+//!                                                 function divide(a, b)
+//!                                                     q, r = call worker(a, b)
+//!                                                     return construct(q, r)
+//! ```
+//!
+//! The body moves to a worker that returns the fields, where `simplify` cancels the tuple. The
+//! function becomes a wrapper that builds the tuple again. It is small enough to be inlined at
+//! every call, and there the tuple cancels against the caller's reads.
+//!
+//! The wrapper has work to do after calling the worker, so a tail call of the function takes stack.
+//! If the function made tail calls too, a chain of them could take stack without bound, so such a
+//! function is left alone.
 
 use smallvec::smallvec;
 
@@ -43,7 +58,8 @@ pub(super) fn return_fields(optimizer: &mut Optimizer<'_>, id: FuncId) -> Option
     let context = &mut optimizer.context;
     let function = &context.program.functions[id];
     let mut returned = function.blocks.iter().filter_map(Block::returned_stmt);
-    // Building the tuple on one path proves its type for all, even in a polymorphic function.
+    // A polymorphic function might return a tuple to one caller and something else to another. But
+    // if one of its paths builds the tuple, then that is its result type, on all paths.
     let builds_it = returned
         .any(|stmt| stmt.op == Op::Construct(PRODUCT_TAG) && stmt.args.len() == count as usize);
     let makes_tail_call = function.blocks.iter().any(Block::makes_tail_call);

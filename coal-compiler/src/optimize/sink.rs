@@ -1,7 +1,24 @@
-//! Moves cheap statements down into the branch that uses them, so that other paths skip them.
+//! The pass `sink`: moves cheap statements down into the branch that uses them, so that other paths
+//! skip them.
 //!
-//! A statement goes to the nearest block that dominates its uses, but never into a loop. A value
-//! that is made only to be returned, or only for a loop's next turn, is made at each such exit.
+//! ```text
+//! before                               after
+//!
+//!   error = construct(code, text)        switch ok | 0 => b1 | _ => b2
+//!   switch ok | 0 => b1 | _ => b2      b1():
+//! b1():                                  error = construct(code, text)
+//!   return call report(error)            return call report(error)
+//! b2():                                b2():
+//!   return x                             return x
+//! ```
+//!
+//! Statements are visited last first, so the uses of each have already found their places. A
+//! statement heads for the nearest block that dominates all its uses, and stops short of the first
+//! barrier on the way there. For an allocation the only barrier is a loop's header, past which it
+//! would run many times. For arithmetic and reads of fields, see [`Barriers::joins`].
+//!
+//! A value that is made only to be returned, or only for a loop's next turn, is made anew at each
+//! such exit.
 
 use coal_bytecode::{Effect, Primitive};
 
@@ -18,6 +35,7 @@ pub(super) fn sink(function: &mut Function) {
     compute_at_exits(function);
     let dominators = Dominators::of(function);
     let barriers = Barriers::of(function, &dominators);
+    // For each variable, the nearest block that dominates all the uses seen so far.
     let mut homes: Vec<Option<BlockId>> = vec![None; function.var_count as usize];
     let note_uses = |homes: &mut [Option<BlockId>], operands: &[Atom], block: BlockId| {
         for var in operands.iter().copied().filter_map(Atom::as_var) {
@@ -32,7 +50,8 @@ pub(super) fn sink(function: &mut Function) {
         for stmt in std::mem::take(&mut function.blocks[id].stmts).into_iter().rev() {
             let barriers = match stmt.op {
                 Op::Construct(_) | Op::Closure(_) | Op::Delay(_) => Some(&barriers.loops),
-                // A bare number is no dearer to keep than the big integer that is made of it.
+                // These sink as allocations do: keeping the bare number alive costs no more than
+                // keeping the big integer.
                 Op::Primitive(Primitive::I32ToBig | Primitive::I64ToBig) => Some(&barriers.loops),
                 op => is_computation(op).then_some(&barriers.joins),
             };
@@ -53,11 +72,12 @@ pub(super) fn sink(function: &mut Function) {
     }
 }
 
-/// For each block, the nearest dominator of some sort, itself included, or else the entry.
+/// For each block, the nearest barrier among its dominators, itself included, or else the entry.
 struct Barriers {
+    /// The barriers are the headers of loops.
     loops: Vec<BlockId>,
-    /// Blocks where paths meet, or that follow a call. Sinking a computation past one of these
-    /// would keep its operands alive for longer.
+    /// The barriers are the blocks where paths meet, or that follow a call. Sinking a computation
+    /// past one of these would keep its operands alive for longer, which costs more than it saves.
     joins: Vec<BlockId>,
 }
 
@@ -81,8 +101,9 @@ impl Barriers {
     }
 }
 
-/// No path takes two such exits, so the copies are free if nothing else uses the value. A step of
-/// a loop's variable can then overwrite that variable.
+/// Copies a statement to each return, or each jump back to a loop's header, that takes its result,
+/// if nothing else uses that. No path takes two such exits, so no work is repeated. And when `i +
+/// 1` is computed just before the jump, `i` is dead by then, so the two can share a local.
 fn compute_at_exits(function: &mut Function) {
     let definitions = Definitions::of(function);
     let mut other_uses = function.use_counts();

@@ -1,8 +1,24 @@
-//! Passes a tuple or record between blocks as its fields, so that it stays out of the heap.
+//! The pass `split`: passes a tuple or record between blocks as its fields, so that it stays out of
+//! the heap. A loop whose state is a tuple then allocates nothing.
 //!
-//! Block parameters that flow into one another form a group, which is split as a whole. Each
-//! parameter is rebuilt from its fields at the top of its block; `simplify` then finds the fields
-//! without it, and `sink` moves what is left of it to where it is really needed.
+//! ```text
+//! before                                 after
+//!
+//!   jump loop(construct(0, 1))             start = construct(0, 1)
+//! loop(p):                                 jump loop(field 0(start), field 1(start))
+//!   next = construct(field 1(p), x)      loop(a, b):
+//!   jump loop(next)                        p = construct(a, b)
+//!                                          next = construct(field 1(p), x)
+//!                                          jump loop(field 0(next), field 1(next))
+//! ```
+//!
+//! Each jump reads the fields, and each parameter is rebuilt from them at the top of its block.
+//! `simplify` then cancels the reads against the constructors, and `prune` drops those. If some
+//! path does need the whole tuple, `sink` moves its constructor there.
+//!
+//! Where one block's parameter is passed on to another's, splitting only one of them would allocate
+//! in between. So parameters that flow into one another form a group, and a group is split as a
+//! whole or not at all.
 
 use super::definitions::Definitions;
 use crate::ir::{Atom, Atoms, Constants, Exit, Function, Op, Stmt, Var, Vars, atoms};
@@ -10,6 +26,8 @@ use crate::ir::{Atom, Atoms, Constants, Exit, Function, Op, Stmt, Var, Vars, ato
 /// More fields than this cost more to pass than to allocate.
 pub(super) const MOST_FIELDS: usize = 12;
 
+/// What is known of a group of parameters. Its sources are the values that jumps bring into it from
+/// outside. A source is known if it is a constructor in plain view.
 #[derive(Clone, Copy, Default)]
 struct ParamGroup {
     /// The tag and field count of the known sources.
@@ -24,8 +42,11 @@ struct ParamGroup {
 }
 
 impl ParamGroup {
-    /// An unknown value can be taken apart only if it is a product, and that pays only if it will
-    /// not just be rebuilt.
+    /// The tag and field count to split the group by, if that is safe and pays.
+    ///
+    /// Reading the fields of an unknown source is safe only if it is a product, since it might
+    /// otherwise have another constructor. It pays only if another source's allocation is saved,
+    /// and if, outside a loop, the value will not just be built again.
     fn split_layout(self) -> Option<(u32, u32)> {
         let suits_unknown = self.is_product
             && self.has_allocated_source
@@ -95,7 +116,8 @@ fn assignments(function: &Function) -> impl Iterator<Item = (bool, Var, Atom)> {
     })
 }
 
-/// For each parameter of a block other than the entry, the one that stands for its group.
+/// For each parameter of a block other than the entry, the one that stands for its group. This is
+/// union-find: each parameter links to another of its group, and the root links to itself.
 fn group_roots(function: &Function) -> Vec<Option<Var>> {
     fn find(links: &mut [Option<Var>], mut var: Var) -> Option<Var> {
         loop {
@@ -119,6 +141,7 @@ fn group_roots(function: &Function) -> Vec<Option<Var>> {
     links
 }
 
+/// What is known of each group, at the index of its root.
 fn survey(function: &Function, constants: &Constants, roots: &[Option<Var>]) -> Vec<ParamGroup> {
     let definitions = Definitions::of(function);
     let root = |atom: Atom| roots[atom.as_var()?.index()].map(Var::index);

@@ -1,4 +1,20 @@
-//! What callers need to know of an optimised function.
+//! What callers need to know of an optimised function, so that they can decide to inline, copy or
+//! fuse it without reading its body again.
+//!
+//! The main part is what it does with each parameter. That is found in one pass backward over the
+//! body, so that the usage of a statement's result is known by the time its operands are reached:
+//!
+//! ```text
+//! function run(pair, flag)         read from the bottom up
+//!     f = field 0(pair)            3. pair is PROJECTED, and APPLIED because its field is
+//!     y = apply(f, 1)              2. f is APPLIED
+//!     switch flag | ...            1. flag is TESTED
+//! ```
+//!
+//! A caller that builds `pair` from a known closure sees from this that a copy of `run` will pay.
+//! Callees are optimised first, so for an argument of a call the callee's summary tells its usage.
+//!
+//! Usage only guides such choices: if it says too little or too much, the program is still right.
 
 use coal_bytecode::{Effect, Kind};
 use smallvec::SmallVec;
@@ -14,20 +30,24 @@ const OPERANDS_PER_STATEMENT: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
-    /// These three hold from the start. The rest hold once the function is finished.
+    // The first three fields are set when a walk starts, the rest when the function is finished.
     pub(super) is_effectful: bool,
-    /// Inlining it costs nothing, since the original is then dropped.
+    /// Only one place names it, so inlining it adds no code: the original is then dropped.
     pub(super) is_named_once: bool,
+    /// It was chosen from a cycle of functions as the one that is never inlined; see `order`.
     pub(super) breaks_cycle: bool,
 
+    /// It has been through its rounds in this walk.
     pub(super) is_finished: bool,
     pub(super) names_itself: bool,
     pub(super) size: usize,
-    /// See [`super::inlining::Budget`].
+    /// The longest chain of large functions that has been inlined into it, one into the next.
     pub(super) large_depth: u32,
-    /// Some path returns a value that a caller could see through.
+    /// Some path returns a constant, or a new block or closure, which inlining would show the
+    /// caller.
     pub(super) builds_result: bool,
-    /// It only looks at its arguments, so sharing its result keeps no new data alive.
+    /// It only reads its arguments and computes numbers. Two equal calls can then share a result,
+    /// without keeping any new data alive between them.
     pub(super) is_query: bool,
     /// As the body of a thunk, it costs less than the thunk would.
     pub(super) is_trivial_thunk: bool,
@@ -140,7 +160,8 @@ fn is_trivial(function: &Function) -> bool {
 }
 
 fn builds_result(block: &Block) -> bool {
-    matches!(&block.exit, Exit::Return(results) if results.iter().any(|result| result.as_var().is_none()))
+    let is_constant = |result: &Atom| result.as_var().is_none();
+    matches!(&block.exit, Exit::Return(results) if results.iter().any(is_constant))
         || block
             .returned_stmt()
             .is_some_and(|last| matches!(last.op, Op::Construct(_) | Op::Closure(_)))

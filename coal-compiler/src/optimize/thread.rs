@@ -1,9 +1,31 @@
-//! Sends a jump past a block that does nothing but pass it on or test what it brings.
+//! The pass `thread`: sends a jump past a block that does nothing but pass it on, or test what it
+//! brings.
 //!
-//! Where a block only tests its parameter and a predecessor passes a known constructor, that
-//! predecessor can jump straight to the arm: this is case-of-case without copying any arm. Each
-//! arm then takes the test block's parameters as its own, so every use of those must lie under one
-//! arm. An arm that only reads fields takes the fields instead, and the constructor is never built.
+//! Inlining a function that returns an `Option` leaves a block that matches on what its
+//! predecessors have just built. Each of them can jump straight to its arm, which saves the test.
+//! This is known as case-of-case or jump threading, and it copies no arm.
+//!
+//! ```text
+//! before                                        after
+//!
+//! b1():                                         b1():
+//!   jump b3(construct Some(x))                    jump b5(field 0(construct Some(x)))
+//! b2():                                         b2():
+//!   jump b3(None)                                 jump b4(None)
+//! b3(option):                                   b4(option1):
+//!   match option | None => b4 | Some => b5        return 0
+//! b4():                                         b5(value):
+//!   return 0                                      option2 = construct Some(value)
+//! b5():                                           return field 0(option2)
+//!   return field 0(option)
+//! ```
+//!
+//! The testing block `b3` no longer dominates its arms, so each arm gets parameters of its own in
+//! place of that block's. That works only if every use of them lies under one arm. An arm that only
+//! reads fields, as `b5` does, takes the fields instead. `simplify` then cancels both constructors,
+//! and no `Some` is ever built.
+//!
+//! The pass needs `simplify` before it, which gives each arm a block that nothing else leads to.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -14,7 +36,7 @@ use crate::ir::{
     atoms,
 };
 
-/// Each arm gets a copy of the parameters, so their product is bounded.
+/// Each arm gets a copy of the testing block's parameters. This bounds arms times parameters.
 const MOST_NEW_PARAMS: usize = 4096;
 
 /// Says whether anything changed. Each arm must have one predecessor, as `simplify` leaves it.
@@ -41,6 +63,8 @@ fn empty_joins(function: &Function) -> Vec<(BlockId, SmallVec<[BlockId; 4]>)> {
     joins
 }
 
+/// Where a block only jumps on, and its parameters have no other use, its predecessors make that
+/// jump themselves.
 fn bypass_jumps(function: &mut Function) -> bool {
     let mut joins = empty_joins(function);
     joins.retain(|join| matches!(function.blocks[join.0].exit, Exit::Jump(..)));
@@ -74,12 +98,14 @@ fn bypass_jumps(function: &mut Function) -> bool {
     !joins.is_empty()
 }
 
-/// A block that tests one of its parameters.
+/// A block where paths meet, and that does nothing but test one of its parameters.
 struct TestingJoin {
     block: BlockId,
+    /// The position of that parameter.
     tested: usize,
     /// The predecessors that know the outcome, each with its arm.
     shortcuts: Vec<(BlockId, BlockId)>,
+    /// Whether every use of its parameters lies under one arm.
     is_possible: bool,
 }
 
@@ -91,6 +117,7 @@ fn bypass_tests(function: &mut Function, constants: &Constants) -> bool {
     let dominators = Dominators::of(function);
     let needs_whole = survey_uses(function, &mut tests, &dominators);
     tests.retain(|test| test.is_possible);
+    // Each arm's own variable for each parameter, and the testing block that has the parameter.
     let mut copies: HashMap<(BlockId, Var), Var> = HashMap::new();
     let mut owners: HashMap<Var, BlockId> = HashMap::new();
     for test in &tests {
@@ -210,6 +237,7 @@ fn rewire(
         }
         function.blocks[from].exit = Exit::Jump(arm, args);
     };
+    // Only a jump can pass arguments, so the test reaches each arm through a new block that jumps.
     let mut passages: HashMap<BlockId, BlockId> = HashMap::new();
     exit.for_each_target_mut(|target| {
         let arm = *target;

@@ -1,4 +1,8 @@
 //! Simplifies switches and matches, and records what each arm learns.
+//!
+//! A choice on a known value becomes a jump. Otherwise each arm learns what the value was, so that
+//! a second test of it there is decided. A switch on `eq(x, 7)` becomes a switch on `x` itself, so
+//! that its arms learn about `x`, and the emitter can make one table of a chain of them.
 
 use coal_bytecode::Primitive;
 use hashbrown::HashMap;
@@ -106,7 +110,8 @@ impl Simplifier<'_> {
     }
 
     fn is_truth_value(&self, value: Atom) -> bool {
-        matches!(self.output.definition(value), Some(stmt) if matches!(stmt.op, Op::Primitive(op) if is_test(op)))
+        let op = self.output.definition(value).map(|stmt| stmt.op);
+        matches!(op, Some(Op::Primitive(primitive)) if is_test(primitive))
     }
 
     /// Sees a truth value as `x == k` or `x != k`, and says which.

@@ -1,8 +1,28 @@
-//! Rewrites a function in one pass, evaluating what is known and inlining calls on the way.
+//! The pass `simplify`: rewrites a function in one go, evaluating what is known and inlining calls
+//! on the way. It does most of the optimiser's work, and the other passes mainly bring things into
+//! its view.
 //!
-//! The old blocks are visited in order, and copied into a new function under a substitution of
-//! atoms for variables. A block that no edge reaches is never copied, and one that a single edge
-//! reaches is appended to its predecessor. Inlining is the same copy, of the callee's blocks.
+//! ```text
+//! before                                       after
+//!
+//! function f(x)                                function f(x)
+//!     pair = construct(x, 2)                       pair = construct(x, 2)
+//!     n = call double(field 1(pair))               y = mul(x, 4)
+//!     switch lt(n, 5) | 0 => b1 | _ => b2          return add(y, y)
+//!   b1():
+//!     return 0
+//!   b2():
+//!     return add(mul(x, n), mul(x, 4))
+//! ```
+//!
+//! The old blocks are visited in order and copied into a new function, with a table that gives the
+//! new atom for each old variable. A statement whose result is known writes nothing, and only adds
+//! to the table. Above, the field is 2, and the inlined `double` makes `n` 4. So the switch has one
+//! way to go, and the second product is the same as the first. `prune` will drop `pair`.
+//!
+//! A block that no edge reaches is never copied, and one that a single edge reaches is appended to
+//! its predecessor. To inline a call, the callee's blocks are copied in just the same way, with the
+//! arguments in its table.
 
 mod branches;
 mod operations;
@@ -61,12 +81,17 @@ struct Body<'a> {
     source: &'a Function,
     /// Whether the body's returns leave the output function.
     is_tail: bool,
-    /// Where the body is inlined, and the last place of its own that was moved there.
+    /// The place of the call, if the body is being inlined.
     call: Option<PlaceId>,
+    /// The last place in the body that was combined with `call`, and the result. Neighbouring
+    /// statements mostly have the same place, and can share that.
     last_place: Option<(PlaceId, PlaceId)>,
+    /// The atom in the output for each of the body's variables.
     values: Vec<Atom>,
+    /// For each of the body's blocks, the edges of the output that wait to go there.
     incoming: Vec<Edges>,
     loops: HashMap<BlockId, Loop>,
+    /// The edges that wait to go on after the inlined call.
     returns: Edges,
 }
 
@@ -84,7 +109,8 @@ impl Body<'_> {
 }
 
 impl Simplifier<'_> {
-    /// Gives the results, unless no path returns or the returns have left the function.
+    /// Copies a body to the output, and gives its results. It gives nothing if no path returns, or
+    /// if `is_tail`, in which case the body's returns have become returns of the output function.
     fn copy_body(
         &mut self,
         source: &Function,

@@ -199,8 +199,8 @@ impl Simplifier<'_> {
             let built_by = self.output.built(self.constants, arg).map(|built| built.0);
             Argument::new(built_by, self.output.tag(self.constants, arg).is_some())
         });
-        // A combinator turns up inside itself when its argument was made by it too. Anything else
-        // that does is a cycle.
+        // Meeting a function again while inlining it is usually a cycle. But in `f << (g << h)`,
+        // inlining `<<` meets another `<<` in the closure that it was given, and that one ends.
         let is_cycle =
             self.inlining.contains(&callee) && !known.clone().any(|arg| arg == Argument::Code);
         self.inlining.len() < DEEPEST
