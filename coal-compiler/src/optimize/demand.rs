@@ -21,7 +21,9 @@
 //! - A call that only makes a closure, in constant time, is moved even if several uses run. So a
 //!   fold whose result is applied twice can still take the argument as a parameter of its own.
 //!
-//! The function must have no loops, or else a single use might run many times.
+//! The function must have no loops, or else a single use might run many times. The pass needs
+//! `prune` after it, to remove a call that has been repeated at its uses. Left there, it would
+//! double the work at each level of a recursion.
 
 use coal_bytecode::Primitive;
 use hashbrown::HashMap;

@@ -21,7 +21,7 @@ pub(crate) fn optimize(program: &mut Program, requests: Requests<'_>) -> Vec<Pas
         let is_wanted = |listed: &&ListedPass| {
             listed.walks.contains(&walk)
                 && !requests.skipped.contains(&listed.pass)
-                && listed.needs.is_none_or(|other| !requests.skipped.contains(&other))
+                && !listed.needs.iter().any(|other| requests.skipped.contains(other))
         };
         let passes: Vec<_> = PASSES.iter().filter(is_wanted).collect();
         run_walk(program, walk, &passes, Inspector::new(requests, walk, &mut dumps));
@@ -211,7 +211,7 @@ mod tests {
         let step = Step::Tidy(|function, _| {
             function.blocks.iter_mut().for_each(|block| block.stmts.clear());
         });
-        let broken = ListedPass { pass: SINK, walks: &[Walk::First], step, needs: None };
+        let broken = ListedPass { pass: SINK, walks: &[Walk::First], step, needs: &[] };
         let (requests, mut dumps) = (Requests { skipped: &[], dumped: &[], verify }, Vec::new());
         let inspector = Inspector::new(requests, Walk::First, &mut dumps);
         run_walk(&mut Program::example(), Walk::First, &[&broken], inspector);

@@ -22,6 +22,9 @@
 //!
 //! It would be correct to join any two functions like this. The tests for a producer and a consumer
 //! only predict that the constructor will cancel.
+//!
+//! The pass needs `prune` after it, to remove the call of the producer. Left there, it would build
+//! the rest of the list again at every step.
 
 use smallvec::smallvec;
 

@@ -17,6 +17,7 @@ use crate::ir::{FuncId, Function, Program, Reachable};
 
 /// The passes that other code has to name.
 const SIMPLIFY: Pass = Pass("simplify");
+const PRUNE: Pass = Pass("prune");
 pub(super) const SINK: Pass = Pass("sink");
 pub(super) const COPIES: Pass = Pass("copies");
 pub(super) const FUSE: Pass = Pass("fuse");
@@ -33,23 +34,23 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(Pass("params"), SECOND, BeforeWalk(params::drop_needless)),
         listed(Pass("counters"), SECOND, BeforeWalk(counters::narrow)),
         listed(SIMPLIFY, BOTH, Rebuild(simplify::simplify)),
-        listed(Pass("prune"), BOTH, Tidy(prune::prune)),
+        listed(PRUNE, BOTH, Tidy(prune::prune)),
         listed(SINK, BOTH, Tidy(|function, _| sink::sink(function))),
         listed(Pass("hoist"), BOTH, Reshape(Always, |function, _, _| {
             hoist::hoist(function)
-        })).needing(SIMPLIFY),
+        })).needing(&[SIMPLIFY]),
         listed(Pass("thread"), BOTH, Reshape(Always, |function, _, optimizer| {
             thread::thread(function, &optimizer.context.program.constants)
-        })).needing(SIMPLIFY),
+        })).needing(&[SIMPLIFY]),
         listed(Pass("split"), BOTH, Reshape(IfNoChangeYet, |function, _, optimizer| {
             split::split(function, &optimizer.context.program.constants)
         })),
         listed(Pass("demand"), FIRST, Reshape(IfNoChangeYet, |function, _, optimizer| {
             demand::place(function, &optimizer.context)
-        })),
+        })).needing(&[PRUNE]),
         // Copies are dear, so they are made last, for only the calls that the others leave.
         listed(COPIES, FIRST, Reshape(IfNoChangeYet, call_sites::use_copies)),
-        listed(FUSE, FIRST, PartOfCopies).needing(COPIES),
+        listed(FUSE, FIRST, PartOfCopies).needing(&[PRUNE, COPIES]),
         listed(Pass("loops"), SECOND, Reshape(Always, |function, id, _| {
             loops::close(function, id)
         })),
@@ -74,17 +75,18 @@ pub(super) struct ListedPass {
     pub(super) pass: Pass,
     pub(super) walks: &'static [Walk],
     pub(super) step: Step,
-    /// A pass without which this one would be wrong or idle. Skipping that skips this too.
-    pub(super) needs: Option<Pass>,
+    /// The passes that this one relies on, for a reason that its own file gives. Skipping one of
+    /// them skips this one too. The list is not followed further, so it must be complete.
+    pub(super) needs: &'static [Pass],
 }
 
 const fn listed(pass: Pass, walks: &'static [Walk], step: Step) -> ListedPass {
-    ListedPass { pass, walks, step, needs: None }
+    ListedPass { pass, walks, step, needs: &[] }
 }
 
 impl ListedPass {
-    const fn needing(self, other: Pass) -> Self {
-        Self { needs: Some(other), ..self }
+    const fn needing(self, needs: &'static [Pass]) -> Self {
+        Self { needs, ..self }
     }
 }
 
@@ -167,7 +169,8 @@ mod tests {
             Step::AfterFunction(_) => "after a function's rounds",
             Step::AfterWalk(_) => "after the walk",
         };
-        let needs = needs.map_or("-".into(), |other| format!("`{other}`"));
+        let needs: Vec<_> = needs.iter().map(|other| format!("`{other}`")).collect();
+        let needs = if needs.is_empty() { "-".into() } else { needs.join(", ") };
         format!("| `{pass}` | {walk} | {step} | {needs}")
     }
 

@@ -7,17 +7,24 @@ use std::sync::{Arc, OnceLock};
 
 use coal_bytecode::Module;
 use coal_compiler::{Memory, Options, Pass, compile};
-use coal_tests::{build, run};
+use coal_tests::{Run, build, run};
 use coal_vm::{Ending, Engine};
 use libtest_mimic::{Failed, Trial};
 
-/// A program, with what comes of it when every pass runs.
+/// Without a pass, a program may take this many times the fuel that it does at `-O0`. The other
+/// passes leave some needless code then, but must not make work multiply.
+const MOST_SLOWDOWN: u64 = 2;
+/// The VM counts fuel only when it has a limit.
+const AMPLE_FUEL: u64 = 10_000_000_000;
+
+/// A program, with what comes of it when no pass is skipped.
 struct Subject {
     path: PathBuf,
     sources: Memory,
     input: String,
     module: Module,
     output: String,
+    unoptimised_fuel: u64,
     /// The passes that dumped a change to it.
     changed_by: Vec<Pass>,
 }
@@ -44,7 +51,8 @@ fn check(pass: Pass, subjects: &[Subject]) -> Result<(), Failed> {
             continue;
         }
         has_effect |= subject.changed_by.contains(&pass);
-        let ran = run(&program, &subject.input, interpreted());
+        let ran =
+            run(&program, &subject.input, interpreted(MOST_SLOWDOWN * subject.unoptimised_fuel));
         if ran.outcome.ending != Ending::Finished || ran.output != subject.output {
             let (path, ending) = (subject.path.display(), ran.outcome.ending);
             return Err(format!("{path} ended with {ending:?} after\n{}", ran.output).into());
@@ -53,9 +61,9 @@ fn check(pass: Pass, subjects: &[Subject]) -> Result<(), Failed> {
     if has_effect { Ok(()) } else { Err("no program has both a dump and other bytecode".into()) }
 }
 
-fn interpreted() -> coal_vm::Options {
+fn interpreted(fuel: u64) -> coal_vm::Options {
     let mut options = coal_vm::Options::default();
-    (options.engine, options.seed) = (Engine::Interp, Some(1));
+    (options.engine, options.seed, options.fuel) = (Engine::Interp, Some(1), Some(fuel));
     options
 }
 
@@ -65,7 +73,12 @@ impl Subject {
         let input = read_to_string(path.with_file_name("input.txt"));
         let input = input.unwrap_or_else(|_| crate::benchmarks::INPUT.into());
         let program = build(&sources, "Main", &Options::default()).program.expect("it compiles");
-        let output = run(&program, &input, interpreted()).output;
+
+        let mut options = Options::default();
+        options.optimize = false;
+        let unoptimised = build(&sources, "Main", &options).program.expect("it compiles");
+        let Run { output, outcome } = run(&unoptimised, &input, interpreted(AMPLE_FUEL));
+        let unoptimised_fuel = outcome.stats.fuel_used.expect("fuel is limited");
 
         let mut options = Options::default();
         options.dump_passes = Pass::all().collect();
@@ -73,6 +86,6 @@ impl Subject {
         let module = dumped.module.expect("it compiles");
         assert!(module == *program.module(), "dumping or verifying changed {}", path.display());
         let changed_by = dumped.dumps.iter().map(|dump| dump.pass).collect();
-        Self { path, sources, input, module, output, changed_by }
+        Self { path, sources, input, module, output, unoptimised_fuel, changed_by }
     }
 }
