@@ -1,5 +1,6 @@
 //! The tests of the toolchain that are written in Rust.
 
+mod architecture;
 mod embedding;
 mod equivalence;
 mod formatter;
