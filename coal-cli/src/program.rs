@@ -7,7 +7,9 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use coal_bytecode::Module;
-use coal_compiler::{Diagnostic, Flags, Loader, Options, Roots, Session, Severity, Sources};
+use coal_compiler::{
+    Diagnostic, Flags, Loader, Options, PassDump, Roots, Session, Severity, Sources,
+};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
@@ -123,9 +125,14 @@ impl Inputs {
         options.entry_point.clone_from(&self.entry_point);
         let compilation = coal_compiler::compile(&self.files, &self.modules, &options);
         report(flags, &compilation.diagnostics, &compilation.sources)?;
-        compilation.dumps.iter().for_each(|dump| terminal::write_error(&dump.to_string()));
+        print_dumps(&compilation.dumps);
         Ok(compilation.module)
     }
+}
+
+/// Prints what `--dump-pass` asked for.
+pub(crate) fn print_dumps(dumps: &[PassDump]) {
+    dumps.iter().for_each(|dump| terminal::write_error(&dump.to_string()));
 }
 
 /// The options that the flags stand for. Denying warnings is left to [`report`].

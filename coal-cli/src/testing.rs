@@ -73,8 +73,11 @@ impl Suite {
             return Err(unfit(test, &problem));
         }
         program::report(flags, &errors, self.session.sources())?;
-        match self.session.generate(&options) {
-            Ok(module) => Ok(Runner(Program::new(module)?)),
+        match self.session.generate_with_dumps(&options) {
+            Ok((module, dumps)) => {
+                program::print_dumps(&dumps);
+                Ok(Runner(Program::new(module)?))
+            }
             Err(error) => {
                 program::report(flags, &[error], self.session.sources()).and(Err(Error::REPORTED))
             }
