@@ -7,9 +7,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use coal_bytecode::Module;
-use coal_compiler::{
-    Diagnostic, Flags, Loader, Options, PassDump, Roots, Session, Severity, Sources,
-};
+use coal_compiler::{Diagnostic, Flags, Loader, Options, PassDump, Roots, Session, Sources};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
@@ -139,6 +137,7 @@ pub(crate) fn print_dumps(dumps: &[PassDump]) {
 pub(crate) fn options(flags: &Flags) -> Options {
     let mut options = flags.options();
     options.deny_warnings = false;
+    options.hints = true;
     options
 }
 
@@ -153,7 +152,7 @@ pub(crate) fn report(flags: &Flags, diagnostics: &[Diagnostic], sources: &Source
     };
     let mut shown: Vec<_> = diagnostics.iter().filter(is_shown).cloned().collect();
     if flags.options().deny_warnings {
-        shown.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+        shown.iter_mut().for_each(Diagnostic::deny_warning);
     }
     terminal::write_error(&flags.report(&shown, sources, io::stderr().is_terminal()));
     if shown.iter().any(Diagnostic::is_error) { Err(Error::REPORTED) } else { Ok(()) }

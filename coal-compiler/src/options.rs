@@ -22,6 +22,9 @@ pub struct Options {
     pub total: bool,
     /// Whether warnings are errors.
     pub deny_warnings: bool,
+    /// Whether to look for [hints](crate::Severity::Hint). Off by default, as a caller may take every
+    /// message that is not an error for a warning.
+    pub hints: bool,
     /// Whether to check the standard modules that are used as thoroughly as the program's own.
     pub check_library: bool,
     /// A stage to show as text, in [`crate::Compilation::listing`].
@@ -43,6 +46,7 @@ impl Default for Options {
             check_only: false,
             total: false,
             deny_warnings: false,
+            hints: false,
             check_library: false,
             emit: None,
             verify_passes: cfg!(debug_assertions),

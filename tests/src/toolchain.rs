@@ -41,6 +41,7 @@ pub fn in_main(source: &str) -> String {
 pub fn build(sources: &impl Loader, root: &str, options: &coal_compiler::Options) -> Build {
     let mut options = options.clone();
     options.verify_passes = true;
+    options.hints = true;
     let compilation = coal_compiler::compile(sources, &[root], &options);
     let messages = rendered(&compilation.diagnostics, &compilation.sources);
     Build { messages, program: compilation.module.as_ref().map(through_a_file) }

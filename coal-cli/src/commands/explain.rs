@@ -6,12 +6,15 @@ use crate::terminal;
 /// A link to `docs/errors.md`. Packaging the crate puts a copy in its place.
 const PAGE: &str = include_str!("../../errors.md");
 
+/// What the codes of errors, hints and warnings start with.
+const LETTERS: [char; 3] = ['E', 'H', 'W'];
+
 const EXAMPLES: &str = "\
 Examples:
   coal explain E0601    Say what the error E0601 means, and how to mend it
   coal explain          List all codes";
 
-/// Explain the code of an error or a warning
+/// Explain the code of an error, a warning or a hint
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Explain {
@@ -37,13 +40,14 @@ impl Explain {
 
 /// The sections that explain a code, each starting with it.
 fn sections() -> impl Iterator<Item = &'static str> {
-    PAGE.split("\n## ").filter(|section| section.starts_with("E0") || section.starts_with("W0"))
+    PAGE.split("\n## ")
+        .filter(|section| section.strip_prefix(LETTERS).is_some_and(|it| it.starts_with('0')))
 }
 
 /// Reads `e601` and `0601` as `E0601`.
 fn normalise(code: &str) -> String {
     let code = code.to_uppercase();
-    let letter = if code.starts_with('W') { 'W' } else { 'E' };
+    let letter = LETTERS.into_iter().find(|&letter| code.starts_with(letter)).unwrap_or('E');
     format!("{letter}{:0>4}", code.strip_prefix(letter).unwrap_or(&code))
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use coal_compiler::{Diagnostic, Sort, SourceFile, Sources, Span, Tag};
+use coal_compiler::{Diagnostic, Severity, Sort, SourceFile, Sources, Span, Tag};
 use lsp_types::{
     CompletionItemKind, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
     MarkupContent, MarkupKind, NumberOrString, Position, Range, SymbolKind, Uri,
@@ -99,10 +99,11 @@ pub(super) fn diagnostic(
     });
     lsp_types::Diagnostic {
         range: diagnostic.span().map(|span| range_of(sources, span)).unwrap_or_default(),
-        severity: Some(if diagnostic.is_error() {
-            DiagnosticSeverity::ERROR
-        } else {
-            DiagnosticSeverity::WARNING
+        severity: Some(match diagnostic.severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            // Editors all but hide the protocol's own hints, and ours point at likely mistakes.
+            Severity::Hint => DiagnosticSeverity::INFORMATION,
+            _ => DiagnosticSeverity::WARNING,
         }),
         code: Some(NumberOrString::String(diagnostic.code.to_owned())),
         source: Some("coal".to_owned()),

@@ -88,6 +88,7 @@ impl Workspace {
     /// are, unless `is_whole`.
     pub(super) fn check(&mut self, is_whole: bool, read: impl Fn(&Path) -> io::Result<Vec<u8>>) {
         let mut options = Options::default();
+        options.hints = true;
         options.check_only = true;
         let (folders, mut files) = match &self.layout {
             Layout::Project(project) => {

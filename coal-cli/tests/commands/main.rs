@@ -8,6 +8,7 @@ mod coalvm;
 mod documentation;
 mod editing;
 mod formatting;
+mod hints;
 mod packages;
 mod programs;
 mod projects;

@@ -70,6 +70,7 @@ impl Arguments {
         roots.add_folder("src");
         let output = self.output_path()?;
         let mut options = self.flags.options();
+        options.hints = true;
         options.check_only = output.is_none() && matches!(self.emit, None | Some(Emit::Types));
         (options.entry_point, options.emit) = (self.entry_point, self.emit);
         let compilation = compile(&roots, &modules, &options);

@@ -1,18 +1,30 @@
 //! Checks on typed programs: that patterns cover their values, and that evaluation ends.
 
+mod call_graph;
 mod coverage;
 mod cycles;
 mod literals;
 mod patterns;
 mod polarity;
 mod problem;
+mod termination;
 mod total;
 
 use self::polarity::Polarity;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::model::tree::ExprKind;
-use crate::model::{ModuleId, Printer, Program, Traces, host_import};
+use crate::model::{DefId, ModuleId, Printer, Program, Traces, Ty, host_import};
+
+/// What becomes of a program that is not shown to end and to be pure.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Totality {
+    /// It is refused.
+    Required,
+    /// A cycle that may not end gets a hint.
+    Hinted,
+    Unchecked,
+}
 
 /// Checks one of the program's own modules. Bodies with errors are passed over.
 pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic> {
@@ -39,15 +51,23 @@ pub(crate) fn module(program: &mut Program, module: ModuleId) -> Vec<Diagnostic>
     diagnose(program, problems)
 }
 
-/// The checks that need the whole program, which must have no errors so far. With `total`, also
-/// refuses whatever could escape termination or purity.
-pub(crate) fn program(program: &mut Program, total: bool) -> Vec<Diagnostic> {
+/// The checks that need the whole program, which must have no errors so far. `entry` is the function
+/// that it starts with, if it has one, and that function's type arguments.
+pub(crate) fn program(
+    program: &mut Program,
+    entry: Option<(DefId, &[Ty])>,
+    totality: Totality,
+) -> Vec<Diagnostic> {
     let is_own = |module: &ModuleId| !program.modules[*module].is_standard;
     let own: Vec<ModuleId> = program.order.iter().copied().filter(is_own).collect();
     let mut problems = Vec::new();
     cycles::check(program, &own, &mut problems);
+    let is_required = totality == Totality::Required;
+    if problems.is_empty() && totality != Totality::Unchecked {
+        termination::check(program, &own, entry, is_required, &mut problems);
+    }
     literals::check(program, &own, &mut problems);
-    if total {
+    if is_required {
         polarity::check(program, &own, Polarity::Unknown, &mut problems);
         total::check(program, &own, &mut problems);
     }

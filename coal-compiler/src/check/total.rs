@@ -1,8 +1,9 @@
 //! The ways out of termination and purity that `--total` closes.
 
 use super::problem::Problem;
+use crate::library::Escape;
 use crate::model::tree::{ExprKind, Target};
-use crate::model::{DefId, ModuleId, Program};
+use crate::model::{ModuleId, Program};
 
 pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut Vec<Problem>) {
     let defs = modules.iter().flat_map(|&module| &program.modules[module].items.checked);
@@ -10,7 +11,7 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
         let body = program.checked_body(def);
         for used in &body.uses {
             if let Target::Def(def) = used.target
-                && let Some(danger) = danger(program, def)
+                && let Some(danger) = Escape::of(program, def).map(danger)
             {
                 let what = format!("`{}`", program.defs[def].origin.name);
                 problems.push(Problem::Escape { span: used.span, what, danger });
@@ -23,16 +24,10 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
     }
 }
 
-/// What a standard definition can do that a total program may not.
-fn danger(program: &Program, def: DefId) -> Option<&'static str> {
-    let origin = program.defs[def].origin;
-    let module = Some(&program.modules[origin.module]).filter(|module| module.is_standard)?;
-    match (module.name.as_str(), origin.name.as_str()) {
-        ("Codata.Machine", "cofix") => Some("this may need its own result to produce it"),
-        ("Codata.Machine", "run_while") | ("IO", "repeat_while") | ("Runtime", _) => {
-            Some("this may loop for ever")
-        }
-        ("IO", "__eval_io") => Some("this runs an action in the middle of an evaluation"),
-        _ => None,
+fn danger(escape: Escape) -> &'static str {
+    match escape {
+        Escape::Circular => "this may need its own result to produce it",
+        Escape::Endless => "this may loop for ever",
+        Escape::Effect => "this runs an action in the middle of an evaluation",
     }
 }

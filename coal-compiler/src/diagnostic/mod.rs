@@ -12,6 +12,7 @@
 //! | `E05xx` | patterns |
 //! | `E06xx` | recursion and totality |
 //! | `E07xx` | limits |
+//! | `H0xxx` | hints |
 //! | `W0xxx` | warnings |
 
 mod excerpt;
@@ -33,6 +34,9 @@ pub enum Severity {
     Error,
     /// The program is accepted, but probably not what was meant.
     Warning,
+    /// The code is legal, but likely a mistake. A hint never fails a build, and is given only
+    /// under [`Options::hints`](crate::Options::hints).
+    Hint,
 }
 
 /// A piece of source that a diagnostic points at.
@@ -57,7 +61,7 @@ pub struct Fix {
     pub replacement: String,
 }
 
-/// An error or a warning about a program.
+/// An error, a warning or a hint about a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -98,6 +102,10 @@ impl Diagnostic {
 
     pub(crate) fn with_tag(self, tag: Tag) -> Self {
         Self { tag: Some(tag), ..self }
+    }
+
+    pub(crate) fn hint(code: &'static str, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Hint, ..Self::error(code, message) }
     }
 
     /// Adds a label. The first one added is the primary one.
@@ -143,6 +151,13 @@ impl Diagnostic {
     /// Where the problem is, unless it concerns no place in particular.
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
+    }
+
+    /// Makes a warning an error, as `--deny-warnings` does. A hint stays as it is.
+    pub fn deny_warning(&mut self) {
+        if self.severity == Severity::Warning {
+            self.severity = Severity::Error;
+        }
     }
 
     /// Whether this rejects the program.

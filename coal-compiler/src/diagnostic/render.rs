@@ -18,7 +18,11 @@ const END_OF_PLACE: char = '\u{FFFF}';
 impl Diagnostic {
     /// The message with its source excerpts, notes and help, ending in a line break.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Hint => Level::INFO.with_name("hint"),
+        };
         let mut group =
             Group::with_title(level.primary_title(escaped(&self.message)).id(self.code));
         let mut files: Vec<FileId> = Vec::new();
@@ -69,6 +73,7 @@ impl Diagnostic {
         let severity = match self.severity {
             Severity::Error => "error",
             Severity::Warning => "warning",
+            Severity::Hint => "hint",
         };
         let place = self.span().map_or(Value::Null, |span| span_to_json(span, sources));
         json!({

@@ -8,7 +8,10 @@
 
 use super::generics_on_demand;
 use crate::model::tree::{Body, Use};
-use crate::model::{DefId, DefKind, Program, Relevance, Traces, Ty, Type};
+use crate::model::{
+    Constraint, DefId, DefKind, Evidence, Generics, NoEvidence, Program, Relevance, Traces, Ty,
+    Type,
+};
 
 /// Which instances may serve a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +26,25 @@ pub(crate) enum VisibleInstances {
 }
 
 impl VisibleInstances {
+    /// Which of these instances meets a constraint.
+    pub(crate) fn evidence(
+        self,
+        program: &mut Program,
+        constraint: Constraint,
+    ) -> Result<Evidence, NoEvidence> {
+        match self {
+            Self::All => program.evidence(constraint),
+            Self::StandardAtHead | Self::StandardOnly => program.library_evidence(constraint),
+        }
+    }
+
+    /// For the body of a definition that is called with these instances visible.
+    pub(crate) fn inside(self, is_standard: bool, generics: &Generics) -> Self {
+        let is_library =
+            is_standard && (self == Self::StandardOnly || !generics.have_constraints());
+        if is_library { Self::StandardOnly } else { Self::All }
+    }
+
     /// For a trait at a type in a standard body.
     pub(crate) fn of_type(program: &Program, body: &Body, ty: Ty) -> Self {
         let ty = body.settled(&program.types, ty);

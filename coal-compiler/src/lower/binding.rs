@@ -53,9 +53,7 @@ impl Lowerer<'_> {
 
     pub(super) fn binding(&mut self, id: BindingId) {
         let binding = &self.body.bindings[id];
-        let params = &self.body.params[binding.params.start as usize..binding.params.end as usize];
-        let generics =
-            Generics::new(&self.program.types, binding.params.start, params, &binding.context);
+        let generics = Generics::of_binding(&self.program.types, self.body, binding);
         let generics = if generics.matter() { generics } else { Generics::default() };
         match self.body.patterns[binding.pattern].kind {
             PatternKind::Bind(local) if arity(self.body, binding.value) > 0 => {

@@ -11,6 +11,7 @@
 
 use smallvec::SmallVec;
 
+use super::tree::{Binding, Body};
 use super::{DefId, DefKind, Kind, Need, Program, TypeParam, Types};
 
 /// How much code depends on a type argument.
@@ -64,6 +65,12 @@ impl Generics {
             _ => &[],
         };
         Self::new(&program.types, 0, &def.scheme.params, def.context.iter().chain(inherited))
+    }
+
+    /// Those of a `let` in a body.
+    pub(crate) fn of_binding(types: &Types, body: &Body, binding: &Binding) -> Self {
+        let params = &body.params[binding.params.start as usize..binding.params.end as usize];
+        Self::new(types, binding.params.start, params, &binding.context)
     }
 
     pub(crate) fn have_constraints(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::diagnostic::Diagnostic;
-use crate::model::{DefId, Item, Space};
+use crate::model::{DefId, Item, Space, Ty};
 use crate::options::Options;
 use crate::resolve::{LoadProblem, closest};
 use crate::syntax::Symbol;
@@ -41,14 +41,20 @@ impl Session {
     ///
     /// A program that is only checked, with no entry point named, may be a library. Then it need
     /// not have a `main`, and a `main` is looked at only if it is in the module `Main`.
-    pub(super) fn check_entry(&mut self, options: &Options) -> Option<Diagnostic> {
+    pub(super) fn check_entry(
+        &mut self,
+        options: &Options,
+    ) -> Result<Option<(DefId, Vec<Ty>)>, Diagnostic> {
         let is_optional = options.check_only && options.entry_point.is_none();
         if is_optional && self.module_named("Main").is_none() {
-            return None;
+            return Ok(None);
         }
         match self.entry_point(options) {
-            Ok(entry) => types::entry_arguments(&mut self.program, entry).err(),
-            Err(missing) => (!is_optional).then_some(missing),
+            Ok(entry) => {
+                Ok(Some((entry, types::entry_arguments(&mut self.program, entry)?.to_vec())))
+            }
+            Err(_) if is_optional => Ok(None),
+            Err(missing) => Err(missing),
         }
     }
 }

@@ -18,7 +18,8 @@ use hashbrown::HashMap;
 pub use self::compile::{Compilation, compile};
 pub(crate) use self::exports::LIBRARY_EXPORTS;
 use self::incremental::Checked;
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::check::Totality;
+use crate::diagnostic::Diagnostic;
 use crate::loader::{Loader, Source};
 use crate::model::{DefKind, ModuleId, PRELUDE, Program};
 use crate::options::Options;
@@ -99,8 +100,15 @@ impl Session {
             }
         }
         if !diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.extend(check::program(&mut self.program, options.total));
-            diagnostics.extend(self.check_entry(options));
+            let entry = self.check_entry(options);
+            let start = entry.iter().flatten().map(|(def, args)| (*def, &args[..])).next();
+            let totality = match options {
+                Options { total: true, .. } => Totality::Required,
+                Options { hints: true, .. } => Totality::Hinted,
+                _ => Totality::Unchecked,
+            };
+            diagnostics.extend(check::program(&mut self.program, start, totality));
+            diagnostics.extend(entry.err());
         }
         self.arrange(&mut diagnostics, options);
         resolve::advise_on_imports(&self.program, LIBRARY_EXPORTS, &mut diagnostics);
@@ -136,7 +144,7 @@ impl Session {
         diagnostics.sort_by_key(|it| it.span().map(|span| (ranks.get(&span.file), span.start)));
         diagnostics.dedup();
         if options.deny_warnings && !diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
+            diagnostics.iter_mut().for_each(Diagnostic::deny_warning);
         }
     }
 

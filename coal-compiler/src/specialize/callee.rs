@@ -76,12 +76,7 @@ impl Specializer<'_> {
         visible: VisibleInstances,
     ) -> Result<Evidence, Problem> {
         self.limit_depth(constraint.ty)?;
-        let evidence = match visible {
-            VisibleInstances::All => self.program.evidence(constraint),
-            VisibleInstances::StandardAtHead | VisibleInstances::StandardOnly => {
-                self.program.library_evidence(constraint)
-            }
-        };
+        let evidence = visible.evidence(self.program, constraint);
         evidence.map_err(|why| Problem::NoInstance(constraint, why))
     }
 
@@ -100,14 +95,7 @@ impl Specializer<'_> {
         }
         let definition = self.definition(def);
         self.erase(&definition.generics, &mut args)?;
-        let is_library = definition.is_standard
-            && (visible == VisibleInstances::StandardOnly
-                || !definition.generics.have_constraints());
-        let key = (
-            def,
-            args,
-            if is_library { VisibleInstances::StandardOnly } else { VisibleInstances::All },
-        );
+        let key = (def, args, visible.inside(definition.is_standard, &definition.generics));
         if let Some(&known) = self.callables.get(&key) {
             return Ok(known);
         }

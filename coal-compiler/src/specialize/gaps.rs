@@ -89,12 +89,15 @@ impl Copier<'_, '_> {
         after
     }
 
-    /// Computes each unused `let` once, as it may have effects. Its value can use only earlier
-    /// ones, so the last goes first.
+    /// Ends the gaps. A `let` that nothing uses has no type to be computed at, so its gap stays
+    /// empty, and the check of termination counts on that. But in a program with impure code it may
+    /// have effects, which must not be lost, so there it is computed once at its default types. Its
+    /// value can use only earlier ones, so the last goes first.
     pub(super) fn close_gaps(&mut self) -> Result<(), Problem> {
         let mut unseen: Vec<usize> = (0..self.gaps.all.len()).collect();
         while let Some(index) = unseen.pop() {
             if !self.gaps.all[index].is_used
+                && self.whole.has_impure_code()
                 && let Some(args) = self.default_choice(index)
             {
                 let known = self.gaps.all.len();

@@ -33,7 +33,7 @@ use self::derive::Derived;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
-use crate::library::{VisibleInstances, check_on_demand};
+use crate::library::{VisibleInstances, check_on_demand, has_impure_code};
 use crate::loader::relative_path;
 use crate::lower;
 use crate::lower::layout::Shared;
@@ -97,6 +97,8 @@ struct Specializer<'a> {
     places: HashMap<(DefId, u32), PlaceId>,
     jobs: Vec<Job>,
     origin: Origin,
+    /// Known once [`Self::has_impure_code`] has been asked.
+    has_impure_code: Option<bool>,
     /// How many more statements may be made.
     budget: usize,
 }
@@ -122,6 +124,7 @@ pub(crate) fn specialize(
         places,
         jobs,
         origin,
+        has_impure_code: None,
         budget: BASE_SIZE_LIMIT,
     };
     match specializer.run(entry, type_args) {
@@ -172,6 +175,10 @@ impl Specializer<'_> {
         let id = self.reserve();
         self.jobs.push(Job { id, contents, origin: self.origin });
         id
+    }
+
+    fn has_impure_code(&mut self) -> bool {
+        *self.has_impure_code.get_or_insert_with(|| has_impure_code(self.program))
     }
 
     fn spend(&mut self, size: usize) -> Result<(), Problem> {

@@ -22,7 +22,7 @@ fn sections() -> impl Iterator<Item = (&'static str, Vec<String>)> {
 
 fn is_code(text: &str) -> bool {
     text.len() == 5
-        && (text.starts_with("E0") || text.starts_with("W0"))
+        && ["E0", "H0", "W0"].iter().any(|start| text.starts_with(start))
         && text[1..].bytes().all(|byte| byte.is_ascii_digit())
 }
 
@@ -91,7 +91,8 @@ impl Loader for Example {
 fn check(code: &str, source: Vec<u8>) -> (Compilation, String) {
     let mut options = Options::default();
     options.optimize = false;
-    options.total = code == "E0622";
+    options.total = ["E0622", "E0623"].contains(&code);
+    options.hints = true;
     options.check_only = !["E0217", "E0306", "E0420", "E0710", "E0711"].contains(&code);
     let compilation = compile(&Example(source.into()), &["Main"], &options);
     let rendered = compilation.diagnostics.iter().map(|it| it.render(&compilation.sources, false));

@@ -264,12 +264,14 @@ fn parse(text: &str) -> Result<(Form, Outline)> {
 fn checking() -> Options {
     let mut options = Options::default();
     options.check_only = true;
+    options.hints = true;
     options
 }
 
 fn running() -> Options {
     let mut options = Options::default();
     options.entry_point = Some(format!("{MAIN}.main"));
+    options.hints = true;
     options
 }
 

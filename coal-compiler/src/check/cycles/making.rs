@@ -7,7 +7,7 @@
 use crate::model::{DefId, DefKind, Program, TraitId, Ty, Type};
 
 /// Whether a trait's method has the trait's type anywhere but as a whole argument.
-pub(super) fn makes_values(program: &Program, method: DefId) -> bool {
+pub(in crate::check) fn makes_values(program: &Program, method: DefId) -> bool {
     let types = &program.types;
     let mentions_own = |ty: Ty| types.params_in(ty).contains(&0);
     let mut rest = program.defs[method].scheme.ty;

@@ -21,15 +21,15 @@
 //!
 //! The standard library has no cycle of its own, so the search starts from the program's instances.
 
-mod calls;
 mod making;
 
 use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
-use self::calls::{CallGraph, Cause, Edge};
-use self::making::{makes_values, may_make_parts};
+pub(super) use self::making::makes_values;
+use self::making::may_make_parts;
+use super::call_graph::{CallGraph, Cause, Edge};
 use super::problem::{Link, Problem};
 use crate::library::{VisibleInstances, check_on_demand, generics_on_demand};
 use crate::model::tree::{BindingId, Target};
@@ -281,11 +281,7 @@ impl Search {
         };
         let constraint = Constraint { trait_id, ty: call.args[0] };
         let is_library = call.visible != VisibleInstances::All;
-        let evidence = if is_library {
-            program.library_evidence(constraint)
-        } else {
-            program.evidence(constraint)
-        };
+        let evidence = call.visible.evidence(program, constraint);
         let is_open = matches!(
             program.types[constraint.ty],
             Type::Param(_) | Type::Apply(..) | Type::Record(_, Some(_))

@@ -1,6 +1,6 @@
 //! A graph of calls, and the cycles in it that are not allowed.
 
-use crate::check::problem::Link;
+use super::problem::Link;
 use crate::graph;
 use crate::model::DefId;
 use crate::source::Span;

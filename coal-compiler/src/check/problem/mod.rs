@@ -1,10 +1,12 @@
 //! What the checks find, and how it is told.
 
+mod recursion;
+
 use super::coverage::Gaps;
 use super::patterns::Binder;
 use super::polarity::Polarity;
 use crate::diagnostic::{Diagnostic, Tag};
-use crate::model::{DefId, DefKind, Printer, Program, TypeId};
+use crate::model::{DefId, Program, TypeId};
 use crate::source::Span;
 
 /// How many missing values, or calls of a cycle, a message shows.
@@ -42,6 +44,15 @@ pub(super) enum Problem {
     HostType(Span, String),
     Cycle(Vec<Link>),
     CycleLimit(Span),
+    UnprovedCycle {
+        links: Vec<Link>,
+        /// Whether `--total` asks for the proof.
+        is_required: bool,
+    },
+    TerminationLimit {
+        span: Span,
+        is_required: bool,
+    },
     /// A constructor of `owner` holds `inner`, which is `owner` or holds it.
     RecursiveType {
         span: Span,
@@ -115,15 +126,20 @@ impl Problem {
                 "the arguments and the result must be `unit`, `bool`, `char`, `string` or \
                      numbers, and the call must give all the arguments",
             ),
-            Self::Cycle(links) => cycle(program, links),
-            Self::CycleLimit(span) => Diagnostic::error(
-                "E0713",
-                "following instances from here takes more work than the limit",
-            )
-            .with_label(span, "leads to instances at ever more types")
-            .with_help("look for a fold or a data type that refers to itself at a larger type"),
+            Self::Cycle(links) => recursion::cycle(program, links),
+            Self::CycleLimit(span) | Self::TerminationLimit { span, is_required: true } => {
+                let message = "following instances from here takes more work than the limit";
+                recursion::too_many_types(Diagnostic::error("E0713", message), span)
+            }
+            Self::TerminationLimit { span, is_required: false } => {
+                let message = "the calls from here are too many to show that they end";
+                recursion::too_many_types(Diagnostic::hint("H0601", message), span)
+            }
+            Self::UnprovedCycle { links, is_required } => {
+                recursion::unproved_cycle(program, links, is_required)
+            }
             Self::RecursiveType { span, owner, inner, polarity } => {
-                recursive_type(program, span, [owner, inner], polarity)
+                recursion::recursive_type(program, span, [owner, inner], polarity)
             }
             Self::Escape { span, what, danger } => {
                 Diagnostic::error("E0622", format!("{what} is not allowed under `--total`"))
@@ -179,68 +195,4 @@ fn list(gaps: &Gaps) -> String {
         Some((last, earlier)) if !earlier.is_empty() => format!("{} or {last}", earlier.join(", ")),
         _ => shown.concat(),
     }
-}
-
-fn cycle(program: &Program, mut links: Vec<Link>) -> Diagnostic {
-    let is_own =
-        |link: &Link| !program.modules[program.defs[link.caller].origin.module].is_standard;
-    let is_method =
-        |link: &Link| matches!(program.defs[link.caller].kind, DefKind::Implementation(..));
-    let first = links.iter().position(|link| is_own(link) && is_method(link));
-    links.rotate_left(first.unwrap_or(0));
-    let title = |def: DefId| match program.defs[def].kind {
-        DefKind::Implementation(instance, _) => {
-            let instance = &program.instances[instance];
-            let head = Printer::new(program, &instance.params, &[]).constraint(instance.head);
-            format!("`{}` of `{head}`", program.defs[def].origin.name)
-        }
-        _ => format!("`{}`", program.defs[def].origin.name),
-    };
-    let start = title(links[0].caller);
-    let mut diagnostic =
-        Diagnostic::error("E0620", format!("{start} reaches itself through an instance"));
-    let mut way = vec![start];
-    for (index, link) in links.iter().enumerate().take(MOST_SHOWN) {
-        let next = links[(index + 1) % links.len()].caller;
-        let is_between = link.name != next
-            && link.name != link.caller
-            && !matches!(program.defs[link.name].kind, DefKind::Method(..));
-        way.extend(is_between.then(|| title(link.name)).into_iter().chain([title(next)]));
-        if is_own(link) {
-            diagnostic = diagnostic.with_label(link.span, format!("this leads to {}", title(next)));
-        }
-    }
-    if links.len() > MOST_SHOWN {
-        way.extend(["…".to_owned(), title(links[0].caller)]);
-    }
-    diagnostic.with_note(format!("the cycle is {}", way.join(" -> "))).with_help(
-        "no definition may call itself; take the value apart with `fold`, where a pattern `@part` \
-         gives the result for that part",
-    )
-}
-
-fn recursive_type(
-    program: &Program,
-    span: Span,
-    types: [TypeId; 2],
-    polarity: Polarity,
-) -> Diagnostic {
-    let [owner, inner] = types.map(|id| program.data_types[id].origin.name);
-    let (code, place, note) = if polarity == Polarity::Negative {
-        (
-            "E0621",
-            "left of an arrow",
-            "such a value could be applied to itself, and so loop for ever",
-        )
-    } else {
-        (
-            "E0622",
-            "under a type variable",
-            "`--total` refuses this, as the variable could put it left of an arrow",
-        )
-    };
-    let holder = if owner == inner { String::new() } else { format!(", which holds `{owner}`,") };
-    Diagnostic::error(code, format!("`{owner}` occurs {place} in its own definition"))
-        .with_label(span, format!("here `{inner}`{holder} ends up {place}"))
-        .with_note(note)
 }
