@@ -1,15 +1,23 @@
 //! What may be written at a place.
 
+mod locals;
+mod place;
+mod unfinished;
+
+use hashbrown::HashSet;
+
+use self::locals::{locals_at, parameters_before};
+use self::place::{InImport, code_before, in_import, last_path};
 use super::describe::{Sort, sort_of};
 use super::occurrence::{local_type, show_in};
 use super::signature::type_of;
 use super::{doc, touches};
-use crate::model::tree::{Body, ExprKind, LocalId, SuffixKind};
+use crate::model::tree::{Body, ExprKind, SuffixKind};
 use crate::model::{Item, Key, ModuleId, PRELUDE, PRELUDE_ID, Program, Space, Ty, Type};
 use crate::session::{LIBRARY_EXPORTS, Session};
 use crate::source::{FileId, Span};
+use crate::syntax::Symbol;
 use crate::syntax::ast::DefinitionKind;
-use crate::syntax::{self, Symbol};
 
 /// A name that fits at the cursor. Whether it starts as the word there does is not considered.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,29 +56,28 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|character| !is_in_word(character)).filter(|word| !word.is_empty())
 }
 
-/// The word or dotted path that a text ends in.
-fn last_path(text: &str) -> &str {
-    &text[text.trim_end_matches(|character| is_in_word(character) || character == '.').len()..]
-}
-
 impl Session {
-    /// The names that fit the word at a byte offset. A record's fields are known only if the
-    /// definition parses, so after a bare `.` it pays to check with a letter put there.
+    /// The names that fit the word at a byte offset: none in a comment or a literal. Locals and a
+    /// record's fields are known only if the definition parses, so it pays to check the program
+    /// with [`Self::text_for_completion`] first.
     pub fn completions(&self, file: FileId, offset: u32) -> Vec<Completion> {
         let Some(module) = self.program.module_in(file) else { return Vec::new() };
-        let text = self.program.sources[file].text();
-        let before = text[..text.floor_char_boundary(offset as usize)].trim_end_matches(is_in_word);
-        let mut found = match (open_import(before), before.strip_suffix('.')) {
-            (Some((path, true)), _) => self.importable(path),
-            (Some((path, false)), _) => self.module_paths(path),
+        let Some(code) = code_before(&self.program.sources[file], offset) else {
+            return Vec::new();
+        };
+        let mut found = match (in_import(&code), code.trim_end().strip_suffix('.')) {
+            (Some(InImport::Path(prefix)), _) => self.module_paths(prefix),
+            (Some(InImport::List(path)), _) => self.importable(path),
+            (Some(InImport::Members { module, owner }), _) => self.members(module, owner),
             (None, Some(subject)) if !subject.ends_with('|') => {
                 let qualified = self.qualified(module, last_path(subject).trim_start_matches('.'));
                 if qualified.is_empty() { self.fields(module, offset) } else { qualified }
             }
-            (None, _) => self.in_scope(module, offset),
+            (None, _) => self.in_scope(module, code.len() as u32),
         };
         found.retain(|completion| completion.name.starts_with(is_in_word));
-        found.sort_unstable();
+        // Of a record's fields with one label, the first hides the others.
+        found.sort_by(|one, other| (one.sort, &one.name).cmp(&(other.sort, &other.name)));
         found.dedup_by(|one, other| (one.sort, &one.name) == (other.sort, &other.name));
         found
     }
@@ -103,6 +110,18 @@ impl Session {
         exports.map(|export| Completion::bare(sort(export.key.0), export.listed.as_str())).collect()
     }
 
+    /// The constructors, fields or methods that a module exports with one of its types or traits.
+    fn members(&self, path: &str, owner: &str) -> Vec<Completion> {
+        let (program, owner) = (&self.program, Symbol::new(owner));
+        let Some(module) = self.module_named(path) else { return Vec::new() };
+        let exports = &program.modules[module].scope.exports;
+        (exports.get(&(Space::Type, owner)).into_iter())
+            .flat_map(|owner| owner.members(program))
+            .filter(|(key, _)| exports.contains_key(key))
+            .map(|(key, item)| Completion::of(program, key, item))
+            .collect()
+    }
+
     fn qualified(&self, module: ModuleId, path: &str) -> Vec<Completion> {
         let (namespaces, prefix) =
             (&self.program.modules[module].scope.namespaces, format!("{path}."));
@@ -127,69 +146,62 @@ impl Session {
                 .collect(),
             &Type::Named(owner, _) if program.data_types[owner].is_codata => {
                 let members = Item::Type(owner).members(program).into_iter();
-                members.map(|(key, item)| Completion::of(program, key, item)).collect()
+                let visible = members.filter(|&(key, item)| sees_field(program, module, key, item));
+                visible.map(|(key, item)| Completion::of(program, key, item)).collect()
             }
             _ => Vec::new(),
         }
     }
 
+    /// What a word that starts at `offset` may be without a qualifier.
     fn in_scope(&self, module: ModuleId, offset: u32) -> Vec<Completion> {
         let program = &self.program;
         let scope = &program.modules[module].scope;
+        let mut found = self.locals(module, offset);
+        let hidden: HashSet<Key> =
+            found.iter().map(|local| (Space::Value, Symbol::new(&local.name))).collect();
+        // An import of what is private or absent leaves a broken entry.
+        let entries =
+            scope.entries.iter().filter(|it| it.1.item != Item::Broken || it.1.source.is_none());
         let prelude = program.modules[PRELUDE_ID].scope.exports.iter();
         let prelude =
             prelude.filter(|it| !scope.entries.contains_key(it.0)).map(|(&key, &item)| (key, item));
-        let items = scope.entries.iter().map(|(&key, entry)| (key, entry.item)).chain(prelude);
-        let mut found: Vec<_> = items
-            .filter(|it| it.0.0 != Space::Field)
-            .map(|(key, item)| Completion::of(program, key, item))
-            .collect();
+        let items = entries.map(|(&key, entry)| (key, entry.item)).chain(prelude);
+        let items = items.filter(|(key, _)| key.0 != Space::Field && !hidden.contains(key));
+        found.extend(items.map(|(key, item)| Completion::of(program, key, item)));
         found.extend(
             scope.namespaces.keys().map(|path| Completion::bare(Sort::Module, path.as_str())),
         );
-        if let Some((_, body)) = program.body_at(module, offset) {
-            found.extend(locals_at(body, offset).map(|id| Completion {
-                ty: Some(local_type(program, body, id)),
-                ..Completion::bare(Sort::Local, body.locals[id].name.as_str())
-            }));
-        }
-        found.extend(self.guessed_locals(module, offset));
         found
     }
 
-    /// In a definition that does not parse, any earlier lower-case word may be a local.
-    fn guessed_locals(&self, module: ModuleId, offset: u32) -> Vec<Completion> {
-        let module = &self.program.modules[module];
+    fn locals(&self, id: ModuleId, offset: u32) -> Vec<Completion> {
+        let (program, module) = (&self.program, &self.program.modules[id]);
+        if let Some((_, body)) = program.body_at(id, offset) {
+            let local = |id| Completion {
+                ty: Some(local_type(program, body, id)),
+                ..Completion::bare(Sort::Local, body.locals[id].name.as_str())
+            };
+            return locals_at(body, offset).into_iter().map(local).collect();
+        }
         let current = module.syntax.definitions.iter().rfind(|it| it.span.start <= offset);
-        let Some(broken) = current.filter(|it| matches!(it.kind, DefinitionKind::Broken { .. }))
-        else {
-            return Vec::new();
-        };
-        let tokens = syntax::lex(&self.program.sources[module.file]).tokens.into_iter();
-        tokens
-            .filter(|it| {
-                it.kind == syntax::Kind::Lower
-                    && broken.span.start <= it.span.start
-                    && it.span.end < offset
-            })
-            .map(|token| self.program.sources.text(token.span))
-            .filter(|word| !module.scope.entries.contains_key(&(Space::Value, Symbol::new(word))))
-            .map(|word| Completion::bare(Sort::Local, word))
+        let broken = current.filter(|it| matches!(it.kind, DefinitionKind::Broken { .. }));
+        (broken.into_iter())
+            .flat_map(|it| parameters_before(&program.sources[module.file], it.span, offset))
+            .map(|name| Completion::bare(Sort::Local, name))
             .collect()
     }
 }
 
-/// If the text ends within an import: the path so far, and whether its list has been opened.
-fn open_import(before: &str) -> Option<(&str, bool)> {
-    let (earlier, rest) = before.rsplit_once("import ")?;
-    let rest = rest.trim_start().trim_start_matches("namespace ").trim_start();
-    let (path, list) =
-        rest.split_at(rest.find(|it| !is_in_word(it) && it != '.').unwrap_or(rest.len()));
-    let is_in_list =
-        list.trim_start().starts_with('(') && list.matches('(').count() > list.matches(')').count();
-    let is_list = list.chars().all(|it| is_in_word(it) || it.is_whitespace() || "(),".contains(it));
-    (!earlier.ends_with(is_in_word) && (list.is_empty() || (is_in_list && is_list)))
-        .then_some((path, is_in_list))
+/// Whether a module can name a cotype's field: by an import of it, or of a namespace that has it.
+fn sees_field(program: &Program, module: ModuleId, key: Key, field: Item) -> bool {
+    let scope = &program.modules[module].scope;
+    let namespaces = scope.namespaces.values().filter_map(|namespace| namespace.module);
+    let mut exports = namespaces.chain([PRELUDE_ID]).map(|id| &program.modules[id].scope.exports);
+    match scope.entries.get(&key) {
+        Some(entry) => entry.item == field,
+        None => exports.any(|exports| exports.get(&key) == Some(&field)),
+    }
 }
 
 /// The type before the `.` at `offset`, and the label after it.
@@ -201,13 +213,5 @@ fn selection_at(body: &Body, offset: u32) -> Option<(Ty, Span)> {
             suffixes.iter().position(|it| is_label(&it.kind) && touches(it.span, offset))?;
         let subject = position.checked_sub(1).map_or(body.exprs[*head].ty, |at| suffixes[at].ty);
         Some((subject, suffixes[position].span))
-    })
-}
-
-fn locals_at(body: &Body, offset: u32) -> impl Iterator<Item = LocalId> {
-    (0..body.locals.len()).map(LocalId::new).filter(move |&id| {
-        let local = &body.locals[id];
-        let start = local.binding.map_or(local.span, |it| body.exprs[body.bindings[it].value].span);
-        start.end < offset && offset <= local.scope_end
     })
 }
