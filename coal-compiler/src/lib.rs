@@ -35,4 +35,4 @@ pub use optimize::{Pass, PassDump};
 pub use options::{Emit, Flags, Options};
 pub use session::{Compilation, Session, compile};
 pub use source::{FileId, Position, SourceFile, Sources, Span};
-pub use syntax::outline;
+pub use syntax::{is_module_path, outline};

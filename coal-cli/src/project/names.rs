@@ -68,11 +68,7 @@ impl FromStr for ModulePath {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let is_part = |part: &str| {
-            part.starts_with(char::is_uppercase)
-                && part.chars().all(|c| c.is_alphanumeric() || c == '_')
-        };
-        if text.split('.').all(is_part) {
+        if coal_compiler::is_module_path(text) {
             Ok(ModulePath(text.to_owned()))
         } else {
             Err(format!("{text:?} is not a module's path, such as \"Main\" or \"Utils.Math\""))

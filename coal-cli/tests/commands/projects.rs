@@ -103,6 +103,22 @@ fn a_listed_module_that_is_missing_is_blamed_on_the_manifest() {
 }
 
 #[test]
+fn the_manifest_and_the_compiler_take_the_same_module_names() {
+    let good = ["Col·lecció", "Cafe\u{301}.Menu_2", "A‿b"].map(|name| (name, true));
+    let bad = ["A²", "Ⓐ", "_A", "Shop.stock", "Shop.", "A-B"].map(|name| (name, false));
+    for (name, is_good) in good.into_iter().chain(bad) {
+        let (folder, file) = (Folder::new(), format!("src/{}.coal", name.replace('.', "/")));
+        folder.write(&file, format!("module {name} {{ let n = 1 }}"));
+        assert_eq!(folder.run(&format!("coal check {file}")).status == Some(0), is_good, "{name}");
+        folder.write("coal.json", json!({"name": "app", "modules": [name]}).to_string());
+        match is_good {
+            true => folder.run("coal check").succeeds(),
+            false => folder.run("coal check").ends(1, &["is not a module's path"]),
+        };
+    }
+}
+
+#[test]
 fn a_manifest_may_have_a_mark_nulls_and_unknown_keys() {
     let manifest = "\u{feff}{\"name\": \"app\", \"modules\": [], \"version\": null,\r\n\
         \"dependencies\": null, \"c_sources\": [], \"licence\": \"MIT\"}\r\n";

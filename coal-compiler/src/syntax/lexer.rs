@@ -94,7 +94,7 @@ fn token<'a>(before: &str, input: &'a str) -> (&'a str, Kind) {
         '-' | '#' if is_foreign_comment(before, input) => {
             value(Kind::Invalid(Invalid::ForeignComment), rest_of_line).parse(input)
         }
-        _ if first == '_' || unicode_ident::is_xid_start(first) => word(input),
+        _ if starts_word(first) => word(input),
         _ => punctuation(input.as_bytes())
             .map(|(length, kind)| (&input[length..], kind))
             .ok_or(nom::Err::Error(())),
@@ -111,6 +111,16 @@ fn is_foreign_comment(before: &str, input: &str) -> bool {
     text.chars().next().is_none_or(|next| {
         next.is_whitespace() || next == '-' || next.is_alphabetic() && starts_line()
     })
+}
+
+/// Whether a text is the path of a module, such as `Shop.Stock`, and nothing more.
+pub fn is_module_path(text: &str) -> bool {
+    let is_name = |part: &str| part.starts_with(starts_word) && word(part) == Ok(("", Kind::Upper));
+    text.split('.').all(is_name)
+}
+
+fn starts_word(first: char) -> bool {
+    first == '_' || unicode_ident::is_xid_start(first)
 }
 
 fn word_tail(input: &str) -> Scan<'_, &str> {

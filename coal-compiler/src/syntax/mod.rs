@@ -17,6 +17,7 @@ mod tests;
 mod token;
 
 pub(crate) use doc_comment::doc_text;
+pub use lexer::is_module_path;
 pub(crate) use lexer::{Lexed, lex};
 pub(crate) use operator::{Associativity, BinaryOp, Precedence, PrefixOp};
 pub(crate) use symbol::Symbol;

@@ -4,8 +4,8 @@ use crate::diagnostic::phrase::LONGEST_LIST;
 use crate::diagnostic::{Diagnostic, Tag, phrase};
 use crate::loader::relative_path;
 use crate::source::Span;
-use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
+use crate::syntax::{Symbol, is_module_path};
 
 pub(crate) enum LoadProblem {
     /// The span is that of the import, if one asks for the module.
@@ -59,11 +59,7 @@ impl From<LoadProblem> for Diagnostic {
                 )
                 .with_label(span, "")
                 .with_help("rename or move the file: a module's path and its file's must match");
-                let is_path = |part: &str| {
-                    part.starts_with(char::is_uppercase)
-                        && part.chars().all(|c| c.is_alphanumeric() || c == '_')
-                };
-                match expected.as_str().split('.').all(is_path) {
+                match is_module_path(expected.as_str()) {
                     true => diagnostic.with_fix(
                         format!("or call the module `{expected}`"),
                         span,
