@@ -5,19 +5,22 @@
 //! manifest, so that even after a power cut nothing refers to what is not there.
 
 use std::collections::HashMap;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::PackageError;
+use super::address::same_repository;
+use super::copy::{InstalledCopy, Record};
 use super::resolve::{self, Choice};
-use super::staging::{Staging, remove_with_empty_parents};
-use super::{PackageError, installed_folder};
-use crate::error::{Error, Result};
+use super::source::{Home, Source};
+use super::staging::Staging;
+use super::undo::Undo;
+use crate::error::Result;
 use crate::project::{
-    Constraint, Dependency, Document, GitUrl, LOCK_FILE, Lock, MANIFEST_FILE, PackageName, Project,
+    Constraint, Dependency, Document, GitUrl, Lock, MANIFEST_FILE, PackageName, Project,
 };
-use crate::{files, terminal};
+use crate::terminal;
 
 /// Which versions an install prefers.
 #[derive(Clone, Copy)]
@@ -81,18 +84,20 @@ impl Installation {
 
     /// The name that the project already knows a repository by, or else the one it gives itself.
     fn name_for(&mut self, url: &GitUrl, constraint: &Constraint) -> Result<PackageName> {
-        let manifest = &self.project.manifest;
+        let Project { manifest, root } = &self.project;
         let known = manifest.dependencies().find(|(_, dependency)| {
-            matches!(dependency, Dependency::Git { url: known, .. } if known.same_repository(url))
+            matches!(dependency, Dependency::Git { url: known, .. } if same_repository(known, url, root))
         });
         if let Some((name, _)) = known {
             return Ok(name.clone());
         }
-        let releases = self.staging.releases_at(url)?;
+        let source = Source::new(url, &Home::default(), root);
+        let releases = self.staging.releases_at(&source)?;
         let newest = releases.iter().find(|release| constraint.allows(&release.version));
         let newest = newest
             .ok_or_else(|| resolve::no_version(&format!("{constraint} from {url}"), &releases))?;
-        let name = resolve::open_checkout(&self.staging.check_out(newest)?, newest)?.manifest.name;
+        let folder = self.staging.download(newest, &source)?;
+        let name = resolve::open_checkout(&folder, newest)?.manifest.name;
         if manifest.dependencies().any(|(known, _)| *known == name) {
             return Err(PackageError::NameTaken(name).into());
         }
@@ -106,19 +111,29 @@ impl Installation {
         let lock = Lock { packages: releases.collect() };
 
         let root = &self.project.root;
-        let mut undo = Undo { root, folders: Vec::new(), lock: None };
-        let mut news = Vec::new();
+        let (mut moves, mut news) = (Vec::new(), Vec::new());
         for (name, release) in &lock.packages {
-            let target = installed_folder(root, name, release);
+            let copy = InstalledCopy::of(root, name, release);
             let was_locked = self.old_lock.as_ref().and_then(|old| old.packages.get(name));
-            if !target.is_dir() {
-                undo.move_folder(&self.staging.check_out(release)?, target)?;
-            } else if was_locked == Some(release) {
-                continue;
+            let mut verb = (was_locked != Some(release)).then_some("Installed");
+            if let Some(folder) = self.staging.replacement(name, release) {
+                let (record, record_file) = (Record::of(folder)?, folder.with_extension("json"));
+                record.write(&record_file)?;
+                // A copy that lacked nothing but its record stays where it is.
+                if !Record::of(&copy.folder).is_ok_and(|old| old == record) {
+                    verb = Some(if copy.folder.exists() { "Mended" } else { "Installed" });
+                    moves.push((folder.to_owned(), copy.folder));
+                }
+                moves.push((record_file, copy.record));
             }
-            news.push(format!("{name} {}", release.version));
+            news.extend(verb.map(|verb| (verb, format!("{name} {}", release.version))));
         }
         self.staging.check_for_interruption()?;
+
+        let mut undo = Undo::new(root);
+        for (staged, target) in &moves {
+            undo.move_in(staged, target)?;
+        }
         if self.old_lock.as_ref() != Some(&lock) {
             undo.write_lock(&lock)?;
         }
@@ -127,8 +142,8 @@ impl Installation {
         }
         undo.forget();
 
-        for package in &news {
-            terminal::progress("Installed", package);
+        for (verb, package) in &news {
+            terminal::progress(verb, package);
         }
         if news.is_empty() {
             terminal::progress("Checked", "all dependencies are installed");
@@ -148,57 +163,6 @@ fn note_hidden_modules(project: &Project, choices: &[Choice]) {
             if owner != name {
                 terminal::note(format_args!("module {module} of {owner} hides that of {name}"));
             }
-        }
-    }
-}
-
-/// Changes to a project that are taken back when this is dropped.
-struct Undo<'a> {
-    root: &'a Path,
-    folders: Vec<PathBuf>,
-    lock: Option<OldLock>,
-}
-
-enum OldLock {
-    Missing,
-    Bytes(Vec<u8>),
-}
-
-impl Undo<'_> {
-    fn move_folder(&mut self, source: &Path, target: PathBuf) -> Result<()> {
-        let parent = target.parent().unwrap_or(self.root);
-        let moved = fs::create_dir_all(parent).and_then(|()| fs::rename(source, &target));
-        self.folders.push(target.clone());
-        moved.map_err(Error::io("create", target))
-    }
-
-    fn write_lock(&mut self, lock: &Lock) -> Result<()> {
-        let old = fs::read(self.root.join(LOCK_FILE)).map_or(OldLock::Missing, OldLock::Bytes);
-        lock.write(self.root)?;
-        self.lock = Some(old);
-        Ok(())
-    }
-
-    fn forget(mut self) {
-        self.folders.clear();
-        self.lock = None;
-    }
-}
-
-impl Drop for Undo<'_> {
-    fn drop(&mut self) {
-        let path = self.root.join(LOCK_FILE);
-        let restored = match &self.lock {
-            None => Ok(()),
-            Some(OldLock::Missing) => fs::remove_file(&path).map_err(Error::io("remove", &path)),
-            Some(OldLock::Bytes(bytes)) => files::write_file(&path, bytes),
-        };
-        if let Err(error) = restored {
-            // The new lock stays, and so must the packages that it names.
-            return terminal::error(error);
-        }
-        for folder in &self.folders {
-            remove_with_empty_parents(folder, self.root);
         }
     }
 }

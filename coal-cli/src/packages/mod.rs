@@ -1,27 +1,47 @@
 //! Dependencies: choosing their versions, fetching them, and finding them again.
 
+mod address;
+mod copy;
 mod git;
 mod install;
+mod requirement;
 mod resolve;
+mod source;
 mod staging;
+mod undo;
 
 use std::path::{Path, PathBuf};
 
+use copy::{Condition, InstalledCopy, Scope};
 pub(crate) use install::{Installation, Versions};
 use resolve::Catalog;
+use semver::Version;
+use source::Source;
 
 use crate::error::Result;
-use crate::project::{GitUrl, Lock, PackageName, Project, Release};
+use crate::project::{Commit, GitUrl, Lock, PackageName, Project, Release};
 use crate::terminal;
 
 /// The folder, in a project's root, of all that is downloaded.
 const STORE_FOLDER: &str = ".coal";
 const PACKAGES_FOLDER: &str = ".coal/packages";
+const RECORDS_FOLDER: &str = ".coal/records";
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum PackageError {
     #[error("package {0} is not installed as coal.json asks\nhelp: run `coal install`")]
     NotInstalled(PackageName),
+    #[error("the installed copy of package {0} is damaged\nhelp: run `coal install`")]
+    Damaged(PackageName),
+    #[error(
+        "could not check out version {version} of {url}: it no longer has the locked commit \
+         {commit}\nhelp: `coal install --update` locks the versions that its tags name"
+    )]
+    CommitGone { url: GitUrl, version: Version, commit: Commit },
+    #[error("{package} cannot be installed: its path {path:?} {problem}")]
+    BadPath { package: String, path: String, problem: &'static str },
+    #[error("{0} lies among the downloaded packages, which may not serve as repositories")]
+    InStore(GitUrl),
     #[error("git could not {task}{details}")]
     Git { task: String, details: String },
     #[error("{0} has no version tags\nhelp: a package's versions are its tags, such as v1.2.3")]
@@ -54,27 +74,24 @@ pub(crate) fn is_installed_file(path: &Path) -> bool {
     path.ancestors().any(|folder| folder.ends_with(PACKAGES_FOLDER))
 }
 
-/// Where a release lies once it is installed.
-fn installed_folder(root: &Path, name: &PackageName, release: &Release) -> PathBuf {
-    root.join(PACKAGES_FOLDER).join(&**name).join(&*release.commit)
-}
-
 /// The catalog that has only what is locked and on the disk.
 struct Installed<'a> {
     root: &'a Path,
 }
 
 impl Catalog for Installed<'_> {
-    fn releases(&mut self, name: &PackageName, _: &GitUrl) -> Result<Vec<Release>> {
+    fn releases(&mut self, name: &PackageName, _: &Source) -> Result<Vec<Release>> {
         Err(PackageError::NotInstalled(name.clone()).into())
     }
 
-    fn folder(&mut self, name: &PackageName, release: &Release) -> Result<PathBuf> {
-        let folder = installed_folder(self.root, name, release);
-        if folder.is_dir() {
-            Ok(folder)
-        } else {
-            Err(PackageError::NotInstalled(name.clone()).into())
+    fn folder(&mut self, name: &PackageName, release: &Release, _: &Source) -> Result<PathBuf> {
+        let copy = InstalledCopy::of(self.root, name, release);
+        match copy.condition(Scope::Sources) {
+            Condition::Sound | Condition::Unrecorded => Ok(copy.folder),
+            Condition::Missing => Err(PackageError::NotInstalled(name.clone()).into()),
+            Condition::Cluttered(_) | Condition::Damaged => {
+                Err(PackageError::Damaged(name.clone()).into())
+            }
         }
     }
 }

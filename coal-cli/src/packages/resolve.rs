@@ -12,21 +12,22 @@
 //! back to an older `left`, without trying each version of `other` on the way.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::PackageError;
+use super::requirement::{Requirement, Requirer, Wanted};
+use super::source::{Home, Source};
 use crate::error::{Error, Result};
 use crate::files::stays_inside;
-use crate::project::{Dependency, GitUrl, Lock, MANIFEST_FILE, PackageName, Project, Release};
-use crate::terminal;
+use crate::project::{Dependency, Lock, MANIFEST_FILE, PackageName, Project, Release};
 
 /// Where the versions of git packages come from.
 pub(super) trait Catalog {
     /// All versions of a package, newest first.
-    fn releases(&mut self, name: &PackageName, url: &GitUrl) -> Result<Vec<Release>>;
+    fn releases(&mut self, name: &PackageName, source: &Source) -> Result<Vec<Release>>;
     /// A folder with the files of one version.
-    fn folder(&mut self, name: &PackageName, release: &Release) -> Result<PathBuf>;
+    fn folder(&mut self, name: &PackageName, release: &Release, source: &Source)
+    -> Result<PathBuf>;
 }
 
 /// A package of the solution.
@@ -38,6 +39,7 @@ pub(super) struct Choice {
     /// The checkout that the package lies in and may not reach out of. The user's own folders
     /// have none.
     checkout: Option<PathBuf>,
+    home: Home,
 }
 
 pub(super) fn resolve(
@@ -45,52 +47,13 @@ pub(super) fn resolve(
     lock: &Lock,
     catalog: &mut dyn Catalog,
 ) -> Result<Vec<Choice>> {
-    let mut search = Search { lock, catalog, requirements: Vec::new(), choices: Vec::new() };
-    search.require(project, &Requirer { label: project.manifest.name.to_string(), choice: None });
+    let root = &project.root;
+    let mut search = Search { root, lock, catalog, requirements: Vec::new(), choices: Vec::new() };
+    let requirer = Requirer { label: project.manifest.name.to_string(), choice: None };
+    search.require(project, &Home::default(), &requirer);
     match search.meet_from(0)? {
         None => Ok(search.choices),
         Some(conflict) => Err(conflict.error.into()),
-    }
-}
-
-#[derive(Clone)]
-struct Requirer {
-    label: String,
-    /// Its index among the choices; `None` for the project itself.
-    choice: Option<usize>,
-}
-
-#[derive(Clone)]
-struct Requirement {
-    requirer: Requirer,
-    name: PackageName,
-    /// A path in it is absolute.
-    dependency: Dependency,
-}
-
-impl Requirement {
-    fn accepts_release(&self, release: &Release) -> bool {
-        matches!(&self.dependency, Dependency::Git { url, constraint }
-            if url.same_repository(&release.source) && constraint.allows(&release.version))
-    }
-
-    fn accepts(&self, choice: &Choice) -> bool {
-        match (&self.dependency, &choice.release) {
-            (Dependency::Path(path), None) => {
-                path.canonicalize().ok() == choice.package.root.canonicalize().ok()
-            }
-            (_, release) => release.as_ref().is_some_and(|release| self.accepts_release(release)),
-        }
-    }
-}
-
-impl fmt::Display for Requirement {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{} requires {}", self.requirer.label, self.name)?;
-        match &self.dependency {
-            Dependency::Git { url, constraint } => write!(formatter, " {constraint} from {url}"),
-            Dependency::Path(path) => write!(formatter, " at {}", terminal::path(path)),
-        }
     }
 }
 
@@ -110,6 +73,7 @@ impl Conflict {
 }
 
 struct Search<'a> {
+    root: &'a Path,
     lock: &'a Lock,
     catalog: &'a mut dyn Catalog,
     requirements: Vec<Requirement>,
@@ -117,14 +81,19 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn require(&mut self, package: &Project, requirer: &Requirer) {
+    fn require(&mut self, package: &Project, home: &Home, requirer: &Requirer) {
         for (name, dependency) in package.manifest.dependencies() {
-            let dependency = match dependency {
-                Dependency::Path(path) => Dependency::Path(package.root.join(path)),
-                git => git.clone(),
+            let wanted = match dependency {
+                Dependency::Path(path) => {
+                    Wanted::Folder { path: package.root.join(path), home: home.join(path) }
+                }
+                Dependency::Git { url, constraint } => Wanted::Git {
+                    source: Source::new(url, home, self.root),
+                    constraint: constraint.clone(),
+                },
             };
             let (requirer, name) = (requirer.clone(), name.clone());
-            self.requirements.push(Requirement { requirer, name, dependency });
+            self.requirements.push(Requirement { requirer, name, wanted });
         }
     }
 
@@ -132,7 +101,7 @@ impl Search<'_> {
     fn meet_from(&mut self, first: usize) -> Result<Option<Conflict>> {
         for (index, requirement) in self.requirements.iter().enumerate().skip(first) {
             match self.choices.iter().position(|choice| choice.name == requirement.name) {
-                Some(choice) if requirement.accepts(&self.choices[choice]) => {}
+                Some(choice) if requirement.accepts(&self.choices[choice], self.lock) => {}
                 Some(choice) => return Ok(Some(self.disagreement(index, choice))),
                 None => return self.choose(index),
             }
@@ -155,15 +124,15 @@ impl Search<'_> {
     fn choose(&mut self, index: usize) -> Result<Option<Conflict>> {
         let requirement = self.requirements[index].clone();
         let own = self.choices.len();
-        let conflict = match &requirement.dependency {
-            Dependency::Git { url, .. } => self.choose_release(index, &requirement, url)?,
-            Dependency::Path(path) => {
+        let conflict = match &requirement.wanted {
+            Wanted::Git { source, .. } => self.choose_release(index, &requirement, source)?,
+            Wanted::Folder { path, home } => {
                 let requirer = requirement.requirer.choice.map(|choice| &self.choices[choice]);
                 let checkout = requirer.and_then(|requirer| requirer.checkout.clone());
                 confine(&requirement.requirer.label, path, checkout.as_deref())?;
                 let package = Project::open(path.clone())?;
-                let name = requirement.name.clone();
-                self.attempt(index, Choice { name, release: None, package, checkout })?
+                let (name, home) = (requirement.name.clone(), home.clone());
+                self.attempt(index, Choice { name, release: None, package, checkout, home })?
             }
         };
         Ok(conflict.map(|mut conflict| {
@@ -179,22 +148,23 @@ impl Search<'_> {
         &mut self,
         index: usize,
         requirement: &Requirement,
-        url: &GitUrl,
+        source: &Source,
     ) -> Result<Option<Conflict>> {
         let name = &requirement.name;
         let own = self.choices.len();
         let mut failure: Option<Conflict> = None;
-        let locked = self.lock.packages.get(name).filter(|&it| requirement.accepts_release(it));
-        if let Some(release) = locked {
-            let choice = self.open(name, release)?;
+        let lock = self.lock;
+        let fits = |release: &&Release| requirement.accepts_release(release, lock);
+        if let Some(release) = lock.packages.get(name).filter(fits) {
+            let choice = self.open(name, release, source)?;
             match self.attempt(index, choice)? {
                 Some(conflict) if conflict.culprits.contains(&own) => failure = Some(conflict),
                 outcome => return Ok(outcome),
             }
         }
-        let releases = self.catalog.releases(name, url)?;
-        for release in releases.iter().filter(|release| requirement.accepts_release(release)) {
-            let choice = match self.open(name, release) {
+        let releases = self.catalog.releases(name, source)?;
+        for release in releases.iter().filter(fits) {
+            let choice = match self.open(name, release, source) {
                 // Tags from before a repository was a package should not hide the conflict.
                 Err(Error::Package(PackageError::NoManifest(_))) if failure.is_some() => continue,
                 choice => choice?,
@@ -212,14 +182,17 @@ impl Search<'_> {
         }))
     }
 
-    fn open(&mut self, name: &PackageName, release: &Release) -> Result<Choice> {
-        let folder = self.catalog.folder(name, release)?;
+    fn open(&mut self, name: &PackageName, release: &Release, source: &Source) -> Result<Choice> {
+        let folder = self.catalog.folder(name, release, source)?;
         let package = open_checkout(&folder, release)?;
         Ok(Choice {
             name: name.clone(),
             release: Some(release.clone()),
             package,
             checkout: Some(folder),
+            home: Home::in_repository(
+                source.reading_of(&release.source).unwrap_or(&release.source),
+            ),
         })
     }
 
@@ -233,7 +206,8 @@ impl Search<'_> {
             confine(&label, &folder, choice.checkout.as_deref())?;
         }
         let known = self.requirements.len();
-        self.require(&choice.package, &Requirer { label, choice: Some(self.choices.len()) });
+        let requirer = Requirer { label, choice: Some(self.choices.len()) };
+        self.require(&choice.package, &choice.home, &requirer);
         self.choices.push(choice);
         let conflict = self.meet_from(index + 1)?;
         if conflict.is_some() {

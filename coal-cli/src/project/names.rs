@@ -102,21 +102,6 @@ impl FromStr for GitUrl {
     }
 }
 
-impl GitUrl {
-    /// Whether both lead to one repository, be it one by HTTPS and the other by SSH.
-    pub(crate) fn same_repository(&self, other: &GitUrl) -> bool {
-        self.host_and_path() == other.host_and_path()
-    }
-
-    fn host_and_path(&self) -> String {
-        let rest = self.0.split_once("://").map_or(&**self, |(_scheme, rest)| rest);
-        let user = rest.split_once('@').filter(|(user, _)| !user.contains('/'));
-        let rest = user.map_or(rest, |(_user, rest)| rest).trim_end_matches('/');
-        let rest = rest.trim_start_matches("./");
-        rest.strip_suffix(".git").unwrap_or(rest).replacen(':', "/", 1)
-    }
-}
-
 /// The hash of a commit.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(try_from = "String")]
@@ -131,24 +116,5 @@ impl FromStr for Commit {
         } else {
             Err(format!("{text:?} is not the full hash of a commit"))
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn spellings_of_one_repository_agree() {
-        let url = |text: &str| text.parse::<GitUrl>().unwrap();
-        let https = url("https://example.com/ada/json");
-        for same in ["git@example.com:ada/json.git", "ssh://git@example.com/ada/json.git/"] {
-            assert!(https.same_repository(&url(same)), "{same}");
-        }
-        for other in ["https://example.org/ada/json", "https://example.org/x@example.com/ada/json"]
-        {
-            assert!(!https.same_repository(&url(other)), "{other}");
-        }
-        assert!(url("/srv/json").same_repository(&url("file:///srv/json")));
     }
 }

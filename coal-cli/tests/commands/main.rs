@@ -8,6 +8,7 @@ mod coalvm;
 mod documentation;
 mod editing;
 mod formatting;
+mod git;
 mod hints;
 mod packages;
 mod programs;

@@ -62,6 +62,24 @@ fn installed_packages_serve_as_they_are() {
 }
 
 #[test]
+fn an_install_keeps_them_with_or_without_their_repositories() {
+    for has_repositories in [true, false] {
+        let tree = Folder::new();
+        let project = project(&tree);
+        if !has_repositories {
+            tree.run("rm -rf greeting text").succeeds();
+        }
+        let before = project.snapshot();
+        project.run("coal install").ends(0, &["all dependencies are installed"]);
+        project.run("coal run").succeeds_quietly().prints("hello!\n");
+        assert_eq!(project.has(".coal/records"), has_repositories);
+        let mut after = project.snapshot();
+        after.retain(|path, _| !path.starts_with(project.path.join(".coal/records")));
+        assert!(after == before);
+    }
+}
+
+#[test]
 fn the_lock_installs_the_same_commits_and_neither_file_changes() {
     let tree = Folder::new();
     let project = project(&tree);
