@@ -16,8 +16,13 @@ mod testing;
 use std::process::ExitCode;
 
 use clap::Parser;
+use coal_vm::command::Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator::new();
 
 fn main() -> ExitCode {
+    coal_vm::command::survive_address_limit();
     coal_vm::command::survive_file_size_limit();
     let outcome = if standalone::carries_program() {
         standalone::run()

@@ -5,13 +5,11 @@ use std::io::{self, Write};
 
 use crate::api::{Ending, Engine, Options, Program, System};
 use crate::platform;
+pub use crate::platform::{Allocator, FAULT};
 use crate::vm::Vm;
 
 /// The exit status for a file that is not valid bytecode.
 pub const INVALID_BYTECODE: u8 = 65;
-
-/// The exit status for a run-time fault, which includes reaching a limit.
-pub const FAULT: u8 = 70;
 
 /// The exit status of a process that Ctrl-C has ended.
 const INTERRUPTED: u8 = 130;
@@ -74,9 +72,17 @@ impl RunFlags {
 }
 
 /// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the
-/// process without a word, and leave a temporary file behind.
+/// process without a word.
 pub fn survive_file_size_limit() {
     platform::ignore_file_size_signal();
+}
+
+/// Makes the process end with a message and the status [`FAULT`] if GMP is refused memory, as under
+/// `ulimit -v`, where it would abort. [`Allocator`] does the same for Rust.
+///
+/// Call it first thing in `main`: it sets GMP's memory functions for the whole process.
+pub fn survive_address_limit() {
+    platform::exit_when_memory_is_refused();
 }
 
 /// Reports an error on standard error, and gives `status` back.

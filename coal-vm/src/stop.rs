@@ -9,6 +9,8 @@ use crate::api::{Ending, Fault, FaultKind};
 #[repr(u64)]
 pub(crate) enum Stop {
     OutOfMemory = 1,
+    /// The run is within its own limit, but the process has no addresses left.
+    MemoryRefused,
     IntegerTooLarge,
     OutOfFuel,
     Interrupted,
@@ -29,6 +31,9 @@ impl Stop {
                 let message =
                     format!("out of memory: the program needs more than its limit of {limit}");
                 fault(FaultKind::OutOfMemory, message)
+            }
+            Self::MemoryRefused => {
+                fault(FaultKind::OutOfMemory, "out of memory: the system gives the process no more")
             }
             Self::IntegerTooLarge => fault(
                 FaultKind::OutOfMemory,

@@ -9,7 +9,13 @@ use std::process::ExitCode;
 use clap::Parser;
 use coal_bytecode::{DecodeError, decode};
 use coal_vm::Program;
-use coal_vm::command::{FAULT, INVALID_BYTECODE, RunFlags, fail, survive_file_size_limit};
+use coal_vm::command::{
+    Allocator, FAULT, INVALID_BYTECODE, RunFlags, fail, survive_address_limit,
+    survive_file_size_limit,
+};
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator::new();
 
 /// The exit status for a file that cannot be read.
 const UNREADABLE: u8 = 1;
@@ -38,6 +44,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    survive_address_limit();
     survive_file_size_limit();
     let arguments = Arguments::parse();
     ExitCode::from(match load(Path::new(&arguments.words[0])) {

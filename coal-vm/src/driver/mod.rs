@@ -28,11 +28,7 @@ use coal_bytecode::Verified;
 use crate::api::{Options, Outcome, Stats};
 use crate::interpreter::{self, Exit, Interpreter, Machine};
 use crate::machine::Outside;
-use crate::platform;
 use crate::stop::Stop;
-
-/// Without a limit of its own, a run may take one part in this many of the process's memory.
-const DEFAULT_BUDGET_DIVISOR: u64 = 2;
 
 /// Runs a program to its end.
 pub(crate) fn run<'a>(
@@ -40,15 +36,13 @@ pub(crate) fn run<'a>(
     options: &'a Options,
     outside: Outside<'a>,
 ) -> Outcome {
-    let budget =
-        options.max_memory.unwrap_or_else(|| platform::available_memory() / DEFAULT_BUDGET_DIVISOR);
-    match Machine::new(program, options, outside, Interpreter::new(program.module()), budget) {
+    match Machine::new(program, options, outside, Interpreter::new(program.module())) {
         Ok(mut machine) => {
             // SAFETY: the machine is new, and the verifier allows the entry point no parameters.
             let result = unsafe { drive(&mut machine, program.module().entry) };
             machine.outcome(result)
         }
-        Err(stop) => Outcome { ending: stop.ending(budget), stats: Stats::default() },
+        Err(ending) => Outcome { ending, stats: Stats::default() },
     }
 }
 

@@ -20,7 +20,10 @@
 
 use std::mem;
 
+use super::budget::COLLECTION_TABLES;
 use super::{Header, Heap, Roots, Scope, Share, WORD, slots};
+use crate::platform;
+use crate::stop::Stop;
 use crate::value::{Value, Word};
 
 const BITS: usize = u64::BITS as usize;
@@ -36,11 +39,17 @@ const MARK_STACK_IN_ROOM: Share = Share::one_in(2);
 const TOLERATED_GARBAGE: Share = Share::one_in(8);
 
 /// Unless `is_thorough`, a little garbage is left where it is.
-pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool) {
+pub(super) fn collect(
+    heap: &mut Heap,
+    roots: &mut impl Roots,
+    is_thorough: bool,
+) -> Result<(), Stop> {
     let words = (heap.old_top.get() - heap.old_start) / WORD;
+    if !platform::can_allocate(COLLECTION_TABLES.of(words * WORD)) {
+        return Err(Stop::MemoryRefused);
+    }
     let mut marks = Marks { start: heap.old_start, words, bits: vec![0; words / BITS + 1] };
-    let most = LEAST_MARK_STACK.of(words).max(MARK_STACK_IN_ROOM.of(heap.room() / WORD)) + 1;
-    let mut pending = MarkStack { values: Vec::new(), most, has_overflowed: false };
+    let mut pending = MarkStack::new(words, heap.room());
     // SAFETY: roots hold current values.
     visit_roots(heap, roots, &mut |root| unsafe { marks.mark_from(*root, &mut pending) });
     while mem::take(&mut pending.has_overflowed) {
@@ -54,7 +63,7 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool
     let plan = SlidePlan::new(marks);
     let garbage = words - plan.live_words;
     if garbage == 0 || (!is_thorough && garbage < TOLERATED_GARBAGE.of(words)) {
-        return;
+        return Ok(());
     }
     for slot in remembered {
         *slot = plan.destination(*slot as usize) as *mut Value;
@@ -64,6 +73,7 @@ pub(super) fn collect(heap: &mut Heap, roots: &mut impl Roots, is_thorough: bool
     // SAFETY: the marks are those of the old generation as it is.
     unsafe { plan.slide() };
     heap.old_top.set(heap.old_start + plan.live_words * WORD);
+    Ok(())
 }
 
 fn visit_roots(heap: &mut Heap, roots: &mut impl Roots, visit: &mut impl FnMut(&mut Value)) {
@@ -91,6 +101,17 @@ struct MarkStack {
 }
 
 impl MarkStack {
+    /// A stack for an old generation of so many words, with `room` bytes left within the limit.
+    fn new(words: usize, room: usize) -> Self {
+        let least = LEAST_MARK_STACK.of(words) + 1;
+        let (values, most) = match platform::address_limit() {
+            // Only this much is known to be there, and a vector that grew would overshoot it.
+            Some(_) => (Vec::with_capacity(least), least),
+            None => (Vec::new(), least.max(MARK_STACK_IN_ROOM.of(room / WORD))),
+        };
+        Self { values, most, has_overflowed: false }
+    }
+
     #[inline(always)]
     fn push(&mut self, value: Value) {
         if self.values.len() < self.most {

@@ -16,6 +16,7 @@
 #![allow(unsafe_code)]
 
 mod big;
+mod budget;
 pub(crate) mod header;
 mod major;
 mod minor;
@@ -27,17 +28,15 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
+use budget::Budget;
 pub(crate) use header::{Header, ObjectShape};
 pub(crate) use object::CELL_BYTES;
 pub(crate) use sizing::Share;
-use sizing::{
-    LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, SMALLEST_HALVED_BUDGET,
-    SURVIVOR_ALLOWANCE, USUAL_NURSERY,
-};
+use sizing::{LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, USUAL_NURSERY};
 pub(crate) use text::Text;
 
 use crate::api::Stats;
-use crate::platform::Region;
+use crate::platform::{self, Region};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -47,8 +46,8 @@ pub(crate) const WORD: usize = size_of::<Word>();
 /// After a collection, this many words fit in the nursery as one piece.
 pub(crate) const SMALL_WORDS: usize = 512;
 
-/// A budget beyond this is cut down, so that sums of sizes cannot overflow.
-const LARGEST_BUDGET: u64 = 1 << 42;
+/// An allocation outside the heap that is smaller than this fits in what is kept spare.
+const SMALL_ALLOCATION: usize = 32 << 10;
 
 /// Which generations a collection covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +86,7 @@ pub(crate) struct Heap {
     /// The objects that were made old since the last collection, and so may point to young ones.
     born_old: RefCell<Vec<Value>>,
     /// The memory limit.
-    budget: usize,
+    budget: Budget,
     /// The bytes outside the heap that count toward the limit.
     charged: usize,
     collects_always: bool,
@@ -105,18 +104,14 @@ impl Heap {
 
     /// An empty heap, in which objects are constants until [`Heap::freeze_constants`].
     ///
-    /// Where the system will not reserve addresses for all of `budget`, the budget shrinks.
-    pub(crate) fn new(budget: u64, functions: usize, collects_always: bool) -> Result<Self, Stop> {
-        let mut budget = budget.min(LARGEST_BUDGET) as usize;
-        let (region, largest_nursery) = loop {
-            let largest = sizing::largest_nursery(budget);
-            // A minor collection moves objects to the old generation before the budget is checked.
-            match Region::reserve(budget + largest + SURVIVOR_ALLOWANCE) {
-                Some(region) => break (region, largest),
-                None if budget > SMALLEST_HALVED_BUDGET => budget /= 2,
-                None => return Err(Stop::OutOfMemory),
-            }
-        };
+    /// Where the system will not reserve addresses for all of `max_memory`, the limit shrinks.
+    pub(crate) fn new(
+        max_memory: Option<u64>,
+        functions: usize,
+        collects_always: bool,
+    ) -> Result<Self, Stop> {
+        let (budget, region) = Budget::reserve(max_memory)?;
+        let largest_nursery = sizing::largest_nursery(budget.ceiling());
         let nursery_size = USUAL_NURSERY.min(largest_nursery);
         let survivor_capacity = nursery_size / NURSERY_PER_SURVIVOR_SPACE;
         let nursery_start = region.start() + 2 * survivor_capacity;
@@ -218,7 +213,17 @@ impl Heap {
 
     /// Fails unless `bytes` more would be within the limit.
     pub(crate) fn require(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes <= self.room() { Ok(()) } else { Err(Stop::OutOfMemory) }
+        let fits = bytes == 0 || self.budget.allows(self.used().saturating_add(bytes));
+        if fits { Ok(()) } else { Err(Stop::OutOfMemory) }
+    }
+
+    /// As [`Heap::require`], for bytes that Rust or GMP is about to allocate. The heap has reserved
+    /// no addresses for those, so the system must still have them.
+    #[inline]
+    pub(crate) fn require_outside(&self, bytes: usize) -> Result<(), Stop> {
+        self.require(bytes)?;
+        let is_there = bytes < SMALL_ALLOCATION || platform::can_allocate(bytes);
+        if is_there { Ok(()) } else { Err(Stop::MemoryRefused) }
     }
 
     /// Counts memory outside the heap toward the limit.
@@ -289,7 +294,7 @@ impl Heap {
         let needs_room = scope == Scope::Whole || self.is_nearly_full();
         let mut fits = true;
         if needs_room || self.old_top.get() > self.major_trigger {
-            self.collect_old(roots, needs_room || self.collects_always);
+            self.collect_old(roots, needs_room || self.collects_always)?;
             fits = self.room() > self.room_at(Pressure::Exhausted);
         }
         let pause = start.elapsed();
@@ -300,16 +305,17 @@ impl Heap {
 
     /// A thorough collection compacts however little garbage there is, and gives the freed pages
     /// back to the system.
-    fn collect_old(&mut self, roots: &mut impl Roots, is_thorough: bool) {
+    fn collect_old(&mut self, roots: &mut impl Roots, is_thorough: bool) -> Result<(), Stop> {
         let old_top = self.old_top.get();
         let is_thorough = is_thorough || self.room() < self.room_at(Pressure::HalfFull);
-        major::collect(self, roots, is_thorough);
+        major::collect(self, roots, is_thorough)?;
         self.stats.major_collections += 1;
         self.plan_major();
         // Pages below the trigger would soon be needed again.
         let kept = if is_thorough { self.old_top.get() } else { self.major_trigger };
         // SAFETY: all old objects now lie below `old_top`.
         unsafe { self.region.release(kept..old_top) };
+        Ok(())
     }
 
     fn open_nursery(&mut self) {
@@ -326,11 +332,11 @@ impl Heap {
 
     /// The bytes that are left within the limit.
     pub(crate) fn room(&self) -> usize {
-        self.budget.saturating_sub(self.used())
+        self.budget().saturating_sub(self.used())
     }
 
     pub(crate) fn budget(&self) -> usize {
-        self.budget
+        self.budget.bytes()
     }
 
     pub(crate) fn stats(&self) -> Stats {

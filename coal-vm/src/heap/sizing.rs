@@ -35,11 +35,6 @@ const NURSERY_IN_BUDGET: Share = Share::one_in(8);
 
 /// The nursery starts this many times as large as each of the two survivor spaces.
 pub(super) const NURSERY_PER_SURVIVOR_SPACE: usize = 4;
-/// Addresses that are reserved besides the budget and a nursery. They are ample for the survivor
-/// spaces, and for promoting what is in them.
-pub(super) const SURVIVOR_ALLOWANCE: usize = 4 * USUAL_NURSERY;
-/// Where the system refuses the addresses, a budget is halved only while it is larger than this.
-pub(super) const SMALLEST_HALVED_BUDGET: usize = 16 << 20;
 
 /// An object larger than this share of the nursery is made in the old generation.
 pub(super) const LARGEST_YOUNG_OBJECT: Share = Share::one_in(4);
@@ -77,6 +72,14 @@ pub(super) fn largest_nursery(budget: usize) -> usize {
     (NURSERY_IN_BUDGET.of(budget) / PAGE * PAGE).clamp(SMALLEST_NURSERY, LARGEST_NURSERY)
 }
 
+/// The addresses that a heap needs for a budget.
+pub(super) fn reservation(budget: usize) -> usize {
+    let nursery = largest_nursery(budget);
+    // A minor collection moves a nursery's objects to the old generation before the budget is
+    // checked. The last part is ample for the survivor spaces, and for promoting what is in them.
+    budget + nursery + 4 * nursery.min(USUAL_NURSERY)
+}
+
 impl Heap {
     /// The room at which a stage begins.
     pub(super) fn room_at(&self, pressure: Pressure) -> usize {
@@ -86,7 +89,7 @@ impl Heap {
             Pressure::Exhausted => Share::one_in(12),
             Pressure::NearlyFull => Share::one_in(16),
         };
-        share.of(self.budget)
+        share.of(self.budget())
     }
 
     /// Sets how far the old generation may grow before the next major collection.
@@ -122,7 +125,7 @@ impl Heap {
     /// The nursery has just been emptied.
     pub(super) unsafe fn resize_nursery(&mut self, survived: usize) {
         let size = self.nursery.len();
-        let largest = self.young_end - self.nursery.start;
+        let largest = largest_nursery(self.budget()).max(size);
         let usual_end = self.usual_nursery_end();
         let may_double = 2 * size <= MODEST_NURSERY.max(self.old_top.get() - self.old_start)
             && self.room() > self.room_at(Pressure::HalfFull);

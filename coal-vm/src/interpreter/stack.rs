@@ -17,7 +17,7 @@ use std::alloc::{self, Layout};
 
 use super::dispatch::{CodeUnit, Slot, read, units};
 use crate::heap::Scope;
-use crate::platform::release_pages;
+use crate::platform::{can_allocate, handling_refusal, release_pages};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
 
@@ -184,10 +184,15 @@ impl Stack {
         let (height, words) = (self.height(), self.words + words);
         if words > self.capacity {
             let bytes = words * size_of::<Word>();
+            if !can_allocate(bytes - self.layout().size()) {
+                return Err(Stop::MemoryRefused);
+            }
             // SAFETY: `base` has this layout. The memory limit keeps the size far from overflow.
-            let base = unsafe { alloc::realloc(self.base.cast(), self.layout(), bytes) };
+            let base = handling_refusal(|| unsafe {
+                alloc::realloc(self.base.cast(), self.layout(), bytes)
+            });
             if base.is_null() {
-                return Err(Stop::OutOfMemory);
+                return Err(Stop::MemoryRefused);
             }
             (self.base, self.capacity) = (base.cast(), words);
             self.fp = self.base.wrapping_add(height);

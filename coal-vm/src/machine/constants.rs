@@ -33,7 +33,7 @@ unsafe fn value(heap: &Heap, constant: &Constant, earlier: &[Value]) -> Result<V
         Constant::F32(bits) => Ok(Value::atom(*bits as i32)),
         Constant::F64(bits) => heap.box_f64(f64::from_bits(*bits)),
         Constant::Big { negative, magnitude } => {
-            heap.require(magnitude.len())?;
+            heap.require_outside(magnitude.len())?;
             let magnitude = Integer::from_digits(magnitude, Order::Lsf);
             heap.box_big(&if *negative { -magnitude } else { magnitude })
         }

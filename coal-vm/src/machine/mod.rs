@@ -48,17 +48,19 @@ pub(crate) struct Machine<'a, I> {
 }
 
 impl<'a, I: Frames> Machine<'a, I> {
-    /// A machine whose heap and stacks may take `budget` bytes.
+    /// A machine that is ready to run, or else how the run ends before it starts.
     pub(crate) fn new(
         program: &'a Verified,
         options: &'a Options,
         outside: Outside<'a>,
         interpreter: I,
-        budget: u64,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Ending> {
         let module = program.module();
-        let mut heap = Heap::new(budget, module.functions.len(), options.collect_always)?;
-        let constants = constants::build(&heap, program)?;
+        let mut heap =
+            Heap::new(options.max_memory, module.functions.len(), options.collect_always)
+                .map_err(|stop| stop.ending(options.max_memory.unwrap_or_default()))?;
+        let constants =
+            constants::build(&heap, program).map_err(|stop| stop.ending(heap.budget() as u64))?;
         heap.freeze_constants();
         Ok(Self {
             heap,
@@ -83,9 +85,9 @@ impl<'a, I: Frames> Machine<'a, I> {
     }
 
     fn ending(&mut self, result: Result<(), Stop>) -> Ending {
-        let budget = self.heap.budget() as u64;
-        let stopped =
-            |stop: Stop| self.outside.ending.take().unwrap_or_else(|| stop.ending(budget));
+        let stopped = |stop: Stop| {
+            self.outside.ending.take().unwrap_or_else(|| stop.ending(self.heap.budget() as u64))
+        };
         let ending = result.map_or_else(stopped, |()| Ending::Finished);
         match (ending, self.outside.world.flush()) {
             (Ending::Fault(mut fault), _) => {

@@ -3,18 +3,23 @@
 #![allow(unsafe_code)]
 
 use super::x64::{DISPLACEMENT, displacement};
-use crate::platform::{Access, Region};
+use crate::heap::Share;
+use crate::platform::{self, Access, PAGE, Region};
 use crate::stop::Stop;
 
 /// Small enough that a 32-bit displacement reaches from anywhere to anywhere.
-const CAPACITY: usize = 256 << 20;
+const LARGEST_CAPACITY: usize = 256 << 20;
 
-/// Functions are compiled only up to here. The rest is kept for stubs, adapters and routines.
-const CAPACITY_FOR_FUNCTIONS: usize = CAPACITY / 2;
+/// Code reserves no more than this share of a limit on the process's addresses.
+const CAPACITY_IN_ADDRESSES: Share = Share::one_in(32);
+
+/// Functions are compiled only into this share. The rest is kept for stubs, adapters and routines.
+const CAPACITY_FOR_FUNCTIONS: Share = Share::one_in(2);
 
 /// Code is added and patched in batches, each of which takes effect at [`CodeMemory::commit`].
 pub(super) struct CodeMemory {
     region: Region,
+    capacity: usize,
     /// The address after the committed code.
     end: usize,
     added: Vec<u8>,
@@ -24,13 +29,15 @@ pub(super) struct CodeMemory {
 
 impl CodeMemory {
     pub(super) fn new() -> Option<Self> {
-        let region = Region::reserve(CAPACITY)?;
-        Some(Self { end: region.start(), region, added: Vec::new(), patches: Vec::new() })
+        let addresses = platform::address_limit().map_or(usize::MAX, |limit| limit as usize);
+        let capacity = CAPACITY_IN_ADDRESSES.of(addresses).min(LARGEST_CAPACITY) / PAGE * PAGE;
+        let region = Region::reserve(capacity)?;
+        Some(Self { end: region.start(), region, capacity, added: Vec::new(), patches: Vec::new() })
     }
 
     /// Whether what remains should be kept for the stubs that running code cannot do without.
     pub(super) fn is_short(&self) -> bool {
-        self.end - self.region.start() > CAPACITY_FOR_FUNCTIONS
+        self.end - self.region.start() > CAPACITY_FOR_FUNCTIONS.of(self.capacity)
     }
 
     /// Adds code, and gives its address.
@@ -51,7 +58,7 @@ impl CodeMemory {
     pub(super) fn commit(&mut self) -> Result<(), Stop> {
         let end = self.end + self.added.len();
         let start = self.patches.iter().map(|patch| patch.0).fold(self.end, usize::min);
-        if end - self.region.start() > CAPACITY {
+        if end - self.region.start() > self.capacity {
             return Err(Stop::OutOfMemory);
         }
         assert!(start >= self.region.start(), "patches are within the code");

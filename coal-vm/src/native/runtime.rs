@@ -22,10 +22,19 @@ use super::transfer::{Words, read, write};
 use super::translate::Environment;
 use super::x64::Register;
 use crate::api::Stats;
-use crate::heap::{Header, Heap, Scope};
+use crate::heap::{Header, Heap, Scope, Share};
+use crate::platform::can_allocate;
 use crate::primitive::Context;
 use crate::stop::Stop;
 use crate::value::{Value, Word};
+
+/// Under a limit on addresses, the tier starts only if GMP and the interpreter's stack can still
+/// have the whole budget, less this share of it. Their data is in the heap, and needs some too.
+const LOST_TO_THE_TIER: Share = Share::one_in(3);
+
+/// A generous guess at what Cranelift allocates for a unit: so much, and more for each instruction.
+const COMPILER_BYTES: usize = 2 << 20;
+const COMPILER_BYTES_PER_INSTRUCTION: usize = 4 << 10;
 
 /// Except between [`Runtime::enter`] and [`Runtime::run`], every activation on the stack is
 /// suspended at a request, and so its frames can be walked.
@@ -57,11 +66,11 @@ pub(crate) struct Subject<'m, 'a> {
 }
 
 impl<'a> Runtime<'a> {
-    /// Fails where the system refuses the memory.
+    /// Fails where the system refuses the memory, or would have too little left for the program.
     pub(super) fn new(module: &Module, heap: &Heap, verify_machine_code: bool) -> Option<Self> {
         let widest = module.functions.iter().map(|function| function.params.len()).max()?;
         let shared = Rc::<Shared>::default();
-        Some(Self {
+        let runtime = Self {
             linker: Linker::new(&shared, module.functions.len())?,
             stack: Stack::new(heap.budget(), heap.young_end())?,
             compiler: Compiler::new(verify_machine_code)?,
@@ -70,7 +79,9 @@ impl<'a> Runtime<'a> {
             units: HashMap::new(),
             compile_time: Duration::ZERO,
             shared,
-        })
+        };
+        let left_over = heap.budget() - LOST_TO_THE_TIER.of(heap.budget());
+        can_allocate(left_over + COMPILER_BYTES).then_some(runtime)
     }
 
     /// Notes that a unit is hot, and tells whether that is the first time.
@@ -99,7 +110,11 @@ impl<'a> Runtime<'a> {
         let (shared, buffer, adapters) = (&*self.shared, &*self.buffer, &*self.linker.adapters);
         let environment =
             Environment { module, heap, constants, shared, buffer, adapters, is_metered };
-        let is_affordable = unit.function().is_none() || !self.linker.is_short_of_memory();
+        let is_affordable = unit.function().is_none_or(|function| {
+            let size = module.functions[function as usize].code.len();
+            !self.linker.is_short_of_memory()
+                && can_allocate(COMPILER_BYTES + size * COMPILER_BYTES_PER_INSTRUCTION)
+        });
         let compiled =
             match is_affordable.then(|| self.compiler.compile(environment, unit)).flatten() {
                 Some((code, interface)) => {

@@ -3,10 +3,15 @@
 
 #![allow(unsafe_code)]
 
+mod allocator;
 mod available;
+mod cgroup;
 mod region;
 
-pub(crate) use available::available_memory;
+pub use allocator::{Allocator, FAULT};
+pub(crate) use allocator::{exit_when_memory_is_refused, handling_refusal};
+pub(crate) use available::{address_limit, can_allocate, physical_memory};
+pub(crate) use cgroup::container_memory;
 #[cfg(native_tier)]
 pub(crate) use region::Access;
 pub(crate) use region::{PAGE, Region, release_pages};

@@ -1,15 +1,17 @@
 //! Arithmetic on integers of any size.
 //!
 //! GMP aborts the process when it cannot get memory, so each operation first works out how large
-//! its result can be, and goes ahead only if that and GMP's working space fit the limit.
+//! its result can be, and goes ahead only if that and GMP's working space fit the limit,
+//! and the system has them to give.
 
 use std::cmp::Ordering;
 
 use coal_bytecode::Primitive;
-use rug::ops::Pow;
+use rug::ops::{NegAssign, Pow};
 use rug::{Assign, Integer};
 
 use super::Context;
+use super::big_cost::{Cost, POWER_ROUNDING};
 use crate::heap::WORD;
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_f32};
@@ -25,22 +27,6 @@ const MOST_FINITE_LIMBS: usize = 17;
 
 /// The bits in a decimal digit as a fraction, rounded up from 3.32.
 const BITS_PER_DIGIT: (u64, u64) = (10, 3);
-
-/// An operation needs this many times the size of its result: the scratch integer, and its copy in
-/// the heap.
-const PLAIN_SPACE: usize = 2;
-
-/// Multiplying by Fourier transform needs this many times the size of the product.
-const PRODUCT_SPACE: usize = 6;
-
-/// How an operation's time and space grow with the size of its result.
-#[derive(Clone, Copy)]
-enum Cost {
-    /// Like a sum.
-    Linear,
-    /// Like a product whose smaller factor has this many bits.
-    Product(u64),
-}
 
 fn bits(integer: &Integer) -> u64 {
     integer.as_limbs().len() as u64 * u64::from(Word::BITS)
@@ -62,8 +48,12 @@ impl Context<'_, '_> {
             P::PowBig => return self.power(x, y),
             P::DivBig if *y == 0 => return Ok(b),
             P::RemBig if *y == 0 => return Ok(a),
-            P::MulBig => self.admit(larger + smaller, Cost::Product(smaller))?,
-            P::DivBig | P::RemBig | P::GcdBig => self.admit(larger, Cost::Product(smaller))?,
+            P::MulBig => self.admit(larger + smaller, Cost::Product { smaller })?,
+            P::DivBig | P::RemBig => self.admit(larger, Cost::Division { smaller })?,
+            P::GcdBig => self.admit(larger, Cost::Gcd { smaller })?,
+            P::AndBig | P::OrBig | P::XorBig if *x < 0 || *y < 0 => {
+                self.admit(larger + 1, Cost::SignedLogic)?;
+            }
             _ => self.admit(larger + 1, Cost::Linear)?,
         }
         let result = &mut *self.scratch;
@@ -95,7 +85,8 @@ impl Context<'_, '_> {
         let (fraction, scale) = base.to_f64_exp();
         let bits_each = (f64::from(scale) + fraction.abs().log2()).max(0.0);
         let size = (bits_each * f64::from(exponent)) as u64;
-        self.admit(size.saturating_add(2), Cost::Product(size / 2))?;
+        let cost = if base.as_abs().is_power_of_two() { Cost::PowerOfTwo } else { Cost::Power };
+        self.admit(size.saturating_add(POWER_ROUNDING), cost)?;
         self.scratch.assign(base.pow(exponent));
         self.take_scratch()
     }
@@ -153,7 +144,7 @@ impl Context<'_, '_> {
             return super::format::integer(self.heap, number);
         }
         let integer = &*self.heap.big(value)?;
-        self.admit(bits(integer), Cost::Product(bits(integer)))?;
+        self.admit(bits(integer), Cost::Printing)?;
         self.heap.string(&integer.to_string_radix(10))
     }
 
@@ -168,10 +159,14 @@ impl Context<'_, '_> {
             return self.big_from_i64(number).map(Some);
         }
         let (numerator, denominator) = BITS_PER_DIGIT;
-        let size = digits.trim_start_matches('0').len() as u64 * numerator / denominator + 1;
-        self.admit(size, Cost::Product(size))?;
-        let Ok(parsed) = Integer::parse(&*text) else { return Ok(None) };
+        // Parsing copies all that it is given, so it is given no zeros in front.
+        let digits = digits.trim_start_matches('0');
+        self.admit(digits.len() as u64 * numerator / denominator + 1, Cost::Parsing)?;
+        let Ok(parsed) = Integer::parse(digits) else { return Ok(None) };
         self.scratch.assign(parsed);
+        if text.starts_with('-') {
+            self.scratch.neg_assign();
+        }
         self.take_scratch().map(Some)
     }
 
@@ -180,17 +175,8 @@ impl Context<'_, '_> {
         if bits > MOST_BITS {
             return Err(Stop::IntegerTooLarge);
         }
-        let bytes = (bits / 8) as usize;
-        let (space, time) = match cost {
-            Cost::Linear => (PLAIN_SPACE, 1),
-            // The time for each byte grows with the square of the logarithm of the smaller factor.
-            Cost::Product(smaller) => {
-                let depth = (smaller / u64::from(Word::BITS)).max(1).ilog2() as usize;
-                (if depth == 0 { PLAIN_SPACE } else { PRODUCT_SPACE }, (1 + depth).pow(2))
-            }
-        };
-        self.heap.require(bytes * space)?;
-        self.fuel.spend(bytes * time)
+        self.heap.require_outside(cost.space(bits))?;
+        self.fuel.spend(cost.work(bits))
     }
 
     fn take_scratch(&mut self) -> Result<Value, Stop> {

@@ -2,6 +2,7 @@
 //! Those that touch the world are in `machine/outside`.
 
 pub(crate) mod big;
+mod big_cost;
 mod format;
 pub(crate) mod number;
 pub(crate) mod rope;

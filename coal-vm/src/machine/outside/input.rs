@@ -102,7 +102,7 @@ fn lossy_text(machine: &mut Machine<impl Frames>, bytes: Vec<u8>) -> Result<Stri
         let bytes = error.as_bytes();
         let size = |chunk: std::str::Utf8Chunk| chunk.valid().len() + '\u{fffd}'.len_utf8();
         let size: usize = bytes.utf8_chunks().map(size).sum();
-        machine.with_memory(|machine| machine.heap.require(COPIES * size))?;
+        machine.with_memory(|machine| machine.heap.require_outside(COPIES * size))?;
         Ok(String::from_utf8_lossy(bytes).into_owned())
     })
 }
