@@ -7,6 +7,7 @@ mod format;
 pub(crate) mod number;
 pub(crate) mod rope;
 mod routine;
+mod search;
 pub(crate) mod string;
 
 use coal_bytecode::Primitive;

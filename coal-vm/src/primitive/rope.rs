@@ -12,23 +12,31 @@
 //! is extended with other text than was cut off. So `u` is a *rope*: a node that holds its two
 //! halves, `s` and `"y"`, with their total size and length. A half may be a rope too.
 //!
-//! Slices and single characters are taken from the halves, a few levels deep. Any other use
-//! *flattens* the rope: its bytes are copied to one buffer, and the node becomes a view of that.
+//! A primitive that needs all of a string *flattens* a rope: its bytes are copied to one buffer,
+//! and the node becomes a view of that. The others walk down the tree. Walking is slower than
+//! reading contiguous bytes, so each step adds to the rope's *wear*, and a rope is also flattened
+//! once walking it has cost as much as flattening it would. The steps have paid for that in
+//! advance, so it takes no further fuel.
 
 use std::ops::Range;
 
 use super::Context;
 use crate::fuel::Fuel;
 use crate::heap::Heap;
-use crate::heap::text::LONGEST_COPIED_SUM;
+use crate::heap::text::rope::{End, Passed};
+use crate::heap::text::{LONGEST_COPIED_BASE, LONGEST_COPIED_SUM};
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_i32};
 
-/// How many levels of a rope are looked through.
-const DEEPEST: u32 = 4;
+/// About as many bytes can be copied in the time of one step down a rope.
+const WEAR_PER_STEP: usize = 16;
 
-/// Two strings of up to this many bytes each are short enough to be appended by copying.
-const LONGEST_MERGED_END: usize = LONGEST_COPIED_SUM / 2;
+/// A higher rope is flattened, so that a walk is short whatever has become of the tree's balance.
+/// No balanced rope that fits in memory is this high.
+const GREATEST_HEIGHT: usize = 64;
+
+/// Where two strings meet, a leaf of up to this many bytes is merged with its neighbour.
+const LONGEST_MERGED_LEAF: usize = LONGEST_COPIED_SUM / 2;
 
 /// Makes a value contiguous if it is a rope.
 #[cold]
@@ -41,6 +49,33 @@ pub(crate) fn flatten(heap: &Heap, fuel: &mut Fuel, value: Value) -> Result<(), 
 }
 
 impl Context<'_, '_> {
+    /// Pays for some steps down a rope, and flattens it if it is worn out.
+    pub(super) fn wear(&mut self, string: Value, steps: usize) -> Result<(), Stop> {
+        self.fuel.spend(steps * WEAR_PER_STEP)?;
+        let wear = self.heap.wear(string) + steps * WEAR_PER_STEP;
+        // Without the memory to flatten it, the rope serves for as long again.
+        let is_worn = wear > self.heap.extent(string)?.size;
+        if is_worn && self.heap.flatten(string).is_ok() {
+            return Ok(());
+        }
+        self.heap.set_wear(string, if is_worn { 0 } else { wear });
+        Ok(())
+    }
+
+    /// Finishes a string that was made from most of another, `source`. It takes over that one's
+    /// wear, since a loop that makes a new rope in each round would otherwise never wear one out.
+    fn succeed(&mut self, source: Value, result: Value) -> Result<Value, Stop> {
+        let heap = self.heap;
+        if heap.height(result) > GREATEST_HEIGHT {
+            flatten(heap, self.fuel, result)?;
+        }
+        let wear = heap.wear(source);
+        heap.set_wear(source, 0);
+        heap.set_wear(result, heap.wear(result) + wear);
+        self.wear(result, heap.height(result))?;
+        Ok(result)
+    }
+
     pub(super) fn append(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
         let (Ok(left), Ok(right)) = (self.heap.text(a), self.heap.text(b)) else {
             return self.append_ropes(a, b);
@@ -48,84 +83,163 @@ impl Context<'_, '_> {
         if left.is_empty() || right.is_empty() {
             return Ok(if left.is_empty() { b } else { a });
         }
-        let (result, work) = self.heap.append(left, right)?;
+        let (result, work) = self.heap.append(left, right, LONGEST_COPIED_BASE)?;
         self.fuel.spend(work)?;
-        result.map_or_else(|| self.heap.rope(a, b), Ok)
+        result.map_or_else(|| self.heap.link(a, b), Ok)
     }
 
-    /// Short strings at a rope's ends are merged, so that it is not mostly nodes.
     #[cold]
     fn append_ropes(&mut self, a: Value, b: Value) -> Result<Value, Stop> {
-        let heap = self.heap;
-        let is_short = |part| heap.text(part).is_ok_and(|text| text.len() <= LONGEST_MERGED_END);
-        match (heap.halves(a), heap.halves(b), heap.extent(a)?.size, heap.extent(b)?.size) {
-            (.., 0) => Ok(a),
-            (.., 0, _) => Ok(b),
-            (Some([body, end]), ..) if is_short(end) && is_short(b) => {
-                heap.rope(body, self.append(end, b)?)
-            }
-            (_, Some([start, body]), ..) if is_short(a) && is_short(start) => {
-                heap.rope(self.append(a, start)?, body)
-            }
-            _ => heap.rope(a, b),
+        let (left, right) = (self.heap.extent(a)?.size, self.heap.extent(b)?.size);
+        if left == 0 || right == 0 {
+            return Ok(if left == 0 { b } else { a });
         }
+        let result = self.merge(a, b)?.map_or_else(|| self.heap.link(a, b), Ok)?;
+        self.succeed(if left >= right { a } else { b }, result)
+    }
+
+    /// Two strings as one, if the leaves where they meet can become one leaf. This keeps a rope
+    /// from being mostly nodes.
+    fn merge(&mut self, a: Value, b: Value) -> Result<Option<Value>, Stop> {
+        let heap = self.heap;
+        let (mut before, mut after) = (Passed::new(), Passed::new());
+        let last = heap.text(self.leaf_at(End::Back, a, &mut before))?;
+        let first = heap.text(self.leaf_at(End::Front, b, &mut after))?;
+        if last.len().min(first.len()) > LONGEST_MERGED_LEAF {
+            return Ok(None);
+        }
+        let (leaf, work) = heap.append(last, first, 0)?;
+        self.fuel.spend(work)?;
+        let Some(leaf) = leaf else { return Ok(None) };
+        // The new leaf replaces one of the two, which leaves that tree's shape as it is.
+        let (end, own) =
+            if before.is_empty() { (End::Front, &after) } else { (End::Back, &before) };
+        let merged = own.iter().try_rfold(leaf, |near, &far| heap.rope(end, far, near))?;
+        match after.pop().filter(|_| end == End::Back) {
+            Some(next) => heap.link(merged, self.extended(End::Back, next, &after)?).map(Some),
+            None => Ok(Some(merged)),
+        }
+    }
+
+    /// The leaf at an end of a string. The rest of the string goes to `passed`.
+    fn leaf_at(&self, end: End, mut string: Value, passed: &mut Passed) -> Value {
+        while let Some([far, near]) = self.heap.halves_toward(end, string) {
+            passed.push(far);
+            string = near;
+        }
+        string
+    }
+
+    /// A string with others added at one end, the last of them first.
+    fn extended(&self, end: End, string: Value, others: &[Value]) -> Result<Value, Stop> {
+        others.iter().try_rfold(string, |string, &other| {
+            let [left, right] = end.turn([string, other]);
+            self.heap.link(left, right)
+        })
     }
 
     pub(super) fn slice(&mut self, string: Value, range: Range<usize>) -> Result<Value, Stop> {
-        self.slice_within(string, range, DEEPEST)
-    }
-
-    fn slice_within(
-        &mut self,
-        string: Value,
-        range: Range<usize>,
-        depth: u32,
-    ) -> Result<Value, Stop> {
         if range == (0..self.heap.extent(string)?.size) {
             return Ok(string);
         }
-        let Some([left, right]) = self.heap.halves(string).filter(|_| depth > 0) else {
-            let (result, work) = self.heap.slice(self.text(string)?, range)?;
-            self.fuel.spend(work)?;
-            return Ok(result);
-        };
-        let (Range { start, end }, middle) = (range, self.heap.extent(left)?.size);
-        if end <= middle {
-            return self.slice_within(left, start..end, depth - 1);
-        }
-        let back =
-            self.slice_within(right, start.saturating_sub(middle)..end - middle, depth - 1)?;
-        if start >= middle {
-            return Ok(back);
-        }
-        let front = self.slice_within(left, start..middle, depth - 1)?;
-        self.append(front, back)
+        let Ok(text) = self.heap.text(string) else { return self.slice_rope(string, range) };
+        let (result, work) = self.heap.slice(text, range)?;
+        self.fuel.spend(work)?;
+        Ok(result)
     }
 
-    pub(super) fn char_at(&mut self, mut string: Value, mut offset: usize) -> Result<Word, Stop> {
-        for _ in 0..DEEPEST {
-            let Some([left, right]) = self.heap.halves(string) else { break };
-            (string, offset) = match offset.checked_sub(self.heap.extent(left)?.size) {
+    #[cold]
+    fn slice_rope(&mut self, rope: Value, range: Range<usize>) -> Result<Value, Stop> {
+        let size = self.heap.extent(rope)?.size;
+        if range.start > range.end || range.end > size {
+            return Err(Stop::OutOfRange);
+        }
+        // Go down to the smallest part that holds the whole range.
+        let (mut part, Range { mut start, mut end }, mut steps) = (rope, range.clone(), 0);
+        let result = loop {
+            let Some([left, right]) = self.heap.halves(part) else {
+                break self.slice(part, start..end)?;
+            };
+            let middle = self.heap.extent(left)?.size;
+            steps += 1;
+            if end <= middle {
+                part = left;
+            } else if start >= middle {
+                (part, start, end) = (right, start - middle, end - middle);
+            } else {
+                let front = self.piece_at(End::Back, left, middle - start)?;
+                let back = self.piece_at(End::Front, right, end - middle)?;
+                let is_short = range.len() <= LONGEST_COPIED_SUM;
+                break if is_short {
+                    self.append(front, back)
+                } else {
+                    self.heap.link(front, back)
+                }?;
+            }
+        };
+        if range.len() > size / 2 {
+            return self.succeed(rope, result);
+        }
+        self.wear(rope, steps)?;
+        Ok(result)
+    }
+
+    /// The `size` bytes at an end of a string, which has them. There is at least one.
+    fn piece_at(&mut self, end: End, mut string: Value, mut size: usize) -> Result<Value, Stop> {
+        let (heap, mut whole_halves) = (self.heap, Passed::new());
+        while size < heap.extent(string)?.size
+            && let Some([far, near]) = heap.halves_toward(end, string)
+        {
+            let near_size = heap.extent(near)?.size;
+            if size <= near_size {
+                string = near;
+            } else {
+                whole_halves.push(near);
+                (string, size) = (far, size - near_size);
+            }
+        }
+        let all = heap.extent(string)?.size;
+        let cut = self.slice(string, if end == End::Back { all - size..all } else { 0..size })?;
+        self.extended(end, cut, &whole_halves)
+    }
+
+    pub(super) fn char_at(&mut self, string: Value, mut offset: usize) -> Result<Word, Stop> {
+        let (mut leaf, mut steps) = (string, 0);
+        while let Some([left, right]) = self.heap.halves(leaf) {
+            steps += 1;
+            (leaf, offset) = match offset.checked_sub(self.heap.extent(left)?.size) {
                 Some(beyond) => (right, beyond),
                 None => (left, offset),
             };
         }
-        let first = self.text(string)?.get(offset..).and_then(|rest| rest.chars().next());
-        first.map(|c| from_i32(c as i32)).ok_or(Stop::OutOfRange)
+        let first = self.heap.text(leaf)?.get(offset..).and_then(|rest| rest.chars().next());
+        let first = first.ok_or(Stop::OutOfRange)?;
+        if steps > 0 {
+            self.wear(string, steps)?;
+        }
+        Ok(from_i32(first as i32))
     }
 
     /// The offset after `count` characters.
-    pub(super) fn offset(&mut self, mut string: Value, count: i64) -> Result<Word, Stop> {
-        let (mut count, mut skipped) = (count.max(0) as usize, 0);
-        for _ in 0..DEEPEST {
-            let Some([left, right]) = self.heap.halves(string) else { break };
+    pub(super) fn offset(&mut self, string: Value, count: i64) -> Result<Word, Stop> {
+        let whole = self.heap.extent(string)?;
+        let mut count = (count.max(0) as usize).min(whole.length);
+        if whole.length == whole.size {
+            return Ok(count as Word);
+        }
+        let (mut leaf, mut skipped, mut steps) = (string, 0, 0);
+        while let Some([left, right]) = self.heap.halves(leaf) {
             let first = self.heap.extent(left)?;
-            (string, count, skipped) = match count.checked_sub(first.length) {
+            steps += 1;
+            (leaf, count, skipped) = match count.checked_sub(first.length) {
                 Some(beyond) => (right, beyond, skipped + first.size),
                 None => (left, count, skipped),
             };
         }
-        let text = self.text(string)?;
-        Ok((skipped + self.offset_in(text, count)?) as Word)
+        let offset = skipped + self.offset_in(self.heap.text(leaf)?, count)?;
+        if steps > 0 {
+            self.wear(string, steps)?;
+        }
+        Ok(offset as Word)
     }
 }

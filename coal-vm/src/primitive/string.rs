@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::rope::flatten;
 use super::{Context, character};
-use crate::heap::text::{PIECE, shared_pieces};
+use crate::heap::text::{BLOCK, PIECE, shared_pieces};
 use crate::heap::{CELL_BYTES, Text};
 use crate::stop::Stop;
 use crate::value::{Value, Word};
@@ -16,6 +16,9 @@ const COPIES_OF_RESULT: usize = 2;
 
 /// Respelling text other than ASCII can make it this many times as large.
 const MOST_EXPANSION: usize = 3;
+
+/// What a search gives in place of an offset.
+const NOT_FOUND: i64 = -1;
 
 /// The order of two strings, if their first few bytes settle it.
 #[inline(always)]
@@ -38,33 +41,34 @@ impl<'m> Context<'m, '_> {
             .or_else(|_| flatten(heap, self.fuel, string).and_then(|()| heap.text(string)))
     }
 
-    /// The offset after `count` characters, found from the nearer end.
+    /// The offset after `count` characters, of which the string has at least as many.
     pub(super) fn offset_in(&mut self, text: Text, count: usize) -> Result<usize, Stop> {
-        let count = count.min(text.length);
         if text.is_ascii() {
             return Ok(count);
         }
-        let after = text.length - count;
-        self.fuel.spend(count.min(after))?;
-        let mut chars = text.chars();
-        Ok(if count <= after {
-            count.checked_sub(1).and_then(|skipped| chars.nth(skipped));
-            text.len() - chars.as_str().len()
-        } else {
-            after.checked_sub(1).and_then(|skipped| chars.nth_back(skipped));
-            chars.as_str().len()
-        })
+        self.fuel.spend(count.min(text.length - count).min(BLOCK))?;
+        Ok(self.heap.offset_after(text, count))
     }
 
     pub(super) fn find(&mut self, whole: Value, part: Value, from: usize) -> Result<Word, Stop> {
-        let (whole, part) = (self.text(whole)?, self.text(part)?);
-        let rest = whole.get(from..).ok_or(Stop::OutOfRange)?.as_bytes();
-        let found = match *part.as_bytes() {
-            [byte] => memchr::memchr(byte, rest),
-            _ => memchr::memmem::find(rest, part.as_bytes()),
+        let size = self.heap.extent(whole)?.size;
+        if self.heap.extent(part)?.size > size.saturating_sub(from) {
+            // The part cannot fit, so it is not read. Slicing checks the offset.
+            return self.slice(whole, from..from).map(|_| NOT_FOUND as Word);
+        }
+        let part = self.text(part)?;
+        let found = match self.heap.text(whole) {
+            Ok(whole) => {
+                let rest = whole.get(from..).ok_or(Stop::OutOfRange)?.as_bytes();
+                match *part.as_bytes() {
+                    [byte] => memchr::memchr(byte, rest),
+                    _ => memchr::memmem::find(rest, part.as_bytes()),
+                }
+            }
+            Err(_) => self.find_in_rope(whole, part.as_bytes(), from)?,
         };
-        self.fuel.spend(found.unwrap_or(rest.len()) + part.len())?;
-        Ok(found.map_or(-1, |distance| (from + distance) as i64) as Word)
+        self.fuel.spend(found.unwrap_or(size - from) + part.len())?;
+        Ok(found.map_or(NOT_FOUND, |distance| (from + distance) as i64) as Word)
     }
 
     pub(super) fn equal(&mut self, a: Value, b: Value) -> Result<bool, Stop> {
@@ -74,7 +78,9 @@ impl<'m> Context<'m, '_> {
     /// UTF-8 orders bytes as it does code points.
     #[inline(always)]
     pub(super) fn compare(&mut self, a: Value, b: Value) -> Result<Ordering, Stop> {
-        let (left, right) = (self.text(a)?, self.text(b)?);
+        let (Ok(left), Ok(right)) = (self.heap.text(a), self.heap.text(b)) else {
+            return self.compare_ropes(a, b);
+        };
         if let Some(order) = order_by_start(left, right) {
             return Ok(order);
         }

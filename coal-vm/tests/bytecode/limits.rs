@@ -130,7 +130,7 @@ fn fuel_is_a_unit_for_each_call_and_each_pass_through_a_loop_head() {
 }
 
 #[test]
-fn fuel_pays_for_an_append_that_compares_much_and_copies_nothing() {
+fn an_append_pays_for_comparing_a_short_addition_and_compares_no_long_one() {
     let fuel = |addition: &str| {
         let text = format!(
             "const whole const.i64 0 const.i64 64000 string.slice const more string.append drop return
@@ -140,8 +140,7 @@ fn fuel_pays_for_an_append_that_compares_much_and_copies_nothing() {
         );
         run(&program(&text), with_fuel(10_000), b"").1.stats.fuel_used.expect("fuel is counted")
     };
-    let same = "x".repeat(32_000 - 1);
-    assert_eq!([fuel(&format!("y{same}")), fuel(&format!("{same}y"))], [1, 1 + 62 * 512 / 64]);
+    assert_eq!([1_024, 32_000].map(|size| fuel(&"x".repeat(size))), [1 + 1_024 / 64, 1]);
 }
 
 #[test]

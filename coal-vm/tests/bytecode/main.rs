@@ -6,6 +6,7 @@ mod heap;
 mod ill_typed;
 mod limits;
 mod numbers;
+mod ropes;
 mod strings;
 mod translation;
 mod world;

@@ -43,7 +43,7 @@ impl Translator<'_> {
         let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
         self.fault_if(is_outside, Stop::OutOfRange);
         let header = self.load_word(string, 0);
-        let is_rope = self.cursor.ins().icmp_imm_u(IntCC::Equal, header, text::ROPE.0 as i64);
+        let is_rope = self.cursor.ins().icmp_imm_u(IntCC::Equal, header, text::rope::ROPE.0 as i64);
         self.give_up_if(attempt, is_rope);
 
         let shape = self.load_shape(string);

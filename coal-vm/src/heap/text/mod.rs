@@ -3,7 +3,7 @@
 //! ```text
 //! Text    | header | size | length | bytes ...
 //! View    | header | size | length | owner | offset of the bytes in the owner |
-//! rope    | header | size | length | left  | 0 | right |
+//! rope    | header | size | length | left  | height | right | wear |
 //! Buffer  | header | low  | high   | room ... | bytes from low up to high | room ... |
 //! ```
 //!
@@ -13,11 +13,16 @@
 //! can see. The room grows in proportion, so a loop that appends or prepends takes linear time.
 //!
 //! A rope is a longer `View` whose bytes are still in two halves: `primitive/rope.rs` says when
-//! one is made.
+//! one is made. A long `Text` or `Buffer` ends in an [`index`] of its characters.
+
+mod index;
+pub(crate) mod rope;
 
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 use std::{slice, str};
+
+pub(crate) use index::BLOCK;
 
 use super::{Header, Heap, ObjectShape, Share, WORD};
 use crate::stop::Stop;
@@ -29,12 +34,10 @@ pub(crate) const LENGTH: usize = 2;
 pub(crate) const BYTES: usize = 3;
 pub(crate) const OWNER: usize = 3;
 pub(crate) const OFFSET: usize = 4;
-const RIGHT: usize = 5;
 const LOW: usize = 1;
 const HIGH: usize = 2;
 
 const VIEW: Header = Header::new(ObjectShape::View, OFFSET);
-pub(crate) const ROPE: Header = Header::new(ObjectShape::View, RIGHT);
 
 /// Sizes, lengths and offsets are stored shifted left, so that none looks like a pointer.
 pub(crate) const COUNT_SHIFT: u32 = 1;
@@ -46,7 +49,7 @@ const LONGEST_COPIED_SLICE: usize = 32;
 pub(crate) const LONGEST_COPIED_SUM: usize = 192;
 
 /// A string of up to this many bytes is copied to be extended, where a longer one makes a rope.
-const LONGEST_COPIED_BASE: usize = 1024;
+pub(crate) const LONGEST_COPIED_BASE: usize = 1024;
 
 /// A new buffer has this share of its string's size as room to grow.
 const SPARE_IN_STRING: Share = Share::one_in(2);
@@ -83,7 +86,11 @@ impl Deref for Text<'_> {
     }
 }
 
-impl Text<'_> {
+impl<'heap> Text<'heap> {
+    pub(crate) fn as_str(&self) -> &'heap str {
+        self.text
+    }
+
     /// Whether each character is one byte.
     pub(crate) fn is_ascii(&self) -> bool {
         self.length == self.len()
@@ -219,55 +226,6 @@ impl Heap {
         Ok(unsafe { Extent { size: object.get(SIZE), length: object.get(LENGTH) } })
     }
 
-    /// The parts of a value that is a rope.
-    #[inline(always)]
-    pub(crate) fn halves(&self, value: Value) -> Option<[Value; 2]> {
-        // SAFETY: it is called only for a rope, which has these words.
-        let half = |position| unsafe { Value::from_bits(*value.address().add(position)) };
-        (self.header(value) == Some(ROPE)).then(|| [half(OWNER), half(RIGHT)])
-    }
-
-    /// The rope of two strings that are not empty.
-    pub(crate) fn rope(&self, left: Value, right: Value) -> Result<Value, Stop> {
-        let (first, second) = (self.extent(left)?, self.extent(right)?);
-        let (size, length) = (first.size + second.size, first.length + second.length);
-        self.require(size)?;
-        // SAFETY: both halves are strings, and these are their total size and length.
-        unsafe { self.object(ROPE, [stored(size), stored(length), left, Value::ZERO, right]) }
-    }
-
-    /// Turns a rope into a view of a new buffer, with room at the end where it has grown.
-    pub(crate) fn flatten(&self, rope: Value) -> Result<(), Stop> {
-        let [left, _] = self.halves(rope).ok_or(Stop::IllTyped)?;
-        let size = self.extent(rope)?.size;
-        // If the left half is the shorter one, the string has been growing at its start.
-        let below = if self.extent(left)?.size < size / 2 { self.spare(size) } else { 0 };
-        let (buffer, low) = self.buffer(size, (below, self.spare(size).saturating_sub(below)))?;
-        let (mut pending, mut offset) = (vec![rope], low + size);
-        while let Some(part) = pending.pop() {
-            if let Some(halves) = self.halves(part) {
-                pending.extend(halves);
-                continue;
-            }
-            let text = self.text(part)?;
-            offset -= text.len();
-            // SAFETY: the sizes of a rope's parts add up to its own.
-            unsafe { buffer.write(offset, &text) };
-        }
-        let object = Object(rope.address());
-        // SAFETY: a rope has the words of a view, and nothing borrows them.
-        unsafe {
-            object.0.write(VIEW.0);
-            object.0.add(OWNER).write(Value::pointer(buffer.0).bits());
-            object.set(OFFSET, low);
-        }
-        if !self.is_young(rope) {
-            // SAFETY: this is the slot of the owner, in an object that is not young.
-            unsafe { self.remember(object.0.add(OWNER).cast()) };
-        }
-        Ok(())
-    }
-
     pub(crate) fn string(&self, text: &str) -> Result<Value, Stop> {
         let length = if text.is_ascii() { text.len() } else { text.chars().count() };
         self.counted_string(text, length)
@@ -296,13 +254,13 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn slice(&self, whole: Text, range: Range<usize>) -> Result<(Value, usize), Stop> {
         let part = whole.get(range.clone()).ok_or(Stop::OutOfRange)?;
-        let count = |text: &str| text.chars().count();
         let (length, work) = if whole.is_ascii() {
             (part.len(), 0)
         } else if part.len() <= whole.len() / 2 {
-            (count(part), part.len())
+            (self.characters_in(whole, range.clone()), part.len())
         } else {
-            let dropped = count(&whole[..range.start]) + count(&whole[range.end..]);
+            let dropped = self.characters_in(whole, 0..range.start)
+                + self.characters_in(whole, range.end..whole.len());
             (whole.length - dropped, whole.len() - part.len())
         };
         let slice = if part.len() <= LONGEST_COPIED_SLICE {
@@ -311,13 +269,22 @@ impl Heap {
             // SAFETY: `get` has checked that these are whole characters among the owner's bytes.
             unsafe { self.view(whole.owner, whole.span().start + range.start, part.len(), length) }
         };
-        Ok((slice?, work))
+        Ok((slice?, work.min(BLOCK)))
     }
 
     /// Two strings that are not empty as one, and the number of bytes that had to be copied or
-    /// compared. There is no string if the longer one is long, and other bytes are in the way.
+    /// compared.
+    ///
+    /// If the longer one has no room to grow, both are copied. But there is no string if that
+    /// could happen over and over to more than `longest_copied` bytes: if other bytes are in the
+    /// way, or if the owner has been copied for this reason before.
     #[inline(always)]
-    pub(crate) fn append(&self, left: Text, right: Text) -> Result<(Option<Value>, usize), Stop> {
+    pub(crate) fn append(
+        &self,
+        left: Text,
+        right: Text,
+        longest_copied: usize,
+    ) -> Result<(Option<Value>, usize), Stop> {
         let (size, length) = (left.len() + right.len(), left.length + right.length);
         if size <= LONGEST_COPIED_SUM {
             let mut builder = self.builder(size)?;
@@ -344,26 +311,30 @@ impl Heap {
             }
             return Ok((Some(view), addition.len()));
         }
-        let matching = self.written_beside(base, at, &addition);
-        if matching == addition.len() {
+        if self.is_written_beside(base, at, &addition) {
             // SAFETY: the owner's bytes next to the base are those of the addition.
-            return Ok((Some(unsafe { self.view(base.owner, start, size, length)? }), matching));
+            let view = unsafe { self.view(base.owner, start, size, length)? };
+            return Ok((Some(view), addition.len().min(LONGEST_COPIED_BASE)));
         }
         let used = self.used_span(base);
         let is_blocked = if grows_up { span.end < used.end } else { used.start < span.start };
-        if is_blocked && base.len() > LONGEST_COPIED_BASE {
-            return Ok((None, matching));
+        if base.len() > longest_copied && (is_blocked || self.is_outgrown(base)) {
+            return Ok((None, 0));
         }
         // Room on the other side is kept, so that growing at both ends is linear too.
         let spare = self.spare(size);
         let room = if grows_up { (below.min(spare), spare) } else { (spare, above.min(spare)) };
         let (buffer, low) = self.buffer(size, room)?;
         // SAFETY: the buffer has room for both, and the view shows just their bytes.
-        unsafe {
+        let view = unsafe {
             buffer.write(low, &left);
             buffer.write(low + left.len(), &right);
-            Ok((Some(self.view(Value::pointer(buffer.0), low, size, length)?), size))
+            self.view(Value::pointer(buffer.0), low, size, length)?
+        };
+        if !is_blocked {
+            self.set_outgrown(base);
         }
+        Ok((Some(view), size))
     }
 
     /// How much room to grow a string of this size gets.
@@ -381,19 +352,23 @@ impl Heap {
         };
         let (span, used) = (text.span(), self.used_span(text));
         let below = if span.start == used.start { used.start - BYTES * WORD } else { 0 };
-        let above = if span.end == used.end { (1 + words) * WORD - used.end } else { 0 };
+        let room_end = (1 + words - index::words_within(1 + words)) * WORD;
+        let above = if span.end == used.end { room_end - used.end } else { 0 };
         (below, above)
     }
 
-    /// How much of `addition` the owner has at this offset anyway, as when a slice is undone.
-    fn written_beside(&self, base: Text, offset: usize, addition: &str) -> usize {
+    /// Whether the owner has `addition` at this offset anyway, as when a slice is undone. A long
+    /// one is not compared, and counts only if it is those very bytes.
+    fn is_written_beside(&self, base: Text, offset: usize, addition: &Text) -> bool {
         let used = self.used_span(base);
         if !(used.start..=used.end).contains(&offset) || addition.len() > used.end - offset {
-            return 0;
+            return false;
         }
         let start = base.owner.address().cast::<u8>().wrapping_add(offset);
         // SAFETY: these bytes are within the used ones.
-        shared_pieces(addition.as_bytes(), unsafe { slice::from_raw_parts(start, addition.len()) })
+        let written = unsafe { slice::from_raw_parts(start, addition.len()) };
+        written.as_ptr() == addition.as_ptr()
+            || addition.len() <= LONGEST_COPIED_BASE && written == addition.as_bytes()
     }
 
     /// Where the written bytes of a string's owner lie.
@@ -425,13 +400,17 @@ impl Heap {
     /// words.
     #[inline(always)]
     fn bytes(&self, shape: ObjectShape, size: usize) -> Result<Object, Stop> {
-        let words = BYTES + size.div_ceil(WORD).max(1);
-        // SAFETY: these are the first and the last word that are allocated. Both callers give a
-        // shape that holds no values, so a collection needs no more than the header.
+        let before_index = BYTES + size.div_ceil(WORD).max(1);
+        let words = index::enlarged(before_index);
+        // SAFETY: these words are among those that are allocated. Both callers give a shape that
+        // holds no values, so a collection needs no more than the header.
         unsafe {
             let object = self.allocate(words)?;
             object.write(Header::new(shape, words - 1).0);
-            object.add(words - 1).write(0);
+            object.add(before_index - 1).write(0);
+            if words > before_index {
+                index::clear(Object(object));
+            }
             Ok(Object(object))
         }
     }
