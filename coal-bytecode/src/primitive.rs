@@ -281,4 +281,7 @@ primitives! {
     0xb3 1 IoReadText "io.read_text" () -> Any, World, "A status and a text, as from `io.read_text_file`, for the rest of the input.";
     0xb4 1 IoReadTextFile "io.read_text_file" (Any) -> Any, World, "Like `io.read_file`, but follows and drops a byte-order mark, refuses NUL, and ends lines with LF.";
     0xb5 1 StringNormalize "string.normalize" (Any) -> Any, Pure, "Unicode's stream-safe normal form C.";
+
+    // What a `?` in the source becomes. It has nothing to do with the instruction `hole`.
+    0xb6 2 Unfinished "unfinished" (Any) -> Any, World, "Faults, with a string that names the part of the program that is not written yet.";
 }

@@ -2,9 +2,9 @@
 //!
 //! A version only adds to the one before it, so the decoder reads them all. Each thing that a file
 //! can hold says since which version it exists, and a file is written with the lowest version that
-//! has everything in it. Suppose that version 2 adds one primitive. A program that does not use it
-//! is still written as version 1, byte for byte, and still runs on an old VM. A program that does
-//! is written as version 2, and an old VM asks to be updated instead of calling the file malformed.
+//! has everything in it. Version 2 has the primitive `unfinished`, for one. A program that uses
+//! nothing of version 2 is written as version 1, and runs on the first VM. Any other is written as
+//! version 2, and that VM asks to be updated instead of calling the file malformed.
 
 use crate::{Constant, HostType, Module};
 
@@ -12,7 +12,7 @@ use crate::{Constant, HostType, Module};
 pub(crate) const FIRST_VERSION: u32 = 1;
 
 /// The latest version that this release reads and writes.
-pub(crate) const LATEST_VERSION: u32 = 1;
+pub(crate) const LATEST_VERSION: u32 = 2;
 
 /// The one byte that is never an opcode. When the others have run out, it will be followed by a
 /// number that picks an instruction from a second table.

@@ -12,7 +12,7 @@ use std::slice;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use coal_vm::{Ending, Fault, HostType, HostValue, Options, Program, System, Vm, World};
+use coal_vm::{Ending, Fault, FaultKind, HostType, HostValue, Options, Program, System, Vm, World};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, poll};
 
@@ -99,6 +99,13 @@ fn without_wrapping(mut fault: Fault) -> Fault {
     for frame in fault.frames.iter_mut().filter(|frame| frame.name.starts_with(ENTRY)) {
         frame.name = frame.name.rsplit('.').next().unwrap_or_default().to_owned();
         frame.place = frame.place.take().map(|(_, line)| (FILE_NAME.to_owned(), line));
+    }
+    // The fault of a hole names its file, which for an entry is `Repl/Entry3.coal`.
+    if fault.kind == FaultKind::Unfinished
+        && let Some((start, rest)) = fault.message.split_once(&ENTRY.replace('.', "/"))
+        && let Some((_, line)) = rest.split_once(':')
+    {
+        fault.message = format!("{start}{FILE_NAME}:{line}");
     }
     fault
 }

@@ -221,6 +221,15 @@ fn hover_shows_types_and_docs() {
 }
 
 #[test]
+fn hover_shows_the_type_that_a_hole_needs() {
+    let mut editor = Editor::start();
+    editor.open("Main", "module Main { fun f(n : int32) = (n * ?factor, -?) }");
+    assert_eq!(editor.codes("Main"), ["W0302", "W0302"]);
+    assert_eq!(editor.hover("Main", "?fac$tor"), "```coal\n?factor : int32\n```");
+    assert_eq!(editor.hover("Main", "-?$"), "```coal\n? : a with (Numeric<a>)\n```");
+}
+
+#[test]
 fn definitions_are_found_also_in_the_standard_library() {
     let mut editor = Editor::start();
     editor.open("Main", MAIN).open("Shop/Stock", STOCK);

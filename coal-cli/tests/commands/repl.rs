@@ -260,6 +260,22 @@ fn an_error_shows_only_the_entry_and_loses_nothing() {
 }
 
 #[test]
+fn a_hole_tells_its_type_and_faults_when_it_is_needed() {
+    let transcript = "
+        > fun pick(flag : bool) = if (flag) then ?later else 'a'
+        pick : bool -> char
+        > pick(false)
+        'a' : char
+        > pick(true)
+        > :type ?
+        ? : a
+    ";
+    let causes = ["`?later` needs a value of type `char`", "flag : bool", "`?later` at <repl>:1"];
+    let errors = replay(&Folder::new(), transcript).ends(0, &causes).errors;
+    assert!(!errors.contains("repl_") && !errors.contains("Repl"), "{errors}");
+}
+
+#[test]
 fn documentation_is_found_in_scope_and_in_the_library() {
     let input = "/** Mine. */ let x = 1\n:doc x\n:doc sort\n:doc List.head\n:doc Math\n:doc map\n:help\n:q\n7";
     let output = Folder::new().run_with_input("coal repl", input).succeeds_quietly().output;

@@ -28,7 +28,7 @@ pub(super) enum Referent {
     Item(Item),
     Local(DefId, LocalId),
     Module(ModuleId),
-    /// A record's field or a literal, which has a type and no declaration.
+    /// A record's field, a literal or a hole, which has a type and no declaration.
     Typed(DefId, Ty),
 }
 
@@ -63,11 +63,14 @@ impl Session {
                     module.syntax.name.map(|it| it.span),
                 )
             }
-            Referent::Typed(def, ty) => (
-                format!("{text} : {}", show_in(program, program.defs[def].body.as_deref()?, ty)),
-                None,
-                None,
-            ),
+            Referent::Typed(def, ty) => {
+                let body = program.defs[def].body.as_deref()?;
+                let shown = match body.holes.iter().find(|it| body.exprs[it.expr].span == span) {
+                    Some(hole) => Printer::for_body(program, body, ty).hole(body, hole),
+                    None => show_in(program, body, ty),
+                };
+                (format!("{text} : {shown}"), None, None)
+            }
         };
         Some(Occurrence { span, signature, doc: doc(program, comment), definition })
     }
@@ -133,14 +136,7 @@ pub(super) fn show_in(program: &Program, body: &Body, ty: Ty) -> String {
 }
 
 pub(super) fn local_type(program: &Program, body: &Body, id: LocalId) -> String {
-    let local = &body.locals[id];
-    let mut printer = Printer::for_body(program, body, local.ty);
-    let mentioned = program.types.params_in(local.ty);
-    let mut context = local.binding.map_or(Vec::new(), |it| body.bindings[it].context.clone());
-    context.retain(|need| {
-        program.types.params_in(need.constraint.ty).iter().all(|it| mentioned.contains(it))
-    });
-    printer.ty(local.ty) + &printer.with_clause(&context)
+    Printer::for_body(program, body, body.locals[id].ty).local(body, id)
 }
 
 /// Where each local is bound and used.
@@ -165,12 +161,12 @@ fn local_occurrences<'a>(
     }))
 }
 
-/// The labels of records and the integer literals, with their types.
+/// The labels of records, the integer literals and the holes, with their types.
 fn typed_leaves(body: &Body) -> Vec<(Span, Ty)> {
     let mut leaves = Vec::new();
     for expr in &body.exprs {
         match &expr.kind {
-            ExprKind::Integer(_) => leaves.push((expr.span, expr.ty)),
+            ExprKind::Integer(_) | ExprKind::TypedHole(_) => leaves.push((expr.span, expr.ty)),
             ExprKind::Record(fields, _) => {
                 leaves.extend(fields.iter().map(|it| (it.span, body.exprs[it.value].ty)))
             }

@@ -21,6 +21,10 @@ pub(super) fn check(program: &mut Program, modules: &[ModuleId], problems: &mut 
             let (what, danger) = ("a host call".to_owned(), "the host can do anything");
             problems.push(Problem::Escape { span: expr.span, what, danger });
         }
+        for span in body.holes.iter().map(|hole| body.exprs[hole.expr].span) {
+            let what = format!("the hole `{}`", program.sources.text(span));
+            problems.push(Problem::Escape { span, what, danger: "this has no value yet" });
+        }
     }
 }
 

@@ -23,4 +23,6 @@ pub enum Tag {
     UnusedLocal,
     /// No value can reach a clause, or an alternative of one.
     Unreachable,
+    /// An expression is a hole: `?` or `?name`.
+    Hole,
 }

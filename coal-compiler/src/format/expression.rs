@@ -13,9 +13,10 @@ impl Formatter<'_> {
     pub(super) fn expr(&mut self, id: ExprId) {
         let expr = &self.arena[id];
         guarded(|| match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Constructor(_) => {
-                self.copy_through(expr.span);
-            }
+            ExprKind::Literal(_)
+            | ExprKind::Variable(_)
+            | ExprKind::Constructor(_)
+            | ExprKind::TypedHole => self.copy_through(expr.span),
             ExprKind::Host { name, annotation } => {
                 self.copy_through(name.span);
                 self.annotation(Some(*annotation));

@@ -36,6 +36,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn local(&mut self, local: LocalId, at: UseId) -> Head {
+        if let Some(hole) = self.postponed.hole_of(self.body, local) {
+            return Head::Value(self.typed_hole(hole));
+        }
         match self.locals[local.index()].expect("a local is bound before it is used") {
             Meaning::Value(value) => Head::Value(value),
             Meaning::Function(graph, captures) => {
@@ -52,6 +55,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn binding(&mut self, id: BindingId) {
+        if self.postponed.skips(id) {
+            return;
+        }
         let binding = &self.body.bindings[id];
         let generics = Generics::of_binding(&self.program.types, self.body, binding);
         let generics = if generics.matter() { generics } else { Generics::default() };

@@ -59,6 +59,7 @@ impl Lowerer<'_> {
             }
             ExprKind::Fold(subject, extra, clauses) => self.fold(*subject, extra, clauses),
             ExprKind::Foreign(foreign) => self.foreign(foreign),
+            ExprKind::TypedHole(hole) => self.typed_hole(*hole),
             ExprKind::Operators(..) | ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Do(..) => {
                 let join = self.out.new_block(1);
                 self.finish(id, Destination::Block(join));

@@ -14,12 +14,14 @@ mod function;
 pub(crate) mod layout;
 mod matching;
 pub(crate) mod template;
+mod typed_holes;
 
 use self::binding::Meaning;
 use self::builder::Builder;
 use self::fold::{ByNeed, Fold};
 use self::layout::Shared;
 use self::template::Template;
+use self::typed_holes::Postponed;
 use crate::model::tree::Body;
 use crate::model::{Generics, Program};
 
@@ -34,14 +36,15 @@ struct Lowerer<'a> {
     fold: Option<Fold>,
     /// The `@` variables of the clauses that are being lowered.
     results: Vec<ByNeed>,
+    postponed: Postponed,
 }
 
 /// Lowers a body that is free of errors.
 pub(crate) fn lower(program: &mut Program, shared: &mut Shared, body: &Body) -> Template {
     let locals = vec![None; body.locals.len()];
-    let out = Builder::default();
+    let (out, postponed) = (Builder::default(), Postponed::of(body));
     let mut lowerer =
-        Lowerer { program, shared, body, out, locals, fold: None, results: Vec::new() };
+        Lowerer { program, shared, body, out, locals, fold: None, results: Vec::new(), postponed };
     lowerer.function(body.root, Generics::default());
     lowerer.out.finish()
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::tree::Body;
+use super::tree::{Body, LocalId, TypedHole};
 use super::{Constraint, DefId, Kind, Need, Program, Ty, Type, TypeId, TypeParam};
 use crate::stack::guarded;
 use crate::syntax::Symbol;
@@ -18,6 +18,10 @@ pub(crate) struct Printer<'a> {
     body: Option<&'a Body>,
     /// The names made up for parameters that have none.
     invented: HashMap<u32, String>,
+    /// How many names have been tried for rows, for type constructors and for types.
+    tried: [usize; 3],
+    /// The open parameters that are shown as such, and not as their defaults.
+    kept_open: HashSet<u32>,
     taken: HashSet<&'a str>,
     /// The names that stand for more than one data type here. They are shown with their modules'
     /// paths.
@@ -42,6 +46,8 @@ impl<'a> Printer<'a> {
             params,
             body: None,
             invented: HashMap::new(),
+            tried: [0; 3],
+            kept_open: HashSet::new(),
             taken,
             ambiguous,
             text: String::new(),
@@ -50,7 +56,35 @@ impl<'a> Printer<'a> {
 
     /// For a type in a body. What was left open there is shown as its default.
     pub(crate) fn for_body(program: &'a Program, body: &'a Body, ty: Ty) -> Self {
-        Self { body: Some(body), ..Self::new(program, &body.params, &[ty]) }
+        Self::for_types_in(program, body, &[ty])
+    }
+
+    /// The same for several types.
+    pub(crate) fn for_types_in(program: &'a Program, body: &'a Body, types: &[Ty]) -> Self {
+        Self { body: Some(body), ..Self::new(program, &body.params, types) }
+    }
+
+    /// The type that a hole must have, with its constraints. What fills the hole may decide the
+    /// parts that are open, so they are not shown as their defaults, here or in the types that are
+    /// shown after it. Names are made up afresh for each hole.
+    pub(crate) fn hole(&mut self, body: &Body, hole: &TypedHole) -> String {
+        let ty = body.exprs[hole.expr].ty;
+        (self.invented, self.tried) = Default::default();
+        self.kept_open = self.program.types.params_in(ty).into_iter().collect();
+        self.ty(ty) + &self.with_clause(&hole.context)
+    }
+
+    /// The type of a local, with the constraints that its `let` puts on it.
+    pub(crate) fn local(&mut self, body: &Body, id: LocalId) -> String {
+        let (local, types) = (&body.locals[id], &self.program.types);
+        let mut context = local.binding.map_or(Vec::new(), |it| body.bindings[it].context.clone());
+        if !context.is_empty() {
+            let mentioned: HashSet<_> = types.params_in(local.ty).into_iter().collect();
+            context.retain(|need| {
+                types.params_in(need.constraint.ty).iter().all(|it| mentioned.contains(it))
+            });
+        }
+        self.ty(local.ty) + &self.with_clause(&context)
     }
 
     pub(crate) fn ty(&mut self, ty: Ty) -> String {
@@ -152,6 +186,7 @@ impl<'a> Printer<'a> {
     fn write_param(&mut self, index: u32) {
         if let Some(body) = self.body
             && body.open.contains(&index)
+            && !self.kept_open.contains(&index)
             && body.params[index as usize].kind == Kind::Type
         {
             return self.write(body.defaults[(index - body.open.start) as usize]);
@@ -167,19 +202,23 @@ impl<'a> Printer<'a> {
         self.text.push_str(&self.invented[&index]);
     }
 
-    /// The first free name among those usual for the kind.
-    fn invent(&self, kind: &Kind) -> String {
-        let letters = match kind {
-            Kind::Row => "rst",
-            Kind::Constructor(_) => "fgh",
-            Kind::Type | Kind::Var(_) => "abcde",
+    /// The next free name among those usual for the kind: its letters, and then `a1`, `a2` and so on.
+    fn invent(&mut self, kind: &Kind) -> String {
+        let (letters, tried) = match kind {
+            Kind::Row => ("rst", &mut self.tried[0]),
+            Kind::Constructor(_) => ("fgh", &mut self.tried[1]),
+            Kind::Type | Kind::Var(_) => ("abcde", &mut self.tried[2]),
         };
-        let numbered = (1..).map(|number| format!("{}{number}", &letters[..1]));
-        let mut names = letters.chars().map(String::from).chain(numbered);
-        let is_free = |name: &String| {
-            !self.taken.contains(name.as_str()) && !self.invented.values().any(|used| used == name)
-        };
-        names.find(is_free).expect("there is no end to them")
+        loop {
+            *tried += 1;
+            let name = match letters.get(*tried - 1..*tried) {
+                Some(letter) => letter.to_owned(),
+                None => format!("{}{}", &letters[..1], *tried - letters.len()),
+            };
+            if !self.taken.contains(name.as_str()) {
+                return name;
+            }
+        }
     }
 }
 

@@ -44,6 +44,10 @@ index_type!(
     BindingId for Binding
 );
 index_type!(
+    /// An entry of [`Body::holes`].
+    TypedHoleId for TypedHole
+);
+index_type!(
     /// An entry of [`Body::uses`].
     UseId for Use
 );
@@ -59,6 +63,8 @@ pub(crate) struct Body {
     /// An inner binding comes before the one whose value holds it.
     pub(crate) bindings: Vec<Binding>,
     pub(crate) uses: Vec<Use>,
+    /// In the order of the text.
+    pub(crate) holes: Vec<TypedHole>,
     /// The type parameters that nothing decides. They come right after the scheme's.
     pub(crate) open: Range<u32>,
     /// The ground type that each of `open` takes.
@@ -137,6 +143,21 @@ pub(crate) struct Local {
     pub(crate) scope_end: u32,
     /// The `let` that binds it, if one does.
     pub(crate) binding: Option<BindingId>,
+    /// Whether it is in scope at a hole, and so may be used once that is filled.
+    pub(crate) is_seen_by_hole: bool,
+}
+
+/// A `?` or `?name`: an expression that is not written yet. It is called *typed* to tell it from
+/// the holes of the flow graph, which are fields of a new block that are set later.
+#[derive(Clone, Debug)]
+pub(crate) struct TypedHole {
+    pub(crate) expr: ExprId,
+    /// The locals that its warning lists: the innermost of those in scope, in the order of the text.
+    pub(crate) locals: Vec<LocalId>,
+    /// How many more are in scope.
+    pub(crate) unlisted: usize,
+    /// The constraints on the parts of its type that nothing decides.
+    pub(crate) context: Vec<Need>,
 }
 
 /// One `pattern = value` of a `let`. A local function has a `Lambda` as its value.
@@ -196,6 +217,7 @@ pub(crate) enum ExprKind {
     /// also its pattern, for the sake of the annotation.
     Do(Vec<Statement>, ExprId, Option<PatternId>),
     Foreign(Box<Foreign>),
+    TypedHole(TypedHoleId),
     /// Stands for what was reported as wrong. No accepted program has one.
     Error,
 }

@@ -7,14 +7,19 @@ use super::annotation::Variables;
 use super::pattern::{PatternGroup, Recursion};
 use super::problem::{FoldProblem, NameProblem, TypeProblem};
 use super::{Resolver, closest};
+use crate::diagnostic::MOST_SHOWN;
 use crate::model::tree::{
-    Binding, BindingId, Body, Expr, ExprId, ExprKind, LocalId, PatternId, Target, UnfoldField, Use,
-    UseId,
+    Binding, BindingId, Body, Expr, ExprId, ExprKind, LocalId, PatternId, Target, TypedHole,
+    TypedHoleId, UnfoldField, Use, UseId,
 };
 use crate::model::{Constraint, DefId, DefKind, Item, Space, Ty, Type, TypeId, TypeParam};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, DefinitionKind};
+
+/// The warning for a hole lists at most this many locals, so that its size does not grow with the
+/// definition's.
+const MOST_LOCALS_LISTED: usize = 30;
 
 /// A type that is written in a definition. Its parameters are [`Resolved::variables`].
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +54,8 @@ pub(super) struct BodyResolver<'r, 'a> {
     /// The names that have come into scope, in order, so that leaving a scope can remove them. Each
     /// has the local that it hides, if any. Hiding one is an error, but resolving goes on after it.
     pub(super) bound: Vec<(Symbol, Option<LocalId>)>,
+    /// How many of the first entries of `bound` are marked as seen by a hole.
+    seen_by_hole: usize,
     /// The offset at which the innermost scope ends.
     pub(super) scope_end: u32,
     /// The names of the local `let`s whose values are being resolved. They are not in scope yet,
@@ -76,6 +83,7 @@ impl Resolver<'_> {
             out: Resolved { def, ..Resolved::default() },
             locals: HashMap::new(),
             bound: Vec::new(),
+            seen_by_hole: 0,
             scope_end: value.span.end,
             defining: Vec::new(),
         };
@@ -153,6 +161,7 @@ impl BodyResolver<'_, '_> {
         let (outer, outer_end) = (self.bound.len(), std::mem::replace(&mut self.scope_end, end));
         let result = work(self);
         self.scope_end = outer_end;
+        self.seen_by_hole = self.seen_by_hole.min(outer);
         for (name, hidden) in self.bound.drain(outer..).rev() {
             match hidden {
                 Some(hidden) => self.locals.insert(name, hidden),
@@ -186,6 +195,21 @@ impl BodyResolver<'_, '_> {
             Item::Value(def) => Some(Target::Def(def)),
             _ => None,
         }
+    }
+
+    pub(super) fn typed_hole(&mut self, span: Span) -> ExprId {
+        let id = TypedHoleId::new(self.out.body.holes.len());
+        let expr = self.push(ExprKind::TypedHole(id), span);
+        let body = &mut self.out.body;
+        for (name, _) in &self.bound[self.seen_by_hole..] {
+            body.locals[self.locals[name]].is_seen_by_hole = true;
+        }
+        self.seen_by_hole = self.bound.len();
+        let most = if id.index() < MOST_SHOWN { MOST_LOCALS_LISTED } else { 0 };
+        let unlisted = self.bound.len().saturating_sub(most);
+        let locals = self.bound[unlisted..].iter().map(|(name, _)| self.locals[name]).collect();
+        body.holes.push(TypedHole { expr, locals, unlisted, context: Vec::new() });
+        expr
     }
 
     fn parameters(&mut self, owner: Option<ast::Name>, list: &[ast::PatternId]) -> Vec<PatternId> {

@@ -39,6 +39,7 @@ impl BodyResolver<'_, '_> {
                     self.function(None, parameters, None, *body, *span)
                 }
                 Syntax::Postfix { head, steps } => self.postfix(*head, steps, *span),
+                Syntax::TypedHole => self.typed_hole(*span),
                 _ => {
                     let kind = self.expr_kind(kind, *span).unwrap_or(ExprKind::Error);
                     self.push(kind, *span)
@@ -103,6 +104,7 @@ impl BodyResolver<'_, '_> {
             Syntax::Parenthesized(_)
             | Syntax::Annotated { .. }
             | Syntax::Lambda { .. }
+            | Syntax::TypedHole
             | Syntax::Postfix { .. } => unreachable!("`expr` takes these"),
         })
     }

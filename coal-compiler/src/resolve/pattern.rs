@@ -192,7 +192,14 @@ impl BodyResolver<'_, '_> {
         let local = group.rebindable.get(&name.symbol).copied().unwrap_or_else(|| {
             let locals = &mut self.out.body.locals;
             let (span, scope_end) = (name.span, self.scope_end);
-            locals.push(Local { name: name.symbol, span, ty: Ty::ERROR, scope_end, binding: None });
+            locals.push(Local {
+                name: name.symbol,
+                span,
+                ty: Ty::ERROR,
+                scope_end,
+                binding: None,
+                is_seen_by_hole: false,
+            });
             LocalId::new(locals.len() - 1)
         });
         let hidden = self.locals.insert(name.symbol, local);

@@ -46,6 +46,11 @@ pub(crate) fn builtin_meant_by(name: Symbol) -> Option<&'static str> {
     })
 }
 
+/// Whether other languages write this name for code that is still missing.
+fn is_placeholder(name: Symbol) -> bool {
+    matches!(name.as_str(), "todo" | "undefined" | "unimplemented" | "sorry" | "TODO")
+}
+
 /// What Coal calls the thing that other languages call by this name.
 fn foreign_spelling(space: Space, name: Symbol) -> Option<Symbol> {
     if let Some(builtin) = builtin_meant_by(name).filter(|_| space == Space::Type) {
@@ -111,6 +116,9 @@ impl Resolver<'_> {
             return self.report(problem);
         }
         self.scope_mut().unknown.insert(name.span, (space, name.symbol));
+        if matches!(space, Space::Value | Space::Constructor) && is_placeholder(name.symbol) {
+            return self.report(NameProblem::Placeholder(name));
+        }
         let mut similar = None;
         if self.wants_advice() {
             similar = foreign_spelling(space, name.symbol)

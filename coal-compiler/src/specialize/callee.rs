@@ -57,14 +57,16 @@ impl Specializer<'_> {
             return Ok(known);
         }
         let ty = args.remove(0);
-        let callable = match self.evidence(Constraint { trait_id, ty }, visible)? {
-            Evidence::Declared(instance, own) => {
+        let callable = match self.evidence(Constraint { trait_id, ty }, visible) {
+            Err(problem) if self.is_left_by_hole(&problem) => self.undecided_method(def),
+            Err(problem) => return Err(problem),
+            Ok(Evidence::Declared(instance, own)) => {
                 let method = self.program.instances[instance].methods[index as usize];
                 args.insert_from_slice(0, &own);
                 self.copy_of(method.expect("an accepted instance has every method"), args, visible)?
             }
-            Evidence::EqualityByOrder => self.derived(Derived::EqualByOrder, ty),
-            Evidence::Derived => self.derived(Derived::of(&self.program.known, trait_id), ty),
+            Ok(Evidence::EqualityByOrder) => self.derived(Derived::EqualByOrder, ty),
+            Ok(Evidence::Derived) => self.derived(Derived::of(&self.program.known, trait_id), ty),
         };
         self.callables.insert(key, callable);
         Ok(callable)

@@ -23,6 +23,7 @@ mod problem;
 mod record;
 mod scope;
 mod statement;
+mod undecided;
 
 use std::rc::Rc;
 

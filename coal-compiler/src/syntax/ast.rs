@@ -233,6 +233,8 @@ pub(crate) enum ExprKind {
     /// A lower-case name or a backquoted operator.
     Variable(Path),
     Constructor(Path),
+    /// `?` or `?name`. The name is only for people, so it is read from the source when needed.
+    TypedHole,
     /// `#{name : type}`. Calls on it are ordinary [`ExprKind::Postfix`] steps.
     Host {
         name: Name,

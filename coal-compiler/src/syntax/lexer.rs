@@ -89,6 +89,7 @@ fn token<'a>(before: &str, input: &'a str) -> (&'a str, Kind) {
         '0'..='9' => number(input),
         '"' => return string(after_first),
         '\'' => character(input),
+        '?' => value(Kind::TypedHole, word_tail).parse(after_first),
         '`' => backquoted(input).or(Ok(invalid(after_first, Invalid::Backquote))),
         '/' if after_first.starts_with('*') => Ok(invalid("", Invalid::UnclosedComment)),
         '-' | '#' if is_foreign_comment(before, input) => {

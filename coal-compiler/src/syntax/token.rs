@@ -41,6 +41,8 @@ pub(crate) enum Kind {
     Hash,
     Bang,
     Underscore,
+    /// `?` or `?name`
+    TypedHole,
     /// `->`
     Arrow,
     /// `=>`
@@ -154,7 +156,10 @@ impl Kind {
     pub(crate) fn can_end_phrase(self) -> bool {
         self.is_atom()
             || self.is_closer()
-            || matches!(self, Kind::BuiltinType | Kind::Underscore | Kind::GREATER)
+            || matches!(
+                self,
+                Kind::BuiltinType | Kind::Underscore | Kind::TypedHole | Kind::GREATER
+            )
     }
 }
 

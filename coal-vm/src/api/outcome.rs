@@ -66,6 +66,8 @@ pub enum FaultKind {
     Host,
     /// Standard input or output failed.
     Io,
+    /// The program needs a part that is not written yet: a hole, `?`, in its source.
+    Unfinished,
 }
 
 /// A call that was under way at a [`Fault`].

@@ -99,6 +99,7 @@ const EXEMPT: &[(&str, &str)] = &[
     ("system.time", "has no one right result"),
     ("system.clock", "has no one right result"),
     ("system.exit", "would end the program early"),
+    ("unfinished", "would end the program early"),
 ];
 
 /// Counts of constructs, library functions and instructions.

@@ -17,6 +17,8 @@ pub(in crate::resolve) enum NameProblem {
         name: Name,
         similar: Option<Symbol>,
     },
+    /// An unknown name such as `todo`.
+    Placeholder(Name),
     UnknownNamespace {
         name: Name,
         similar: Option<Symbol>,
@@ -62,6 +64,16 @@ impl From<NameProblem> for Diagnostic {
                     .with_tag(Tag::UnknownName)
                     .with_label(name.span, "not defined or imported")
                     .with_similar(name.span, similar)
+            }
+            NameProblem::Placeholder(name) => {
+                Self::error("E0209", format!("unknown name `{name}`"))
+                    .with_tag(Tag::UnknownName)
+                    .with_label(name.span, "not defined or imported")
+                    .with_fix(
+                        "for a value that is not written yet, write the hole `?`",
+                        name.span,
+                        "?",
+                    )
             }
             NameProblem::UnknownNamespace { name, similar, import } => {
                 let diagnostic =

@@ -72,9 +72,8 @@ impl Deriver<'_, '_> {
 
     fn append_value(&mut self, text: Atom, ty: Ty, value: Atom) -> Result<Atom, Problem> {
         let trait_id = self.whole.program.known.show;
-        if self.whole.evidence(Constraint { trait_id, ty }, VisibleInstances::All)?
-            == Evidence::Derived
-        {
+        let evidence = self.whole.evidence(Constraint { trait_id, ty }, VisibleInstances::All);
+        if matches!(evidence, Ok(Evidence::Derived)) {
             return Ok(self.call_derived(Derived::Write, ty, value, text));
         }
         let shown =

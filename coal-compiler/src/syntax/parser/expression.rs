@@ -139,6 +139,7 @@ fn primary(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
         Kind::OpenParen => within(Construct::Tuple, input, parenthesized),
         Kind::OpenBracket => within(Construct::List, input, list),
         Kind::OpenBrace => within(Construct::Record, input, record_literal),
+        Kind::TypedHole => Ok((input.advance(), ExprKind::TypedHole)),
         Kind::Hash => within(Construct::Host, input, host),
         Kind::Keyword(Keyword::Match) => within(Construct::Match, input, match_),
         Kind::Keyword(Keyword::Fold) => within(Construct::Fold, input, fold),

@@ -15,7 +15,8 @@ pub(super) enum Advice {
 
 impl Unexpected {
     pub(super) fn advice(&self, source: &str) -> Option<Advice> {
-        self.foreign_habit(source)
+        self.misplaced_question_mark(source)
+            .or_else(|| self.foreign_habit(source))
             .or_else(|| self.wrong_token())
             .or_else(|| self.wrong_name())
             .or_else(|| self.misplaced_construct())
@@ -136,7 +137,9 @@ impl Unexpected {
                  `let name(x) = ... in ...`"
             }
             (Expression, Kind::At, _) => "`@` belongs in the pattern; the body uses the bare name",
-            (Expression, Kind::Underscore, _) => "`_` is a pattern only; it has no value",
+            (Expression, Kind::Underscore, _) => {
+                "`_` is a pattern only; for a value that is not written yet, write the hole `?`"
+            }
             (Expected::Type, Kind::OpenBracket, _) => "the type of a list is written `List<a>`",
             (Definition, Kind::Lower, _) if matches!(self.next.kind, Kind::Colon | Kind::CONS) => {
                 "a type is part of its definition: `fun name(x : int32) : int32 = ...`"
@@ -172,7 +175,10 @@ impl Unexpected {
             .into_iter()
             .any(|keyword| kind == keyword.into());
         self.previous.is_some_and(|previous| previous.kind.can_end_phrase())
-            && (kind.is_atom() || kind.is_opener() || kind == Kind::BuiltinType || is_keyword_form)
+            && (kind.is_atom()
+                || kind.is_opener()
+                || matches!(kind, Kind::BuiltinType | Kind::TypedHole)
+                || is_keyword_form)
     }
 
     fn follows_phrase_on_its_line(&self) -> bool {

@@ -22,6 +22,39 @@ impl Unexpected {
         })
     }
 
+    /// Other languages use `?` for much, but here it is only ever a whole expression.
+    pub(super) fn misplaced_question_mark(&self, source: &str) -> Option<Advice> {
+        if self.found.kind != Kind::TypedHole {
+            return None;
+        }
+        let after = &source[self.found.span.start as usize + 1..];
+        let has_name = self.found.span.range().len() > 1;
+        let follows_hole = self.previous.is_some_and(|it| it.kind == Kind::TypedHole);
+        Some(Advice::Help(match self.expected {
+            Pattern => "a hole stands for an expression; the pattern for any value is `_`",
+            Expected::Type => "a hole stands for an expression; to have a type inferred, omit it",
+            _ if !self.is_after_operand() => return None,
+            _ if follows_hole && self.touches_previous() => "a hole is one `?`, or `?name`",
+            _ if after.starts_with(['?', ':']) => {
+                "there is no such operator: `Option.with_default(other, value)` fills in a `None`"
+            }
+            _ if after.starts_with('.') => {
+                "there is no `?.`: to look inside an `Option`, write `x |. map(fn(it) => it.field)`"
+            }
+            _ if self.touches_previous() && !has_name => {
+                "nothing ends in `?`: a value that may be missing is an `Option<a>`, and `match` \
+                 takes that or a `Result` apart"
+            }
+            // A hole that starts a line and is all of its phrase only lacks a separator before it.
+            _ if self.starts_line && (self.next.kind.is_closer() || !after.starts_with(' ')) => {
+                return None;
+            }
+            _ if matches!(self.next.kind, Kind::Comma | Kind::Semicolon) => return None,
+            _ if self.next.kind.is_closer() => return None,
+            _ => "there is no `a ? b : c`: write `if (a) then b else c`",
+        }))
+    }
+
     /// Whether a phrase is complete, so that an operator could have followed.
     fn is_after_operand(&self) -> bool {
         matches!(self.expected, Token(_) | Closer { .. } | EndOf(_))

@@ -215,7 +215,7 @@ fn modules() {
 #[test]
 fn excerpts() {
     let files = [
-        "module Main {\r\n\tlet a = (\"漢字🦉\",\t?)\r\n}".to_owned(),
+        "module Main {\r\n\tlet a = (\"漢字🦉\",\t~)\r\n}".to_owned(),
         "module Main {\r  let a = (1,\r    2]\r}".to_owned(),
         "module Main { let a = (\"\u{1b}[2J\u{202E}\", \u{7}) }".to_owned(),
         format!("module Main {{ let a = [{0}{0}1) let b = [{0}] }}", "\"é\", ".repeat(500)),

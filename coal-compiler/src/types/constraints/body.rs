@@ -11,7 +11,7 @@
 //! The type of `1` is open: it is in neither the type of `f` nor that of a `let`, so no user will
 //! ever choose it. It needs `Numeric` and `Show`. *Defaulting* tries each of [`Ty::DEFAULTS`] in
 //! turn, and takes the first that meets all its needs, here `int32`. If none does, the type is
-//! ambiguous, which is an error.
+//! ambiguous, which is an error unless it is open because of a hole ([`super::typed_holes`]).
 //!
 //! Uses are checked in the order of the text, and a `let` is not recursive. So a `let`'s context is
 //! complete before any use of it is checked.
@@ -34,6 +34,8 @@ struct Waiting {
     /// For each open parameter, the needs in which it is the first open one.
     of_open: Vec<Vec<Need>>,
     of_scheme: Vec<Need>,
+    /// The parameters that a hole leaves open, once they have been asked for.
+    left_by_holes: Option<HashSet<u32>>,
 }
 
 impl Solver<'_> {
@@ -50,6 +52,7 @@ impl Solver<'_> {
             of_lets: vec![Vec::new(); body.bindings.len()],
             of_open: vec![Vec::new(); body.open.len()],
             of_scheme: Vec::new(),
+            left_by_holes: None,
         };
         let mut given = granted.to_vec();
         let root = std::iter::once((&body.given, body.exprs[body.root].span));
@@ -66,12 +69,15 @@ impl Solver<'_> {
             self.check_use(body, use_index, &mut waiting, &mut failed_uses);
         }
         self.report_failed_uses(body, failed_uses);
+        let needs = waiting.of_open.iter().chain(&waiting.of_lets).flatten();
+        self.constrain_holes(body, needs.chain(&waiting.of_scheme));
         body.defaults =
             body.open.clone().map(|param| self.pick_default(body, param, &mut waiting)).collect();
         self.warn_of_omissions(body, &given, waiting.of_lets.iter().flatten());
         for (binding, context) in body.bindings.iter_mut().zip(waiting.of_lets) {
             binding.context = context;
         }
+        self.warn_of_holes(body);
         waiting.of_scheme
     }
 
@@ -146,6 +152,15 @@ impl Solver<'_> {
                 rest.into_iter().for_each(|need| self.assign(body, waiting, need));
                 return candidate;
             }
+        }
+        let left_by_holes = waiting.left_by_holes.get_or_insert_with(|| self.left_by_holes(body));
+        let mut params = needs.iter().flat_map(|it| self.program.types.params_in(it.constraint.ty));
+        if params.any(|it| body.open.contains(&it) && left_by_holes.contains(&it)) {
+            return if body.params[param as usize].kind == Kind::Row {
+                Ty::EMPTY_RECORD
+            } else {
+                Ty::VOID
+            };
         }
         if !body.has_errors && !self.program.has_lost_instances() {
             let mut printer = Printer::new(self.program, &body.params, &[]);

@@ -25,6 +25,7 @@ mod body;
 mod problem;
 mod reduce;
 mod report;
+mod typed_holes;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -145,6 +146,8 @@ struct Solver<'a> {
     outdated: BTreeSet<Owner>,
     /// How often each context has grown after it was read.
     rounds: HashMap<Owner, u32>,
+    /// The parameters of each definition that a hole leaves open, once they have been asked for.
+    left_by_holes: HashMap<DefId, Rc<HashSet<u32>>>,
     is_over_limit: bool,
     effort: Effort,
 }
@@ -163,6 +166,7 @@ impl<'a> Solver<'a> {
             readers,
             outdated,
             rounds: HashMap::new(),
+            left_by_holes: HashMap::new(),
             is_over_limit: false,
         }
     }

@@ -132,6 +132,7 @@ impl Inference<'_> {
                 return wildcard.iter().for_each(|&it| self.check_discarded(it, *last));
             }
             ExprKind::Foreign(foreign) => self.foreign(foreign, span),
+            ExprKind::TypedHole(_) => return,
             ExprKind::Error => Ty::ERROR,
         };
         self.expect(found, expected, span);

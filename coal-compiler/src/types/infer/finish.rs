@@ -103,7 +103,7 @@ impl Inference<'_> {
     }
 
     fn report_unused(&mut self, body: &Body) {
-        let mut is_used = vec![false; body.locals.len()];
+        let mut is_used: Vec<_> = body.locals.iter().map(|local| local.is_seen_by_hole).collect();
         for used in &body.uses {
             if let Target::Local(local) = used.target {
                 is_used[local.index()] = true;

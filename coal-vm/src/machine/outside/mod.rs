@@ -123,6 +123,12 @@ pub(crate) unsafe fn perform(
         P::SystemTime => return Ok(outside.world.time().to_bits()),
         P::SystemClock => return Ok(outside.world.clock().to_bits()),
         P::SystemExit => return Err(outside.stop(Ending::Exited(to_i32(args[0])))),
+        P::Unfinished => {
+            let part = machine.heap.text(a)?;
+            machine.fuel.spend(part.len())?;
+            let message = format!("the program is unfinished: it needs {}", &*part);
+            return Err(outside.stop(fault(FaultKind::Unfinished, message)));
+        }
         _ => return Err(Stop::Unreachable),
     };
     Ok(value.bits())
