@@ -30,7 +30,7 @@ mod types;
 pub use analysis::{Completion, ItemInfo, LoadedModule, ModuleInfo, Occurrence, Sort};
 pub use diagnostic::{Diagnostic, Fix, Label, Severity, Tag};
 pub use format::format;
-pub use loader::{Loader, Memory, Roots, Source};
+pub use loader::{FoundModule, Loader, Memory, Roots, Source, find_module, namespace_of};
 pub use optimize::{Pass, PassDump};
 pub use options::{Emit, Flags, Options};
 pub use session::{Compilation, Session, compile};

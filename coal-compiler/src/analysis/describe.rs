@@ -36,12 +36,17 @@ pub enum Sort {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct LoadedModule {
-    /// Its path, such as `Shop.Stock`.
+    /// Its path, such as `Shop.Stock`. That of a package's module is the way for the project to
+    /// import it, which is usually under the package's namespace.
     pub path: &'static str,
+    /// The package that it lies in, if it does.
+    pub package: Option<&'static str>,
     /// Its source.
     pub file: FileId,
     /// Whether it is from the standard library.
     pub is_standard: bool,
+    /// Whether it is no part of the program, and has only been [surveyed](Session::survey).
+    pub is_surveyed: bool,
 }
 
 /// What a module exports.
@@ -92,12 +97,14 @@ pub(super) fn sort_of(program: &Program, item: Item) -> Sort {
 }
 
 impl Session {
-    /// The program's modules, each after those that it imports.
+    /// The program's modules and the surveyed ones, each after those that it imports.
     pub fn modules(&self) -> Vec<LoadedModule> {
         let modules = self.program.order.iter().map(|&id| &self.program.modules[id]);
-        modules
-            .map(|it| LoadedModule {
+        (modules.enumerate())
+            .map(|(position, it)| LoadedModule {
                 path: it.name.as_str(),
+                package: it.package.map(|name| name.as_str()),
+                is_surveyed: position >= self.program_size,
                 file: it.file,
                 is_standard: it.is_standard,
             })

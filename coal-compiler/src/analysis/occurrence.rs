@@ -91,10 +91,8 @@ impl Session {
                 all.filter(|it| it.1 == local).map(|it| it.0).collect()
             }
             Some((_, Referent::Module(id))) => {
-                let target = &program.modules[id];
-                let imports = modules.flat_map(|module| &module.syntax.imports).map(|it| it.module);
-                let names =
-                    imports.filter(|name| name.symbol == target.name).chain(target.syntax.name);
+                let imports = modules.flat_map(|module| module.imported()).filter(|it| it.1 == id);
+                let names = imports.map(|it| it.0).chain(program.modules[id].syntax.name);
                 names.map(|name| name.span).collect()
             }
             Some((_, Referent::Typed(..))) | None => Vec::new(),
@@ -112,11 +110,8 @@ impl Session {
             declared_items(program, id).filter_map(|it| Some((it.origin(program)?.span, it)));
         let items = module.scope.references.iter().copied().chain(declared);
         let mut found: Vec<_> = items.map(|(span, item)| (span, Referent::Item(item))).collect();
-        let paths =
-            module.syntax.imports.iter().map(|import| import.module).chain(module.syntax.name);
-        found.extend(paths.filter(|path| touches(path.span, offset)).filter_map(|path| {
-            Some((path.span, Referent::Module(self.module_named(path.symbol.as_str())?)))
-        }));
+        let paths = module.imported().chain(module.syntax.name.map(|name| (name, id)));
+        found.extend(paths.map(|(path, module)| (path.span, Referent::Module(module))));
         if let Some((def, body)) = program.body_at(id, offset) {
             found.extend(
                 local_occurrences(program, body).map(|(span, it)| (span, Referent::Local(def, it))),

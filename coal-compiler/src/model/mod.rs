@@ -44,7 +44,7 @@ pub(crate) use items::{
 };
 pub(crate) use kind::Kind;
 pub(crate) use known::{Known, PRELUDE, PRELUDE_ID};
-pub(crate) use program::{Module, ModuleId, ModuleItems, Program};
+pub(crate) use program::{Module, ModuleId, ModuleItems, Program, is_importable};
 pub(crate) use rewrite::{Replacement, Rewriter};
 pub(crate) use scope::{Entry, Item, Key, Namespace, Scope, Space};
 pub(crate) use show::Printer;

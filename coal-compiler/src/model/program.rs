@@ -41,13 +41,34 @@ pub(crate) struct Program {
 
 #[derive(Debug)]
 pub(crate) struct Module {
-    /// The whole path, as in `Shop.Stock`.
+    /// What messages call it. That is its path, unless it is in a package: then it is the way for
+    /// the project to import it, usually with the package's namespace first.
     pub(crate) name: Symbol,
+    /// The whole path that its file declares, as in `Shop.Stock`.
+    pub(crate) path: Symbol,
+    /// The name of the package that it lies in, if it does.
+    pub(crate) package: Option<Symbol>,
     pub(crate) file: FileId,
     pub(crate) is_standard: bool,
     pub(crate) syntax: Rc<ast::Module>,
+    /// The module of each import, where there is one.
+    pub(crate) imports: Vec<Option<ModuleId>>,
     pub(crate) scope: Scope,
     pub(crate) items: ModuleItems,
+}
+
+impl Module {
+    /// The path in each import that leads to a module, as it is written, and that module.
+    pub(crate) fn imported(&self) -> impl Iterator<Item = (ast::Name, ModuleId)> {
+        let imports = self.syntax.imports.iter().zip(&self.imports);
+        imports.filter_map(|(import, &target)| Some((import.module, target?)))
+    }
+}
+
+/// Whether an import can hold a module's name. None can hold one such as `coal-json:Parser`, which
+/// a package's module has if both of its spellings mean other modules.
+pub(crate) fn is_importable(name: Symbol) -> bool {
+    !name.as_str().contains(':')
 }
 
 /// What one module declares.
@@ -73,6 +94,20 @@ impl Program {
 
     pub(crate) fn module_in(&self, file: FileId) -> Option<ModuleId> {
         self.order.iter().copied().find(|&id| self.modules[id].file == file)
+    }
+
+    /// The path to write in `importer` for an import of `target`, if there is a fitting one.
+    pub(crate) fn spelling_for(&self, importer: &Module, target: ModuleId) -> Option<Symbol> {
+        if let Some((written, _)) = importer.imported().find(|import| import.1 == target) {
+            return Some(written.symbol);
+        }
+        let target = &self.modules[target];
+        match target.package {
+            _ if target.is_standard || target.package == importer.package => Some(target.path),
+            // A package should not come to depend on a project that uses it.
+            None => None,
+            Some(_) => Some(target.name).filter(|&name| is_importable(name)),
+        }
     }
 
     /// The definition that is written around `offset`, if it is checked with its module.

@@ -39,15 +39,21 @@ fn exporters(
     key: Key,
 ) -> Vec<Export> {
     let own = program.order.iter().copied().filter(|&id| !program.modules[id].is_standard);
-    let is_hidden = |path| own.clone().any(|id| program.modules[id].name == path);
+    let is_hidden = |path| {
+        own.clone().map(|id| &program.modules[id]).any(|it| it.name == path || it.path == path)
+    };
     let would_be_cycle = |id: ModuleId| {
-        let module = &program.modules[id];
-        let imported = module.syntax.imports.iter().map(|import| import.module.symbol);
-        imported.chain([module.name]).any(|path| path == importer.name)
+        let imported = program.modules[id].imported().map(|import| import.1);
+        imported.chain([id]).any(|other| program.modules[other].file == importer.file)
+    };
+    let as_spelled = |id: ModuleId| {
+        let module = program.spelling_for(importer, id)?;
+        Some(exports_of(program, id).map(move |export| Export { module, ..export }))
     };
     let standard = library.list().iter().copied().filter(|export| export.key == key);
     let mut exports: Vec<_> = (own.clone().filter(|&id| !would_be_cycle(id)))
-        .flat_map(|id| exports_of(program, id))
+        .filter_map(as_spelled)
+        .flatten()
         .filter(|export| export.key == key)
         .chain(standard.filter(|export| !is_hidden(export.module)))
         .collect();

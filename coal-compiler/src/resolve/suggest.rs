@@ -4,7 +4,7 @@ use super::Resolver;
 use super::import_advice::new_import;
 use super::problem::{ImportProblem, NameProblem};
 use crate::diagnostic::MOST_SHOWN;
-use crate::model::{Key, ModuleId, PRELUDE_ID, Space};
+use crate::model::{Key, Module, ModuleId, PRELUDE_ID, Space};
 use crate::syntax::Symbol;
 use crate::syntax::ast::Name;
 
@@ -146,12 +146,24 @@ impl Resolver<'_> {
         }
         let path = name.symbol;
         let standard = coal_stdlib::MODULES.iter().map(|module| Symbol::new(module.0));
-        let modules: Vec<_> = standard
-            .chain(self.program.order.iter().map(|&id| self.program.modules[id].name))
-            .collect();
-        let similar = closest(path, modules.iter().copied()).filter(|_| !modules.contains(&path));
+        let loaded = self.program.order.iter().map(|&id| &self.program.modules[id]);
+        let modules: Vec<_> =
+            standard.chain(loaded.flat_map(|module| [module.name, module.path])).collect();
+        let similar = self.imported_spelling_of(path).or_else(|| {
+            closest(path, modules.iter().copied()).filter(|_| !modules.contains(&path))
+        });
         let import = new_import(self.syntax, &format!("namespace {path}"));
         self.report(NameProblem::UnknownNamespace { name, similar, import });
+    }
+
+    /// `CoalJson.Parser` for `Parser`, or the other way round, if that is how a package's module
+    /// has been imported as a namespace.
+    fn imported_spelling_of(&self, path: Symbol) -> Option<Symbol> {
+        let imports = self.program.modules[self.module].imported();
+        let mut namespaces =
+            imports.filter(|it| self.scope().namespaces.contains_key(&it.0.symbol));
+        let is_meant = |module: &Module| module.name == path || module.path == path;
+        namespaces.find(|it| is_meant(&self.program.modules[it.1])).map(|it| it.0.symbol)
     }
 
     pub(super) fn report_not_offered(&mut self, source: ModuleId, space: Space, name: Name) {
@@ -166,9 +178,11 @@ impl Resolver<'_> {
         let hidden = (source.scope.entries.get(&key))
             .filter(|entry| entry.source.is_none() && !source.is_standard);
         let exported = source.scope.exports.keys().filter(|key| key.0 == space).map(|key| key.1);
-        let module = source.name;
+        let (module, path) = (source.name, source.path);
         let problem = match (hidden, owner) {
-            (Some(entry), _) => ImportProblem::Private { module, name, definition: entry.span },
+            (Some(entry), _) => {
+                ImportProblem::Private { module, path, name, definition: entry.span }
+            }
             (None, Some(owner)) => ImportProblem::BareConstructor { name, owner: owner.name },
             (None, None) if self.program.modules[PRELUDE_ID].scope.exports.contains_key(&key) => {
                 ImportProblem::InPrelude { module, name }

@@ -22,6 +22,7 @@ impl Session {
                 module: Symbol::new(path),
                 span: None,
                 similar: None,
+                in_package: None,
             }
             .into());
         };

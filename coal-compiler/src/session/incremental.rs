@@ -45,7 +45,8 @@ impl Session {
         let offered = |import: ModuleId| {
             Some((import, self.states[import.index()].checked.as_ref()?.fingerprint))
         };
-        let imports: Vec<_> = state.imports.iter().map(|import| import.and_then(offered)).collect();
+        let imported = self.program.modules[id].imports.clone();
+        let imports: Vec<_> = imported.iter().map(|import| import.and_then(offered)).collect();
         // A module with an error is always checked again, since the error's advice and labels may
         // depend on modules that it does not import.
         let still_holds = |checked: &Checked| {
@@ -61,7 +62,7 @@ impl Session {
             if program.modules[id].is_standard { LibraryExports::NONE } else { LIBRARY_EXPORTS };
         // The prelude never changes, and declares the built-in types, which must keep their ids.
         if id != PRELUDE_ID || state.checked.is_none() {
-            resolve::declare(program, id, &state.imports, library, &mut diagnostics);
+            resolve::declare(program, id, &imported, library, &mut diagnostics);
         }
         let groups = resolve::bodies(program, id, with_all_bodies, library, &mut diagnostics);
         program.modules[id].items.checked = groups.iter().flatten().map(|it| it.def).collect();

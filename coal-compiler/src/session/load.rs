@@ -10,21 +10,24 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::{Session, State};
+use super::{Session, State, missing};
 use crate::diagnostic::Diagnostic;
-use crate::loader::{Loader, Source, relative_path};
+use crate::loader::{Address, Failure, Home, Loader, Lookup, Source, relative_path};
 use crate::model::{Module, ModuleId, PRELUDE};
-use crate::resolve::{LoadProblem, closest};
+use crate::resolve::LoadProblem;
 use crate::source::Span;
+use crate::syntax::ast::Name;
 use crate::syntax::{self, Symbol};
 
 /// One walk over the imports.
 struct Walk<'a> {
     session: &'a mut Session,
-    loader: &'a dyn Loader,
+    lookup: Lookup<'a>,
     diagnostics: Vec<Diagnostic>,
-    /// What each path means in the program's own modules.
-    found: HashMap<Symbol, Result<Option<ModuleId>, String>>,
+    /// What each import means, by the home of the module that has it.
+    found: HashMap<(Home, Symbol), Result<Option<ModuleId>, Failure>>,
+    /// The modules of all packages, once a missing module has called for them.
+    listed: Option<Vec<Address>>,
     /// Whether each module that has been reached is finished.
     is_finished: HashMap<ModuleId, bool>,
 }
@@ -37,19 +40,33 @@ impl Session {
         paths: impl Iterator<Item = &'p str>,
     ) -> Vec<Diagnostic> {
         self.program.order.clear();
-        self.inputs.clear();
-        let (diagnostics, found, is_finished) = Default::default();
-        let mut walk = Walk { session: self, loader, diagnostics, found, is_finished };
+        self.spellings.clear();
+        let (inputs, diagnostics) = self.load_more(loader, paths);
+        (self.inputs, self.program_size) = (inputs, self.program.order.len());
+        diagnostics
+    }
+
+    /// Adds modules and their imports to the order, and leaves alone those that it has. Returns the
+    /// modules that the paths stand for, and what went wrong.
+    pub(super) fn load_more<'p>(
+        &mut self,
+        loader: &dyn Loader,
+        paths: impl Iterator<Item = &'p str>,
+    ) -> (Vec<ModuleId>, Vec<Diagnostic>) {
+        let is_finished = self.program.order.iter().map(|&id| (id, true)).collect();
+        let (lookup, (diagnostics, found, listed)) = (Lookup::new(loader), Default::default());
+        let mut walk = Walk { session: self, lookup, diagnostics, found, listed, is_finished };
         let prelude =
             walk.session.standard(Symbol::new(PRELUDE)).expect("the library has a prelude");
         walk.visit(prelude);
+        let mut inputs = Vec::new();
         for path in paths {
-            if let Some(id) = walk.find(Symbol::new(path), None) {
-                walk.session.inputs.push(id);
+            if let Some(id) = walk.find(None, Symbol::new(path), None) {
+                inputs.push(id);
                 walk.visit(id);
             }
         }
-        walk.diagnostics
+        (inputs, walk.diagnostics)
     }
 
     /// The standard module with this path, which is parsed on first use.
@@ -57,16 +74,20 @@ impl Session {
         if let Some(&id) = self.ids.get(&(path, true)) {
             return Some(id);
         }
-        let name = format!("<standard>/{}", relative_path(path.as_str()));
-        let id = self.add(path, true, &name, coal_stdlib::source(path.as_str())?.as_bytes());
+        let file_name = format!("<standard>/{}", relative_path(path.as_str()));
+        let (address, text) = (Address { home: None, path }, coal_stdlib::source(path.as_str())?);
+        let id = self.add(path, address, true, &file_name, text.as_bytes());
         self.parse(id);
         Some(id)
     }
 
-    /// The program's own module with this path. It is parsed, and what was known of it is
-    /// forgotten, unless its source is as it was.
-    fn own(&mut self, path: Symbol, source: Source) -> ModuleId {
-        let known = self.ids.get(&(path, false)).copied();
+    /// The module of the project or of a package that has this name. It is parsed, and what was
+    /// known of it is forgotten, unless it is where it was and its source is as it was.
+    fn own(&mut self, name: Symbol, address: Address, source: Rc<Source>) -> ModuleId {
+        let known = self.ids.get(&(name, false)).copied().filter(|&id| {
+            let module = &self.program.modules[id];
+            address == Address { home: module.package, path: module.path }
+        });
         let former = known.and_then(|id| Some((id, self.states[id.index()].source.as_ref()?)));
         let id = match former {
             Some((id, former)) if *former == source => return id,
@@ -74,18 +95,27 @@ impl Session {
                 self.program.sources.replace(self.program.modules[id].file, &source.bytes);
                 id
             }
-            _ => self.add(path, false, &source.name, &source.bytes),
+            _ => self.add(name, address, false, &source.name, &source.bytes),
         };
         self.states[id.index()] = State { source: Some(source), ..State::default() };
         self.parse(id);
         id
     }
 
-    fn add(&mut self, name: Symbol, is_standard: bool, file_name: &str, bytes: &[u8]) -> ModuleId {
+    fn add(
+        &mut self,
+        name: Symbol,
+        Address { home: package, path }: Address,
+        is_standard: bool,
+        file_name: &str,
+        bytes: &[u8],
+    ) -> ModuleId {
         let id = ModuleId::new(self.states.len());
         let file = self.program.sources.add(file_name, bytes);
-        let (syntax, scope, items) = Default::default();
-        self.program.modules.push(Module { name, file, is_standard, syntax, scope, items });
+        let (syntax, imports, scope, items) = Default::default();
+        let module =
+            Module { name, path, package, file, is_standard, syntax, imports, scope, items };
+        self.program.modules.push(module);
         self.states.push(State::default());
         self.ids.insert((name, is_standard), id);
         id
@@ -94,8 +124,8 @@ impl Session {
     fn parse(&mut self, id: ModuleId) {
         let module = &mut self.program.modules[id];
         let (syntax, mut diagnostics) = syntax::parse(&self.program.sources[module.file]);
-        if let Some(declared) = syntax.name.filter(|name| name.symbol != module.name) {
-            diagnostics.push(LoadProblem::WrongName { declared, expected: module.name }.into());
+        if let Some(declared) = syntax.name.filter(|name| name.symbol != module.path) {
+            diagnostics.push(LoadProblem::WrongName { declared, expected: module.path }.into());
         }
         module.syntax = Rc::new(syntax);
         self.states[id.index()].syntax_diagnostics = diagnostics;
@@ -103,23 +133,45 @@ impl Session {
 }
 
 impl Walk<'_> {
-    /// The program's own module with this path, or else the standard one.
-    fn find(&mut self, path: Symbol, span: Option<Span>) -> Option<ModuleId> {
-        let session = &mut *self.session;
-        let found =
-            self.found.entry(path).or_insert_with(|| match self.loader.load(path.as_str())? {
-                Some(source) => Ok(Some(session.own(path, source))),
-                None => Ok(session.standard(path)),
-            });
-        let problem = match found {
+    /// The module that an import means where the `importer` is at home. If there is none, that is
+    /// reported.
+    fn find(&mut self, importer: Home, spelling: Symbol, span: Option<Span>) -> Option<ModuleId> {
+        if !self.found.contains_key(&(importer, spelling)) {
+            let found = self.look_up(importer, spelling);
+            self.found.insert((importer, spelling), found);
+        }
+        let problem = match &self.found[&(importer, spelling)] {
             Ok(Some(id)) => return Some(*id),
             Ok(None) => {
-                LoadProblem::NotFound { module: path, span, similar: similar_module(session, path) }
+                let listed = self.listed.get_or_insert_with(|| self.lookup.listed());
+                missing::not_found(self.session, &self.lookup, listed, importer, spelling, span)
             }
-            Err(reason) => LoadProblem::Unreadable { reason: reason.clone(), span },
+            Err(Failure::Unreadable(reason)) => {
+                LoadProblem::Unreadable { reason: reason.clone(), span }
+            }
+            &Err(Failure::Ambiguous(packages)) => {
+                LoadProblem::Ambiguous { module: spelling, packages, span }
+            }
         };
         self.diagnostics.push(problem.into());
         None
+    }
+
+    fn look_up(&mut self, importer: Home, spelling: Symbol) -> Result<Option<ModuleId>, Failure> {
+        let Some((address, source)) = self.lookup.find(importer, spelling)? else {
+            return Ok(self.session.standard(spelling));
+        };
+        let name = self.lookup.name_of(address);
+        // A module that has been reached stays as it is, even if its file has changed since.
+        let known = self.session.ids.get(&(name, false)).copied();
+        let reached = known.filter(|id| self.is_finished.contains_key(id));
+        let id = reached.unwrap_or_else(|| self.session.own(name, address, source));
+        for other in [spelling, address.path].into_iter().chain(self.lookup.namespaced(address)) {
+            if other != name && self.lookup.leads_to(other, address) {
+                self.session.spellings.insert(other, id);
+            }
+        }
+        Ok(Some(id))
     }
 
     /// Adds a module to the order, after all that it imports.
@@ -127,12 +179,10 @@ impl Walk<'_> {
         let mut trail = Vec::new();
         self.enter(start, &mut trail);
         while let Some(&id) = trail.last() {
-            // The imports that have been followed are in the module's state, so their count says
+            // The imports that have been followed are in the module, so their count says
             // which is next.
             let module = &self.session.program.modules[id];
-            let Some(import) =
-                module.syntax.imports.get(self.session.states[id.index()].imports.len())
-            else {
+            let Some(import) = module.syntax.imports.get(module.imports.len()) else {
                 trail.pop();
                 self.is_finished.insert(id, true);
                 self.session.program.order.push(id);
@@ -141,45 +191,34 @@ impl Walk<'_> {
             let name = import.module;
             let mut target = match module.is_standard {
                 true => self.session.standard(name.symbol),
-                false => self.find(name.symbol, Some(name.span)),
+                false => self.find(module.package, name.symbol, Some(name.span)),
             };
             if let Some(open) =
                 target.take_if(|target| self.is_finished.get(target) == Some(&false))
             {
                 self.report_cycle(name, &trail[..trail.len() - 1], open);
             }
-            self.session.states[id.index()].imports.push(target);
+            self.session.program.modules[id].imports.push(target);
             target.into_iter().for_each(|target| self.enter(target, &mut trail));
         }
     }
 
     fn enter(&mut self, id: ModuleId, trail: &mut Vec<ModuleId>) {
         if self.is_finished.try_insert(id, false).is_ok() {
-            self.session.states[id.index()].imports.clear();
+            self.session.program.modules[id].imports.clear();
             trail.push(id);
         }
     }
 
     /// Reports the cycle that the import `closing` makes. It names `open`, which is either on the
     /// `trail` that led to the importing module, or is that module itself.
-    fn report_cycle(&mut self, closing: syntax::ast::Name, trail: &[ModuleId], open: ModuleId) {
-        let being_followed = |&id: &ModuleId| {
-            let position = self.session.states[id.index()].imports.len() - 1;
-            self.session.program.modules[id].syntax.imports[position].module
-        };
-        let earlier = trail.iter().skip_while(|&&id| id != open).map(being_followed);
-        let imports = std::iter::once(closing).chain(earlier).collect();
+    fn report_cycle(&mut self, closing: Name, trail: &[ModuleId], open: ModuleId) {
+        let modules = &self.session.program.modules;
+        let earlier = trail.iter().skip_while(|&&id| id != open);
+        let earlier = earlier.filter_map(|&id| modules[id].imported().last());
+        // Modules of two packages may be imported by one path, so the message has their names.
+        let named = |(import, id): (Name, ModuleId)| Name { symbol: modules[id].name, ..import };
+        let imports = std::iter::once((closing, open)).chain(earlier).map(named).collect();
         self.diagnostics.push(LoadProblem::Cycle(imports).into());
     }
-}
-
-/// A module whose path is nearly this one, or has the same last part.
-fn similar_module(session: &Session, path: Symbol) -> Option<Symbol> {
-    let standard = || coal_stdlib::MODULES.iter().map(|module| Symbol::new(module.0));
-    let last_part = |path: Symbol| path.as_str().rsplit('.').next();
-    closest(
-        path,
-        standard().chain(session.program.order.iter().map(|&id| session.program.modules[id].name)),
-    )
-    .or_else(|| standard().find(|&other| last_part(other) == last_part(path)))
 }

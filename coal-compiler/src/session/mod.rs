@@ -10,8 +10,12 @@ mod exports;
 mod fingerprint;
 mod incremental;
 mod load;
+mod missing;
+mod paths;
 #[cfg(test)]
 mod tests;
+
+use std::rc::Rc;
 
 use hashbrown::HashMap;
 
@@ -39,8 +43,13 @@ const MOST_TYPES_KEPT: usize = 4_000_000;
 pub struct Session {
     pub(crate) program: Program,
     states: Vec<State>,
-    /// Each module by its path, and by whether it is a standard one.
+    /// Each module by its name, and by whether it is a standard one.
     ids: HashMap<(Symbol, bool), ModuleId>,
+    /// The other spellings by which the project gets modules of its packages.
+    spellings: HashMap<Symbol, ModuleId>,
+    /// How many modules at the start of the program's order make up the program. Those after them
+    /// have only been [surveyed](Session::survey).
+    pub(crate) program_size: usize,
     /// The modules that the last check was given.
     inputs: Vec<ModuleId>,
     /// The first error of the last check.
@@ -53,10 +62,8 @@ pub struct Session {
 #[derive(Debug, Default)]
 struct State {
     /// `None` for a standard module.
-    source: Option<Source>,
+    source: Option<Rc<Source>>,
     syntax_diagnostics: Vec<Diagnostic>,
-    /// The module of each import, where there is one.
-    imports: Vec<Option<ModuleId>>,
     checked: Option<Checked>,
 }
 
@@ -70,6 +77,18 @@ impl Session {
         &mut self,
         loader: &dyn Loader,
         modules: &[impl AsRef<str>],
+        options: &Options,
+    ) -> Vec<Diagnostic> {
+        self.check_among(loader, modules, &[], options)
+    }
+
+    /// As [`Session::check`], but the advice on an unknown name includes importing it from one of
+    /// the `others`. They are [surveyed](Session::survey) if there is such a name.
+    pub fn check_among(
+        &mut self,
+        loader: &dyn Loader,
+        modules: &[impl AsRef<str>],
+        others: &[String],
         options: &Options,
     ) -> Vec<Diagnostic> {
         if self.program.types.len() > MOST_TYPES_KEPT {
@@ -111,10 +130,27 @@ impl Session {
             diagnostics.extend(entry.err());
         }
         self.arrange(&mut diagnostics, options);
+        if order.iter().any(|&id| !self.program.modules[id].scope.unknown.is_empty()) {
+            self.survey(loader, others);
+        }
         resolve::advise_on_imports(&self.program, LIBRARY_EXPORTS, &mut diagnostics);
         types::advise_on_folds(&self.program, &mut diagnostics);
         self.rejection = diagnostics.iter().find(|it| it.is_error()).cloned();
         diagnostics
+    }
+
+    /// Lets questions, such as where a name is used, reach more modules until the next check. They
+    /// do not join the program: their instances do not count, and their errors are not reported.
+    pub fn survey(&mut self, loader: &dyn Loader, modules: &[String]) {
+        if modules.is_empty() {
+            return;
+        }
+        let known = self.program.order.len();
+        self.load_more(loader, modules.iter().map(String::as_str));
+        for position in known..self.program.order.len() {
+            let id = self.program.order[position];
+            self.check_module(id, !self.program.modules[id].is_standard);
+        }
     }
 
     /// The files that diagnostics and spans point into.
@@ -122,16 +158,11 @@ impl Session {
         &self.program.sources
     }
 
-    /// The module with this path in the program as it was last checked.
-    pub(crate) fn module_named(&self, path: &str) -> Option<ModuleId> {
-        let ids = [false, true].map(|is_standard| self.ids.get(&(Symbol::new(path), is_standard)));
-        ids.into_iter().flatten().copied().find(|id| self.program.order.contains(id))
-    }
-
     fn flow_graph(&mut self, options: &Options) -> Result<ir::Program, Diagnostic> {
         if let Some(error) = &self.rejection {
             return Err(error.clone());
         }
+        self.program.order.truncate(self.program_size);
         let entry = self.entry_point(options)?;
         let type_args = types::entry_arguments(&mut self.program, entry)?;
         specialize::specialize(&mut self.program, entry, &type_args)

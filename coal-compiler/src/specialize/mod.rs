@@ -200,7 +200,7 @@ impl Specializer<'_> {
         let definition = Rc::new(Definition {
             id,
             name: [module.name.as_str(), ".", def.origin.name.as_str()].concat().into(),
-            file: relative_path(module.name.as_str()).into(),
+            file: relative_path(module.path.as_str()).into(),
             is_standard: module.is_standard,
             generics,
             body,

@@ -7,6 +7,7 @@ mod formatter;
 mod inference;
 mod messages;
 mod optimizer;
+mod packages;
 mod patterns;
 mod sessions;
 mod slips;

@@ -39,6 +39,7 @@ fn unshown_example(code: &str) -> Option<Vec<u8>> {
         "E0203" => b"module Shop {}\n".into(),
         "E0204" => main("import namespace Hen"),
         "E0217" => main("fun mian() = 1"),
+        "E0219" => main("import namespace AB.Twin"),
         "E0700" => vec![0; (1 << 30) + 1],
         "E0701" => main(&format!("let deep = {}1{}", "(".repeat(6000), ")".repeat(6000))),
         "E0702" => main(&format!(
@@ -73,7 +74,7 @@ fn pigeonholes(holes: usize) -> String {
     text
 }
 
-/// A module `Main`, which is handed over and not copied, and two others for it to import.
+/// A module `Main`, which is handed over and not copied, and others for it to import.
 struct Example(std::cell::Cell<Vec<u8>>);
 
 impl Loader for Example {
@@ -85,6 +86,15 @@ impl Loader for Example {
             _ => return Ok(None),
         };
         Ok(Some(Source { name: format!("{module}.coal"), bytes }))
+    }
+
+    fn packages(&self) -> Vec<String> {
+        vec!["a-b".into(), "aB".into()]
+    }
+
+    fn load_from(&self, package: &str, module: &str) -> Result<Option<Source>, String> {
+        let name = format!("{package}/Twin.coal");
+        Ok((module == "Twin").then(|| Source { name, bytes: b"module Twin {}".into() }))
     }
 }
 

@@ -66,9 +66,11 @@ impl Session {
             return Vec::new();
         };
         let mut found = match (in_import(&code), code.trim_end().strip_suffix('.')) {
-            (Some(InImport::Path(prefix)), _) => self.module_paths(prefix),
-            (Some(InImport::List(path)), _) => self.importable(path),
-            (Some(InImport::Members { module, owner }), _) => self.members(module, owner),
+            (Some(InImport::Path(prefix)), _) => self.module_paths(module, prefix),
+            (Some(InImport::List(path)), _) => self.importable(module, path),
+            (Some(InImport::Members { module: path, owner }), _) => {
+                self.members(module, path, owner)
+            }
             (None, Some(subject)) if !subject.ends_with('|') => {
                 let qualified = self.qualified(module, last_path(subject).trim_start_matches('.'));
                 if qualified.is_empty() { self.fields(module, offset) } else { qualified }
@@ -83,11 +85,9 @@ impl Session {
     }
 
     /// What follows `prefix` in the paths of all known modules.
-    fn module_paths(&self, prefix: &str) -> Vec<Completion> {
+    fn module_paths(&self, importer: ModuleId, prefix: &str) -> Vec<Completion> {
         let standard = coal_stdlib::MODULES.iter().map(|module| module.0);
-        let paths = standard
-            .chain(self.modules().into_iter().map(|it| it.path))
-            .filter(|&it| it != PRELUDE);
+        let paths = standard.chain(self.importable_paths(importer)).filter(|&it| it != PRELUDE);
         paths
             .filter_map(|path| Some(Completion::bare(Sort::Module, path.strip_prefix(prefix)?)))
             .collect()
@@ -100,8 +100,8 @@ impl Session {
             .map(|(&key, &item)| Completion::of(&self.program, key, item))
     }
 
-    fn importable(&self, path: &str) -> Vec<Completion> {
-        if let Some(module) = self.module_named(path) {
+    fn importable(&self, importer: ModuleId, path: &str) -> Vec<Completion> {
+        if let Some(module) = self.module_seen_from(importer, path) {
             return self.exported(module).filter(|it| it.sort != Sort::Constructor).collect();
         }
         // An import that is still being typed has loaded nothing.
@@ -111,9 +111,9 @@ impl Session {
     }
 
     /// The constructors, fields or methods that a module exports with one of its types or traits.
-    fn members(&self, path: &str, owner: &str) -> Vec<Completion> {
+    fn members(&self, importer: ModuleId, path: &str, owner: &str) -> Vec<Completion> {
         let (program, owner) = (&self.program, Symbol::new(owner));
-        let Some(module) = self.module_named(path) else { return Vec::new() };
+        let Some(module) = self.module_seen_from(importer, path) else { return Vec::new() };
         let exports = &program.modules[module].scope.exports;
         (exports.get(&(Space::Type, owner)).into_iter())
             .flat_map(|owner| owner.members(program))

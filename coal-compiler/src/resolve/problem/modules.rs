@@ -13,9 +13,17 @@ pub(crate) enum LoadProblem {
         module: Symbol,
         span: Option<Span>,
         similar: Option<Symbol>,
+        /// The package whose namespace the path starts with, and the rest of the path.
+        in_package: Option<(Symbol, Symbol)>,
     },
     Unreadable {
         reason: String,
+        span: Option<Span>,
+    },
+    /// Two packages have one namespace, and the module is in both.
+    Ambiguous {
+        module: Symbol,
+        packages: [Symbol; 2],
         span: Option<Span>,
     },
     WrongName {
@@ -39,16 +47,28 @@ impl From<LoadProblem> for Diagnostic {
             span.into_iter().fold(diagnostic, |it, span| it.with_label(span, ""))
         };
         match problem {
-            LoadProblem::NotFound { module, span, similar } => {
+            LoadProblem::NotFound { module, span, similar, in_package } => {
+                let note = match in_package {
+                    Some((package, path)) => {
+                        format!("the package {package} has no `{}`", relative_path(path.as_str()))
+                    }
+                    None => format!(
+                        "it is not a standard module, and no source root has `{}`",
+                        relative_path(module.as_str())
+                    ),
+                };
                 let diagnostic =
                     at(Self::error("E0201", format!("there is no module `{module}`")), span)
-                        .with_note(format!(
-                            "it is not a standard module, and no source root has `{}`",
-                            relative_path(module.as_str())
-                        ));
+                        .with_note(note);
                 span.into_iter().fold(diagnostic, |it, span| it.with_similar(span, similar))
             }
             LoadProblem::Unreadable { reason, span } => at(Self::error("E0202", reason), span),
+            LoadProblem::Ambiguous { module, packages: [one, other], span } => {
+                let message = format!("the packages {one} and {other} both have `{module}`");
+                at(Self::error("E0219", message), span)
+                    .with_note("their names give one namespace")
+                    .with_help("give one of them another name in `coal.json`")
+            }
             LoadProblem::WrongName { declared: Name { symbol, span }, expected } => {
                 let diagnostic = Self::error(
                     "E0203",
@@ -106,6 +126,8 @@ pub(in crate::resolve) enum ImportProblem {
     },
     Private {
         module: Symbol,
+        /// As the module's own header has it.
+        path: Symbol,
         name: Name,
         definition: Span,
     },
@@ -148,11 +170,11 @@ impl From<ImportProblem> for Diagnostic {
                     )),
                 }
             }
-            ImportProblem::Private { module, name, definition } => {
+            ImportProblem::Private { module, path, name, definition } => {
                 Self::error("E0205", format!("the module `{module}` does not export `{name}`"))
                     .with_label(name.span, "")
                     .with_label(definition, "it is defined here")
-                    .with_help(format!("add it to the list after `module {module}`"))
+                    .with_help(format!("add it to the list after `module {path}`"))
             }
             ImportProblem::InPrelude { module, name } => {
                 Self::error("E0205", format!("the module `{module}` has no `{name}`"))

@@ -1,10 +1,14 @@
 //! Where a program's modules come from.
 
+mod lookup;
+
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use hashbrown::HashMap;
 
+pub(crate) use self::lookup::{Address, Failure, Home, Lookup};
+pub use self::lookup::{FoundModule, find_module, namespace_of};
 use crate::source::Sources;
 use crate::syntax;
 
@@ -17,13 +21,39 @@ pub struct Source {
     pub bytes: Vec<u8>,
 }
 
-/// Finds the program's own modules. The standard ones are built in.
+/// Finds the program's own modules, and those of its packages. The standard ones are built in.
+///
+/// A loader only hands out files. Which of them an import means is for the compiler to say.
 pub trait Loader {
     /// The module with a path such as `Shop.Stock`, or `None` if the program has no such module.
     ///
     /// # Errors
     /// One line that says why the module, which is there, cannot be read.
     fn load(&self, module: &str) -> Result<Option<Source>, String>;
+
+    /// The names of the packages that the program depends on, directly or not, nearest first.
+    fn packages(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The module of a package with this path, which does not include the package's namespace.
+    ///
+    /// # Errors
+    /// As for [`Loader::load`].
+    fn load_from(&self, _package: &str, _module: &str) -> Result<Option<Source>, String> {
+        Ok(None)
+    }
+
+    /// The paths of a package's modules. They are asked for only to advise on a missing module.
+    fn modules_of(&self, _package: &str) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether two sources are one file, which two packages or a package and the program share.
+    /// They are then one module.
+    fn is_same_file(&self, _one: &Source, _other: &Source) -> bool {
+        false
+    }
 }
 
 /// Where a module's file is under its source root.
@@ -33,12 +63,15 @@ pub(crate) fn relative_path(module: &str) -> String {
 
 /// Modules that are held in memory.
 #[derive(Clone, Debug, Default)]
-pub struct Memory(HashMap<String, Vec<u8>>);
+pub struct Memory {
+    modules: HashMap<String, Vec<u8>>,
+    packages: Vec<(String, Memory)>,
+}
 
 impl Memory {
     /// Adds or replaces a module.
     pub fn insert(&mut self, module: impl Into<String>, text: impl AsRef<[u8]>) {
-        self.0.insert(module.into(), text.as_ref().to_vec());
+        self.modules.insert(module.into(), text.as_ref().to_vec());
     }
 
     /// These modules, and one more.
@@ -47,14 +80,40 @@ impl Memory {
         self.insert(module, text);
         self
     }
+
+    /// These modules, and a package that comes after those so far. Any packages of `modules` are
+    /// ignored: give each package of the program here.
+    #[must_use]
+    pub fn with_package(mut self, name: impl Into<String>, modules: Memory) -> Self {
+        self.packages.push((name.into(), modules));
+        self
+    }
+
+    fn package(&self, name: &str) -> Option<&Memory> {
+        self.packages.iter().find(|package| package.0 == name).map(|package| &package.1)
+    }
 }
 
 impl Loader for Memory {
     fn load(&self, module: &str) -> Result<Option<Source>, String> {
-        Ok(self
-            .0
-            .get(module)
-            .map(|bytes| Source { name: relative_path(module), bytes: bytes.clone() }))
+        let bytes = self.modules.get(module).cloned();
+        Ok(bytes.map(|bytes| Source { name: relative_path(module), bytes }))
+    }
+
+    fn packages(&self) -> Vec<String> {
+        self.packages.iter().map(|package| package.0.clone()).collect()
+    }
+
+    fn load_from(&self, package: &str, module: &str) -> Result<Option<Source>, String> {
+        let source = self.package(package).map_or(Ok(None), |modules| modules.load(module))?;
+        Ok(source.map(|source| Source { name: format!("{package}/{}", source.name), ..source }))
+    }
+
+    fn modules_of(&self, package: &str) -> Vec<String> {
+        let paths = self.package(package).into_iter().flat_map(|it| it.modules.keys().cloned());
+        let mut paths: Vec<_> = paths.collect();
+        paths.sort_unstable();
+        paths
     }
 }
 
