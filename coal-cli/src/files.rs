@@ -33,6 +33,17 @@ pub(crate) fn normalised(path: &Path) -> Result<PathBuf> {
     Ok(plain)
 }
 
+/// The one spelling that all paths to a file share: normalised, with every link followed. The file
+/// need not be there yet.
+pub(crate) fn real(path: &Path) -> PathBuf {
+    let path = normalised(path).unwrap_or_else(|_| path.to_owned());
+    let resolve = |start: &Path| {
+        let rest = path.strip_prefix(start).ok()?.components();
+        Some(start.canonicalize().ok()?.components().chain(rest).collect())
+    };
+    path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
+}
+
 /// The way from a folder to a path, both normalised. It starts with `.` or `..`.
 pub(crate) fn relative(folder: &Path, path: &Path) -> PathBuf {
     let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();

@@ -4,6 +4,7 @@ mod commands;
 mod error;
 mod files;
 mod lsp;
+mod modules;
 mod packages;
 mod program;
 mod project;

@@ -2,36 +2,25 @@
 
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use coal_bytecode::Module;
-use coal_compiler::{Diagnostic, Flags, Loader, Options, PassDump, Roots, Session, Sources};
+use coal_compiler::{Diagnostic, Flags, Loader, Options, PassDump, Session, Sources, find_module};
 use coal_vm::Program;
 use coal_vm::command::RunFlags;
 
 use crate::error::{Error, Result};
-use crate::files::{module_file, with_folders_listed};
-use crate::project::{MANIFEST_FILE, Project};
+use crate::files::with_folders_listed;
+use crate::modules::Files;
+use crate::project::{Package, Project};
 use crate::{packages, terminal};
 
-const DEFAULT_ENTRY_POINT: &str = "Main.main";
-
-/// Modules on the disk.
-pub(crate) type Files = Roots<Box<dyn Fn(&Path) -> io::Result<Vec<u8>>>>;
-
-/// The modules under some folders, with paths that start at `base`.
-pub(crate) fn files_under(base: &Path, folders: &[PathBuf]) -> Files {
-    // Paths end up in the bytecode, which should not depend on where a project lies.
-    let folders = folders.iter().map(|it| it.strip_prefix(base).unwrap_or(it).to_owned()).collect();
-    let base = base.to_owned();
-    Roots::new(folders, Box::new(move |path| fs::read(base.join(path))))
-}
+pub(crate) const DEFAULT_ENTRY_POINT: &str = "Main.main";
 
 /// Makes each file the source of its module, and gives those modules, each once.
 pub(crate) fn add_files(files: &mut Files, paths: &[PathBuf]) -> Result<Vec<String>> {
-    let modules = paths.iter().map(|path| files.add_file(path).map_err(Error::Source));
+    let modules = paths.iter().map(|path| files.add_file(path));
     let (mut modules, mut seen) = (modules.collect::<Result<Vec<_>>>()?, HashSet::new());
     modules.retain(|module| seen.insert(module.clone()));
     Ok(modules)
@@ -39,7 +28,7 @@ pub(crate) fn add_files(files: &mut Files, paths: &[PathBuf]) -> Result<Vec<Stri
 
 /// A program before it is compiled.
 pub(crate) struct Inputs {
-    files: Files,
+    files: Files<'static>,
     /// These are checked, and all that they import.
     modules: Vec<String>,
     pub(crate) entry_point: Option<String>,
@@ -47,25 +36,15 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub(crate) fn of_project(project: &Project) -> Result<Inputs> {
-        let roots = project.source_roots()?;
-        for module in &project.manifest.modules {
-            let file = module_file(module);
-            let is_found = roots.iter().any(|root| root.join(&file).exists());
-            if !is_found && coal_stdlib::source(module).is_none() {
-                let message =
-                    format!("it lists the module {module}, but no source folder has {file}");
-                return Err(Error::File { path: project.root.join(MANIFEST_FILE), message });
-            }
-        }
-        let files = files_under(&project.root, &roots);
-        let modules = project.manifest.modules.iter().map(ToString::to_string).collect();
+        let files = project.files(&project.source_folders())?;
+        let modules = project.listed_modules(&files)?;
         let entry_point = project.manifest.entry_point.as_deref().unwrap_or(DEFAULT_ENTRY_POINT);
         Ok(Inputs { files, modules, entry_point: Some(entry_point.to_owned()) })
     }
 
     pub(crate) fn of_standard_library() -> Inputs {
         let modules = coal_stdlib::MODULES.iter().map(|&(path, _)| path.to_owned()).collect();
-        Inputs { files: files_under(Path::new(""), &[]), modules, entry_point: None }
+        Inputs { files: Files::under(Path::new(""), &[]), modules, entry_point: None }
     }
 
     /// The program of some files, each of which may also lie under one of the `included` roots.
@@ -76,14 +55,17 @@ impl Inputs {
             [path.clone()].into_iter().chain(below).find(|it| it.exists()).unwrap_or(path.clone())
         };
         let paths: Vec<_> = paths.iter().map(locate).collect();
-        let mut files = files_under(Path::new(""), included);
-        let modules = add_files(&mut files, &paths)?;
-        if let Some(project) = paths.first().map_or(Ok(None), |path| Project::find(path))? {
-            for root in project.source_roots()? {
-                files.add_folder(terminal::nearby(&root));
-            }
+        let project = paths.first().map_or(Ok(None), |path| Project::find(path))?;
+        let mut files = Files::under(Path::new(""), included);
+        for Package { name, folders } in project.as_ref().map_or(Ok(vec![]), Project::packages)? {
+            let folders = folders.iter().map(|it| terminal::nearby(it).to_owned()).collect();
+            files.add_package(&Package { name, folders });
         }
-        files.add_folder("src");
+        let modules = add_files(&mut files, &paths)?;
+        for folder in project.iter().flat_map(Project::source_folders) {
+            files.add_folder(terminal::nearby(&folder));
+        }
+        files.add_last_resort(Path::new("src"));
         Ok(Inputs { files, modules, entry_point: None })
     }
 
@@ -97,7 +79,7 @@ impl Inputs {
 
     /// Reports errors and warnings.
     pub(crate) fn check(mut self, flags: &Flags) -> Result<()> {
-        // A library has no `Main`, and is none the worse for it until it is run.
+        // A library has no `Main` of its own, and is none the worse for it until it is run.
         let is_library = matches!(self.files.load("Main"), Ok(None));
         self.entry_point.take_if(|entry_point| is_library && entry_point == DEFAULT_ENTRY_POINT);
         let mut options = options(flags);
@@ -105,13 +87,17 @@ impl Inputs {
         self.run_compiler(flags, options).map(drop)
     }
 
-    /// Reports errors and warnings, and gives the checked program and the paths of these modules.
+    /// Reports errors and warnings, and gives the checked program and the names of these modules.
     pub(crate) fn analyse(self) -> Result<(Session, Vec<String>)> {
         let (mut session, mut options) = (Session::default(), Options::default());
         options.check_only = true;
         let diagnostics = session.check(&self.files, &self.modules, &options);
         report(&Flags::default(), &diagnostics, session.sources())?;
-        Ok((session, self.modules))
+        let name_of = |path: &String| match find_module(&self.files, path) {
+            Ok(Some(found)) => found.name,
+            _ => path.clone(),
+        };
+        Ok((session, self.modules.iter().map(name_of).collect()))
     }
 
     /// Reports errors and warnings, and gives the bytecode.

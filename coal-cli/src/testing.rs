@@ -7,13 +7,14 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-use coal_compiler::{Diagnostic, Flags, Loader, Session, Sort, Source};
+use coal_compiler::{Diagnostic, Flags, Loader, Session, Sort, Source, find_module};
 use coal_vm::command::RunFlags;
 use coal_vm::{Ending, Program, System, Vm};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::program::{self, Files};
+use crate::modules::Files;
+use crate::program;
 use crate::project::Project;
 
 const RUNNER_MODULE: &str = "Coal.TestRunner";
@@ -30,7 +31,7 @@ pub(crate) struct Test {
 
 pub(crate) struct Suite {
     pub(crate) tests: Vec<Test>,
-    files: Files,
+    files: Files<'static>,
     modules: Vec<String>,
     session: Session,
 }
@@ -38,8 +39,8 @@ pub(crate) struct Suite {
 impl Suite {
     /// Checks the project's test modules, and lists their tests in the order of files and lines.
     pub(crate) fn find(project: &Project, flags: &Flags) -> Result<Suite> {
-        let roots = [project.test_folders(), project.source_roots()?].concat();
-        let mut files = program::files_under(&project.root, &roots);
+        let mut files =
+            project.files(&[project.test_folders(), project.source_folders()].concat())?;
         let paths = files::with_folders_listed(&project.test_folders())?;
         let paths = paths.iter().map(|it| it.strip_prefix(&project.root).unwrap_or(it).to_owned());
         let modules = program::add_files(&mut files, &paths.collect::<Vec<_>>())?;
@@ -57,9 +58,9 @@ impl Suite {
             return Err(unfit(test, "its module does not export it"));
         }
         for module in RUNNER_IMPORTS {
-            if let Ok(Some(Source { name, .. })) = self.files.load(module) {
+            if let Ok(Some(found)) = find_module(&self.files, module) {
                 let message = format!("this hides the standard {module}, which `coal test` needs");
-                return Err(Error::File { path: name.into(), message });
+                return Err(Error::File { path: found.source.name.into(), message });
             }
         }
         let mut options = program::options(flags);
@@ -130,7 +131,7 @@ fn unfit(test: &Test, problem: &str) -> Error {
 }
 
 struct WithRunner<'a> {
-    files: &'a Files,
+    files: &'a Files<'static>,
     runner: String,
 }
 
@@ -142,6 +143,22 @@ impl Loader for WithRunner<'_> {
             }
             _ => self.files.load(module),
         }
+    }
+
+    fn packages(&self) -> Vec<String> {
+        self.files.packages()
+    }
+
+    fn load_from(&self, package: &str, module: &str) -> Result<Option<Source>, String> {
+        self.files.load_from(package, module)
+    }
+
+    fn modules_of(&self, package: &str) -> Vec<String> {
+        self.files.modules_of(package)
+    }
+
+    fn is_same_file(&self, one: &Source, other: &Source) -> bool {
+        self.files.is_same_file(one, other)
     }
 }
 

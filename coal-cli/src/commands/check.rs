@@ -63,7 +63,10 @@ impl Check {
 
 /// Each file that a check may read, with its time and size. Errors are for the check to report.
 fn state_of_files(root: &Path) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
-    let roots = Project::open(root.to_owned()).and_then(|project| project.source_roots());
+    let roots = Project::open(root.to_owned()).and_then(|project| {
+        let packaged = project.packages()?.into_iter().flat_map(|package| package.folders);
+        Ok(project.source_folders().into_iter().chain(packaged).collect::<Vec<_>>())
+    });
     let sources = roots.into_iter().flatten().flat_map(|folder| files::coal_files(&folder));
     let stamp = |path: PathBuf| {
         let stamp = path.metadata().and_then(|it| Ok((it.modified()?, it.len())));

@@ -1,7 +1,7 @@
 //! Copies of the standard modules in the user's cache, so that an editor has files to open.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::files::{module_file, user_folder, write_file};
 
@@ -19,10 +19,4 @@ pub(super) fn copy(module: &str, text: &str) -> Option<PathBuf> {
         write_file(&path, text.as_bytes()).ok()?;
     }
     Some(path)
-}
-
-/// The module that a file under a source root is named for.
-pub(super) fn module_under(root: &Path, file: &Path) -> Option<String> {
-    let relative = file.strip_prefix(root).ok()?.to_str()?.strip_suffix(".coal")?;
-    Some(relative.replace(std::path::MAIN_SEPARATOR, "."))
 }

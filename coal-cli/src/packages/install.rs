@@ -152,7 +152,7 @@ impl Installation {
     }
 }
 
-/// Module names are global, so a clash would otherwise show only as a puzzling error in a package.
+/// A plain import means the nearest module of its path, which may not be the one that was wanted.
 fn note_hidden_modules(project: &Project, choices: &[Choice]) {
     let packages = choices.iter().map(|choice| (&choice.name, &choice.package));
     let mut owners = HashMap::new();
@@ -161,7 +161,11 @@ fn note_hidden_modules(project: &Project, choices: &[Choice]) {
         for module in package.manifest.modules.iter().filter(|module| &***module != "Main") {
             let owner = *owners.entry(&**module).or_insert(name);
             if owner != name {
-                terminal::note(format_args!("module {module} of {owner} hides that of {name}"));
+                let way_round = coal_compiler::namespace_of(name)
+                    .map(|namespace| format!(", which is imported as {namespace}.{module}"))
+                    .unwrap_or_default();
+                let hiding = format!("module {module} of {owner} hides that of {name}");
+                terminal::note(hiding + &way_round);
             }
         }
     }

@@ -64,10 +64,10 @@ pub(crate) enum PackageError {
 }
 
 /// The packages that a project depends on, nearest first. Needs neither git nor the network.
-pub(crate) fn installed(project: &Project) -> Result<Vec<Project>> {
+pub(crate) fn installed(project: &Project) -> Result<Vec<(PackageName, Project)>> {
     let lock = Lock::read(&project.root)?.unwrap_or_default();
     let choices = resolve::resolve(project, &lock, &mut Installed { root: &project.root })?;
-    Ok(choices.into_iter().map(|choice| choice.package).collect())
+    Ok(choices.into_iter().map(|choice| (choice.name, choice.package)).collect())
 }
 
 pub(crate) fn is_installed_file(path: &Path) -> bool {

@@ -8,6 +8,7 @@ mod names;
 
 use std::path::{Path, PathBuf};
 
+use coal_compiler::find_module;
 pub(crate) use constraint::{Constraint, parse_version};
 pub(crate) use json::Document;
 pub(crate) use lock::{Lock, Release};
@@ -15,7 +16,8 @@ pub(crate) use manifest::{Dependency, Manifest};
 pub(crate) use names::{Commit, GitUrl, ModulePath, PackageName};
 
 use crate::error::{Error, Result};
-use crate::files::{coal_files, current_folder, normalised};
+use crate::files::{coal_files, current_folder, module_file, normalised};
+use crate::modules::Files;
 use crate::packages;
 
 pub(crate) const MANIFEST_FILE: &str = "coal.json";
@@ -28,6 +30,14 @@ const TEST_FOLDERS: [&str; 2] = ["tests", "test"];
 pub(crate) struct Project {
     pub(crate) root: PathBuf,
     pub(crate) manifest: Manifest,
+}
+
+/// A package as the program that depends on it sees it.
+#[derive(Clone, Debug)]
+pub(crate) struct Package {
+    /// What `dependencies` calls it, which gives its namespace.
+    pub(crate) name: String,
+    pub(crate) folders: Vec<PathBuf>,
 }
 
 impl Project {
@@ -57,12 +67,35 @@ impl Project {
         folders.filter(|folder| folder.is_dir()).collect()
     }
 
-    /// Where imports are looked for: the project's own folders, then those of its dependencies,
-    /// which must be installed.
-    pub(crate) fn source_roots(&self) -> Result<Vec<PathBuf>> {
-        let mut roots = self.source_folders();
-        roots.extend(packages::installed(self)?.iter().flat_map(Project::source_folders));
-        Ok(roots)
+    /// The packages that the project depends on, directly or not, nearest first. They must be
+    /// installed.
+    pub(crate) fn packages(&self) -> Result<Vec<Package>> {
+        let package = |(name, project): (PackageName, Project)| Package {
+            name: name.to_string(),
+            folders: project.source_folders(),
+        };
+        Ok(packages::installed(self)?.into_iter().map(package).collect())
+    }
+
+    /// The modules under some of the project's folders, and those of its packages.
+    pub(crate) fn files(&self, folders: &[PathBuf]) -> Result<Files<'static>> {
+        let mut files = Files::under(&self.root, folders);
+        self.packages()?.iter().for_each(|package| files.add_package(package));
+        Ok(files)
+    }
+
+    /// The modules that the manifest lists, all of which `files` must have.
+    pub(crate) fn listed_modules(&self, files: &Files) -> Result<Vec<String>> {
+        for module in &self.manifest.modules {
+            let is_absent = matches!(find_module(files, module), Ok(None));
+            if is_absent && coal_stdlib::source(module).is_none() {
+                let file = module_file(module);
+                let message =
+                    format!("it lists the module {module}, but no source folder has {file}");
+                return Err(Error::File { path: self.root.join(MANIFEST_FILE), message });
+            }
+        }
+        Ok(self.manifest.modules.iter().map(ToString::to_string).collect())
     }
 
     /// The project's own `.coal` files, tests included, in order.

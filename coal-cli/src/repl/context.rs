@@ -7,14 +7,14 @@ use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
 
 use coal_compiler::outline::{Form, Outline};
-use coal_compiler::{Diagnostic, Loader, Session, Source, Span};
+use coal_compiler::{Diagnostic, Loader, Session, Source, Span, find_module};
 
 use super::input::outline;
 use super::scope::Scope;
 use super::wording::reword;
 use crate::error::{Error, Result};
-use crate::program::{self, Files};
-use crate::project::Project;
+use crate::modules::{Files, in_package};
+use crate::project::{ModulePath, Project};
 use crate::{files, terminal};
 
 /// The module that runs an entry.
@@ -42,7 +42,7 @@ pub(super) struct Context {
     /// The modules all of whose exports are in scope, with the file if one was given.
     pub(super) loaded: Vec<(String, Option<PathBuf>)>,
     entries: BTreeMap<Rc<str>, Rc<Wrapped>>,
-    files: Rc<Files>,
+    files: Rc<Files<'static>>,
     /// Files stay as they were read, so that one that is being edited breaks nothing here.
     read: RefCell<BTreeMap<Rc<str>, Rc<Source>>>,
 }
@@ -58,7 +58,12 @@ impl Context {
         let (mut files, base) = surroundings()?;
         let mut add = |file: &Path| {
             let whole = path::absolute(file).map_err(Error::io("find", file))?;
-            files.add_file(whole.strip_prefix(&base).unwrap_or(&whole)).map_err(Error::Source)
+            let path = whole.strip_prefix(&base).unwrap_or(&whole);
+            match files.add_file(path)? {
+                // Entries import what is loaded, and no import can hold a name such as `3d:Util`.
+                name if name.parse::<ModulePath>().is_err() => files.add_own_file(path),
+                name => Ok(name),
+            }
         };
         let module = newcomer.map(&mut add).transpose()?;
         let others = self.loaded.iter().rev().filter(|(other, _)| Some(other) != module.as_ref());
@@ -69,7 +74,25 @@ impl Context {
     }
 
     pub(super) fn has_module(&self, module: &str) -> bool {
-        coal_stdlib::source(module).is_some() || !matches!(self.load(module), Ok(None))
+        coal_stdlib::source(module).is_some() || !matches!(find_module(self, module), Ok(None))
+    }
+
+    /// All the modules that have files.
+    pub(super) fn importable(&self) -> Vec<String> {
+        self.files.importable()
+    }
+
+    /// The file that was first read under a key, or else the one that `load` gives.
+    fn read_once(
+        &self,
+        key: &str,
+        load: impl FnOnce() -> Result<Option<Source>, String>,
+    ) -> Result<Option<Source>, String> {
+        let mut read = self.read.borrow_mut();
+        if !read.contains_key(key) {
+            read.extend(load()?.map(|source| (key.into(), Rc::new(source))));
+        }
+        Ok(read.get(key).map(|source| Source::clone(source)))
     }
 
     /// Makes `module` of the user's text between two pieces of ours, with the imports it needs.
@@ -156,23 +179,37 @@ impl Loader for Context {
             let bytes = format!("{before}{text}{after}").into_bytes();
             return Ok(Some(Source { name: FILE_NAME.to_owned(), bytes }));
         }
-        let mut read = self.read.borrow_mut();
-        if !read.contains_key(module) {
-            read.extend(self.files.load(module)?.map(|source| (module.into(), Rc::new(source))));
-        }
-        Ok(read.get(module).map(|source| Source::clone(source)))
+        self.read_once(module, || self.files.load(module))
+    }
+
+    fn packages(&self) -> Vec<String> {
+        self.files.packages()
+    }
+
+    fn load_from(&self, package: &str, module: &str) -> Result<Option<Source>, String> {
+        self.read_once(&in_package(package, module), || self.files.load_from(package, module))
+    }
+
+    fn modules_of(&self, package: &str) -> Vec<String> {
+        self.files.modules_of(package)
+    }
+
+    fn is_same_file(&self, one: &Source, other: &Source) -> bool {
+        self.files.is_same_file(one, other)
     }
 }
 
 /// The modules of the project, or else of the current folder, and where their paths start.
 /// A project that is not in order is reported, and does not keep the session from starting.
-fn surroundings() -> Result<(Files, PathBuf)> {
+fn surroundings() -> Result<(Files<'static>, PathBuf)> {
     let here = files::current_folder()?;
     let project = Project::find(&here).inspect_err(|error| terminal::error(error)).ok().flatten();
     let Some(project) = project else {
-        return Ok((program::files_under(&here, &[PathBuf::new(), "src".into()]), here));
+        return Ok((Files::under(&here, &[PathBuf::new(), "src".into()]), here));
     };
-    let roots = project.source_roots().inspect_err(|error| terminal::error(error));
-    let roots = [roots.unwrap_or_else(|_| project.source_folders()), project.test_folders()];
-    Ok((program::files_under(&project.root, &roots.concat()), project.root))
+    let folders = project.source_folders();
+    let files = project.files(&folders).inspect_err(|error| terminal::error(error));
+    let mut files = files.unwrap_or_else(|_| Files::under(&project.root, &folders));
+    project.test_folders().iter().for_each(|folder| files.add_last_resort(folder));
+    Ok((files, project.root))
 }

@@ -1,5 +1,7 @@
 //! `coal lsp`, over the protocol.
 
+mod programs;
+
 use std::collections::BTreeMap;
 use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Stdio};

@@ -10,6 +10,7 @@ mod editing;
 mod formatting;
 mod git;
 mod hints;
+mod namespaces;
 mod packages;
 mod programs;
 mod projects;

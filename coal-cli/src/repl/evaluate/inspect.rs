@@ -100,6 +100,9 @@ impl Evaluator {
         let before = if is_import { String::new() } else { format!("let {VALUE} =") };
         self.context.wrap(&entry, &outline(&probe).0, [&before, &probe, ""]);
         self.diagnose(&entry, &checking());
+        if is_import {
+            self.session.survey(&self.context, &self.context.importable());
+        }
         let cursor = self.context.end_of_text(&entry);
         self.context = saved;
 
