@@ -161,7 +161,8 @@ impl<'a> Scheduler<'a, '_> {
     /// A parameter is set as soon as no other argument needs its old value, which spares the
     /// machine a copy. For `(i, sum) = (i + 1, sum + i)`, that means `sum` first. If every one is
     /// still needed, as in `(a, b) = (b, a)`, one new value waits on the stack until the end. If
-    /// two arguments may have effects, their order must stay, and then all wait.
+    /// two arguments may have effects, their order must stay, and then all wait. Nor does a call go
+    /// ahead of an argument that reads data, which would keep that data alive during the call.
     fn write_assignments(&mut self, params: &[Var], args: &[Atom]) {
         let mut assignments = Vec::new();
         for (&param, &arg) in
@@ -184,9 +185,13 @@ impl<'a> Scheduler<'a, '_> {
                     steps.iter().any(|step| matches!(step, Step::Do(read) if *read == param))
                 })
             };
+            let prolongs_data = |position: usize| {
+                let mut earlier = assignments.iter().take(position).flat_map(|other| &other.1);
+                assignments[position].1.iter().any(is_ordered) && earlier.any(reads_data)
+            };
             let free = (0..assignments.len())
                 .take_while(|_| may_reorder)
-                .find(|&position| !is_needed(position));
+                .find(|&position| !is_needed(position) && !prolongs_data(position));
             let (param, steps) =
                 assignments.remove(free.unwrap_or(0)).expect("the position is in range");
             forward.extend(steps.into_iter().rev());
@@ -315,6 +320,14 @@ fn boxing(kind: Kind) -> Option<(Primitive, Primitive)> {
         Kind::I64 => Some((Primitive::BoxI64, Primitive::UnboxI64)),
         Kind::F32 => Some((Primitive::BoxF32, Primitive::UnboxF32)),
         Kind::F64 => Some((Primitive::BoxF64, Primitive::UnboxF64)),
+    }
+}
+
+/// See [`Op::reads_data`].
+fn reads_data(step: &Step) -> bool {
+    match *step {
+        Step::Do(Instruction::Primitive(primitive)) => Op::Primitive(primitive).reads_data(),
+        step => matches!(step, Step::Do(Instruction::Field(..))),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Statements, their operations and their operands.
 
-use coal_bytecode::Primitive;
+use coal_bytecode::{Kind, Primitive};
 use smallvec::SmallVec;
 
 use super::{ConstId, FuncId, PlaceId};
@@ -118,6 +118,15 @@ impl Op {
         match self {
             Self::Closure(id) | Self::Call(id) | Self::Delay(id) | Self::Global(id) => Some(id),
             _ => None,
+        }
+    }
+
+    /// Whether this operation looks into a boxed value, which may be far larger than its result.
+    /// Putting the operation off keeps all of that value alive.
+    pub(crate) fn reads_data(self) -> bool {
+        match self {
+            Self::Primitive(primitive) => primitive.params().contains(&Kind::Any),
+            op => matches!(op, Self::Field { .. }),
         }
     }
 

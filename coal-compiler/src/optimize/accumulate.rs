@@ -25,6 +25,7 @@ use smallvec::smallvec;
 use super::context::Context;
 use super::definitions::Definitions;
 use super::loops::add_header;
+use super::space::{Findings, Space};
 use crate::ir::{Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Stmt};
 
 /// The pass pays only if at most this many recursive calls stay for each that becomes a jump.
@@ -55,8 +56,12 @@ pub(super) fn accumulate(function: &mut Function, id: FuncId, context: &mut Cont
         definitions: Definitions::of(function),
         counts: function.use_counts(),
     };
-    let mut calls: Vec<_> =
-        function.blocks.iter().map(|block| finder.combined_call(block)).collect();
+    let space = Space { function, id, context, findings: &Findings::default() };
+    let movable_call = |block: BlockId| {
+        let call = finder.combined_call(&function.blocks[block]);
+        call.filter(|call| space.may_recurse_last((block, call.position)))
+    };
+    let mut calls: Vec<_> = function.block_ids().map(movable_call).collect();
     let Some(&CombinedCall { combine, .. }) = calls.iter().flatten().next() else { return false };
     for call in &mut calls {
         call.take_if(|call| call.combine != combine);

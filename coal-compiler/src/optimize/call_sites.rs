@@ -13,7 +13,8 @@
 //! ```
 //!
 //! Each time, a closure or some data that only carried values between two functions is no longer
-//! allocated. The last case is the pass `fuse`.
+//! allocated. The last case is the pass `fuse`. The first and the last put a call off until its
+//! result is used, which `space` must allow.
 
 use hashbrown::HashSet;
 
@@ -22,6 +23,7 @@ use super::definitions::{Definitions, Position};
 use super::demand::is_free_to_repeat;
 use super::driver::Optimizer;
 use super::passes::FUSE;
+use super::space::{Findings, Space};
 use super::split::MOST_FIELDS;
 use super::summary::Usage;
 use crate::ir::{Atom, Atoms, BlockId, Constant, FuncId, Function, Op, Stmt, Var};
@@ -33,9 +35,17 @@ pub(super) fn use_copies(
     optimizer: &mut Optimizer<'_>,
 ) -> bool {
     let (definitions, counts) = (Definitions::of(function), function.use_counts());
-    let merged = HashSet::new();
-    let mut rewriter =
-        CallRewriter { optimizer, id, function, definitions, counts, merged, has_changed: false };
+    let (merged, findings) = (HashSet::new(), Findings::default());
+    let mut rewriter = CallRewriter {
+        optimizer,
+        id,
+        function,
+        definitions,
+        counts,
+        findings,
+        merged,
+        has_changed: false,
+    };
     rewriter.function.block_ids().for_each(|block| rewriter.visit_block(block));
     let CallRewriter { merged, has_changed, .. } = rewriter;
     if !merged.is_empty() {
@@ -53,6 +63,7 @@ struct CallRewriter<'a, 'p> {
     definitions: Definitions,
     /// Never less than the true number of uses.
     counts: Vec<u32>,
+    findings: Findings,
     /// The results of the statements that have been merged into a later one. Those statements are
     /// removed only at the end, since `definitions` relies on their positions.
     merged: HashSet<Var>,
@@ -120,8 +131,8 @@ impl CallRewriter<'_, '_> {
         }
         let merged_args = self.stmt(first).args.iter().chain(&args[1..]).copied().collect();
         let merged_op = match self.stmt(first).op {
-            Op::Apply => op,
-            Op::Call(function) => {
+            Op::Apply if self.space().may_put_off(first, at) => op,
+            Op::Call(function) if self.space().may_put_off(first, at) => {
                 let plain = Pattern::plain(function, self.stmt(first).args.len());
                 let pattern = Pattern { then: Some((op, surplus)), ..plain };
                 let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
@@ -220,7 +231,7 @@ impl CallRewriter<'_, '_> {
             }
             _ if parts.len() > MOST_FIELDS => false,
             _ => {
-                usage.has(Usage::PROJECTED) && is_call
+                usage.has(Usage::PROJECTED) && is_call && !usage.has(Usage::OBSCURED)
                     || usage.has(Usage::APPLIED) && parts.iter().any(is_closure)
             }
         }
@@ -257,17 +268,23 @@ impl CallRewriter<'_, '_> {
                 && context.summary(producer).is_producer
                 && !context.summary(producer).is_effectful
                 && self.is_used_once(arg);
-            is_fusible.then_some((position, source))
+            if !is_fusible || !self.optimizer.runs(FUSE) {
+                return None;
+            }
+            let parts = [&args[..position], &source.args, &args[position + 1..]].concat();
+            let mut pattern = Pattern::plain(*function, parts.len());
+            pattern.args.insert(position, ArgumentForm::Built(source.op, source.args.len()));
+            let from = self.definitions.position(arg)?;
+            let keeps_space = if self.optimizer.copies.is_open(&pattern) {
+                self.space().may_fuse_again(from, at)
+            } else {
+                self.space().may_fuse(from, at, position)
+            };
+            keeps_space.then_some((pattern, parts))
         };
-        let Some((position, source)) = args.iter().enumerate().find_map(produced) else {
+        let Some((pattern, parts)) = args.iter().enumerate().find_map(produced) else {
             return false;
         };
-        if !self.optimizer.runs(FUSE) {
-            return false;
-        }
-        let parts = [&args[..position], &source.args, &args[position + 1..]].concat();
-        let mut pattern = Pattern::plain(*function, parts.len());
-        pattern.args.insert(position, ArgumentForm::Built(source.op, source.args.len()));
         let Some(copy) = self.optimizer.copy_for(pattern, self.id) else { return false };
         self.replace(at, Op::Call(copy), parts.into());
         true
@@ -282,6 +299,11 @@ impl CallRewriter<'_, '_> {
         let stmts = &self.function.blocks[block].stmts;
         let keeps_order = || block == user.0 && !stmts[index + 1..user.1].iter().any(has_effect);
         (!has_effect(&stmts[index]) || keeps_order()).then_some((block, index))
+    }
+
+    fn space(&self) -> Space<'_, '_> {
+        let context = &self.optimizer.context;
+        Space { function: self.function, id: self.id, context, findings: &self.findings }
     }
 
     fn is_used_once(&self, atom: Atom) -> bool {

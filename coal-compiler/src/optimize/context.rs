@@ -2,6 +2,7 @@
 
 use coal_bytecode::Effect;
 
+use super::space::find_cycles;
 use super::summary::Summary;
 use crate::ir::{FuncId, Function, Op, Program, Reachable, Reference};
 
@@ -18,6 +19,9 @@ impl<'a> Context<'a> {
     ) -> Self {
         let mut summaries = vec![Summary::default(); program.functions.len()];
         cycle_breakers.iter().for_each(|id| summaries[id.index()].breaks_cycle = true);
+        for (summary, cycle) in summaries.iter_mut().zip(find_cycles(program, reachable)) {
+            summary.cycle = cycle;
+        }
         let mut context = Self { program, summaries };
         context.find_lone_references(reachable);
         context.find_effects(reachable);

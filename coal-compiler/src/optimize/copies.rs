@@ -38,7 +38,8 @@ use crate::ir::{
 const LARGEST_COPIED: usize = 1000;
 /// No copy gets more parameters.
 pub(super) const MOST_PARAMS: usize = 32;
-/// How many times in a row a copy may be copied.
+/// How many times in a row a copy may be copied. Fusion comes last and saves the most, so it gets
+/// one more.
 const MOST_GENERATIONS: u32 = 6;
 /// A copy is open while it is being optimised, which may ask for further copies. This many may be
 /// open at once.
@@ -95,8 +96,8 @@ impl Pattern {
 
 pub(super) struct Copies {
     made: HashMap<Pattern, FuncId>,
-    /// For each copy, the original function that it descends from, and through how many copies.
-    lineage: HashMap<FuncId, (FuncId, u32)>,
+    /// For each copy, through how many copies it descends from its original.
+    generations: HashMap<FuncId, u32>,
     /// The copies that are being optimised, outermost first, each as its original and itself.
     open: Vec<(FuncId, FuncId)>,
     /// How many more statements of copies may be made and rewritten.
@@ -108,10 +109,15 @@ impl Copies {
         let total: usize = reachable.functions.iter().map(|&id| size(&program.functions[id])).sum();
         Self {
             made: HashMap::new(),
-            lineage: HashMap::new(),
+            generations: HashMap::new(),
             open: Vec::new(),
             budget: BASE_BUDGET + BUDGET_PER_STATEMENT * total,
         }
+    }
+
+    /// Whether the copy for this pattern is being optimised, so that a call of it is recursive.
+    pub(super) fn is_open(&self, pattern: &Pattern) -> bool {
+        self.made.get(pattern).is_some_and(|&copy| self.open.iter().any(|open| open.1 == copy))
     }
 
     /// Pays for a round of work on a function, if that is part of making a copy.
@@ -139,8 +145,9 @@ impl Optimizer<'_> {
             }
             return None;
         }
-        let (ancestor, generation) =
-            self.copies.lineage.get(&pattern.function).copied().unwrap_or((pattern.function, 0));
+        let ancestor = summary.original.unwrap_or(pattern.function);
+        let generation = self.copies.generations.get(&pattern.function).copied().unwrap_or(0);
+        let most_generations = MOST_GENERATIONS + u32::from(pattern.pass() == FUSE);
         let open_relatives =
             self.copies.open.iter().filter(|open| open.0 == ancestor).map(|open| open.1);
         if summary.is_recursive() && open_relatives.clone().count() >= MOST_OPEN_OF_ONE {
@@ -152,7 +159,7 @@ impl Optimizer<'_> {
         }
         let is_allowed = summary.size < LARGEST_COPIED.min(self.copies.budget)
             && pattern.arity() <= MOST_PARAMS
-            && generation < MOST_GENERATIONS
+            && generation < most_generations
             && self.copies.open.len() < MOST_OPEN;
         if !is_allowed {
             return None;
@@ -161,7 +168,8 @@ impl Optimizer<'_> {
         let copy = self.context.add(function);
         self.inspector.inspect_new(pattern.pass(), self.context.program, copy);
         self.copies.made.insert(pattern, copy);
-        self.copies.lineage.insert(copy, (ancestor, generation + 1));
+        self.context.summaries[copy.index()].original = Some(ancestor);
+        self.copies.generations.insert(copy, generation + 1);
         self.copies.open.push((ancestor, copy));
         self.finish(copy);
         self.copies.open.pop();

@@ -21,6 +21,8 @@
 //! - A call that only makes a closure, in constant time, is moved even if several uses run. So a
 //!   fold whose result is applied twice can still take the argument as a parameter of its own.
 //!
+//! Those three change when the work is done, so `space` must allow them.
+//!
 //! The function must have no loops, or else a single use might run many times. The pass needs
 //! `prune` after it, to remove a call that has been repeated at its uses. Left there, it would
 //! double the work at each level of a recursion.
@@ -31,6 +33,7 @@ use smallvec::SmallVec;
 
 use super::context::Context;
 use super::definitions::Position;
+use super::space::{Findings, Space};
 use super::summary::{Usage, is_trivial_step};
 use crate::ir::{Atom, BlockId, Exit, FuncId, Function, Op, Stmt, Var};
 
@@ -48,11 +51,15 @@ struct Candidate {
 }
 
 /// Says whether anything changed.
-pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
+pub(super) fn place(function: &mut Function, id: FuncId, context: &Context<'_>) -> bool {
     let mut allowance = WALKS_PER_BLOCK * function.blocks.len();
     let mut insertions: Vec<(Position, Stmt)> = Vec::new();
     // Last first, so that a statement is final by the time that it is copied.
     let mut is_moved = vec![false; function.var_count as usize];
+    let findings = Findings::default();
+    // The calls that are to be repeated. Their uses are renamed at the end, so that `space` sees
+    // each variable's definition.
+    let mut repeated = Vec::new();
     for (var, Candidate { home, uses }) in candidates(function, context).into_iter().rev() {
         let stmt = function.blocks[home.0].stmts[home.1].clone();
         let Some(&(last, _)) = uses.last() else { continue };
@@ -62,6 +69,7 @@ pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
         if uses.iter().any(|used| is_moved.get(user(used).index()) == Some(&true)) {
             continue;
         }
+        let space = Space { function, id, context, findings: &findings };
         match (stmt.op, are_exclusive(function, &uses) || is_free_to_repeat(stmt.op, context)) {
             (Op::Delay(body), true) => {
                 for (block, index) in uses {
@@ -72,27 +80,30 @@ pub(super) fn place(function: &mut Function, context: &Context<'_>) -> bool {
             }
             (Op::Delay(body), false)
                 if !context.summary(body).is_effectful
-                    && is_inevitable(function, home.0, &uses) =>
+                    && is_inevitable(function, home.0, &uses)
+                    && uses.iter().all(|&used| space.may_force_early(home, used)) =>
             {
                 let force = Stmt::new(function.fresh_var(), Op::Force, [var.into()], stmt.place);
                 insertions.push(((home.0, home.1 + 1), force));
             }
-            (Op::Call(_) | Op::Apply, true) if uses.len() > 1 => {
-                for (block, index) in uses {
-                    let copy = function.fresh_var();
-                    let args = &mut function.blocks[block].stmts[index].args;
-                    args.iter_mut()
-                        .filter(|arg| **arg == var.into())
-                        .for_each(|arg| *arg = copy.into());
-                    insertions.push((
-                        (block, index),
-                        Stmt::new(copy, stmt.op, stmt.args.clone(), stmt.place),
-                    ));
-                }
+            (Op::Call(_) | Op::Apply, true)
+                if uses.len() > 1 && uses.iter().all(|&used| space.may_put_off(home, used)) =>
+            {
+                repeated.push((stmt, uses));
             }
             _ => continue,
         }
         is_moved[var.index()] = true;
+    }
+    for (stmt, uses) in repeated {
+        for (block, index) in uses {
+            let copy = function.fresh_var();
+            let args = &mut function.blocks[block].stmts[index].args;
+            let old = args.iter_mut().filter(|arg| **arg == stmt.results[0].into());
+            old.for_each(|arg| *arg = copy.into());
+            let call = Stmt::new(copy, stmt.op, stmt.args.clone(), stmt.place);
+            insertions.push(((block, index), call));
+        }
     }
     insert_all(function, insertions);
     is_moved.contains(&true)

@@ -99,7 +99,8 @@ impl Optimizer<'_> {
                     self.run_on_stored(listed.pass, id, |this| run(&mut this.context, id));
                 if has_changed && self.runs(SINK) {
                     self.run_on_stored(SINK, id, |this| {
-                        sink::sink(&mut this.context.program.functions[id]);
+                        let Context { program, summaries } = &mut this.context;
+                        sink::sink(&mut program.functions[id], summaries);
                     });
                 }
             }

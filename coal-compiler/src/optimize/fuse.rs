@@ -20,8 +20,9 @@
 //! of the consumer. Once `simplify` has cancelled the constructor between them, the consumer is
 //! again applied to a call of the producer. That is the copy's own pattern, so it calls itself.
 //!
-//! It would be correct to join any two functions like this. The tests for a producer and a consumer
-//! only predict that the constructor will cancel.
+//! Joining any two functions like this would give the right result. The tests for a producer and a
+//! consumer only predict that the constructor will cancel. But the producer's work is done later,
+//! so its arguments live longer, and `space` says where that must not be.
 //!
 //! The pass needs `prune` after it, to remove the call of the producer. Left there, it would build
 //! the rest of the list again at every step.

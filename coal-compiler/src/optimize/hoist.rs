@@ -24,8 +24,11 @@ use hashbrown::HashMap;
 
 use crate::ir::{Atom, Atoms, Block, BlockId, Exit, Function, Op, Stmt, Var};
 
-/// How many statements may be copied into each branch.
-const MOST_COPIED: usize = 5;
+/// How many statements may be copied into each branch because the application needs them or they
+/// have effects.
+const MOST_NEEDED: usize = 5;
+/// How many may be copied in all.
+const MOST_COPIED: usize = 16;
 
 /// Says whether anything changed. Blocks are visited last first, so that an application climbs a
 /// whole nest of branches in one pass.
@@ -62,16 +65,21 @@ fn applied_param(block: &Block, counts: &[u32]) -> Option<(usize, usize)> {
 }
 
 /// Removes the statement at `last` with the earlier ones that must run before it, if they are few.
+/// A statement that reads data is one of those: run after the application, which may be a recursive
+/// call, it would keep that data alive meanwhile.
 fn take_with_inputs(stmts: &mut Vec<Stmt>, last: usize) -> Option<Vec<Stmt>> {
-    let mut taken = vec![last];
+    let (mut taken, mut needed) = (vec![last], 1);
     for (index, stmt) in stmts[..last].iter().enumerate().rev() {
         let is_input = taken.iter().any(|&user| stmts[user].args.contains(&stmt.results[0].into()));
         if is_input
             || matches!(stmt.op, Op::Primitive(primitive) if primitive.effect() != Effect::Pure)
         {
             taken.push(index);
+            needed += 1;
+        } else if stmt.op.reads_data() {
+            taken.push(index);
         }
-        if taken.len() > MOST_COPIED {
+        if needed > MOST_NEEDED || taken.len() > MOST_COPIED {
             return None;
         }
     }

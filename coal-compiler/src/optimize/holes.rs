@@ -29,7 +29,8 @@ use smallvec::smallvec;
 
 use super::context::Context;
 use super::loops::add_header;
-use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Function, Op, PRODUCT_TAG, Stmt, Var, Vars};
+use super::space::{Findings, Space};
+use crate::ir::{Atom, Block, BlockId, Exit, FuncId, Op, PRODUCT_TAG, Stmt, Var, Vars};
 
 /// A recursive call whose result its block puts inside constructors, and then returns.
 #[derive(Clone, Copy)]
@@ -44,8 +45,8 @@ struct WrappedCall {
 /// Says whether anything changed.
 pub(super) fn build_in_place(context: &mut Context<'_>, id: FuncId) -> bool {
     let is_effectful = context.summary(id).is_effectful;
+    let Some((index, count)) = common_hole(context, id, is_effectful) else { return false };
     let function = &mut context.program.functions[id];
-    let Some((index, count)) = common_hole(function, id, is_effectful) else { return false };
     let counts = function.use_counts();
     let place = function.first_place();
     let (entry, header) = (BlockId::ENTRY, add_header(function));
@@ -85,7 +86,8 @@ pub(super) fn build_in_place(context: &mut Context<'_>, id: FuncId) -> bool {
 /// The hole, as a field's index and its cell's field count, if all recursive calls put their result
 /// in the same one. A function that makes a tail call is left alone: that call's result would have
 /// to be put in the hole, so it would be a tail call no more.
-fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u32, u32)> {
+fn common_hole(context: &Context<'_>, id: FuncId, is_effectful: bool) -> Option<(u32, u32)> {
+    let function = &context.program.functions[id];
     let recursions = function.stmts().filter(|stmt| stmt.op == Op::Call(id)).count();
     if recursions == 0
         || function.result_count != 1
@@ -94,11 +96,12 @@ fn common_hole(function: &Function, id: FuncId, is_effectful: bool) -> Option<(u
         return None;
     }
     let counts = function.use_counts();
-    let calls: Vec<WrappedCall> = function
-        .blocks
-        .iter()
-        .filter_map(|block| wrapped_call(block, id, &counts, is_effectful))
-        .collect();
+    let space = Space { function, id, context, findings: &Findings::default() };
+    let movable_call = |block: BlockId| {
+        let call = wrapped_call(&function.blocks[block], id, &counts, is_effectful);
+        call.filter(|call| space.may_recurse_last((block, call.position)))
+    };
+    let calls: Vec<WrappedCall> = function.block_ids().filter_map(movable_call).collect();
     (calls.len() == recursions && calls.iter().all(|call| call.hole == calls[0].hole))
         .then(|| calls[0].hole)
 }

@@ -14,7 +14,8 @@
 //! the other passes each make one small change of shape that gives it more to do.
 //!
 //! Coal is total, so code without effects may be dropped or moved. No pass makes work happen
-//! twice, and all growth is paid from budgets that are linear in the program's size.
+//! twice or keeps data alive through a recursion (see `space`), and all growth is paid from budgets
+//! that are linear in the program's size.
 
 mod accumulate;
 mod arithmetic;
@@ -39,6 +40,7 @@ mod prune;
 mod results;
 mod simplify;
 mod sink;
+mod space;
 mod split;
 mod summary;
 mod thread;

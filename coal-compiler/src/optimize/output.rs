@@ -5,7 +5,12 @@
 //! and counts only in the blocks which that one dominates. So what is learnt in one arm of an `if`
 //! holds in the rest of that arm, but not in the other arm, nor after the two have met. Nothing has
 //! to be undone when a block is left.
+//!
+//! A string, array or big integer that has been computed is forgotten at the next call. The program
+//! as written may have dropped it by then, and sharing it with a later use would keep one alive at
+//! each level of a recursion.
 
+use coal_bytecode::Kind;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -46,6 +51,12 @@ impl Expression {
     pub(super) fn new(op: Op, args: &[Atom]) -> Self {
         Self { op, args: args.into(), tag: None }
     }
+
+    /// Whether the value is new, and may be of any size.
+    fn makes_data(&self) -> bool {
+        matches!(self.op, Op::Primitive(primitive) if primitive.result() == Kind::Any)
+            && self.op.reads_data()
+    }
 }
 
 pub(super) struct Output {
@@ -55,7 +66,10 @@ pub(super) struct Output {
     definitions: Definitions,
     /// What is known of each variable, and where that was learnt. It grows as facts come.
     facts: Vec<Option<(BlockId, Fact)>>,
-    computed: HashMap<Expression, (BlockId, Atom)>,
+    /// Each expression's value, with the block and the count of `calls` when it was computed.
+    computed: HashMap<Expression, (BlockId, u32, Atom)>,
+    /// How many calls have been written. A loop counts as one, since its calls are yet to come.
+    calls: u32,
 }
 
 impl Output {
@@ -71,6 +85,7 @@ impl Output {
             definitions: Definitions::default(),
             facts: Vec::new(),
             computed: HashMap::with_capacity(model.var_count as usize),
+            calls: 0,
         }
     }
 
@@ -90,6 +105,7 @@ impl Output {
         result_count: usize,
         place: PlaceId,
     ) -> Atoms {
+        self.calls += u32::from(op.runs_code());
         let results = self.function.fresh_vars(result_count);
         let stmts = &mut self.function.blocks[self.current].stmts;
         results
@@ -110,12 +126,13 @@ impl Output {
     }
 
     pub(super) fn recall(&self, expression: &Expression) -> Option<Atom> {
-        let &(block, value) = self.computed.get(expression)?;
-        self.holds_here(block).then(|| self.refine(value))
+        let &(block, calls, value) = self.computed.get(expression)?;
+        let is_forgotten = calls != self.calls && expression.makes_data();
+        (!is_forgotten && self.holds_here(block)).then(|| self.refine(value))
     }
 
     pub(super) fn remember(&mut self, expression: Expression, value: Atom) {
-        self.computed.insert(expression, (self.current, value));
+        self.computed.insert(expression, (self.current, self.calls, value));
     }
 
     pub(super) fn exit(&mut self, exit: Exit) {
@@ -154,6 +171,7 @@ impl Output {
         let parent =
             edges.iter().map(|edge| edge.from).reduce(|a, b| self.dominators.common(a, b))?;
         self.current = self.add_block(parent);
+        self.calls += u32::from(varies.is_some());
         let mut values = edges[0].args.clone();
         let mut passed = Vec::new();
         for (position, value) in values.iter_mut().enumerate() {

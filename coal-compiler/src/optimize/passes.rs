@@ -35,7 +35,7 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(Pass("counters"), SECOND, BeforeWalk(counters::narrow)),
         listed(SIMPLIFY, BOTH, Rebuild(simplify::simplify)),
         listed(PRUNE, BOTH, Tidy(prune::prune)),
-        listed(SINK, BOTH, Tidy(|function, _| sink::sink(function))),
+        listed(SINK, BOTH, Tidy(|function, context| sink::sink(function, &context.summaries))),
         listed(Pass("hoist"), BOTH, Reshape(Always, |function, _, _| {
             hoist::hoist(function)
         })).needing(&[SIMPLIFY]),
@@ -45,8 +45,8 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(Pass("split"), BOTH, Reshape(IfNoChangeYet, |function, _, optimizer| {
             split::split(function, &optimizer.context.program.constants)
         })),
-        listed(Pass("demand"), FIRST, Reshape(IfNoChangeYet, |function, _, optimizer| {
-            demand::place(function, &optimizer.context)
+        listed(Pass("demand"), FIRST, Reshape(IfNoChangeYet, |function, id, optimizer| {
+            demand::place(function, id, &optimizer.context)
         })).needing(&[PRUNE]),
         // Copies are dear, so they are made last, for only the calls that the others leave.
         listed(COPIES, FIRST, Reshape(IfNoChangeYet, call_sites::use_copies)),

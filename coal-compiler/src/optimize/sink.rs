@@ -20,19 +20,22 @@
 //! A value that is made only to be returned, or only for a loop's next turn, is made anew at each
 //! such exit.
 
+use std::cell::OnceCell;
+
 use coal_bytecode::{Effect, Primitive};
 
-use super::definitions::Definitions;
-use crate::ir::{Atom, BlockId, Dominators, Exit, Function, Op, Stmt};
+use super::definitions::{Definitions, Position};
+use super::summary::Summary;
+use crate::ir::{Atom, Block, BlockId, Dominators, Exit, Function, Op, Stmt};
 
 /// A statement with more barriers than this before its uses stays where it is.
 const MOST_BARRIERS: usize = 64;
 
-pub(super) fn sink(function: &mut Function) {
+pub(super) fn sink(function: &mut Function, summaries: &[Summary]) {
     if function.blocks.len() == 1 {
         return;
     }
-    compute_at_exits(function);
+    compute_at_exits(function, summaries);
     let dominators = Dominators::of(function);
     let barriers = Barriers::of(function, &dominators);
     // For each variable, the nearest block that dominates all the uses seen so far.
@@ -104,10 +107,14 @@ impl Barriers {
 /// Copies a statement to each return, or each jump back to a loop's header, that takes its result,
 /// if nothing else uses that. No path takes two such exits, so no work is repeated. And when `i +
 /// 1` is computed just before the jump, `i` is dead by then, so the two can share a local.
-fn compute_at_exits(function: &mut Function) {
+///
+/// A statement that reads data does not pass a call that may re-enter (see `space`), through which
+/// it would keep that data alive.
+fn compute_at_exits(function: &mut Function, summaries: &[Summary]) {
     let definitions = Definitions::of(function);
     let mut other_uses = function.use_counts();
     let mut wanted = Vec::new();
+    let calls = OnceCell::new();
     for id in function.block_ids() {
         let exit = &function.blocks[id].exit;
         for (position, &operand) in exit.operands().iter().enumerate() {
@@ -115,7 +122,14 @@ fn compute_at_exits(function: &mut Function) {
             let stmt = &function.blocks[home].stmts[index];
             let is_better_here = match exit {
                 Exit::Return(_) => home != id && matches!(stmt.op, Op::Construct(_)),
-                Exit::Jump(header, _) => *header <= home && is_step(stmt),
+                Exit::Jump(header, _) => {
+                    let passes_call = || {
+                        calls
+                            .get_or_init(|| Calls::of(function, summaries))
+                            .lie_between((home, index), id)
+                    };
+                    *header <= home && is_step(stmt) && !(may_shrink(stmt) && passes_call())
+                }
                 _ => false,
             };
             if is_better_here && !exit.operands()[..position].contains(&operand) {
@@ -131,9 +145,52 @@ fn compute_at_exits(function: &mut Function) {
     }
 }
 
-/// Whether a statement is pure and reads one variable, so that doing it later keeps no more alive.
+/// Where a function makes calls that may re-enter.
+struct Calls {
+    /// For each block, the position of its last call.
+    last: Vec<Option<usize>>,
+    /// For each block, how many up to and including it make a call or start a loop that does.
+    blocks_so_far: Vec<u32>,
+}
+
+impl Calls {
+    fn of(function: &Function, summaries: &[Summary]) -> Self {
+        let may_reenter = |stmt: &Stmt| match stmt.op {
+            Op::Call(callee) => summaries[callee.index()].may_call_back(),
+            op => op.runs_code(),
+        };
+        let last_call = |block: &Block| block.stmts.iter().rposition(may_reenter);
+        let last: Vec<_> = function.blocks.iter().map(last_call).collect();
+        let mut makes_call: Vec<_> = last.iter().map(Option::is_some).collect();
+        let mut latest_caller = None;
+        for id in function.block_ids() {
+            latest_caller = last[id.index()].and(Some(id)).or(latest_caller);
+            if let Exit::Jump(header, _) = function.blocks[id].exit {
+                makes_call[header.index()] |= header <= id && Some(header) <= latest_caller;
+            }
+        }
+        let count = |total: &mut u32, makes_call: bool| {
+            *total += u32::from(makes_call);
+            Some(*total)
+        };
+        Self { last, blocks_so_far: makes_call.into_iter().scan(0, count).collect() }
+    }
+
+    /// Whether a call may run between a statement and the exit of a block that it dominates.
+    fn lie_between(&self, (home, index): Position, end: BlockId) -> bool {
+        self.last[home.index()] > Some(index)
+            || self.blocks_so_far[end.index()] > self.blocks_so_far[home.index()]
+    }
+}
+
+/// Whether a statement is pure and reads one variable, so that doing it later needs no more locals.
 fn is_step(stmt: &Stmt) -> bool {
     is_computation(stmt.op) && stmt.args.iter().filter(|arg| arg.as_var().is_some()).count() == 1
+}
+
+/// Whether a step's result may be far smaller than its variable. Counting up or down changes little.
+fn may_shrink(step: &Stmt) -> bool {
+    step.op.reads_data() && !matches!(step.op, Op::Primitive(Primitive::AddBig | Primitive::SubBig))
 }
 
 fn is_computation(op: Op) -> bool {

@@ -14,13 +14,16 @@
 //! A caller that builds `pair` from a known closure sees from this that a copy of `run` will pay.
 //! Callees are optimised first, so for an argument of a call the callee's summary tells its usage.
 //!
-//! Usage only guides such choices: if it says too little or too much, the program is still right.
+//! Usage only guides such choices: if it says too little or too much, the program's results are
+//! still right.
 
 use coal_bytecode::{Effect, Kind};
 use smallvec::SmallVec;
 
 use super::context::Context;
+use super::definitions::Definitions;
 use super::fuse;
+use super::space::{self, Cycle};
 use crate::ir::{Atom, Block, Exit, FuncId, Function, Op, Stmt};
 
 /// A thunk whose body has more statements than this is worth putting off.
@@ -30,12 +33,16 @@ const OPERANDS_PER_STATEMENT: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
-    // The first three fields are set when a walk starts, the rest when the function is finished.
+    // The first five fields are set when a walk starts or the function is added, the rest when it
+    // is finished.
     pub(super) is_effectful: bool,
     /// Only one place names it, so inlining it adds no code: the original is then dropped.
     pub(super) is_named_once: bool,
     /// It was chosen from a cycle of functions as the one that is never inlined; see `order`.
     pub(super) breaks_cycle: bool,
+    pub(super) cycle: Cycle,
+    /// For a copy, the function that it descends from, perhaps through other copies.
+    pub(super) original: Option<FuncId>,
 
     /// It has been through its rounds in this walk.
     pub(super) is_finished: bool,
@@ -53,6 +60,10 @@ pub(super) struct Summary {
     pub(super) is_trivial_thunk: bool,
     /// See [`fuse`].
     pub(super) is_producer: bool,
+    /// See [`space::calls_back`].
+    pub(super) calls_back: bool,
+    /// See [`space::recurses_first`].
+    pub(super) recurses_first: bool,
     pub(super) params: SmallVec<[Usage; 8]>,
 }
 
@@ -70,6 +81,12 @@ impl Usage {
     pub(super) const TESTED: Self = Self(8);
     /// It is data that the function walks once and does not keep; see [`fuse`].
     pub(super) const CONSUMED: Self = Self(16);
+    /// It is a machine number or a count; see [`space::numbers`].
+    pub(super) const NUMBER: Self = Self(32);
+    /// Recursive calls pass it, or a part of it; see [`space::steady_params`].
+    pub(super) const STEADY: Self = Self(64);
+    /// Some recursive call passes a value whose parts are not in view; see [`obscured_params`].
+    pub(super) const OBSCURED: Self = Self(128);
 
     pub(super) fn has(self, usage: Self) -> bool {
         self.0 & usage.0 != 0
@@ -96,8 +113,25 @@ impl Summary {
     pub(super) fn of(function: &Function, id: FuncId, context: &Context<'_>) -> Self {
         let names_itself = function.names(id);
         let mut params = param_usage(function, id, context);
+        let (is_number, is_steady) =
+            (space::numbers(function, context), space::steady_params(function, id));
+        for (position, param) in function.params().iter().enumerate() {
+            if is_number[param.index()] {
+                params[position] = params[position] | Usage::NUMBER;
+            }
+            if is_steady[position] {
+                params[position] = params[position] | Usage::STEADY;
+            }
+        }
+        let is_producer = names_itself && fuse::is_producer(function, id);
         if names_itself {
-            for position in fuse::consumed_params(function, id) {
+            let consumed = fuse::consumed_params(function, id);
+            if is_producer || !consumed.is_empty() {
+                for position in obscured_params(function, id, context) {
+                    params[position] = params[position] | Usage::OBSCURED;
+                }
+            }
+            for position in consumed {
                 params[position] = params[position] | Usage::CONSUMED;
             }
             for position in growing_closures(function, id) {
@@ -111,6 +145,8 @@ impl Summary {
                 .any(|stmt| stmt.op != Op::Call(id) && context.has_effect(stmt.op)),
             is_named_once: before.is_named_once,
             breaks_cycle: before.breaks_cycle,
+            cycle: before.cycle,
+            original: before.original,
             is_finished: true,
             names_itself,
             size: size(function),
@@ -126,13 +162,19 @@ impl Summary {
             }),
             is_trivial_thunk: is_trivial(function)
                 && params.last().is_some_and(|this| !this.has(Usage::USED)),
-            is_producer: names_itself && fuse::is_producer(function, id),
+            is_producer,
+            calls_back: space::calls_back(function, id, context),
+            recurses_first: space::recurses_first(function, id, context),
             params,
         }
     }
 
     pub(super) fn is_recursive(&self) -> bool {
         self.names_itself || self.breaks_cycle
+    }
+
+    pub(super) fn may_call_back(&self) -> bool {
+        self.calls_back || !self.is_finished
     }
 
     /// An unfinished function is taken to apply whatever it is given.
@@ -201,6 +243,23 @@ fn growing_closures(function: &Function, id: FuncId) -> impl Iterator<Item = usi
         }
     }
     (0..u64::BITS as usize).filter(move |position| growing >> position & 1 == 1)
+}
+
+/// The positions at which some recursive call passes neither the parameter itself nor a block or
+/// closure that is built in plain view. A state that a branch chooses is such a value.
+///
+/// A copy that took this parameter as its parts could not call itself. It would do one step and
+/// then call the original, so it would be no producer or consumer, and could not be fused.
+fn obscured_params(function: &Function, id: FuncId, context: &Context<'_>) -> Vec<usize> {
+    let definitions = Definitions::of(function);
+    let is_in_view =
+        |arg: Atom| definitions.built(function, &context.program.constants, arg).is_some();
+    let calls = function.stmts().filter(|stmt| stmt.op == Op::Call(id));
+    calls
+        .flat_map(|call| call.args.iter().zip(function.params()).enumerate())
+        .filter(|&(_, (&arg, &param))| arg != param.into() && !is_in_view(arg))
+        .map(|(position, _)| position)
+        .collect()
 }
 
 fn param_usage(function: &Function, id: FuncId, context: &Context<'_>) -> SmallVec<[Usage; 8]> {

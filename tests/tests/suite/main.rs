@@ -11,3 +11,4 @@ mod packages;
 mod patterns;
 mod sessions;
 mod slips;
+mod space;
