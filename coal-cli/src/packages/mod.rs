@@ -6,6 +6,7 @@ mod git;
 mod install;
 mod requirement;
 mod resolve;
+mod signals;
 mod source;
 mod staging;
 mod undo;

@@ -2,17 +2,13 @@
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use signal_hook::consts::TERM_SIGNALS;
 
 use super::address::{Address, without_links};
 use super::copy::{Condition, InstalledCopy, Scope};
 use super::git::{Git, Repository};
 use super::resolve::Catalog;
 use super::source::Source;
-use super::{PackageError, STORE_FOLDER};
+use super::{PackageError, STORE_FOLDER, signals};
 use crate::error::{Error, Result};
 use crate::project::{GitUrl, PackageName, Release};
 use crate::terminal;
@@ -33,11 +29,7 @@ pub(super) struct Staging {
 impl Staging {
     pub(super) fn create(root: &Path) -> Result<Staging> {
         let turn = wait_for_turn(root)?;
-        let interrupted = Arc::new(AtomicBool::new(false));
-        for &signal in TERM_SIGNALS {
-            signal_hook::flag::register(signal, Arc::clone(&interrupted))
-                .map_err(Error::io("watch for", "signals"))?;
-        }
+        let interrupted = signals::watch().map_err(Error::io("watch for", "signals"))?;
         let folder = root.join(STORE_FOLDER).join("staging");
         // Only an install that was killed outright leaves one behind.
         if folder.exists() {

@@ -281,17 +281,19 @@ fn a_package_cannot_reach_out_of_its_checkout() {
     assert!(!app.path.join(format!(".coal/packages/nosy/{commit}/link")).is_symlink());
 }
 
+/// A folder with a `git` that runs a line of shell before it does its work.
+fn git_after(tree: &Folder, line: &str) -> Folder {
+    let path = std::env::var("PATH").unwrap();
+    let tools = tree.folder("tools");
+    tools.write("git", format!("#!/bin/sh\n{line}\nPATH='{path}' exec git \"$@\"\n"));
+    fs::set_permissions(tools.path.join("git"), fs::Permissions::from_mode(0o755)).unwrap();
+    tools
+}
+
 /// Runs `coal add ../json` with a git that sends coal a signal when it is to fetch `text`.
 fn add_with_signal(tree: &Folder, signal: &str) -> Outcome {
-    let path = std::env::var("PATH").unwrap();
-    let script = format!(
-        "#!/bin/sh\ncase \"$*\" in clone*/text\\ *) kill -{signal} $PPID; exit 1;; esac\n\
-         PATH='{path}' exec git \"$@\"\n"
-    );
-    let tools = tree.folder("tools");
-    tools.write("git", script);
-    fs::set_permissions(tools.path.join("git"), fs::Permissions::from_mode(0o755)).unwrap();
-    tree.folder("app").run_with_variable("coal add ../json", "PATH", &tools.path)
+    let line = format!("case \"$*\" in clone*/text\\ *) kill -{signal} $PPID; exit 1;; esac");
+    tree.folder("app").run_with_variable("coal add ../json", "PATH", &git_after(tree, &line).path)
 }
 
 #[test]
@@ -301,7 +303,9 @@ fn an_interrupted_add_changes_nothing() {
     publish(&tree, "json", "1.0.0", &[("text", "*")]);
     let app = app(&tree, &[]);
     let before = app.snapshot();
-    for signal in ["INT", "TERM"] {
+    // If the tests themselves run under `nohup`, no command of theirs feels a hang-up.
+    let feels_hang_up = Outcome::of(tree.command("sh -c").arg("kill -HUP $$")).status.is_none();
+    for signal in ["INT", "TERM"].into_iter().chain(feels_hang_up.then_some("HUP")) {
         add_with_signal(&tree, signal).ends(130, &["interrupted"]);
         assert_eq!(app.snapshot(), before);
     }
@@ -314,6 +318,16 @@ fn an_interrupted_add_changes_nothing() {
     assert_eq!(left, before);
     check_locks(&app, "coal add ../json", "json 1.0.0, text 1.0.0");
     assert!(!app.has(".coal/staging"));
+}
+
+#[test]
+fn an_add_under_nohup_outlives_a_hang_up() {
+    let tree = Folder::new();
+    publish(&tree, "json", "1.0.0", &[]);
+    let (app, tools) = (app(&tree, &[]), git_after(&tree, "kill -HUP $PPID"));
+    let mut shell = app.command("/bin/sh -c");
+    shell.args(["trap '' HUP && exec \"$0\" add ../json", env!("CARGO_BIN_EXE_coal")]);
+    Outcome::of(shell.env("PATH", &tools.path)).ends(0, &["Installed json 1.0.0"]);
 }
 
 #[test]

@@ -53,13 +53,11 @@ impl Git {
         let listing = read_output(self.run(command, "", &task)?)?;
         let entries: Vec<_> = listing.split(|&byte| byte == 0).filter_map(Entry::parse).collect();
 
-        let mut seen = HashSet::new();
-        for Entry { path, .. } in &entries {
-            let problem = path_problem(path).or((!seen.insert(path)).then_some("is there twice"));
-            if let Some(problem) = problem {
-                let path = String::from_utf8_lossy(path).into_owned();
-                return Err(PackageError::BadPath { package, path, problem }.into());
-            }
+        let paths: Vec<_> = entries.iter().map(|entry| entry.path).collect();
+        let unfit = paths.iter().find_map(|&path| Some((path, path_problem(path)?)));
+        if let Some((path, problem)) = unfit.or_else(|| Some((clash(&paths)?, "is there twice"))) {
+            let path = String::from_utf8_lossy(path).into_owned();
+            return Err(PackageError::BadPath { package, path, problem }.into());
         }
 
         let files = entries.iter().filter(|entry| entry.mode != SUBMODULE);
@@ -110,6 +108,14 @@ fn path_problem(path: &[u8]) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// A path that names two files, or both a file and a folder.
+fn clash<'a>(paths: &[&'a [u8]]) -> Option<&'a [u8]> {
+    let mut files = HashSet::new();
+    let repeated = paths.iter().copied().find(|&path| !files.insert(path));
+    let folders_of = |path: &'a [u8]| memchr::memchr_iter(b'/', path).map(move |end| &path[..end]);
+    repeated.or_else(|| paths.iter().copied().flat_map(folders_of).find(|it| files.contains(it)))
 }
 
 /// Whether some file system takes a name for `.git`, whose settings any git run nearby would obey.

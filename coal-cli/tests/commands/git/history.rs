@@ -1,5 +1,7 @@
 //! Tags, commits and trees of every shape.
 
+use std::os::unix::fs::symlink;
+
 use super::{app, check_installs, git, library, remove};
 use crate::support::Folder;
 
@@ -92,4 +94,21 @@ fn a_path_that_escapes_or_names_dot_git_is_refused() {
         app.run("coal install").ends(1, &["cannot be installed", &format!("{name:?}")]);
         assert!(tree.snapshot() == before, "{name}");
     }
+}
+
+#[test]
+fn nothing_is_written_through_a_link() {
+    let tree = Folder::new();
+    let (library, app) = (library(&tree, 1), app(&tree));
+    symlink(&app.path, library.path.join("link")).unwrap();
+    library.release("v1.0.0");
+    // A folder with the link's name joins it.
+    let folder = format!("040000 tree {}\tlink", git(&library, "rev-parse HEAD:src"));
+    let listing = format!("{}\n{folder}\n", git(&library, "ls-tree HEAD"));
+    let files = library.run_with_input("git mktree", listing).succeeds().output;
+    let commit = git(&library, &format!("commit-tree -m odd {files}"));
+    git(&library, &format!("tag v2.0.0 {commit}"));
+    let before = tree.snapshot();
+    app.run("coal install").ends(1, &["its path \"link\" is there twice"]);
+    assert!(tree.snapshot() == before);
 }

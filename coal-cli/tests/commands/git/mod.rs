@@ -59,7 +59,7 @@ fn write_script(folder: &Folder, name: &str, body: &str) {
     fs::set_permissions(folder.path.join(name), fs::Permissions::from_mode(0o755)).unwrap();
 }
 
-/// Runs git, and gives its one line of output.
+/// Runs git, and gives its output.
 #[track_caller]
 fn git(folder: &Folder, line: &str) -> String {
     folder.run(&format!("git {line}")).succeeds().output.trim().to_owned()
