@@ -14,6 +14,9 @@ mod envelope;
 mod file;
 mod instruction;
 mod module;
+#[cfg_attr(unix, path = "platform/unix.rs")]
+#[cfg_attr(not(unix), path = "platform/other.rs")]
+mod platform;
 mod primitive;
 #[cfg(test)]
 mod tests;
@@ -26,7 +29,7 @@ pub use assemble::{AssembleError, assemble};
 pub use decode::{DecodeError, decode};
 pub use disassemble::disassemble;
 pub use encode::encode;
-pub use file::{FileRole, replace_file};
+pub use file::{Descriptor, Destination, FileRole, replace_file};
 pub use instruction::{Flow, Instruction, Operand};
 pub use module::{Constant, Function, HostImport, HostType, Kind, Module, Place};
 pub use primitive::{Effect, Primitive};

@@ -4,6 +4,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::{fs, io};
 
+use crate::file::Replacement;
 use crate::{FileRole, replace_file};
 
 const ROLES: [FileRole; 3] = [FileRole::Document, FileRole::Product, FileRole::Executable];
@@ -49,5 +50,39 @@ fn a_folder_is_neither_replaced_nor_made() -> io::Result<()> {
         assert_eq!(failure(folder.path()), Err(io::ErrorKind::IsADirectory));
         assert_eq!(failure(&folder.path().join("no/file")), Err(io::ErrorKind::NotFound));
     }
+    Ok(())
+}
+
+#[test]
+fn a_system_without_unnamed_files_gets_the_same_result() -> io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (file, inner) = (folder.path().join("file"), folder.path().join("inner"));
+    fs::write(&file, "old")?;
+    fs::create_dir(&inner)?;
+    let replace = |path| {
+        Replacement { path, bytes: b"new", role: FileRole::Executable, permissions: None }
+            .through_named_file()
+    };
+    replace(&file)?;
+    assert_eq!((fs::read_to_string(&file)?, mode(&file)? & 0o700), ("new".to_owned(), 0o700));
+    assert!(replace(&inner).is_err());
+    assert_eq!(fs::read_dir(folder.path())?.count(), 2);
+    Ok(())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn signals_are_held_for_as_long_as_asked() -> io::Result<()> {
+    const INT_AND_TERM: u64 = 1 << (libc::SIGINT - 1) | 1 << (libc::SIGTERM - 1);
+    let blocked = || -> io::Result<u64> {
+        let status = fs::read_to_string("/proc/thread-self/status")?;
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigBlk:")).unwrap();
+        Ok(u64::from_str_radix(mask.trim(), 16).unwrap())
+    };
+    let before = blocked()?;
+    let held = crate::platform::HeldSignals::new();
+    assert_eq!(blocked()? & INT_AND_TERM, INT_AND_TERM);
+    drop(held);
+    assert_eq!(blocked()?, before);
     Ok(())
 }

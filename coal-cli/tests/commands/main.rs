@@ -16,6 +16,7 @@ mod programs;
 mod projects;
 mod released;
 mod repl;
+mod streams;
 mod support;
 mod terminal;
 mod testing;

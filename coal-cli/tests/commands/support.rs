@@ -116,6 +116,13 @@ impl Folder {
         Outcome::of(&mut self.command(line))
     }
 
+    /// Runs a script of the shell, which finds the three commands by name.
+    pub fn run_script(&self, script: &str) -> Outcome {
+        let commands = self.program("coal").with_file_name("");
+        let script = format!("PATH=\"$0:$PATH\"\n{script}");
+        Outcome::of(self.command("sh -c").arg(script).arg(commands))
+    }
+
     /// Runs a command that changes nothing, at the root of this repository.
     pub fn run_in_repository(line: &str) -> Outcome {
         let root = concat!(env!("CARGO_MANIFEST_DIR"), "/..");

@@ -6,16 +6,18 @@ use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Instant, SystemTime};
 
-use coal_bytecode::{FileRole, replace_file};
+use coal_bytecode::{Descriptor, FileRole, replace_file};
 
 use super::World;
+use crate::platform::handling_refusal;
 use crate::random::Generator;
 
 const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
 
 /// The machine's files, environment and clocks, with three streams.
 ///
-/// Output is buffered, and flushed before waiting for input and before writing an error.
+/// Output is buffered, and flushed before waiting for input and before writing an error. A path
+/// such as `/dev/stdout` or `/dev/fd/0` means one of these streams.
 pub struct System<'streams> {
     input: Box<dyn BufRead + 'streams>,
     /// Whether `input` can give a byte without waiting.
@@ -23,6 +25,8 @@ pub struct System<'streams> {
     output: BufWriter<Box<dyn Write + 'streams>>,
     flushes_lines: bool,
     errors: Box<dyn Write + 'streams>,
+    /// Whether the streams are the process's own.
+    is_standard: bool,
     generator: Option<Generator>,
     start: Instant,
 }
@@ -40,6 +44,7 @@ impl<'streams> System<'streams> {
             output: BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, Box::new(output)),
             flushes_lines: false,
             errors: Box::new(errors),
+            is_standard: false,
             generator: None,
             start: Instant::now(),
         }
@@ -49,26 +54,34 @@ impl<'streams> System<'streams> {
     /// leaves there what the program did not read. A terminal gets each line at once.
     pub fn standard() -> Self {
         let flushes_lines = io::stdout().is_terminal();
-        Self { flushes_lines, ..Self::new(io::stdin().lock(), io::stdout(), io::stderr()) }
+        Self {
+            flushes_lines,
+            is_standard: true,
+            ..Self::new(io::stdin().lock(), io::stdout(), io::stderr())
+        }
     }
 
-    /// Writes to the file at a path with `write`, unless that is the name of one of the streams.
+    /// Writes to the file at a path with `write`, unless that is a name of one of the streams.
     fn write_path(
         &mut self,
-        path: &str,
+        path: &Path,
         text: &str,
         write: impl FnOnce() -> io::Result<()>,
     ) -> io::Result<()> {
-        match path {
-            // Where a stream goes to a file, replacing that would lose all other output.
-            "/dev/stdout" => self.write(text),
-            "/dev/stderr" => self.write_error(text),
+        match Descriptor::named_by(path) {
+            Some(Descriptor::OUTPUT) => self.write(text),
+            Some(Descriptor::ERRORS) => self.write_error(text),
             _ => {
-                // The output may go there too. A failure is not the file's, and comes again later.
-                let _ = self.output.flush();
+                self.flush_for_file();
                 write()
             }
         }
+    }
+
+    /// The output may go to the file that is used next, or to whoever is at its other end.
+    fn flush_for_file(&mut self) {
+        // A failure is not the file's, and comes again later.
+        let _ = self.output.flush();
     }
 }
 
@@ -100,7 +113,7 @@ impl World for System<'_> {
                 Err(error) => return Err(error),
             };
             let taken = memchr::memchr(b'\n', ready).map_or(ready.len(), |end| end + 1);
-            line.try_reserve(taken)?;
+            handling_refusal(|| line.try_reserve(taken))?;
             line.extend_from_slice(&ready[..taken]);
             self.has_input = taken < ready.len();
             self.input.consume(taken);
@@ -115,18 +128,33 @@ impl World for System<'_> {
     }
 
     fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
-        read_up_to(File::open(path)?, limit)
+        let path = Path::new(path);
+        self.flush_for_file();
+        match Descriptor::read_by(path) {
+            // Other input than the process's own goes by the names of standard input only.
+            Some(Descriptor::INPUT)
+                if self.is_standard || Descriptor::named_by(path) == Some(Descriptor::INPUT) =>
+            {
+                self.has_input = false;
+                read_up_to(&mut self.input, limit)
+            }
+            Some(descriptor) => read_up_to(descriptor.open()?, limit),
+            None => read_up_to(File::open(path)?, limit),
+        }
     }
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        let replace = || replace_file(Path::new(path), text.as_bytes(), FileRole::Document);
-        self.write_path(path, text, replace)
+        let path = Path::new(path);
+        self.write_path(path, text, || replace_file(path, text.as_bytes(), FileRole::Document))
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        let append =
-            || File::options().append(true).create(true).open(path)?.write_all(text.as_bytes());
-        self.write_path(path, text, append)
+        let path = Path::new(path);
+        let open = || match Descriptor::written_by(path) {
+            Some(descriptor) => descriptor.open(),
+            None => File::options().append(true).create(true).open(path),
+        };
+        self.write_path(path, text, || open()?.write_all(text.as_bytes()))
     }
 
     fn environment(&mut self, name: &str) -> Option<String> {
@@ -149,6 +177,6 @@ impl World for System<'_> {
 
 fn read_up_to(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(limit).read_to_end(&mut bytes)?;
+    handling_refusal(|| source.take(limit).read_to_end(&mut bytes))?;
     Ok(bytes)
 }
