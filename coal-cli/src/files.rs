@@ -3,7 +3,8 @@
 use std::path::{self, Component, Path, PathBuf};
 use std::{env, fs};
 
-use coal_bytecode::{FileRole, replace_file};
+use coal_bytecode::{Destination, FileRole, replace_file};
+use coal_compiler::InputFile;
 
 use crate::error::{Error, Result};
 
@@ -107,6 +108,21 @@ pub(crate) fn create_folder_for(file: &Path) -> Result<()> {
 /// Creates or replaces a file in one step.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     replace_file(path, bytes, FileRole::Document).map_err(Error::io("write", path))
+}
+
+/// The source, manifest or lock that a path leads to or is named as, if any.
+pub(crate) fn input_at(path: &Path) -> Option<InputFile> {
+    let file = Destination::of(path);
+    // A file that cannot be read is known by its names alone.
+    InputFile::recognise(file.names(), &file.first_bytes().unwrap_or_default())
+}
+
+/// Fails if an output at this path would take the place of a source, a manifest or a lock.
+pub(crate) fn require_no_input_at(path: &Path) -> Result<()> {
+    input_at(path).map_or(Ok(()), |input| {
+        let message = format!("an output will not be written in the place of {input}");
+        Err(Error::File { path: path.to_owned(), message })
+    })
 }
 
 #[cfg(test)]

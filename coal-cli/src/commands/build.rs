@@ -1,5 +1,6 @@
 //! `coal build`: a project to a standalone executable and a bytecode file.
 
+use std::fs;
 use std::path::Path;
 
 use clap::Args;
@@ -28,14 +29,40 @@ impl Build {
         };
         let module = Inputs::of_project(&project)?.compile(&self.flags)?;
 
-        let executable = project.root.join(&name);
-        files::create_folder_for(&executable)?;
-        standalone::write(&executable, &module)?;
+        // Without `..`, the path means the same before and after its folders are made.
+        let executable = files::normalised(&project.root.join(&name))?;
         let bytecode =
             project.root.join(BUILD_FOLDER).join(file_name).with_added_extension("coalb");
+        files::require_no_input_at(&executable)?;
+        files::require_no_input_at(&bytecode)?;
+        require_no_foreign_file_at(&executable, &bytecode)?;
+
+        files::create_folder_for(&executable)?;
+        standalone::write(&executable, &module)?;
         files::create_folder_for(&bytecode)?;
         files::write_file(&bytecode, &coal_bytecode::encode(&module))?;
         terminal::progress("Built", terminal::path(&executable));
         Ok(())
     }
+}
+
+/// Whoever builds may not have read the manifest or looked at the project's links, which choose
+/// where the outputs go. So a build replaces only what a build has made.
+fn require_no_foreign_file_at(executable: &Path, bytecode: &Path) -> Result<()> {
+    let refuse = |path: &Path, help: &str| {
+        let message =
+            format!("this was not made by `coal build`, and will not be replaced\nhelp: {help}");
+        Err(Error::File { path: path.to_owned(), message })
+    };
+    if executable.exists()
+        && !standalone::is_executable(executable).map_err(Error::io("read", executable))?
+    {
+        return refuse(executable, "move it, or choose another \"executable_name\" in coal.json");
+    }
+    // A plain file there is a build's own, however damaged it is.
+    let is_bytecode = |bytes: Vec<u8>| coal_bytecode::decode(&bytes).is_ok();
+    if bytecode.is_symlink() && bytecode.is_file() && !fs::read(bytecode).is_ok_and(is_bytecode) {
+        return refuse(bytecode, "it is a link to another file; `coal clean` removes the link");
+    }
+    Ok(())
 }

@@ -11,6 +11,7 @@ mod formatting;
 mod git;
 mod hints;
 mod namespaces;
+mod outputs;
 mod packages;
 mod programs;
 mod projects;

@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use coal_bytecode::{FileRole, encode, replace_file};
-use coal_compiler::{Emit, Flags, Roots, compile};
+use coal_bytecode::{Destination, FileRole, encode, replace_file};
+use coal_compiler::{Emit, Flags, InputFile, Roots, compile};
 
 /// The system's allocator would take a quarter of the time of a large compile.
 #[global_allocator]
@@ -104,12 +104,12 @@ impl Arguments {
         let default =
             || Path::new(self.files[0].file_name().unwrap_or_default()).with_extension("coalb");
         let path = self.output.clone().unwrap_or_else(default);
-        if path.extension().is_some_and(|extension| extension == "coal") {
-            return Err(format!(
-                "will not write bytecode to {path:?}, which is named as a source file"
-            ));
+        let old = Destination::of(&path);
+        // A file that cannot be read is known by its names alone.
+        match InputFile::recognise(old.names(), &old.first_bytes().unwrap_or_default()) {
+            Some(input) => Err(format!("will not write bytecode to {path:?}, which names {input}")),
+            None => Ok(Some(path)),
         }
-        Ok(Some(path))
     }
 }
 
