@@ -10,6 +10,7 @@ mod editing;
 mod formatting;
 mod git;
 mod hints;
+mod memory;
 mod namespaces;
 mod outputs;
 mod packages;
