@@ -259,7 +259,7 @@ primitives! {
     0xa2 1 ArrayFromList "array.from_list" (Any) -> Any, Pure, "The array of a list's elements.";
     0xa3 1 ArrayLength "array.length" (Any) -> I64, Pure, "The number of elements.";
     0xa4 1 ArrayGet "array.get" (Any I64) -> Any, Pure, "The element at an index.";
-    0xa5 1 ArrayWith "array.with" (Any I64 Any) -> Any, Pure, "A copy with another element at an index.";
+    0xa5 1 ArrayWith "array.with" (Any I64 Any) -> Any, Pure, "The array with another element at an index. The given one stays as it is.";
 
     // The world. A file's status is 0 for success, 1 not found, 2 invalid input, 3 another failure
     // of the system, 4 out of memory and 5 unknown.
@@ -284,4 +284,21 @@ primitives! {
 
     // What a `?` in the source becomes. It has nothing to do with the instruction `hole`.
     0xb6 2 Unfinished "unfinished" (Any) -> Any, World, "Faults, with a string that names the part of the program that is not written yet.";
+
+    // Arrays that change in place. A `set` or a `pop` may reuse the array that it is given, unless that
+    // has been shared. A `get` or `set` with a kind unboxes or boxes the element; `u8` keeps 8 bits.
+    0xb7 2 ArrayReplicate "array.replicate" (I64 Any I32) -> Any, Pure, "So many copies of a value, stored in a layout: 0 for values, or 1 to 4 for `u8`, `i32`, `i64` and `f64`.";
+    0xb8 2 ArrayHas "array.has" (Any I64) -> I32, Pure, "Whether an index is within the array.";
+    0xb9 2 ArrayShare "array.share" (Any) -> Any, Pure, "The same value. If it is an array, no later change to it shows in this version.";
+    0xba 2 ArrayPop "array.pop" (Any) -> Any, Pure, "The array without its last element. Faults if it has none.";
+    0xbb 2 ArraySet "array.set" (Any I64 Any) -> Any, Pure, "The array with another element at an index, or with one more if the index is its length.";
+    0xbc 2 ArraySetU8 "array.set.u8" (Any I64 I32) -> Any, Pure, "`array.set` for an element of this kind.";
+    0xbd 2 ArraySetI32 "array.set.i32" (Any I64 I32) -> Any, Pure, "`array.set` for an element of this kind.";
+    0xbe 2 ArraySetI64 "array.set.i64" (Any I64 I64) -> Any, Pure, "`array.set` for an element of this kind.";
+    0xbf 2 ArraySetF64 "array.set.f64" (Any I64 F64) -> Any, Pure, "`array.set` for an element of this kind.";
+    0xc0 2 ArrayGetU8 "array.get.u8" (Any I64) -> I32, Pure, "`array.get` for an element of this kind.";
+    0xc1 2 ArrayGetI32 "array.get.i32" (Any I64) -> I32, Pure, "`array.get` for an element of this kind.";
+    0xc2 2 ArrayGetI64 "array.get.i64" (Any I64) -> I64, Pure, "`array.get` for an element of this kind.";
+    0xc3 2 ArrayGetF64 "array.get.f64" (Any I64) -> F64, Pure, "`array.get` for an element of this kind.";
+    0xc4 2 BigClampI64 "big.clamp.i64" (Any) -> I64, Pure, "The `i64` that is nearest to a `big`.";
 }

@@ -12,6 +12,7 @@ pub(crate) enum Stop {
     /// The run is within its own limit, but the process has no addresses left.
     MemoryRefused,
     IntegerTooLarge,
+    ArrayTooLong,
     OutOfFuel,
     Interrupted,
     Cycle,
@@ -38,6 +39,10 @@ impl Stop {
             Self::IntegerTooLarge => fault(
                 FaultKind::OutOfMemory,
                 "out of memory: an integer would pass the limit of 2^32 bits",
+            ),
+            Self::ArrayTooLong => fault(
+                FaultKind::OutOfMemory,
+                "out of memory: an array would pass the limit of 4,294,967,288 elements",
             ),
             Self::OutOfFuel => {
                 fault(FaultKind::OutOfFuel, "out of fuel: the program reached its limit of work")

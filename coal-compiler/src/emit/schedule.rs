@@ -16,13 +16,15 @@
 //! from a local. Its statement is left over, and becomes the root of a tree that sets that local.
 //!
 //! Writing a statement at its use moves it past those in between. That is allowed if none is left
-//! in between, or if it is pure and none of them is a call.
+//! in between, or if it is pure and none of them is a call or changes an array.
 
 use coal_bytecode::{Effect, Instruction, Kind, Primitive};
 use smallvec::SmallVec;
 
 use super::{Kinds, Step, Tables};
-use crate::ir::{Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Program, Stmt, Var};
+use crate::ir::{
+    ArrayAccess, Atom, Block, BlockId, Constant, Exit, FuncId, Function, Op, Program, Stmt, Var,
+};
 
 /// Finding a good order for a jump's assignments is slow when there are many. With more than this,
 /// all the values are pushed and then all are set.
@@ -68,7 +70,7 @@ struct Scheduler<'a, 'p> {
     /// The current block's statements, with `None` for each that has been written. Those at the end
     /// are removed, so the last entry is always the next root.
     unwritten: Vec<Option<&'a Stmt>>,
-    /// For each statement of the current block, how many before it run code.
+    /// For each statement of the current block, how many before it are [barriers](is_barrier).
     calls_before: Vec<u32>,
     reversed: Vec<Step>,
     jump_tables: Vec<Vec<BlockId>>,
@@ -86,7 +88,7 @@ impl<'a> Scheduler<'a, '_> {
                 self.positions[result.index()] = Some(position);
             }
             self.unwritten.push(Some(stmt));
-            self.calls_before.push(self.calls_before[position] + u32::from(stmt.op.runs_code()));
+            self.calls_before.push(self.calls_before[position] + u32::from(is_barrier(stmt.op)));
         }
         self.write_exit(block);
         while let Some(last) = self.unwritten.len().checked_sub(1) {
@@ -173,8 +175,12 @@ impl<'a> Scheduler<'a, '_> {
             assignments.push((param, self.reversed.split_off(start)));
         }
         assignments.reverse();
-        let ordered = assignments.iter().filter(|(_, steps)| steps.iter().any(is_ordered)).count();
-        let may_reorder = ordered <= 1 && assignments.len() <= MOST_ORDERED_ASSIGNMENTS;
+        let count_with = |test: fn(&Step) -> bool| {
+            assignments.iter().filter(|(_, steps)| steps.iter().any(test)).count()
+        };
+        let has_order = count_with(is_ordered) > 0
+            && count_with(|step| is_ordered(step) || sees_array(step)) > 1;
+        let may_reorder = !has_order && assignments.len() <= MOST_ORDERED_ASSIGNMENTS;
         let (mut forward, mut waiting) = (Vec::new(), Vec::new());
         let mut assignments = std::collections::VecDeque::from(assignments);
         while !assignments.is_empty() {
@@ -222,8 +228,9 @@ impl<'a> Scheduler<'a, '_> {
     fn nestable(&self, var: Var) -> Option<usize> {
         let position = self.positions[var.index()].filter(|_| self.use_counts[var.index()] == 1)?;
         let is_movable = match self.unwritten[position]?.op {
+            op if is_barrier(op) => false,
             Op::Primitive(primitive) => primitive.effect() == Effect::Pure,
-            op => !op.runs_code(),
+            _ => true,
         };
         let passes_no_call = self.calls_before[position] == self.calls_before[self.unwritten.len()];
         (position + 1 == self.unwritten.len() || is_movable && passes_no_call).then_some(position)
@@ -335,7 +342,20 @@ fn reads_data(step: &Step) -> bool {
 fn is_ordered(step: &Step) -> bool {
     use Instruction::{Apply, Call, Force, Global, Host};
     match step {
-        Step::Do(Instruction::Primitive(primitive)) => primitive.effect() != Effect::Pure,
+        Step::Do(Instruction::Primitive(primitive)) => {
+            primitive.effect() != Effect::Pure || is_barrier(Op::Primitive(*primitive))
+        }
         step => matches!(step, Step::Do(Call(_) | Apply(_) | Force | Global(_) | Host(_))),
     }
+}
+
+/// Whether a step must keep its place among those that may change an array.
+fn sees_array(step: &Step) -> bool {
+    let &Step::Do(Instruction::Primitive(primitive)) = step else { return false };
+    Op::Primitive(primitive).array_access().is_some_and(|it| it != ArrayAccess::Measure)
+}
+
+/// Whether no statement may be moved past this operation.
+fn is_barrier(op: Op) -> bool {
+    op.runs_code() || op.array_access() == Some(ArrayAccess::Change)
 }

@@ -58,7 +58,9 @@ pub(crate) use flow::{FlowEdge, FunctionNodes, Nodes, spread};
 pub(crate) use function::{Block, BlockId, Function};
 pub(crate) use place::{Line, PlaceId, Places};
 pub(crate) use references::{Reachable, Reference};
-pub(crate) use stmt::{Atom, Atoms, Op, PRODUCT_TAG, Stmt, Var, Vars, are_constant, atoms};
+pub(crate) use stmt::{
+    ArrayAccess, Atom, Atoms, Op, PRODUCT_TAG, Stmt, Var, Vars, are_constant, atoms,
+};
 pub(crate) use validate::{assert_valid, validate_function};
 
 use crate::index::index_type;

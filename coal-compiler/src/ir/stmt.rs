@@ -112,6 +112,17 @@ pub(crate) enum Op {
     },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ArrayAccess {
+    /// Looks at its length, which never changes.
+    Measure,
+    Read,
+    Share,
+    /// Gives a changed array. That may be the same object, unless it has been shared. The library
+    /// shares each array that it changes, so until the pass `owners` this is as pure as any sum.
+    Change,
+}
+
 impl Op {
     /// The function that this operation names.
     pub(crate) fn function(self) -> Option<FuncId> {
@@ -128,6 +139,24 @@ impl Op {
             Self::Primitive(primitive) => primitive.params().contains(&Kind::Any),
             op => matches!(op, Self::Field { .. }),
         }
+    }
+
+    /// What this operation does with the array that is its first argument.
+    pub(crate) fn array_access(self) -> Option<ArrayAccess> {
+        use Primitive as P;
+        let Self::Primitive(primitive) = self else { return None };
+        Some(match primitive {
+            P::ArrayLength | P::ArrayHas => ArrayAccess::Measure,
+            P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+                ArrayAccess::Read
+            }
+            P::ArrayShare => ArrayAccess::Share,
+            P::ArraySet | P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
+                ArrayAccess::Change
+            }
+            P::ArrayPop => ArrayAccess::Change,
+            _ => return None,
+        })
     }
 
     /// Whether this operation may run other code of the program or its host.

@@ -59,10 +59,17 @@ impl Lowerer<'_> {
             return;
         }
         let binding = &self.body.bindings[id];
-        let generics = Generics::of_binding(&self.program.types, self.body, binding);
+        let mut generics = Generics::of_binding(&self.program.types, self.body, binding);
+        // A value that was copied for each layout would be computed more than once.
+        let is_function = matches!(self.body.patterns[binding.pattern].kind, PatternKind::Bind(_))
+            && arity(self.body, binding.value) > 0;
+        if is_function {
+            let ty = self.body.exprs[binding.value].ty;
+            generics = self.shared.element_params.mark(self.program, ty, generics);
+        }
         let generics = if generics.matter() { generics } else { Generics::default() };
         match self.body.patterns[binding.pattern].kind {
-            PatternKind::Bind(local) if arity(self.body, binding.value) > 0 => {
+            PatternKind::Bind(local) if is_function => {
                 let (before, is_generic) = (self.out.captures, generics.matter());
                 let graph = self.function(binding.value, generics);
                 let captures = self.out.captures - before;

@@ -6,10 +6,10 @@ use super::Lowerer;
 use super::binding::Meaning;
 use super::call::Head;
 use super::function::arity;
-use super::template::Callee;
+use super::template::{ArrayOp, Callee, Op, TypedOp};
 use crate::ir::{self, Atom};
 use crate::model::tree::{ExprId, ExprKind, Foreign, PatternKind};
-use crate::model::{Generics, host_import};
+use crate::model::{Generics, Type, host_import};
 
 impl Lowerer<'_> {
     pub(super) fn foreign(&mut self, foreign: &Foreign) -> Atom {
@@ -36,6 +36,10 @@ impl Lowerer<'_> {
                 self.shared.has_escapes = true;
                 self.out.plain(ir::Op::Perform, [args[0], Atom::UNIT])
             }
+            "array.get" => self.array(ArrayOp::Get, foreign, args),
+            "array.set" => self.array(ArrayOp::Set, foreign, args),
+            "array.replicate" => self.array(ArrayOp::Replicate, foreign, args),
+            "array.blank" => self.array(ArrayOp::Blank, foreign, args),
             "force" => self.out.plain(ir::Op::Force, args),
             name => {
                 let primitive =
@@ -45,6 +49,16 @@ impl Lowerer<'_> {
                 self.out.plain(ir::Op::Primitive(primitive), args)
             }
         }
+    }
+
+    fn array(&mut self, op: ArrayOp, foreign: &Foreign, args: ir::Atoms) -> Atom {
+        let types = &self.program.types;
+        let element = types.walk(foreign.ty, |_| true).find_map(|part| match types.get(part) {
+            Type::Named(_, args) => args.first().copied(),
+            _ => None,
+        });
+        let element = element.expect("the library gives it a type with `Array<a>`");
+        self.out.push(Op::Typed(TypedOp::Array(op), element), args)
     }
 
     fn call_host(&mut self, foreign: &Foreign, args: ir::Atoms) -> Atom {

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use rug::Integer;
 use smallvec::SmallVec;
 
+use super::elements::ElementParams;
 use crate::ir::{Arm, Atom, BlockId, Constant, Constants, Exit, Family};
 use crate::model::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
 
@@ -40,6 +41,7 @@ pub(crate) struct Shared {
     /// The host's functions, each with its position.
     pub(crate) imports: HashMap<HostImport, u32>,
     pub(crate) has_escapes: bool,
+    pub(crate) element_params: ElementParams,
     families: HashMap<TypeId, Family>,
     standard: HashMap<Constraint, bool>,
     pub(super) fold_arities: HashMap<DefId, usize>,

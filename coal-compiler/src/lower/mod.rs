@@ -7,6 +7,7 @@ mod binding;
 mod builder;
 mod call;
 mod control;
+pub(crate) mod elements;
 mod expr;
 mod fold;
 mod foreign;

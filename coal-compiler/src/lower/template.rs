@@ -103,7 +103,7 @@ pub(crate) enum Op {
     Nothing,
 }
 
-/// An operation that depends on the type of its last argument.
+/// An operation that depends on a type: that of its last argument, unless it says otherwise.
 #[derive(Debug)]
 pub(crate) enum TypedOp {
     Compare(Comparison),
@@ -113,6 +113,18 @@ pub(crate) enum TypedOp {
     Extend(Box<[Symbol]>),
     /// A record without these fields.
     Restrict(Box<[Symbol]>),
+    /// The type is that of the elements.
+    Array(ArrayOp),
+}
+
+/// The library's ways into an array whose layout it does not know.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ArrayOp {
+    Get,
+    Set,
+    Replicate,
+    /// An array of some length, whose elements must be set before they are read.
+    Blank,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -19,6 +19,9 @@ use super::{DefId, DefKind, Kind, Need, Program, TypeParam, Types};
 pub(crate) enum Relevance {
     /// Not at all, so one copy serves every type.
     None,
+    /// It is the type of an array's elements, and decides how they are stored. Only the back end
+    /// tells this from `None`.
+    Layout,
     /// It is a row, whose labels decide where fields are.
     Labels,
     /// It may decide an instance.

@@ -38,7 +38,11 @@ pub(super) enum Rewrite {
 pub(super) fn is_test(primitive: P) -> bool {
     use P::{EqBig, EqF32, EqF64, EqI32, EqI64, LeBig, LeF32, LeF64, LeI32, LeI64};
     use P::{LtBig, LtF32, LtF64, LtI32, LtI64, NeI32, NeI64, StringEq};
-    matches!(primitive, EqI32 | NeI32 | LtI32 | LeI32 | EqI64 | NeI64 | LtI64 | LeI64 | StringEq)
+    primitive == P::ArrayHas
+        || matches!(
+            primitive,
+            EqI32 | NeI32 | LtI32 | LeI32 | EqI64 | NeI64 | LtI64 | LeI64 | StringEq
+        )
         || matches!(
             primitive,
             EqF32 | LtF32 | LeF32 | EqF64 | LtF64 | LeF64 | EqBig | LtBig | LeBig
@@ -91,10 +95,14 @@ fn commutes(primitive: P) -> bool {
 /// What `outer(inner(original))` comes to, where `inner` widens a number without loss.
 fn after_conversion(outer: P, inner: P, original: Atom) -> Option<Rewrite> {
     let direct = match (inner, outer) {
-        (P::I32ToBig, P::BigToI32) | (P::I64ToBig, P::BigToI64) | (P::I32ToI64, P::I64ToI32) => {
+        (P::I32ToBig, P::BigToI32)
+        | (P::I64ToBig, P::BigToI64 | P::BigClampI64)
+        | (P::I32ToI64, P::I64ToI32) => {
             return Some(Rewrite::Value(original));
         }
-        (P::I32ToBig, P::BigToI64) => P::I32ToI64,
+        (P::I32ToBig, P::BigToI64 | P::BigClampI64) => P::I32ToI64,
+        (P::I32ToBig, P::BigToF64) => P::I32ToF64,
+        (P::I64ToBig, P::BigToF64) => P::I64ToF64,
         (P::I64ToBig, P::BigToI32) => P::I64ToI32,
         (P::I32ToI64, P::I64ToBig) => P::I32ToBig,
         _ => return None,
@@ -206,7 +214,7 @@ impl Value {
 
 fn unary(primitive: P, value: &Value) -> Option<Value> {
     Some(match (primitive, value) {
-        (P::I32ToI64 | P::BigToI64, _) => Value::I64(value.to_i64()?),
+        (P::I32ToI64 | P::BigToI64 | P::BigClampI64, _) => Value::I64(value.to_i64()?),
         (P::I64ToI32 | P::BigToI32, _) => Value::I32(value.to_i64()? as i32),
         (P::I32ToBig | P::I64ToBig, _) => Value::Big(value.to_i64()?.into()),
         (P::I32ToF32 | P::I64ToF32 | P::BigToF32, _) => Value::F32(value.to_i64()? as f32),
@@ -257,6 +265,8 @@ fn integers(primitive: P, a: i64, b: i64) -> Option<Value> {
         P::XorI32 | P::XorI64 => Value::I64(a ^ b),
         P::ShlI32 => Value::I64(a << (b & i64::from(i32::BITS - 1))),
         P::ShlI64 => Value::I64(a << (b & i64::from(i64::BITS - 1))),
+        P::ShrI32 => Value::I64(a >> (b & i64::from(i32::BITS - 1))),
+        P::ShrI64 => Value::I64(a >> (b & i64::from(i64::BITS - 1))),
         P::EqI32 | P::EqI64 => Value::truth(a == b),
         P::NeI32 | P::NeI64 => Value::truth(a != b),
         P::LtI32 | P::LtI64 => Value::truth(a < b),

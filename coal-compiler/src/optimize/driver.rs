@@ -55,6 +55,7 @@ fn run_walk<'a>(
     let mut optimizer = Optimizer { context, passes, inspector, copies, waiting, taken_apart };
     optimizer.visit_all(&order);
     optimizer.after_walk();
+    optimizer.last_of_all();
     optimizer.inspector.end_walk(optimizer.context.program);
 }
 
@@ -103,6 +104,19 @@ impl Optimizer<'_> {
                         sink::sink(&mut program.functions[id], summaries);
                     });
                 }
+            }
+        }
+    }
+
+    fn last_of_all(&mut self) {
+        for listed in self.passes {
+            let Step::Last(run) = listed.step else { continue };
+            let program = &mut *self.context.program;
+            let reachable = Reachable::of(program);
+            let before = self.inspector.watches(listed.pass).then(|| program.functions.clone());
+            run(program, &reachable);
+            if let Some(before) = before {
+                self.inspector.inspect_all(listed.pass, program, &reachable.functions, &before);
             }
         }
     }

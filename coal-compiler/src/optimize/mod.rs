@@ -34,6 +34,7 @@ mod inspect;
 mod loops;
 mod order;
 mod output;
+mod owners;
 mod params;
 mod passes;
 mod prune;

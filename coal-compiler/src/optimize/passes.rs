@@ -10,7 +10,7 @@ use super::driver::Optimizer;
 use super::inlining::Budget;
 use super::order::Order;
 use super::{
-    accumulate, call_sites, counters, demand, hoist, holes, loops, params, prune, results,
+    accumulate, call_sites, counters, demand, hoist, holes, loops, owners, params, prune, results,
     simplify, sink, split, thread,
 };
 use crate::ir::{FuncId, Function, Program, Reachable};
@@ -26,7 +26,7 @@ pub(super) const FUSE: Pass = Pass("fuse");
 #[rustfmt::skip]
 pub(super) static PASSES: &[ListedPass] = {
     use Condition::{Always, IfNoChangeYet};
-    use Step::{AfterFunction, AfterWalk, BeforeWalk, PartOfCopies, Rebuild, Reshape, Tidy};
+    use Step::{AfterFunction, AfterWalk, BeforeWalk, Last, PartOfCopies, Rebuild, Reshape, Tidy};
     const FIRST: &[Walk] = &[Walk::First];
     const SECOND: &[Walk] = &[Walk::Second];
     const BOTH: &[Walk] = &[Walk::First, Walk::Second];
@@ -59,6 +59,7 @@ pub(super) static PASSES: &[ListedPass] = {
         })),
         listed(Pass("results"), SECOND, AfterFunction(results::return_fields)),
         listed(Pass("holes"), SECOND, AfterWalk(holes::build_in_place)),
+        listed(Pass("owners"), SECOND, Last(owners::place_shares)),
     ]
 };
 
@@ -109,6 +110,8 @@ pub(super) enum Step {
     /// Runs on each function when all have been visited, and says whether it changed anything. If
     /// it did, `sink` runs once more.
     AfterWalk(fn(&mut Context<'_>, FuncId) -> bool),
+    /// Runs once on the whole program, when all else is done.
+    Last(fn(&mut Program, &Reachable)),
 }
 
 /// How a [`Step::Reshape`] groups with those before it in the same round.
@@ -168,6 +171,7 @@ mod tests {
             Step::PartOfCopies => "within `copies`",
             Step::AfterFunction(_) => "after a function's rounds",
             Step::AfterWalk(_) => "after the walk",
+            Step::Last(_) => "last of all",
         };
         let needs: Vec<_> = needs.iter().map(|other| format!("`{other}`")).collect();
         let needs = if needs.is_empty() { "-".into() } else { needs.join(", ") };

@@ -7,6 +7,7 @@ use super::problem::Problem;
 use super::{Contents, DEPTH_LIMIT, Specializer};
 use crate::ir::{Atom, Builder, Constant, FuncId, Op, are_constant};
 use crate::library::VisibleInstances;
+use crate::lower::elements::ElementLayout;
 use crate::lower::template::Template;
 use crate::model::tree::Comparison;
 use crate::model::{
@@ -120,6 +121,9 @@ impl Specializer<'_> {
         for (arg, relevance) in args.iter_mut().zip(&generics.relevance) {
             match (relevance, &self.program.types[*arg]) {
                 (Relevance::None, _) => *arg = ERASED,
+                (Relevance::Layout, _) => {
+                    *arg = ElementLayout::of(self.program, *arg).stand_in(self.program);
+                }
                 (Relevance::Labels, Type::Record(fields, _)) => {
                     let labels: Vec<_> = fields.iter().map(|field| (field.0, ERASED)).collect();
                     self.spend(labels.len() / LABELS_PER_STATEMENT)?;

@@ -14,6 +14,7 @@
 //! Naming a copy only reserves its function and queues a [`Job`] to fill it, so long chains of calls
 //! take no native stack. Everything that is made is paid from one budget, counted in statements.
 
+mod array;
 mod callee;
 mod closures;
 mod copy;
@@ -37,6 +38,7 @@ use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
 use crate::library::{VisibleInstances, check_on_demand, has_impure_code};
 use crate::loader::relative_path;
 use crate::lower;
+use crate::lower::elements::ElementParams;
 use crate::lower::layout::Shared;
 use crate::lower::template::Template;
 use crate::model::tree::Body;
@@ -111,8 +113,9 @@ pub(crate) fn specialize(
     type_args: &[Ty],
 ) -> Result<ir::Program, Diagnostic> {
     let origin = Origin { place: PlaceId::default(), span: program.defs[entry].origin.span };
-    let (shared, output, definitions, callables, derived, declarations, places, jobs) =
-        Default::default();
+    let mut shared = Shared::default();
+    shared.element_params = ElementParams::new(program);
+    let (output, definitions, callables, derived, declarations, places, jobs) = Default::default();
     let mut specializer = Specializer {
         program,
         shared,
@@ -196,6 +199,7 @@ impl Specializer<'_> {
         self.budget += GROWTH_LIMIT * template.size;
         let generics = Generics::of_checked(self.program, id);
         let def = &self.program.defs[id];
+        let generics = self.shared.element_params.mark(self.program, def.scheme.ty, generics);
         let module = &self.program.modules[def.origin.module];
         let definition = Rc::new(Definition {
             id,

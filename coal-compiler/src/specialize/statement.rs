@@ -47,6 +47,7 @@ impl<'a> Copier<'_, 'a> {
                     TypedOp::Compare(test) => {
                         whole.compare(out, *test, ty, visible, [args[0], args[1]])?
                     }
+                    TypedOp::Array(op) => whole.array(out, *op, ty, &args),
                     TypedOp::Select(label) => whole.select(out, *label, ty, args[0]),
                     TypedOp::Extend(labels) => whole.extend(out, labels, ty, &args)?,
                     TypedOp::Restrict(labels) => whole.restrict(out, labels, ty, args[0])?,

@@ -2,11 +2,11 @@
 //!
 //! ```text
 //!  63             32 31           8 7      0
-//! | tag or function |  size        | shape  |   blocks, closures and thunks
+//! | label           |  size        | shape  |   blocks, closures, thunks and arrays
 //! |  size                          | shape  |   all others
 //! ```
 //!
-//! The size counts the words after the header. A shape is even, so that the collector can put a
+//! The label is a block's tag, the index of a function, or an array's length. The size counts the words after the header. A shape is even, so that the collector can put a
 //! forwarding pointer, which is odd, in a header's place.
 
 use crate::value::Word;
@@ -25,20 +25,29 @@ pub(crate) enum ObjectShape {
     Running = 6,
     /// A thunk that has run: its result.
     Forced = 8,
-    /// The elements.
+    /// A version of an array: see [`super::array`]. It has this shape or one of the next nine.
     Array = 10,
+    /// The storage of an array of values.
+    Elements = 30,
     /// A string whose bytes other objects hold: see [`super::text`].
-    View = 12,
+    View = 32,
     /// A string with its own bytes. This shape and those after it hold no values.
-    Text = 14,
+    Text = 34,
     /// Bytes that views share, with room to grow.
-    Buffer = 16,
+    Buffer = 36,
     /// An integer too big to be immediate: a signed count of limbs, then the limbs.
-    Big = 18,
+    Big = 38,
     /// An `i64` too big to be immediate.
-    I64 = 20,
+    I64 = 40,
     /// An `f64` whose exponent keeps it from being immediate.
-    F64 = 22,
+    F64 = 42,
+    /// The storage of an array of bare numbers.
+    Flat = 44,
+}
+
+impl ObjectShape {
+    /// From one shape to the next.
+    pub(crate) const SPACING: u8 = 2;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,8 +60,7 @@ impl Header {
     /// The most fields of a block, and the most arguments in a closure or thunk.
     pub(crate) const MAX_FIELDS: usize = (1 << 24) - 1;
 
-    /// For a shape before [`ObjectShape::Array`], with a block's tag or a function's index as
-    /// `label`.
+    /// For a shape before [`ObjectShape::Elements`].
     #[inline(always)]
     pub(crate) const fn labelled(shape: ObjectShape, size: usize, label: u32) -> Self {
         debug_assert!(size <= Self::MAX_FIELDS);
@@ -101,7 +109,7 @@ impl Header {
     /// The size of any object.
     #[inline(always)]
     pub(crate) fn size(self) -> usize {
-        if (self.0 as u8) < ObjectShape::Array as u8 {
+        if (self.0 as u8) < ObjectShape::Elements as u8 {
             self.fields()
         } else {
             (self.0 >> Self::SIZE_SHIFT) as usize

@@ -15,6 +15,8 @@
 
 #![allow(unsafe_code)]
 
+pub(crate) mod array;
+mod barrier;
 mod big;
 mod budget;
 pub(crate) mod header;
@@ -22,17 +24,20 @@ mod major;
 mod minor;
 mod object;
 mod sizing;
+mod storage;
 pub(crate) mod text;
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
+pub(crate) use barrier::Inbox;
 use budget::Budget;
 pub(crate) use header::{Header, ObjectShape};
 pub(crate) use object::CELL_BYTES;
 pub(crate) use sizing::Share;
 use sizing::{LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, USUAL_NURSERY};
+pub(crate) use storage::Layout;
 pub(crate) use text::Text;
 
 use crate::api::Stats;
@@ -83,6 +88,8 @@ pub(crate) struct Heap {
     major_trigger: usize,
     /// The slots outside the young generation that may point into it.
     remembered: RefCell<Vec<*mut Value>>,
+    /// More such slots. Machine code holds its address.
+    pub(crate) inbox: Box<Inbox>,
     /// The objects that were made old since the last collection, and so may point to young ones.
     born_old: RefCell<Vec<Value>>,
     /// The memory limit.
@@ -128,6 +135,7 @@ impl Heap {
             old_top: Cell::new(young_end),
             major_trigger: 0,
             remembered: RefCell::default(),
+            inbox: Inbox::new(),
             born_old: RefCell::default(),
             budget,
             charged: 0,
@@ -255,16 +263,6 @@ impl Heap {
         self.next.get() + SMALL_WORDS * WORD > self.limit.get()
     }
 
-    /// The write barrier, for a slot that has just been set. Only old slots need it.
-    ///
-    /// # Safety
-    ///
-    /// `slot` is a global, or a slot of a current object that is not young.
-    #[inline]
-    pub(crate) unsafe fn remember(&self, slot: *mut Value) {
-        self.remembered.borrow_mut().push(slot);
-    }
-
     pub(crate) fn set_global(&self, function: u32, value: Value) {
         let cell = &self.globals[function as usize];
         cell.set(value);
@@ -283,6 +281,7 @@ impl Heap {
             self.region.prefer_huge_pages(self.old_top.get()..usize::MAX);
         }
         let old_top = self.old_top.get();
+        self.empty_inbox();
         minor::collect(self, roots);
         let promoted = self.old_top.get() - old_top;
         self.stats.minor_collections += 1;

@@ -1,4 +1,4 @@
-//! Checked access to blocks, closures, thunks, arrays, lists and boxed numbers.
+//! Checked access to blocks, closures, thunks, lists and boxed numbers.
 
 use std::slice;
 
@@ -49,13 +49,6 @@ impl Heap {
         unsafe { self.object(Header::labelled(ObjectShape::Block, N, tag), fields) }
     }
 
-    /// A new array of a list's elements.
-    #[inline]
-    pub(crate) fn array(&self, elements: List) -> Result<Value, Stop> {
-        // SAFETY: an array may hold any values.
-        unsafe { self.object(Header::new(ObjectShape::Array, elements.len()), elements) }
-    }
-
     /// A new object, with `contents` followed by zeros up to the header's size.
     ///
     /// # Safety
@@ -78,22 +71,6 @@ impl Heap {
                 object.add(index).write(contents.next().unwrap_or(Value::ZERO).bits());
             }
             Ok(Value::pointer(object))
-        }
-    }
-
-    /// A copy of an array with another element at an index.
-    pub(crate) fn array_with(&self, array: Value, index: usize, new: Value) -> Result<Value, Stop> {
-        let elements = self.contents(array, ObjectShape::Array)?;
-        if index >= elements.len() {
-            return Err(Stop::OutOfRange);
-        }
-        // SAFETY: the new room is as large as the array and is filled at once, and the index is
-        // within it.
-        unsafe {
-            let copy = self.allocate(1 + elements.len())?;
-            copy.copy_from_nonoverlapping(array.address(), 1 + elements.len());
-            copy.add(1 + index).write(new.bits());
-            Ok(Value::pointer(copy))
         }
     }
 
@@ -183,12 +160,6 @@ impl Heap {
             // SAFETY: this is the slot of the result, in an object that is not young.
             unsafe { self.remember(thunk.address().add(1).cast()) };
         }
-    }
-
-    /// Whether an object may be written without [`Heap::remember`].
-    #[inline(always)]
-    pub(crate) fn is_young(&self, object: Value) -> bool {
-        (object.bits() as usize) < self.young_end
     }
 }
 

@@ -111,6 +111,8 @@ pub(crate) enum Unit {
     Force,
     /// Does a pure primitive, given three words and the primitive's index.
     Primitive,
+    /// Does one of the primitives `array.set`, where that is more than a plain store.
+    Change(Primitive),
     /// Makes a closure that holds the `given` arguments as well, and still lacks some.
     Partial {
         held: u8,
@@ -131,7 +133,8 @@ impl Unit {
     pub(crate) fn function(self) -> Option<u32> {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
-            Self::Force | Self::Primitive | Self::Partial { .. } | Self::Surplus { .. } => None,
+            Self::Force | Self::Primitive | Self::Change(_) => None,
+            Self::Partial { .. } | Self::Surplus { .. } => None,
         }
     }
 }

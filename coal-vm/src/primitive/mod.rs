@@ -1,6 +1,7 @@
 //! What the pure primitives do. Both engines rely on this, apart from their own fast paths.
 //! Those that touch the world are in `machine/outside`.
 
+pub(crate) mod array;
 pub(crate) mod big;
 mod big_cost;
 mod format;
@@ -16,7 +17,7 @@ use rug::Integer;
 pub(crate) use routine::compute;
 
 use crate::fuel::Fuel;
-use crate::heap::{CELL_BYTES, Heap, ObjectShape, WORD};
+use crate::heap::{Heap, ObjectShape};
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_i32, to_i32};
 
@@ -28,19 +29,6 @@ pub(crate) struct Context<'m, 'a> {
     pub(crate) scratch: &'m mut Integer,
 }
 
-impl Context<'_, '_> {
-    fn array_with(&mut self, array: Value, index: usize, new: Value) -> Result<Value, Stop> {
-        self.fuel.spend(self.heap.contents(array, ObjectShape::Array)?.len() * WORD)?;
-        self.heap.array_with(array, index, new)
-    }
-
-    fn array_from_list(&mut self, list: Value) -> Result<Value, Stop> {
-        let elements = self.heap.list(list)?;
-        self.fuel.spend(elements.len() * CELL_BYTES)?;
-        self.heap.array(elements)
-    }
-}
-
 #[inline(always)]
 pub(crate) fn tag(heap: &Heap, value: Value) -> Result<Word, Stop> {
     match heap.header(value) {
@@ -48,12 +36,6 @@ pub(crate) fn tag(heap: &Heap, value: Value) -> Result<Word, Stop> {
         _ if value.is_atom() => Ok(value.bits()),
         _ => Err(Stop::IllTyped),
     }
-}
-
-#[inline(always)]
-pub(crate) fn element(heap: &Heap, array: Value, index: Word) -> Result<Value, Stop> {
-    let elements = heap.contents(array, ObjectShape::Array)?;
-    elements.get(index as usize).copied().ok_or(Stop::OutOfRange)
 }
 
 /// The character with the number in an `i32`, or U+FFFD.

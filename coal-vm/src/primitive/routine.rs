@@ -9,8 +9,8 @@
 use coal_bytecode::{Effect, Kind, Primitive};
 use rug::Integer;
 
-use super::{Context, character, element, format, number, tag};
-use crate::heap::ObjectShape;
+use super::array::Element;
+use super::{Context, character, format, number, tag};
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_bool, from_i32, to_f32, to_i32};
 
@@ -148,6 +148,7 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::F64ToBig => routine!(|cx, a: Word| cx.heap.box_big(&truncate(double(a)))),
         P::BigToI32 => routine!(|cx, a: Value| Ok(from_i32(cx.heap.big(a)?.to_i32_wrapping()))),
         P::BigToI64 => routine!(|cx, a: Value| Ok(cx.heap.big(a)?.to_u64_wrapping())),
+        P::BigClampI64 => routine!(|cx, a: Value| Ok(clamp(&*cx.heap.big(a)?) as Word)),
         P::BigToF32 | P::BigToF64 => routine!(|cx, a: Value| cx.big_to_float(a)),
 
         P::StringAppend => routine!(|cx, a: Value, b: Value| cx.append(a, b)),
@@ -186,11 +187,26 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::ParseF32 | P::ParseF64 => routine!(|cx, a: Value| cx.heap.optional(cx.parse_float(a)?)),
 
         P::ArrayFromList => routine!(|cx, a: Value| cx.array_from_list(a)),
-        P::ArrayLength => {
-            routine!(|cx, a: Value| Ok(cx.heap.contents(a, ObjectShape::Array)?.len() as Word))
+        P::ArrayReplicate => {
+            routine!(|cx, a: Word, b: Value, c: Word| cx.replicate(a as i64, b, to_i32(c)))
         }
-        P::ArrayGet => routine!(|cx, a: Value, b: Word| element(cx.heap, a, b)),
-        P::ArrayWith => routine!(|cx, a: Value, b: Word, c: Value| cx.array_with(a, b as usize, c)),
+        P::ArrayLength => routine!(|cx, a: Value| Ok(cx.heap.array(a)?.length as Word)),
+        P::ArrayHas => {
+            routine!(|cx, a: Value, b: Word| Ok(from_bool(b < cx.heap.array(a)?.length as Word)))
+        }
+        P::ArrayGet => routine!(|cx, a: Value, b: Word| cx.array_get(a, b)?.boxed(cx.heap)),
+        P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+            routine!(|cx, a: Value, b: Word| Ok(cx.array_get(a, b)?.word()))
+        }
+        P::ArrayWith => routine!(|cx, a: Value, b: Word, c: Value| cx.array_with(a, b, c)),
+        P::ArrayShare => routine!(|cx, a: Value| Ok(cx.heap.share(a))),
+        P::ArraySet => routine!(|cx, a: Value, b: Word, c: Value| cx.array_set(a, b, c.into())),
+        P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
+            routine!(|cx, a: Value, b: Word, c: Word| {
+                cx.array_set(a, b, Element::number(c, cx.primitive))
+            })
+        }
+        P::ArrayPop => routine!(|cx, a: Value| cx.array_pop(a)),
         _ => routine!(|cx, a: Word, b: Word| Ok(number::evaluate(cx.primitive, a, b))),
     }
 }
@@ -200,6 +216,10 @@ const ARITHMETIC: Routine = routine!(|cx, a: Value, b: Value| cx.arithmetic(a, b
 /// Zero for a number that is not finite.
 fn truncate(number: f64) -> Integer {
     Integer::from_f64(number).unwrap_or_default()
+}
+
+fn clamp(integer: &Integer) -> i64 {
+    integer.to_i64().unwrap_or(if *integer < 0 { i64::MIN } else { i64::MAX })
 }
 
 fn double(bits: Word) -> f64 {

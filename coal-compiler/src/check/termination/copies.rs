@@ -64,7 +64,7 @@ pub(super) fn erased(arg: Ty, relevance: Relevance) -> Ty {
     match relevance {
         Relevance::Full => arg,
         Relevance::Labels => Ty::EMPTY_RECORD,
-        Relevance::None => Ty::VOID,
+        Relevance::None | Relevance::Layout => Ty::VOID,
     }
 }
 

@@ -21,6 +21,8 @@ impl Simplifier<'_> {
         let value = match op {
             Op::Call(callee) => return self.call(callee, args, place, is_tail),
             Op::Apply | Op::Perform => return self.apply(op, args, place, is_tail),
+            // Two equal arrays that were made into one could not both change in place.
+            Op::Primitive(Primitive::ArrayReplicate) => self.output.push(op, args, 1, place)[0],
             Op::Primitive(primitive) if primitive.effect() == Effect::Pure => {
                 self.primitive(primitive, &args, place)
             }

@@ -5,10 +5,12 @@ use std::marker::PhantomData;
 use coal_bytecode::{Kind, Primitive};
 
 use super::{Source, primitive};
-use crate::heap::{Heap, ObjectShape};
+use crate::heap::Heap;
+use crate::heap::array::Version;
 use crate::interpreter::Machine;
 use crate::interpreter::dispatch::{Next, Op, Registers, Slot, Status, after, operands};
 use crate::interpreter::stack::SafepointId;
+use crate::primitive::array::layout_of;
 use crate::primitive::string::order_by_start;
 use crate::primitive::{self, big, number};
 use crate::value::{Value, Word, from_bool, from_i32, is_atom, is_small, to_i32};
@@ -278,6 +280,33 @@ impl<const P: u8, A: Source, B: Source> Op for Quick<P, A, B> {
     }
 }
 
+/// Applies the `array.set` whose opcode is `P` if that is a plain store, and otherwise as
+/// [`Perform`] does.
+pub(crate) struct Store<const P: u8>;
+
+impl<const P: u8> Op for Store<P> {
+    type Operands = General;
+
+    #[inline(always)]
+    unsafe fn run<K: Next>(r: Registers, o: &General) -> Status {
+        // SAFETY: as for `Quick`. A storage has room for all the elements of its version, and the
+        // element has the kind that goes with the layout.
+        unsafe {
+            let [array, index, element] = o.arguments(|slot| r.get(slot));
+            let version =
+                r.heap().newest(Value::from_bits(array), const { layout_of(primitive(P)) });
+            let within = version.filter(|version| index < version.length as Word);
+            match within.and_then(Version::exclusive_storage) {
+                Some(storage) if !storage.needs_barrier(element) => {
+                    storage.set_unchecked(index as usize, element);
+                    r.give::<K, _>(o, o.result, array)
+                }
+                _ => r.fall_back(perform),
+            }
+        }
+    }
+}
+
 /// The result of a primitive, where that takes neither a call nor an allocation. An immediate
 /// argument of a primitive on big integers is a small integer.
 ///
@@ -332,10 +361,15 @@ unsafe fn common_case(
         }
         P::StringCompare => order_by_start(heap.text(a()).ok()?, heap.text(b()).ok()?)
             .map(|order| from_i32(order as i32)),
-        P::ArrayLength => {
-            heap.contents(a(), ObjectShape::Array).ok().map(|elements| elements.len() as Word)
+        P::ArrayLength => heap.array(a()).ok().map(|array| array.length as Word),
+        P::ArrayHas => heap.array(a()).ok().map(|array| from_bool(y < array.length as Word)),
+        P::ArrayShare => Some(heap.share(a()).bits()),
+        P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+            let array =
+                heap.newest(a(), layout_of(primitive)).filter(|it| y < it.length as Word)?;
+            // SAFETY: a storage has room for all the elements of its version.
+            Some(unsafe { array.storage()?.get_unchecked(y as usize) })
         }
-        P::ArrayGet => primitive::element(heap, a(), y).ok().map(Value::bits),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@ use super::Translator;
 use super::frame::Argument;
 use crate::interpreter::dispatch::{Opcode, opcode};
 use crate::interpreter::ops::compute::{
-    Binary, Compute, Divide, Dividing, Evaluate, General, Perform, Quick,
+    Binary, Compute, Divide, Dividing, Evaluate, General, Perform, Quick, Store,
 };
 use crate::interpreter::ops::{Acc, Float, Imm, Mem, Source, primitive};
 use crate::interpreter::stack::SafepointId;
@@ -31,10 +31,13 @@ impl Translator<'_> {
             P::IsBlock => self.quick_unary::<{ P::IsBlock as u8 }, Acc>(primitive),
             P::I32ToBig => self.quick_unary::<{ P::I32ToBig as u8 }, Acc>(primitive),
             P::BigToI32 => self.quick_unary::<{ P::BigToI32 as u8 }, Acc>(primitive),
-            P::BigToI64 => self.quick_unary::<{ P::BigToI64 as u8 }, Acc>(primitive),
+            P::BigToI64 | P::BigClampI64 => {
+                self.quick_unary::<{ P::BigToI64 as u8 }, Acc>(primitive)
+            }
             P::StringSize => self.quick_unary::<{ P::StringSize as u8 }, Acc>(primitive),
             P::StringLength => self.quick_unary::<{ P::StringLength as u8 }, Acc>(primitive),
             P::ArrayLength => self.quick_unary::<{ P::ArrayLength as u8 }, Acc>(primitive),
+            P::ArrayShare => self.quick_unary::<{ P::ArrayShare as u8 }, Acc>(primitive),
 
             P::AddBig => self.quick_binary::<{ P::AddBig as u8 }>(),
             P::SubBig => self.quick_binary::<{ P::SubBig as u8 }>(),
@@ -49,7 +52,18 @@ impl Translator<'_> {
             P::StringCharAt => self.quick_binary::<{ P::StringCharAt as u8 }>(),
             P::StringEq => self.quick_binary::<{ P::StringEq as u8 }>(),
             P::StringCompare => self.quick_binary::<{ P::StringCompare as u8 }>(),
+            P::ArrayHas => self.quick_binary::<{ P::ArrayHas as u8 }>(),
             P::ArrayGet => self.quick_binary::<{ P::ArrayGet as u8 }>(),
+            P::ArrayGetU8 => self.quick_binary::<{ P::ArrayGetU8 as u8 }>(),
+            P::ArrayGetI32 => self.quick_binary::<{ P::ArrayGetI32 as u8 }>(),
+            P::ArrayGetI64 => self.quick_binary::<{ P::ArrayGetI64 as u8 }>(),
+            P::ArrayGetF64 => self.quick_binary::<{ P::ArrayGetF64 as u8 }>(),
+
+            P::ArraySet => self.store::<{ P::ArraySet as u8 }>(),
+            P::ArraySetU8 => self.store::<{ P::ArraySetU8 as u8 }>(),
+            P::ArraySetI32 => self.store::<{ P::ArraySetI32 as u8 }>(),
+            P::ArraySetI64 => self.store::<{ P::ArraySetI64 as u8 }>(),
+            P::ArraySetF64 => self.store::<{ P::ArraySetF64 as u8 }>(),
 
             _ if number::is_numeric(primitive) => self.numeric(primitive),
             _ => self.general(primitive, |_| opcode::<Perform>()),
@@ -180,6 +194,10 @@ impl Translator<'_> {
             [Argument::Acc(_), ..] => opcode::<Quick<P, Acc, Mem>>(),
             _ => opcode::<Quick<P, Mem, Mem>>(),
         });
+    }
+
+    fn store<const P: u8>(&mut self) {
+        self.general(primitive(P), |_| opcode::<Store<P>>());
     }
 
     /// Writes an op with [`General`] operands, of which only the second may be immediate.

@@ -122,6 +122,14 @@ impl Translator<'_> {
         self.cursor.func.dfg.first_result(call)
     }
 
+    /// Ends a routine with a tail call of another.
+    pub(super) fn leave_for_routine(&mut self, unit: Unit, words: &[ir::Value]) {
+        let callee =
+            self.import(Request::Run(unit), || signature(&BOXED[..words.len()], &BOXED[..1]));
+        let arguments: Values = words.iter().rev().copied().collect();
+        self.cursor.ins().return_call(callee, &arguments);
+    }
+
     /// Calls one of the functions in [`crate::native::direct`].
     pub(super) fn call_rust(
         &mut self,

@@ -1,7 +1,7 @@
 //! Jumps, loops, and the ways into and out of a loop that is compiled on its own.
 //!
 //! A loop's head is translated before the jumps back to it, so its state is a guess: that a local
-//! which the loop does not write stays where it is, and that a block or a small integer stays one.
+//! which the loop does not write stays where it is, and that a block, an array or a small integer stays one.
 //! Each jump back checks the guess.
 //!
 //! Say that `n` is known to be a small integer on entry, so the body leaves out that check. If the
@@ -68,7 +68,7 @@ impl Translator<'_> {
             state.operands[position] = if !is_trusted(local) {
                 self.fresh(kind, Fact::Unknown)
             } else if summary.written.contains(local) {
-                let tends_to_last = matches!(fact, Fact::Small | Fact::Block(_));
+                let tends_to_last = matches!(fact, Fact::Small | Fact::Block(_) | Fact::Array);
                 self.fresh(kind, if tends_to_last { fact } else { Fact::Unknown })
             } else {
                 let stays_saved = summary.has_calls || !summary.mentioned.contains(local);
@@ -82,7 +82,7 @@ impl Translator<'_> {
                     }
                     _ => None,
                 };
-                Operand { constant, slot, register, ..self.fresh(kind, fact.lasting()) }
+                Operand { constant, slot, register, ..self.fresh(kind, fact.at_loop_head()) }
             };
         }
         let block = self.new_block();
@@ -141,8 +141,10 @@ impl Translator<'_> {
         let condition = self.state.pop();
         let value = self.register(condition);
         let mut taken = self.fork(value);
-        if let Fact::IsObject(identity) = condition.fact {
-            taken.state.learn(identity, Fact::Object);
+        match condition.fact {
+            Fact::IsObject(identity) => taken.state.learn(identity, Fact::Object),
+            Fact::IsWithin { index, array } => taken.state.learn(index, Fact::Within(array)),
+            _ => {}
         }
         self.go_to(body, when_false);
         self.take_up(taken);

@@ -8,6 +8,7 @@
 //! when they are next used. That tells the collector where the pointers are, and it keeps the
 //! stores off the paths that make no call.
 
+mod arrays;
 mod boxes;
 mod calls;
 mod cases;
@@ -108,6 +109,7 @@ pub(super) fn routine(
         Unit::Surplus { given, .. } | Unit::Partial { given, .. } => 1 + usize::from(given),
         // Three words, and the primitive's index.
         Unit::Primitive => 4,
+        Unit::Change(_) => 3,
         _ => 1,
     };
     let mut translator = Translator::new(environment, target, &BOXED[..params], &BOXED[..1]);
@@ -115,6 +117,7 @@ pub(super) fn routine(
         Unit::Surplus { wanted, given } => translator.surplus_routine(wanted.into(), given.into()),
         Unit::Partial { held, given } => translator.partial_routine(held.into(), given.into()),
         Unit::Primitive => translator.primitive_routine(),
+        Unit::Change(primitive) => translator.change_routine(primitive),
         _ => translator.force_routine(),
     }
     translator.output

@@ -35,7 +35,12 @@ impl Translator<'_> {
             P::IsBlock => self.is_block(),
             P::BoxI64 | P::BoxF64 => self.box_wide(primitive.params()[0]),
             P::UnboxI64 | P::UnboxF64 => self.unbox_wide(primitive.result()),
-            P::I32ToBig | P::I64ToBig | P::BigToI32 | P::BigToI64 | P::BigToF64 => {
+            P::I32ToBig
+            | P::I64ToBig
+            | P::BigToI32
+            | P::BigToI64
+            | P::BigClampI64
+            | P::BigToF64 => {
                 self.attempt(primitive, |this, attempt| this.convert_small(attempt, primitive));
             }
             P::EqBig | P::LtBig | P::LeBig => {
@@ -68,14 +73,21 @@ impl Translator<'_> {
                 self.attempt(primitive, fast);
             }
             P::ArrayLength => self.array_length(),
-            P::ArrayGet => self.array_get(),
+            P::ArrayHas => self.array_has(),
+            P::ArrayShare => self.array_share(),
+            P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+                self.array_get(primitive);
+            }
+            P::ArraySet | P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
+                self.array_set(primitive);
+            }
             _ if primitive.effect() == Effect::World => self.request_primitive(primitive),
             _ => self.call_primitive(primitive),
         }
     }
 
     /// Pops a primitive's arguments as words.
-    fn pop_words(&mut self, primitive: Primitive) -> SmallVec<[ir::Value; 4]> {
+    pub(super) fn pop_words(&mut self, primitive: Primitive) -> SmallVec<[ir::Value; 4]> {
         let mut words = SmallVec::new();
         for &kind in primitive.params().iter().rev() {
             let argument = self.pop();
@@ -100,10 +112,20 @@ impl Translator<'_> {
         self.push(primitive.result(), Fact::Unknown, result);
     }
 
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         primitive: Primitive,
         fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
+    ) {
+        self.attempt_or(primitive, fast, |this| this.call_primitive(primitive));
+    }
+
+    /// Where `fast` gives up, `slow` replaces the arguments on the stack with the result.
+    pub(super) fn attempt_or(
+        &mut self,
+        primitive: Primitive,
+        fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
+        slow: impl FnOnce(&mut Self),
     ) {
         let count = primitive.params().len();
         let arguments = (0..count).rev().map(|depth| (self.peek(depth), self.state.peek(depth)));
@@ -112,7 +134,7 @@ impl Translator<'_> {
         self.state.discard(count);
         self.push(primitive.result(), fact, result);
         if let Some(path) = attempt.slow_path {
-            self.rejoin(path, |this| this.call_primitive(primitive));
+            self.rejoin(path, slow);
         }
     }
 

@@ -1,4 +1,4 @@
-//! The primitives on strings and arrays that are done in line, at least in the common case.
+//! The primitives on strings that are done in line, at least in the common case.
 
 use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -10,7 +10,7 @@ use super::objects::word;
 use super::primitives::{Attempt, FastResult};
 use super::state::Fact;
 use super::values::TRUSTED;
-use crate::heap::{Header, ObjectShape, WORD, text};
+use crate::heap::{ObjectShape, WORD, text};
 use crate::stop::Stop;
 
 /// The bit that is set in every byte of a character outside ASCII.
@@ -124,29 +124,5 @@ impl Translator<'_> {
     fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {
         let stored = self.load_word(string, position);
         self.cursor.ins().ushr_imm_u(stored, i64::from(text::COUNT_SHIFT))
-    }
-
-    pub(super) fn array_length(&mut self) {
-        self.expect_shape(0, ObjectShape::Array);
-        let array = self.pop();
-        let length = self.load_size(array);
-        self.push(Kind::I64, Fact::Unknown, length);
-    }
-
-    pub(super) fn array_get(&mut self) {
-        self.expect_shape(1, ObjectShape::Array);
-        let (index, array) = (self.pop(), self.pop());
-        let length = self.load_size(array);
-        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
-        self.fault_if(is_outside, Stop::OutOfRange);
-        let offset = self.cursor.ins().ishl_imm_u(index, i64::from(WORD.ilog2()));
-        let shifted = self.cursor.ins().iadd(array, offset);
-        let element = self.load_word(shifted, 1);
-        self.push(Kind::Any, Fact::Unknown, element);
-    }
-
-    fn load_size(&mut self, array: ir::Value) -> ir::Value {
-        let header = self.load_word(array, 0);
-        self.cursor.ins().ushr_imm_u(header, i64::from(Header::SIZE_SHIFT))
     }
 }

@@ -26,8 +26,17 @@ pub(super) enum Fact {
     String,
     /// A pointer to a block with this many fields.
     Block(u32),
+    /// A pointer to any version of an array.
+    Array,
     /// An `i32` that is zero unless that value is a pointer.
     IsObject(Identity),
+    /// An `i64` that is an index within that array.
+    Within(Identity),
+    /// An `i32` that is zero unless that index is within that array.
+    IsWithin {
+        index: Identity,
+        array: Identity,
+    },
 }
 
 impl Fact {
@@ -38,6 +47,14 @@ impl Fact {
     /// What still holds after a collection, which may replace a forced thunk with its result.
     pub(super) fn lasting(self) -> Self {
         if matches!(self, Self::Object | Self::IsObject(_)) { Self::Unknown } else { self }
+    }
+
+    /// What is worth keeping at a loop's head, where every value gets a new identity.
+    pub(super) fn at_loop_head(self) -> Self {
+        match self {
+            Self::Within(_) | Self::IsWithin { .. } => Self::Unknown,
+            _ => self.lasting(),
+        }
     }
 
     /// The most that both facts imply.
@@ -52,8 +69,9 @@ impl Fact {
         match self {
             Self::Unknown => None,
             Self::Block(_) => Some(Self::Shaped(ObjectShape::Block)),
-            Self::Shaped(_) | Self::String => Some(Self::Object),
+            Self::Shaped(_) | Self::String | Self::Array => Some(Self::Object),
             Self::Atom | Self::Small | Self::Object | Self::IsObject(_) => Some(Self::Unknown),
+            Self::Within(_) | Self::IsWithin { .. } => Some(Self::Unknown),
         }
     }
 }

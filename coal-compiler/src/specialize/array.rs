@@ -1,0 +1,30 @@
+//! Chooses the primitives for an array, by the layout of its elements.
+
+use coal_bytecode::Primitive;
+
+use super::Specializer;
+use crate::ir::{Atom, Builder, Op};
+use crate::lower::elements::ElementLayout;
+use crate::lower::template::ArrayOp;
+use crate::model::Ty;
+
+impl Specializer<'_> {
+    pub(super) fn array(
+        &mut self,
+        out: &mut Builder,
+        op: ArrayOp,
+        element: Ty,
+        args: &[Atom],
+    ) -> Atom {
+        let layout = ElementLayout::of(self.program, element);
+        let (get, set) = layout.accessors();
+        let value = match op {
+            ArrayOp::Get => return out.push(Op::Primitive(get), args.iter().copied()),
+            ArrayOp::Set => return out.push(Op::Primitive(set), args.iter().copied()),
+            ArrayOp::Replicate => args[1],
+            ArrayOp::Blank => layout.filler(&mut self.shared.constants),
+        };
+        let args = [args[0], value, Atom::Int(layout as i32)];
+        out.push(Op::Primitive(Primitive::ArrayReplicate), args)
+    }
+}
