@@ -8,6 +8,7 @@ mod analysis;
 mod ancestry;
 mod check;
 mod diagnostic;
+mod edit;
 mod emit;
 mod format;
 mod graph;
@@ -28,7 +29,7 @@ mod stack;
 mod syntax;
 mod types;
 
-pub use analysis::{Completion, ItemInfo, LoadedModule, ModuleInfo, Occurrence, Sort};
+pub use analysis::{Completion, FixTrial, ItemInfo, LoadedModule, ModuleInfo, Occurrence, Sort};
 pub use diagnostic::{Diagnostic, Fix, Label, Severity, Tag};
 pub use format::format;
 pub use input_file::InputFile;

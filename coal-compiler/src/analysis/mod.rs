@@ -8,10 +8,12 @@ mod describe;
 mod occurrence;
 mod rename;
 mod signature;
+mod trial;
 
 pub use complete::Completion;
 pub use describe::{ItemInfo, LoadedModule, ModuleInfo, Sort};
 pub use occurrence::Occurrence;
+pub use trial::FixTrial;
 
 use crate::model::Program;
 use crate::source::Span;

@@ -3,7 +3,7 @@
 use super::describe::declared_items;
 use super::signature::signature;
 use super::{doc, touches};
-use crate::model::tree::{Body, ExprKind, LocalId, PatternKind, SuffixKind, Target};
+use crate::model::tree::{Body, ExprKind, LocalId, SuffixKind, Target};
 use crate::model::{DefId, Item, ModuleId, Printer, Program, Ty};
 use crate::session::Session;
 use crate::source::{FileId, Span};
@@ -139,17 +139,7 @@ fn local_occurrences<'a>(
     program: &'a Program,
     body: &'a Body,
 ) -> impl Iterator<Item = (Span, LocalId)> {
-    let bound = body.patterns.iter().filter_map(|pattern| {
-        let (PatternKind::Bind(id) | PatternKind::As(_, id) | PatternKind::Recurse(id, _)) =
-            pattern.kind
-        else {
-            return None;
-        };
-        // The name is the last in its pattern.
-        let name = body.locals[id].name.as_str();
-        let start = pattern.span.start + program.sources.text(pattern.span).rfind(name)? as u32;
-        Some((Span { start, end: start + name.len() as u32, ..pattern.span }, id))
-    });
+    let bound = body.binding_places(&program.sources);
     bound.chain(body.uses.iter().filter_map(|used| match used.target {
         Target::Local(id) => Some((used.span, id)),
         Target::Def(_) => None,

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::coverage::{Coverage, Gaps, Line, TooHard};
 use super::problem::Problem;
+use crate::edit::indentation;
 use crate::model::tree::{Body, Clause, Expr, ExprKind, PatternId, PatternKind, Statement};
 use crate::model::{Constraint, Program, Ty, Type, TypeId};
 use crate::source::Span;
@@ -100,22 +101,14 @@ impl Checker<'_> {
     }
 
     fn report_gaps(&mut self, expr: &Expr, clauses: &[Clause], gaps: Gaps) {
-        let last = &clauses[clauses.len() - 1];
-        let last_value = self.body.exprs[last.branches[last.branches.len() - 1].value].span;
-        let sources = &self.program.sources;
-        let after = sources.text(Span { start: last_value.end.min(expr.span.end), ..expr.span });
-        // The closing brace, if there is one, stays after the new clauses.
-        let kept = after.strip_suffix('}').map_or(after, str::trim_end);
-        let end = expr.span.end - (after.len() - kept.len()) as u32;
-        let file = &sources[expr.span.file];
-        let line = file.line_span(file.line(self.patterns_span(last).start));
-        let line = line.map_or("", |line| sources.text(line));
+        let last = clauses[clauses.len() - 1].span;
+        let file = &self.program.sources[last.file];
         self.problems.push(Problem::Missing {
             span: self.heading(expr, clauses),
             gaps,
             has_guards: clauses.iter().any(Clause::may_refuse),
-            insertion: Span { start: end, end, ..expr.span },
-            indent: line[..line.len() - line.trim_start().len()].to_owned(),
+            insertion: last.after(),
+            separator: indentation(file, last.start).map_or(" ".to_owned(), |it| format!("\n{it}")),
         });
     }
 

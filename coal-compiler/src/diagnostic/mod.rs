@@ -49,7 +49,8 @@ pub struct Label {
     pub message: String,
 }
 
-/// An edit that a tool may apply without asking more.
+/// An edit that is likely to mend a problem. It follows the file's indentation and line ends.
+/// [`FixTrial`](crate::FixTrial) finds out whether the program is then accepted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fix {

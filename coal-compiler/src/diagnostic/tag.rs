@@ -25,4 +25,6 @@ pub enum Tag {
     Unreachable,
     /// An expression is a hole: `?` or `?name`.
     Hole,
+    /// The clauses of a `match`, a fold or a function leave values out.
+    MissingClauses,
 }

@@ -12,6 +12,8 @@ pub(crate) struct Export {
     pub(crate) module: Symbol,
     /// What an import lists to get it: a constructor comes with its type.
     pub(crate) listed: Symbol,
+    /// The type or trait that it is a member of.
+    pub(crate) owner: Option<Symbol>,
 }
 
 pub(crate) fn exports_of(program: &Program, id: ModuleId) -> impl Iterator<Item = Export> {
@@ -20,7 +22,8 @@ pub(crate) fn exports_of(program: &Program, id: ModuleId) -> impl Iterator<Item 
         let listed = if let Item::Member(member) = item { Item::Type(member.owner) } else { item };
         let origin = listed.origin(program)?;
         let is_foreign = origin.module != id && origin.module != PRELUDE_ID;
-        Some(Export { is_foreign, key, module: module.name, listed: origin.name })
+        let owner = item.owner(program).and_then(|owner| Some(owner.origin(program)?.name));
+        Some(Export { is_foreign, key, module: module.name, listed: origin.name, owner })
     })
 }
 

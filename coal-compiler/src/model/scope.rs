@@ -1,8 +1,10 @@
 //! The names that a module can use, and what they stand for.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::{AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, Program, TraitId, TypeId};
+use super::{
+    AliasId, ConstructorId, DefId, DefKind, ModuleId, Origin, PRELUDE_ID, Program, TraitId, TypeId,
+};
 use crate::source::Span;
 use crate::syntax::Symbol;
 
@@ -69,6 +71,37 @@ pub(crate) struct Scope {
     /// Whether a dropped definition may have been an instance, or an import that could not be
     /// loaded may have had one.
     pub(crate) has_lost_instances: bool,
+    /// Whether the module has an *orphan*: an instance whose trait and types are all declared
+    /// elsewhere. Only an orphan can matter to a program that uses nothing else of the module.
+    pub(crate) has_orphans: bool,
+    /// The paths of the imports that [bring orphans](Self::brings_orphans).
+    pub(crate) orphan_sources: HashSet<Symbol>,
+}
+
+impl Scope {
+    /// Whether the module has an orphan, or imports one that has at any depth.
+    pub(crate) fn brings_orphans(&self) -> bool {
+        self.has_orphans || !self.orphan_sources.is_empty()
+    }
+}
+
+impl Program {
+    /// How a module can write a constructor: by its name, or else under a namespace.
+    pub(crate) fn constructor_path(&self, module: ModuleId, id: ConstructorId) -> Option<String> {
+        let (module, name) = (&self.modules[module], self.constructor(id).origin.name);
+        let (key, item) = ((Space::Constructor, name), Item::Member(id));
+        let is_exported_by = |id: ModuleId| self.modules[id].scope.exports.get(&key) == Some(&item);
+        let is_in_scope = match module.scope.entries.get(&key) {
+            Some(entry) => entry.item == item,
+            None => is_exported_by(PRELUDE_ID),
+        };
+        if is_in_scope || [TypeId::UNIT, TypeId::BOOL].contains(&id.owner) {
+            return Some(name.to_string());
+        }
+        let namespaces = module.scope.namespaces.iter();
+        let paths = namespaces.filter(|it| it.1.module.is_some_and(is_exported_by));
+        Some(format!("{}.{name}", paths.map(|it| it.0.as_str()).min()?))
+    }
 }
 
 impl Item {

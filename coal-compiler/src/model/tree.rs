@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 
 use super::{Constraint, ConstructorId, DefId, Need, Ty, TypeId, TypeParam};
 use crate::index::index_type;
-use crate::source::Span;
+use crate::source::{Sources, Span};
 use crate::syntax::Symbol;
 
 index_type!(
@@ -101,6 +101,24 @@ impl Body {
             }
             _ => types.unalias(ty),
         }
+    }
+
+    /// Where its patterns have the names that they bind.
+    pub(crate) fn binding_places<'a>(
+        &'a self,
+        sources: &'a Sources,
+    ) -> impl Iterator<Item = (Span, LocalId)> {
+        self.patterns.iter().filter_map(|pattern| {
+            let (PatternKind::Bind(id) | PatternKind::As(_, id) | PatternKind::Recurse(id, _)) =
+                pattern.kind
+            else {
+                return None;
+            };
+            // The name is the last in its pattern.
+            let name = self.locals[id].name.as_str();
+            let start = pattern.span.start + sources.text(pattern.span).rfind(name)? as u32;
+            Some((Span { start, end: start + name.len() as u32, ..pattern.span }, id))
+        })
     }
 
     /// Where its record patterns have labels. A variable at such a place is short for `x = x`.

@@ -3,9 +3,11 @@
 //! A module that is checked later may export the name. So the resolver only notes the unknown name
 //! in the scope, and the advice is added once all modules are declared.
 
+use super::import_edit::{new_entry, new_import};
 use crate::diagnostic::{Diagnostic, Fix, MOST_SHOWN};
-use crate::model::{Export, Key, LibraryExports, Module, ModuleId, Program, exports_of};
-use crate::syntax::ast;
+use crate::model::{
+    Export, Key, LibraryExports, Module, ModuleId, PRELUDE_ID, Program, Space, exports_of,
+};
 
 /// Many modules export a `map` or a `length`. Each offer is a line of help, so only the likeliest
 /// are made.
@@ -23,20 +25,20 @@ pub(crate) fn advise_on_imports(
             continue;
         };
         if let Some(&key) = module.scope.unknown.get(&span) {
-            let exports =
-                exporters(program, library, module, key).into_iter().take(MOST_IMPORTS_OFFERED);
-            diagnostic.fixes.splice(..0, exports.map(|export| import_fix(&module.syntax, export)));
+            let exports = exporters(program, library, module, |it| it.key == key).into_iter();
+            let fixes = exports.map(|export| import_fix(program, library, module, export));
+            diagnostic.fixes.splice(..0, fixes.take(MOST_IMPORTS_OFFERED));
         }
     }
 }
 
-/// The modules that `importer` could import the name from, the likeliest first. One that declares
+/// The modules that `importer` could import a wanted name from, the likeliest first. One that declares
 /// the name comes before one that passes it on; then `List` comes first; then shorter paths.
 fn exporters(
     program: &Program,
     library: LibraryExports,
     importer: &Module,
-    key: Key,
+    is_wanted: impl Fn(&Export) -> bool,
 ) -> Vec<Export> {
     let own = program.order.iter().copied().filter(|&id| !program.modules[id].is_standard);
     let is_hidden = |path| {
@@ -50,11 +52,11 @@ fn exporters(
         let module = program.spelling_for(importer, id)?;
         Some(exports_of(program, id).map(move |export| Export { module, ..export }))
     };
-    let standard = library.list().iter().copied().filter(|export| export.key == key);
+    let standard = library.list().iter().copied().filter(&is_wanted);
     let mut exports: Vec<_> = (own.clone().filter(|&id| !would_be_cycle(id)))
         .filter_map(as_spelled)
         .flatten()
-        .filter(|export| export.key == key)
+        .filter(&is_wanted)
         .chain(standard.filter(|export| !is_hidden(export.module)))
         .collect();
     exports.sort_by_key(|export| {
@@ -64,20 +66,52 @@ fn exporters(
     exports
 }
 
-fn import_fix(syntax: &ast::Module, Export { module, listed, .. }: Export) -> Fix {
-    let existing = (syntax.imports.iter())
-        .filter(|import| import.module.symbol == module)
-        .find_map(|import| import.items.as_ref()?.last());
-    let fix = new_import(syntax, &format!("{module}({listed})"));
-    match existing {
-        Some(last) => Fix { span: last.span.after(), replacement: format!(", {listed}"), ..fix },
-        None => fix,
+/// What to list in an import to get a name. A type or a trait brings its members, so it is narrowed
+/// if one of those would clash with a name in use, or hide it.
+fn entry_for(
+    program: &Program,
+    library: LibraryExports,
+    importer: &Module,
+    export: Export,
+) -> String {
+    let Export { key, module, listed, .. } = export;
+    let is_taken = |key: Key| match importer.scope.entries.get(&key) {
+        Some(entry) => entry.source != Some(module),
+        None => program.modules[PRELUDE_ID].scope.exports.contains_key(&key),
+    };
+    let is_in_the_way = |it: &Export| it.owner == Some(listed) && is_taken(it.key);
+    let is_clear = || {
+        !exporters(program, library, importer, is_in_the_way).iter().any(|it| it.module == module)
+    };
+    match key.0 {
+        _ if key.0 == Space::Value || is_clear() => listed.to_string(),
+        Space::Type => format!("{listed}()"),
+        _ => format!("{listed}({})", key.1),
     }
 }
 
-/// Adds `import what` after a module's other imports.
-pub(super) fn new_import(syntax: &ast::Module, what: &str) -> Fix {
-    let (title, replacement) =
-        (format!("import it: `import {what}`"), format!("\n  import {what}"));
-    Fix { title, span: syntax.imports_end, replacement }
+fn import_fix(
+    program: &Program,
+    library: LibraryExports,
+    importer: &Module,
+    export: Export,
+) -> Fix {
+    let (file, syntax) = (&program.sources[importer.file], &*importer.syntax);
+    let entry = entry_for(program, library, importer, export);
+    let fix = new_import(file, syntax, &format!("{}({entry})", export.module));
+    let imports = syntax.imports.iter().filter(|import| import.module.symbol == export.module);
+    let mut lists = imports.filter_map(|import| Some((import.span, import.items.as_ref()?)));
+    let narrowed_owner = (lists.clone().flat_map(|list| list.1))
+        .filter(|item| Some(item.name.symbol) == export.owner)
+        .find_map(|item| Some((item.span, item.members.as_ref()?.last())));
+    let (span, replacement) = match (narrowed_owner, lists.next()) {
+        (Some((whole, last)), _) => {
+            new_entry(file, whole, last.map(|it| it.span), export.key.1.as_str())
+        }
+        (None, Some((whole, list))) => {
+            new_entry(file, whole, list.last().map(|it| it.span), &entry)
+        }
+        (None, None) => return fix,
+    };
+    Fix { span, replacement, ..fix }
 }

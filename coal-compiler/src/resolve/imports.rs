@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
+use super::import_edit::{without_entry, without_import};
 use super::problem::ImportProblem;
 use super::{Resolver, closest};
-use crate::model::{Item, Key, ModuleId, Namespace, Space};
+use crate::model::{Constraint, Item, Key, ModuleId, Namespace, Space};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -17,6 +18,9 @@ impl Resolver<'_> {
     pub(super) fn import(&mut self, import: &ast::Import, source: Option<ModuleId>) {
         let path = import.module.symbol;
         self.scope_mut().has_lost_instances |= source.is_none();
+        if source.is_some_and(|source| self.program.modules[source].scope.brings_orphans()) {
+            self.scope_mut().orphan_sources.insert(path);
+        }
         let Some(list) = &import.items else {
             let namespace = Namespace { module: source, is_used: false };
             self.scope_mut().namespaces.insert(path, namespace);
@@ -95,28 +99,38 @@ impl Resolver<'_> {
         }
     }
 
+    pub(super) fn note_orphans(&mut self) {
+        let (program, module) = (&*self.program, self.module);
+        let is_orphan = |head: Constraint| {
+            let types = program.types.names_in(head.ty).map(|id| &program.data_types[id].origin);
+            types.chain([&program.traits[head.trait_id].origin]).all(|it| it.module != module)
+        };
+        let mut instances = program.modules[module].items.instances.iter();
+        self.scope_mut().has_orphans = instances.any(|&id| is_orphan(program.instances[id].head));
+    }
+
     pub(super) fn report_unused_imports(&mut self) {
         if self.scope().has_gaps || self.scope().has_lost_code || self.error_count > 0 {
             return;
         }
+        let file = &self.program.sources[self.program.modules[self.module].file];
         let mut unused = Vec::new();
         for import in &self.syntax.imports {
+            let path = import.module.symbol;
+            let whole =
+                || without_import(file, import, self.scope().orphan_sources.contains(&path));
             let Some(list) = &import.items else {
-                let namespace = self.scope().namespaces[&import.module.symbol];
+                let namespace = self.scope().namespaces[&path];
                 if !namespace.is_used && namespace.module.is_some() {
-                    unused
-                        .push(ImportProblem::Unused { name: import.module, removal: import.span });
+                    unused.push(ImportProblem::Unused { name: import.module, fix: whole() });
                 }
                 continue;
             };
             for (position, listed) in list.iter().enumerate() {
                 if !self.is_import_used(key_of(listed)) {
-                    let removal = match (list.get(position + 1), position.checked_sub(1)) {
-                        (Some(next), _) => listed.span.to(next.span.before()),
-                        (None, Some(previous)) => list[previous].span.after().to(listed.span),
-                        (None, None) => import.span,
-                    };
-                    unused.push(ImportProblem::Unused { name: listed.name, removal });
+                    let fix =
+                        if list.len() == 1 { whole() } else { without_entry(file, list, position) };
+                    unused.push(ImportProblem::Unused { name: listed.name, fix });
                 }
             }
         }

@@ -15,6 +15,7 @@ mod data;
 mod declare;
 mod expr;
 mod import_advice;
+mod import_edit;
 mod imports;
 mod kinds;
 mod lookup;
@@ -61,6 +62,7 @@ pub(crate) fn declare(
         resolver.import(import, source);
     }
     resolver.declare_items();
+    resolver.note_orphans();
     resolver.export();
     if module == PRELUDE_ID {
         resolver.find_known_items();

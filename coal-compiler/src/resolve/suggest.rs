@@ -1,7 +1,7 @@
 //! Reports of names that are not there, with what was probably meant.
 
 use super::Resolver;
-use super::import_advice::new_import;
+use super::import_edit::new_import;
 use super::problem::{ImportProblem, NameProblem};
 use crate::diagnostic::MOST_SHOWN;
 use crate::model::{Key, Module, ModuleId, PRELUDE_ID, Space};
@@ -152,7 +152,8 @@ impl Resolver<'_> {
         let similar = self.imported_spelling_of(path).or_else(|| {
             closest(path, modules.iter().copied()).filter(|_| !modules.contains(&path))
         });
-        let import = new_import(self.syntax, &format!("namespace {path}"));
+        let file = &self.program.sources[name.span.file];
+        let import = new_import(file, self.syntax, &format!("namespace {path}"));
         self.report(NameProblem::UnknownNamespace { name, similar, import });
     }
 

@@ -13,7 +13,8 @@ pub(super) struct Fingerprint {
     /// Of the exported names, and of the types of the values among them.
     exports: u64,
     /// Of the types, aliases and traits that it declares, and those of its imports at any depth.
-    /// The type of an exported value may mention any of them.
+    /// The type of an exported value may mention any of them. Also of whether any of these modules
+    /// has an orphan, which decides the fix for an unused import.
     declarations: u64,
 }
 
@@ -31,7 +32,7 @@ impl Fingerprint {
         // The exports are in a hash map. Adding up their hashes makes its order irrelevant.
         let exports = module.scope.exports.iter().map(export).fold(0, u64::wrapping_add);
         let hasher = &mut DefaultHasher::new();
-        module.syntax.has_gaps.hash(hasher);
+        (module.syntax.has_gaps, module.scope.has_orphans).hash(hasher);
         imports.for_each(|import| import.declarations.hash(hasher));
         for &id in &module.items.data_types {
             let data = &program.data_types[id];

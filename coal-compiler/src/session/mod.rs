@@ -29,7 +29,7 @@ use crate::model::{DefKind, ModuleId, PRELUDE, Program};
 use crate::options::Options;
 use crate::source::Sources;
 use crate::syntax::Symbol;
-use crate::{check, ir, resolve, specialize, types};
+use crate::{check, edit, ir, resolve, specialize, types};
 
 /// Stored types are never freed, so each edit leaves some behind. A session that has more than this
 /// many starts afresh, which bounds the memory of an editor that runs for days.
@@ -135,6 +135,9 @@ impl Session {
         }
         resolve::advise_on_imports(&self.program, LIBRARY_EXPORTS, &mut diagnostics);
         types::advise_on_folds(&self.program, &mut diagnostics);
+        for fix in diagnostics.iter_mut().flat_map(|it| &mut it.fixes) {
+            edit::tidy(&self.program.sources[fix.span.file], fix);
+        }
         self.rejection = diagnostics.iter().find(|it| it.is_error()).cloned();
         diagnostics
     }

@@ -3,6 +3,7 @@
 mod architecture;
 mod embedding;
 mod equivalence;
+mod fixes;
 mod formatter;
 mod inference;
 mod messages;

@@ -194,17 +194,14 @@ fn matches() -> impl Strategy<Value = (Type, Vec<Clause>)> {
     )
 }
 
-/// A function `f` that gives the position of the clause that it takes, and -1 for `todo`.
+/// A function `f` that gives the position of the clause that it takes, if it takes one.
 fn function(ty: &Type, clauses: &[Clause]) -> String {
     let clause = |(index, clause): (usize, &Clause)| {
         let guard = clause.guard.map_or(String::new(), |holds| format!("when (not({}))", !holds));
         format!("| {} {guard} => {index}\n", clause.pattern.text())
     };
     let clauses: String = clauses.iter().enumerate().map(clause).collect();
-    format!(
-        "{DECLARATIONS}\nlet todo = -1\nfun f(v : {}) : int32 = match(v) {{\n{clauses}}}",
-        ty.text()
-    )
+    format!("{DECLARATIONS}\nfun f(v : {}) : int32 = match(v) {{\n{clauses}}}", ty.text())
 }
 
 fn diagnostics(source: &str) -> Vec<Diagnostic> {
@@ -227,7 +224,7 @@ fn check(ty: &Type, clauses: &[Clause]) {
     let error = found.iter().find(|it| it.is_error());
     assert_eq!(error.map(|it| it.code), (!is_exhaustive).then_some("E0510"), "{source}\n{found:?}");
     if let Some(fix) = error.map(|error| &error.fixes[0]) {
-        source.replace_range(fix.span.range(), &fix.replacement);
+        source.replace_range(fix.span.range(), &fix.replacement.replace("=> ?", "=> -1"));
     }
 
     let found = diagnostics(&source);

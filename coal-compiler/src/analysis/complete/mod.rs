@@ -12,6 +12,7 @@ use super::describe::{Sort, sort_of};
 use super::occurrence::{local_type, show_in};
 use super::signature::type_of;
 use super::{doc, touches};
+use crate::edit::is_in_word;
 use crate::model::tree::{Body, ExprKind, SuffixKind};
 use crate::model::{Item, Key, ModuleId, PRELUDE, PRELUDE_ID, Program, Space, Ty, Type};
 use crate::session::{LIBRARY_EXPORTS, Session};
@@ -46,10 +47,6 @@ impl Completion {
             ..Self::bare(sort_of(program, item), name.as_str())
         }
     }
-}
-
-fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {

@@ -1,6 +1,6 @@
 //! What the text before the cursor says about the word there.
 
-use super::is_in_word;
+use crate::edit::is_in_word;
 use crate::source::{SourceFile, Span};
 use crate::syntax::{self, Invalid, Kind};
 

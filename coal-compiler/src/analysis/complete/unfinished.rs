@@ -7,8 +7,8 @@
 //! fun f(p) = let n = if (p._name) then _name else _name in _name
 //! ```
 
-use super::is_in_word;
 use super::place::code_before;
+use crate::edit::is_in_word;
 use crate::session::Session;
 use crate::source::{FileId, SourceFile, Sources};
 use crate::syntax::ast::{DefinitionKind, Module};

@@ -52,7 +52,7 @@ pub(super) struct Line<'a> {
 pub(super) struct Gaps {
     /// As source, with an example for each literal that is left out.
     pub(super) examples: Vec<String>,
-    /// Patterns that together match all of them.
+    /// Patterns that together match all of them, and can be written where the clauses are.
     pub(super) patterns: Vec<String>,
     pub(super) has_more: bool,
 }

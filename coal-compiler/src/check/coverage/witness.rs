@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::matrix::{Head, Split};
 use super::{Coverage, Gaps, MOST_GAPS};
-use crate::model::ConstructorId;
+use crate::model::{ConstructorId, TypeId};
 
 /// The last of the choices that lead to a matrix.
 #[derive(Clone, Copy, Default)]
@@ -42,13 +42,26 @@ impl Coverage<'_> {
         let mut values: Vec<_> = trails.iter().flat_map(|&trail| self.values(trail)).collect();
         let has_more = has_more || values.len() > MOST_GAPS;
         values.truncate(MOST_GAPS);
-        let write =
-            |examples| values.iter().map(|value| self.write(value, width, examples)).collect();
-        let mut patterns: Vec<String> = write(false);
-        if has_more {
-            patterns.push(self.write(&[], width, false));
+        let examples = values.iter().map(|value| self.write(value, width, true)).collect();
+        // The values with a constructor that is not in scope are left to a last clause for anything.
+        let is_out_of_scope = |node: &Node| match node {
+            Node::Known(Head::Constructor(id), _) => {
+                id.owner != TypeId::LIST && self.constructor_path(*id).is_none()
+            }
+            _ => false,
+        };
+        let count = values.len();
+        values.retain(|value| !value.iter().any(is_out_of_scope));
+        if has_more || values.len() < count {
+            values.push(Vec::new());
         }
-        Gaps { examples: write(true), patterns, has_more }
+        let patterns = values.iter().map(|value| self.write(value, width, false)).collect();
+        Gaps { examples, patterns, has_more }
+    }
+
+    fn constructor_path(&self, id: ConstructorId) -> Option<String> {
+        let module = self.program.module_in(self.body.exprs[self.body.root].span.file)?;
+        self.program.constructor_path(module, id)
     }
 
     /// The values of a trail: several where it passed over several constructors.
@@ -131,7 +144,10 @@ impl Coverage<'_> {
                 return push_values(pending, labels, " | _ }");
             }
             Head::Constructor(ConstructorId::NIL) => *text += "[]",
-            Head::Constructor(id) => *text += self.program.constructor(*id).origin.name.as_str(),
+            Head::Constructor(id) => {
+                let name = self.program.constructor(*id).origin.name.as_str();
+                *text += self.constructor_path(*id).as_deref().unwrap_or(name);
+            }
             Head::Tuple(_) => {}
             _ => *text += &literal(head),
         }

@@ -15,13 +15,13 @@ const MOST_SHOWN: usize = 6;
 const LONGEST_VALUE: usize = 200;
 
 pub(super) enum Problem {
-    /// Clauses leave values out. New ones would go at `insertion`.
+    /// Clauses leave values out. New ones would go at `insertion`, each after a `separator`.
     Missing {
         span: Span,
         gaps: Gaps,
         has_guards: bool,
         insertion: Span,
-        indent: String,
+        separator: String,
     },
     NoClauses(Span),
     Refutable {
@@ -77,8 +77,8 @@ pub(super) struct Link {
 impl Problem {
     pub(super) fn diagnose(self, program: &Program) -> Diagnostic {
         match self {
-            Self::Missing { span, gaps, has_guards, insertion, indent } => {
-                missing(span, &gaps, has_guards, insertion, &indent)
+            Self::Missing { span, gaps, has_guards, insertion, separator } => {
+                missing(span, &gaps, has_guards, insertion, &separator)
             }
             Self::NoClauses(span) => Diagnostic::error("E0510", "this `match` has no clauses")
                 .with_label(span, "")
@@ -149,15 +149,19 @@ impl Problem {
     }
 }
 
-fn missing(span: Span, gaps: &Gaps, has_guards: bool, insertion: Span, indent: &str) -> Diagnostic {
-    let clauses: String = gaps
-        .patterns
-        .iter()
-        .flat_map(|pattern| ["\n", indent, "| ", pattern, " => todo"])
-        .collect();
+fn missing(
+    span: Span,
+    gaps: &Gaps,
+    has_guards: bool,
+    insertion: Span,
+    separator: &str,
+) -> Diagnostic {
+    let clauses: String =
+        gaps.patterns.iter().flat_map(|pattern| [separator, "| ", pattern, " => ?"]).collect();
     let title =
         if gaps.patterns.len() == 1 { "add the missing clause" } else { "add the missing clauses" };
     let diagnostic = Diagnostic::error("E0510", "these clauses do not cover every value")
+        .with_tag(Tag::MissingClauses)
         .with_label(span, format!("no clause for {}", list(gaps)))
         .with_fix(title, insertion, clauses);
     if has_guards {

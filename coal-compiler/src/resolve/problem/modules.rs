@@ -1,7 +1,7 @@
 //! Problems with finding modules, and with their imports and exports.
 
 use crate::diagnostic::phrase::LONGEST_LIST;
-use crate::diagnostic::{Diagnostic, Tag, phrase};
+use crate::diagnostic::{Diagnostic, Fix, Tag, phrase};
 use crate::loader::relative_path;
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -150,7 +150,7 @@ pub(in crate::resolve) enum ImportProblem {
     },
     Unused {
         name: Name,
-        removal: Span,
+        fix: Fix,
     },
 }
 
@@ -201,11 +201,11 @@ impl From<ImportProblem> for Diagnostic {
                     .with_label(name.span, "")
                     .with_similar(name.span, similar)
             }
-            ImportProblem::Unused { name, removal } => {
+            ImportProblem::Unused { name, fix } => {
                 Self::warning("W0201", format!("`{name}` is imported, but never used"))
                     .with_tag(Tag::UnusedImport)
                     .with_label(name.span, "")
-                    .with_fix("remove the import", removal, "")
+                    .with_fix(fix.title, fix.span, fix.replacement)
             }
         }
     }

@@ -10,9 +10,10 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::ignoring::Ignoring;
 use super::problem::Problem;
 use super::{Inference, Variable};
-use crate::model::tree::{Body, ExprKind, PatternKind, Target};
+use crate::model::tree::{Body, ExprKind, LocalId, PatternKind, Target};
 use crate::model::{
     DefId, Program, Replacement, Rewriter, Scheme, Traces, Ty, Type, TypeParam, Types,
 };
@@ -109,21 +110,22 @@ impl Inference<'_> {
                 is_used[local.index()] = true;
             }
         }
-        let (io, labels) = (self.program.known.io, OnceCell::new());
+        let (io, ignoring) = (self.program.known.io, OnceCell::new());
         // A list or a tuple of actions counts too, but not a function that gives one.
         let types = &self.program.types;
         let is_data = |ty| !matches!(types.get(ty), Type::Function(..));
         let is_action = |ty| {
             types.walk(ty, is_data).take(PARTS_SEARCHED).any(|part| types.name_of(part) == Some(io))
         };
-        for (local, _) in body.locals.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
+        for (index, local) in body.locals.iter().enumerate().filter(|it| !is_used[it.0]) {
             let (name, span) = (local.name, local.span);
             let is_meant = name.as_str().starts_with('_');
             if (local.binding.is_some() || !is_meant) && is_action(local.ty) {
                 self.diagnostics.push(Problem::UnusedAction { name: Some(name), span }.into());
             } else if !is_meant {
-                let is_shorthand = labels.get_or_init(|| body.pattern_labels()).contains(&span);
-                self.diagnostics.push(Problem::UnusedLocal { name, span, is_shorthand }.into());
+                let ignoring = ignoring.get_or_init(|| Ignoring::new(self.program, body));
+                let fix = ignoring.fix(LocalId::new(index), name.as_str());
+                self.diagnostics.push(Problem::UnusedLocal { name, span, fix }.into());
             }
         }
         for pattern in body.bindings.iter().map(|binding| &body.patterns[binding.pattern]) {

@@ -24,6 +24,7 @@ mod expr;
 mod finish;
 mod generalize;
 mod hints;
+mod ignoring;
 mod mismatch;
 mod pattern;
 mod problem;

@@ -2,7 +2,7 @@
 
 use super::generalize::DEPTH_LIMIT;
 use crate::diagnostic::phrase::count;
-use crate::diagnostic::{Diagnostic, Tag};
+use crate::diagnostic::{Diagnostic, Fix, Tag};
 use crate::model::SIZE_LIMIT;
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -95,7 +95,7 @@ pub(super) enum Problem {
     UnusedLocal {
         name: Symbol,
         span: Span,
-        is_shorthand: bool,
+        fix: Option<Fix>,
     },
     UnusedAction {
         name: Option<Symbol>,
@@ -187,13 +187,12 @@ impl From<Problem> for Diagnostic {
                         "give wide records and much-used values annotations with fixed types",
                     )
             }
-            Problem::UnusedLocal { name, span, is_shorthand } => {
-                let ignored = if is_shorthand { format!("{name} = _") } else { format!("_{name}") };
-                Self::warning("W0202", format!("`{name}` is never used"))
+            Problem::UnusedLocal { name, span, fix } => Self {
+                fixes: Vec::from_iter(fix),
+                ..Self::warning("W0202", format!("`{name}` is never used"))
                     .with_tag(Tag::UnusedLocal)
                     .with_label(span, "")
-                    .with_fix(format!("if that is meant, write `{ignored}`"), span, ignored)
-            }
+            },
             Problem::UnusedAction { name, span } => {
                 let what =
                     name.map_or("this action".to_owned(), |name| format!("the action `{name}`"));
