@@ -1,9 +1,12 @@
 //! `coal lsp`, over the protocol.
 
+mod capabilities;
+mod completion;
 mod programs;
+mod protocol;
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Write};
+use std::io::BufReader;
 use std::process::{Child, ChildStdout, Stdio};
 
 use lsp_server::{Message, Notification, Request, Response};
@@ -34,25 +37,50 @@ struct Editor {
     texts: BTreeMap<String, String>,
     /// By address.
     diagnostics: BTreeMap<String, Value>,
+    /// What the server has asked of the editor.
+    requests: Vec<Request>,
+    /// What the server has said that it can do.
+    offers: Value,
+}
+
+fn shop() -> Folder {
+    let folder = Folder::new().project("shop", json!({}));
+    folder.write("src/Shop/Stock.coal", STOCK).write("src/Main.coal", MAIN);
+    folder
+}
+
+fn usual_capabilities() -> Value {
+    json!({"textDocument": {
+        "hover": {"contentFormat": ["markdown"]},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+    }})
 }
 
 impl Editor {
     fn start() -> Editor {
-        let folder = Folder::new().project("shop", json!({}));
-        folder.write("src/Shop/Stock.coal", STOCK).write("src/Main.coal", MAIN);
-        Editor::start_in(folder)
+        Editor::start_in(shop())
     }
 
     fn start_in(folder: Folder) -> Editor {
+        Editor::launch(folder).initialized(usual_capabilities())
+    }
+
+    /// Has sent nothing yet.
+    fn launch(folder: Folder) -> Editor {
         let mut command = folder.command("coal lsp");
         command.env_remove("XDG_CACHE_HOME").stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.stderr(Stdio::null()).spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
-        let mut editor =
-            Editor { folder, server, output, texts: BTreeMap::new(), diagnostics: BTreeMap::new() };
-        editor.send("initialize", json!({"capabilities": {}}));
-        editor.notify("initialized", json!({}));
-        editor
+        let (texts, diagnostics, requests, offers) = Default::default();
+        Editor { folder, server, output, texts, diagnostics, requests, offers }
+    }
+
+    fn initialized(mut self, capabilities: Value) -> Editor {
+        let response = self.send("initialize", json!({"capabilities": capabilities}));
+        self.offers = response.result.unwrap()["capabilities"].take();
+        self.notify("initialized", json!({}));
+        self
     }
 
     fn uri(&self, file: &str) -> String {
@@ -75,7 +103,7 @@ impl Editor {
                     let uri = params["uri"].as_str().unwrap().to_owned();
                     self.diagnostics.insert(uri, params["diagnostics"].take());
                 }
-                Message::Request(request) => panic!("the server asks {request:?}"),
+                Message::Request(request) => self.requests.push(request),
             }
         }
     }
@@ -387,14 +415,13 @@ fn quick_fixes_add_imports_and_clauses() {
     );
     assert!(editor.codes("Extra").is_empty());
     editor.open("Shop/Stock", &STOCK.replace("| Tea => 2 ", "")).apply_fix("Shop/Stock", "$match");
-    assert_holds(&editor.texts["Shop/Stock"], &["| Tea =>"]);
+    assert_holds(&editor.texts["Shop/Stock"], &["{ | Cake(n) => n * 3 | Tea => ? }"]);
 }
 
 #[test]
 fn no_message_brings_the_server_down() {
     let mut editor = Editor::start();
     editor.open("Main", MAIN);
-    editor.server.stdin.as_mut().unwrap().write_all(b"Content-Length: 5\r\n\r\n{oops").unwrap();
     editor.notify("textDocument/didChange", json!({"textDocument": 7}));
     assert_eq!(editor.send("textDocument/hover", json!([])).error.unwrap().code, -32602);
     assert_eq!(editor.send("no/such/method", json!({})).error.unwrap().code, -32601);

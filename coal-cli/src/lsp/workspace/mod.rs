@@ -65,6 +65,11 @@ impl Workspaces {
         messages
     }
 
+    /// Throws away all that is known of the programs.
+    pub(super) fn forget(&mut self) {
+        self.groups.clear();
+    }
+
     /// Sorts the open documents by their sites.
     fn group(&self, documents: &Documents, faults: &mut Vec<Error>) -> Vec<Group> {
         let known = self.known_projects(documents);
@@ -157,8 +162,8 @@ impl Group {
                 let is_told = self.programs[..position].iter().any(|it| it.members.contains(&path));
                 if !is_told && (diagnostic.is_error() || !is_installed_file(&path)) {
                     let locate = |span| program.location(span, documents);
-                    let sources = program.session.sources();
-                    add(messages, path, convert::diagnostic(diagnostic, sources, locate));
+                    let range = |span| documents.encoding.range(program.session.sources(), span);
+                    add(messages, path, convert::diagnostic(diagnostic, range, locate));
                 }
             }
         }

@@ -13,7 +13,7 @@ use super::spellings::Spellings;
 use crate::error::Error;
 use crate::files::{coal_files, real};
 use crate::lsp::documents::Documents;
-use crate::lsp::{convert, library};
+use crate::lsp::library;
 use crate::modules::{Files, in_package, module_under};
 use crate::program::DEFAULT_ENTRY_POINT;
 use crate::project::{Package, Project};
@@ -206,7 +206,7 @@ impl Workspace {
 
     pub(in crate::lsp) fn location(&self, span: Span, documents: &Documents) -> Option<Location> {
         let uri = documents.uri(&self.path_of(span.file)?)?;
-        Some(Location::new(uri, convert::range_of(self.session.sources(), span)))
+        Some(Location::new(uri, documents.encoding.range(self.session.sources(), span)))
     }
 
     /// Whether a file is the user's to change, and not a dependency's.

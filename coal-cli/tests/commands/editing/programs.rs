@@ -15,7 +15,7 @@ fn module(path: &str, definitions: &str) -> String {
 
 impl Editor {
     /// Opens a file by its address, and gives the start of the text's first `word` as a place.
-    fn open_at(&mut self, uri: &str, text: &str, word: &str) -> Value {
+    pub(super) fn open_at(&mut self, uri: &str, text: &str, word: &str) -> Value {
         let document = json!({"uri": uri, "languageId": "coal", "version": 1, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": document}));
         self.texts.insert(uri.into(), text.into());
