@@ -26,10 +26,15 @@ pub(super) fn not_found(
     let plain = listed.iter().map(|address| address.path);
     let last_part = |path: Symbol| path.as_str().rsplit('.').next();
     let known = standard().chain(loaded).chain(packaged()).chain(plain);
-    let similar = closest(spelling, known.filter(|&it| is_importable(it))).or_else(|| {
-        let mut others = packaged().chain(standard()).filter(|&other| other != spelling);
-        others.find(|&other| last_part(other) == last_part(spelling))
-    });
+    // A namespace is no module, so for one that is imported alone the advice is a module in it.
+    let prefix = format!("{spelling}.");
+    let below =
+        packaged().find(|&it| it.as_str().starts_with(&prefix) && last_part(it) != Some("Main"));
+    let similar =
+        closest(spelling, known.filter(|&it| is_importable(it))).or(below).or_else(|| {
+            let mut others = packaged().chain(standard()).filter(|&other| other != spelling);
+            others.find(|&other| last_part(other) == last_part(spelling))
+        });
     let in_package = lookup.in_namespaces(spelling).next();
     LoadProblem::NotFound { module: spelling, span, similar, in_package }
 }

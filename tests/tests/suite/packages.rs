@@ -140,6 +140,7 @@ fn no_two_modules_have_one_name() {
 /// A project with these definitions in `Main`, and two packages that each have a `Lib`.
 fn with_twins(main: &str) -> Memory {
     let lib = "import Codata.Machine(cofix) import Codata.Stream(head, tail) \
+               trait Named<a> { label : a -> string } \
                type T = T let value = T fun fail(n : int32) : int32 = head(cofix(tail)) + n";
     modules(&[("Main", main)])
         .with_package("coal-left", modules(&[("Lib", lib)]))
@@ -157,6 +158,8 @@ fn messages_tell_packages_apart_and_advise_spellings_that_work() {
         ("import namespace Lib", "CoalLeft.Lib.value", &["did you mean `Lib`?"]),
         ("import Right.Exrta(x)", "1", &["right has no `Exrta.coal`", "mean `Right.Extra`?"]),
         ("import CoalRight.Extra(x)", "1", &["did you mean `Right.Extra`?"]),
+        ("import CoalLeft(x)", "1", &["did you mean `CoalLeft.Lib`?"]),
+        (both, "Right.Lib.label(true)", &["this is that of `Right.Lib`"]),
         ("import Right.Lib(x)", "1", &["the module `Right.Lib` has no `x`"]),
     ] {
         assert_rejected(&with_twins(&printing(imports, expression)), fragments);

@@ -33,6 +33,8 @@ pub(super) struct Unmet {
     pub(super) is_own: bool,
     /// Whether the trait is a standard one, and the program has its own of that name.
     pub(super) is_trait_hidden: bool,
+    /// The module of the trait, if it is the program's own and another trait has its name.
+    pub(super) trait_module: Option<Symbol>,
     /// Where the definition that is used comes to need it.
     pub(super) source: Option<Span>,
 }
@@ -170,6 +172,10 @@ impl Unmet {
         }
         if self.needed.is_some() {
             diagnostic = diagnostic.with_note(format!("`{needed}` needs `{missing}`"));
+        }
+        if let Some(module) = self.trait_module {
+            let note = format!("of the traits called `{trait_name}`, this is that of `{module}`");
+            diagnostic = diagnostic.with_note(note);
         }
         diagnostic.help.extend(self.help(&missing));
         diagnostic

@@ -134,6 +134,8 @@ impl Solver<'_> {
         let is_own = |span: &Span| {
             program.modules.iter().any(|module| module.file == span.file && !module.is_standard)
         };
+        let trait_module = &program.modules[program.traits[missing.trait_id].origin.module];
+        let has_namesake = has_namesake(program, missing.trait_id);
 
         Problem::Unmet(Box::new(Unmet {
             span: used.span,
@@ -144,9 +146,8 @@ impl Solver<'_> {
             is_function: matches!(program.types[missing.ty], Type::Function(..)),
             standard_name: self.standard_name(missing.ty),
             is_own: is_own_trait_or_type(program, missing),
-            is_trait_hidden: program.modules[program.traits[missing.trait_id].origin.module]
-                .is_standard
-                && has_namesake(program, missing.trait_id),
+            is_trait_hidden: has_namesake && trait_module.is_standard,
+            trait_module: (has_namesake && !trait_module.is_standard).then_some(trait_module.name),
             source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
         }))
     }
