@@ -3,8 +3,9 @@
 use std::io::{self, BufRead};
 
 use coal_compiler::Sources;
-use coal_compiler::outline::{Outline, Progress};
+use coal_compiler::outline::Outline;
 
+use super::entry::Entry;
 use crate::error::{Error, Result};
 
 pub(super) enum Line {
@@ -53,47 +54,23 @@ impl<'a> Entries<'a> {
     }
 
     pub(super) fn next(&mut self) -> Result<Option<String>> {
-        let mut entry = String::new();
-        let mut progress = Progress::Complete;
+        let mut entry = Entry::default();
         loop {
-            let line = self.ahead.take().map_or_else(|| self.lines.read(!entry.is_empty()), Ok)?;
-            match line {
-                Line::Cancel => entry.clear(),
-                Line::End if entry.is_empty() => return Ok(None),
-                Line::Text(text) if entry.is_empty() => entry = text,
-                Line::Text(text) if continues(progress, &text) => {
-                    entry.extend(["\n", &text]);
-                    // Parsing a long entry anew after each line would take quadratic time.
-                    if progress == Progress::Open && closes_nothing(&text) {
-                        continue;
-                    }
-                }
+            let is_started = !entry.text.is_empty();
+            match self.ahead.take().map_or_else(|| self.lines.read(is_started), Ok)? {
+                Line::Cancel => entry = Entry::default(),
+                Line::End if !is_started => return Ok(None),
+                Line::Text(line) if !is_started || entry.takes(&line) => entry.push(&line),
                 other => {
                     self.ahead = Some(other);
-                    return Ok(Some(entry));
+                    return Ok(Some(entry.text));
                 }
             }
-            let is_directive = entry.trim_start().starts_with(':');
-            progress = if is_directive { Progress::Complete } else { outline(&entry).0.progress };
-            if progress == Progress::Complete && !entry.is_empty() {
-                return Ok(Some(entry));
+            if entry.is_finished() {
+                return Ok(Some(entry.text));
             }
         }
     }
-}
-
-/// Whether a line belongs to an entry that has come this far.
-fn continues(progress: Progress, line: &str) -> bool {
-    match progress {
-        Progress::Open => true,
-        _ if line.trim().is_empty() => false,
-        Progress::MayContinue => line.starts_with(['|', ' ', '\t']),
-        _ => true,
-    }
-}
-
-fn closes_nothing(line: &str) -> bool {
-    !line.contains("*/") && outline(&format!("[{line}")).0.progress == Progress::Open
 }
 
 /// The outline of an entry, and the file that its syntax error would point into.

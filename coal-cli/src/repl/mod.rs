@@ -8,6 +8,7 @@
 mod context;
 mod directive;
 mod editor;
+mod entry;
 mod evaluate;
 mod input;
 mod scope;

@@ -215,9 +215,51 @@ fn an_unfinished_entry_goes_on() {
 }
 
 #[test]
+fn an_open_string_goes_on() {
+    check(
+        r#"
+        > String.length("a
+        >
+        > :quit)"
+        > )
+        9 : nat
+        > "a
+        > b" +++ "c
+        > "
+        "a\nbc\n" : string
+    "#,
+    );
+}
+
+#[test]
+fn a_doc_comment_a_pattern_and_a_type_command_go_on() {
+    let input = "/** Mine. */\nlet x = true\n:doc x\n(_,\ny) <- IO.return((1, x))\n:type x &&\ny";
+    let output = "x : bool\nlet x : bool\n    Mine.\ny : bool\nx &&\ny : bool\n";
+    Folder::new().run_with_input("coal repl", input).succeeds_quietly().prints(output);
+}
+
+#[test]
+fn an_entry_that_cannot_be_finished_ends_with_its_block() {
+    let entries = [
+        "(1 2",
+        "not([true)",
+        "String.length(abc\")",
+        "[1,\n  2 3,",
+        "[1,\n2 3,\nIO.println(4)\n",
+        "do {\n  1 2;\n\n  IO.println(3)\n}",
+        "[1,\n:type",
+    ];
+    for entry in entries {
+        let outcome = Folder::new().run_with_input("coal repl", format!("{entry}\ntrue\n"));
+        let errors = outcome.prints("true : bool\n").errors;
+        assert_eq!(errors.matches("error[").count(), 1, "{entry}\n{errors}");
+    }
+}
+
+#[test]
 fn an_entry_may_have_very_many_lines() {
-    let input = format!("List.length([\n{}])", "(true, \"]\"),\n".repeat(10_000));
-    Folder::new().run_with_input("coal repl", input).prints("10000 : nat\n");
+    let input = format!("List.length([\n{}])\ntrue", "(true, \"]\n\"\n),\n".repeat(5000));
+    Folder::new().run_with_input("coal repl", input).prints("5000 : nat\ntrue : bool\n");
 }
 
 #[test]

@@ -23,7 +23,9 @@ impl<'a> Damage<'a> {
     pub(super) fn new(start: Tokens<'a>, problem: &Problem) -> Self {
         let file_end = start.seek(u32::MAX);
         // After a missing quote, strings and code have changed places.
-        if matches!(problem, Problem::InvalidToken(Invalid::UnclosedString, _)) {
+        if let Problem::InvalidToken(Invalid::UnclosedString, _) | Problem::RunawayString { .. } =
+            problem
+        {
             return Self { start, end: file_end };
         }
         let from = start.advance().seek(problem.offset());
@@ -124,7 +126,7 @@ pub(super) fn root_cause(start: Tokens<'_>, problem: Problem) -> Problem {
         at.is_at(Kind::String) && at.text().contains(['\n', '\r']) && (is_unclosed || is_near_error)
     };
     match start.onward().take_while(|at| at.is_before(error)).find(is_runaway) {
-        Some(string) => Problem::InvalidToken(Invalid::UnclosedString, string.peek().span),
+        Some(at) => Problem::RunawayString { string: at.peek().span, noticed: problem.offset() },
         None => problem,
     }
 }

@@ -14,6 +14,11 @@ use crate::source::{EncodingFault, SourceFile, Span};
 pub(super) enum Problem {
     Encoding(EncodingFault),
     InvalidToken(Invalid, Span),
+    /// A string of several lines that gets the blame for another problem, at the offset `noticed`.
+    RunawayString {
+        string: Span,
+        noticed: u32,
+    },
     StrayCommentEnd(Span),
     UnknownEscape(Span),
     NotACodePoint(Span),
@@ -66,6 +71,7 @@ impl Problem {
             Self::Encoding(_) => 0,
             Self::Unexpected(ref unexpected) => unexpected.found.span.start,
             Self::InvalidToken(_, span)
+            | Self::RunawayString { string: span, .. }
             | Self::StrayCommentEnd(span)
             | Self::UnknownEscape(span)
             | Self::NotACodePoint(span)
@@ -87,11 +93,22 @@ impl Problem {
         }
     }
 
+    /// How far the parser came.
+    pub(super) fn reach(&self) -> u32 {
+        match *self {
+            Self::RunawayString { noticed, .. } => noticed,
+            _ => self.offset(),
+        }
+    }
+
     pub(super) fn to_diagnostic(&self, file: &SourceFile) -> Diagnostic {
         let text = |span: Span| &file.text()[span.range()];
         match *self {
             Self::Encoding(fault) => lexical::encoding(fault, file),
             Self::InvalidToken(fault, span) => lexical::invalid_token(fault, span, file),
+            Self::RunawayString { string, .. } => {
+                lexical::invalid_token(Invalid::UnclosedString, string, file)
+            }
             Self::StrayCommentEnd(span) => lexical::stray_comment_end(span),
             Self::UnknownEscape(span) => lexical::unknown_escape(span, text(span)),
             Self::NotACodePoint(span) => lexical::not_a_code_point(span),

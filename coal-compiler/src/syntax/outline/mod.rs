@@ -1,14 +1,18 @@
 //! The outline of an entry at a prompt: enough for a REPL to wrap it in a module.
 
+mod progress;
+
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+pub use self::progress::Progress;
+use self::progress::{progress, still_open};
 use super::ast::{
     self, Arena, Body, DefinitionKind, ExprKind, Name, PatternId, PatternKind, Statement,
 };
 use super::parser::entry;
 use super::problem::Problem;
-use super::{Invalid, Keyword, Kind, Lexed, Token, lex};
+use super::{Keyword, Kind, Lexed, Token, lex};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceFile;
 
@@ -20,6 +24,9 @@ pub struct Outline {
     pub form: Result<Form, Diagnostic>,
     /// Whether more lines should follow.
     pub progress: Progress,
+    /// The innermost of the brackets that are open at the end, and then any open `"` or `/*`. For
+    /// `f([1], ["a` it is `(["`. A further line closes as much after this as after the whole text.
+    pub still_open: String,
     /// Every name in the text, whatever its role.
     pub words: BTreeSet<String>,
     /// The paths before a dot, which may be modules: `A` and `A.B` for `A.B.c`.
@@ -67,20 +74,6 @@ pub struct Import {
     pub items: Vec<(String, Option<Vec<String>>)>,
 }
 
-/// How far a text is from its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Progress {
-    /// More text would not help, or is not needed.
-    Complete,
-    /// Complete, but the last line is a clause or a constructor, which another may follow.
-    MayContinue,
-    /// It stops in the middle of a phrase, such as after `=`.
-    CutShort,
-    /// A bracket or a comment is open.
-    Open,
-}
-
 impl Outline {
     /// The outline of a whole file's text.
     pub fn of(file: &SourceFile) -> Outline {
@@ -91,7 +84,8 @@ impl Outline {
         let is_word = |it: &&Token| matches!(it.kind, Kind::Lower | Kind::Upper | Kind::Backquoted);
         let word = |token: &Token| file.text()[token.span.range()].trim_matches('`').to_owned();
         Outline {
-            progress: progress(file, tokens, form.as_ref().err().map(Box::as_ref)),
+            progress: progress(file, &lexed, form.as_ref().err().map(Box::as_ref)),
+            still_open: still_open(tokens),
             form: form.map_err(|problem| problem.to_diagnostic(file)),
             words: tokens.iter().filter(is_word).map(word).collect(),
             qualifiers: qualifiers(file.text(), tokens),
@@ -112,7 +106,7 @@ fn form(text: &str, lexed: &Lexed) -> Result<Form, Box<Problem>> {
         Ok(module) => Ok(Form::Definitions(definitions(&module))),
         // The reading that gets further is the likelier one.
         Err(problem) if is_let => as_statement()
-            .map_err(|other| if problem.offset() > other.offset() { problem } else { other }),
+            .map_err(|other| if problem.reach() > other.reach() { problem } else { other }),
         Err(problem) => Err(problem),
     }
 }
@@ -194,29 +188,6 @@ fn import(import: &ast::Import) -> Import {
 
 fn spelling(name: &Name) -> String {
     name.symbol.to_string()
-}
-
-fn progress(file: &SourceFile, tokens: &[Token], problem: Option<&Problem>) -> Progress {
-    let count = |test: fn(Kind) -> bool| tokens.iter().filter(|token| test(token.kind)).count();
-    let is_open = count(Kind::is_opener) > count(Kind::is_closer);
-    let end = tokens.last().map_or(0, |token| token.span.end);
-    match problem {
-        Some(Problem::InvalidToken(Invalid::UnclosedComment, _)) => Progress::Open,
-        Some(Problem::InvalidToken(..)) => Progress::Complete,
-        // Even after an error, or else the rest of a pasted block would run line by line.
-        Some(_) if is_open => Progress::Open,
-        // `import List` is a habit from other languages, rather than half an import.
-        Some(_) if tokens.first().is_some_and(|it| it.kind == Keyword::Import.into()) => {
-            Progress::Complete
-        }
-        Some(problem) if problem.offset() >= end => Progress::CutShort,
-        Some(_) => Progress::Complete,
-        None => {
-            let last_line = tokens.iter().find(|it| file.line(it.span.start) == file.line(end));
-            let is_clause = last_line.is_some_and(|it| matches!(it.kind, Kind::Bar | Kind::Equals));
-            if is_clause { Progress::MayContinue } else { Progress::Complete }
-        }
-    }
 }
 
 fn qualifiers(text: &str, tokens: &[Token]) -> BTreeSet<String> {
