@@ -45,6 +45,31 @@ fn a_page_has_the_exports_with_their_comments_and_inferred_types() {
 }
 
 #[test]
+fn the_markdown_of_a_comment_keeps_its_meaning_on_the_page() {
+    let source = "
+/** # Title
+    **Slow. Very** slow:
+    * one
+*/
+module Main {
+  type Mode
+    /** 1. first
+
+        2. second */
+    = Fast
+  /** ~~~~
+      ~~~
+      left open */
+  let a = true
+}";
+    let folder = Folder::new();
+    folder.write("Main.coal", source).run("coal doc -o out Main.coal").succeeds();
+    assert_holds(&folder.read("out/README.md"), &["| **Slow. Very** slow: |\n"]);
+    let parts = ["slow:\n* one\n", "- `Fast`:\n\n  1. first\n\n  2. second\n", "left open\n~~~~\n"];
+    assert_holds(&folder.read("out/Main.md"), &parts);
+}
+
+#[test]
 fn only_its_own_pages_are_replaced_or_removed() {
     let folder = Folder::new();
     folder

@@ -17,7 +17,7 @@ pub use trial::FixTrial;
 
 use crate::model::Program;
 use crate::source::Span;
-use crate::syntax::doc_text;
+use crate::syntax::Comment;
 
 /// Whether a cursor at `offset` is in the span or touches it.
 fn touches(span: Span, offset: u32) -> bool {
@@ -25,5 +25,5 @@ fn touches(span: Span, offset: u32) -> bool {
 }
 
 fn doc(program: &Program, comment: Option<Span>) -> Option<String> {
-    comment.map(|span| doc_text(program.sources.text(span)))
+    comment.map(|span| Comment::at(program.sources[span.file].text(), span).markdown())
 }

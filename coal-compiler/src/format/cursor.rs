@@ -7,7 +7,7 @@
 use super::layout::{Gap, INDENT, Indent, Layout, Role};
 use crate::source::Span;
 use crate::syntax::ast::Arena;
-use crate::syntax::{Kind, Lexed, Token};
+use crate::syntax::{Comment, Kind, Lexed, Token};
 
 pub(super) struct Formatter<'a> {
     /// The source, with every line ending in LF.
@@ -118,7 +118,7 @@ impl<'a> Formatter<'a> {
             && self.ends_line(first)
         {
             self.comments = &self.comments[1..];
-            self.out.remark(self.text[first.range()].trim_end());
+            self.out.remark(Comment::at(self.text, first));
             self.out.comment_gap(Gap::Line);
         }
     }
@@ -175,21 +175,21 @@ impl<'a> Formatter<'a> {
             return;
         }
         self.comments = &self.comments[comments.len()..];
-        let text = |comment: Span| self.text[comment.range()].trim_end();
-        let is_inline = |&it: &Span| text(it).starts_with("/*") && !self.starts_line(it);
+        let read = |comment: Span| Comment::at(self.text, comment);
+        let is_inline = |&it: &Span| read(it).text.starts_with("/*") && !self.starts_line(it);
         if is_closing && self.out.takes_remark() && comments.iter().all(is_inline) {
-            return comments.iter().for_each(|&comment| self.out.aside(text(comment)));
+            return comments.iter().for_each(|&comment| self.out.aside(read(comment)));
         }
         let remarks = self.remark_count(comments);
         let whole_lines = if is_closing { comments.len() } else { self.whole_lines(comments) };
         for (index, &comment) in comments.iter().enumerate() {
             if index < remarks {
-                self.out.remark(text(comment));
+                self.out.remark(read(comment));
             } else {
                 if index == remarks && index < whole_lines {
                     self.out.comment_gap(Gap::Line);
                 }
-                self.out.comment(text(comment));
+                self.out.comment(read(comment));
                 self.out.comment_gap(Gap::Space);
             }
             let is_last = index + 1 == comments.len();

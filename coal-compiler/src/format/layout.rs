@@ -21,6 +21,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::syntax::Comment;
+
 const WIDTH: usize = 100;
 pub(super) const INDENT: usize = 2;
 /// Indenting stops here, or a deep chain would grow to the square of its length.
@@ -58,11 +60,11 @@ pub(super) enum Role {
 #[derive(Clone, Copy)]
 enum Op<'a> {
     Text(&'a str),
-    Comment(&'a str),
+    Comment(Comment<'a>),
     /// A comment that ends the line of the text before it.
-    Remark(&'a str),
+    Remark(Comment<'a>),
     /// A block comment between some text and the mark that closes it.
-    Aside(&'a str),
+    Aside(Comment<'a>),
     Gap(Gap),
     /// A line break that only a comment needs.
     CommentGap(Gap),
@@ -105,19 +107,19 @@ impl<'a> Layout<'a> {
     }
 
     /// A comment that goes with the text after it.
-    pub(super) fn comment(&mut self, text: &'a str) {
-        self.position += first_line_width(text);
-        self.ops.push(Op::Comment(text));
+    pub(super) fn comment(&mut self, comment: Comment<'a>) {
+        self.position += first_line_width(comment.text);
+        self.ops.push(Op::Comment(comment));
     }
 
     /// A comment that goes with the text before it. It takes no room, so it breaks nothing.
-    pub(super) fn remark(&mut self, text: &'a str) {
-        self.ops.push(Op::Remark(text));
+    pub(super) fn remark(&mut self, comment: Comment<'a>) {
+        self.ops.push(Op::Remark(comment));
     }
 
     /// A remark that a closing mark follows.
-    pub(super) fn aside(&mut self, text: &'a str) {
-        self.ops.push(Op::Aside(text));
+    pub(super) fn aside(&mut self, comment: Comment<'a>) {
+        self.ops.push(Op::Aside(comment));
     }
 
     /// Whether the last text is code, on a line that no comment has ended.
@@ -215,9 +217,9 @@ impl<'a> Layout<'a> {
             let is_broken = open.last().is_none_or(|&(is_broken, _)| is_broken);
             match op {
                 Op::Text(text) => page.code(text),
-                Op::Comment(text) => page.comment(text),
-                Op::Aside(text) if page.is_after_opener() => page.write_comment(text),
-                Op::Remark(text) | Op::Aside(text) => page.remark(text),
+                Op::Comment(comment) => page.comment(comment),
+                Op::Aside(comment) if page.is_after_opener() => page.write_comment(comment),
+                Op::Remark(comment) | Op::Aside(comment) => page.remark(comment),
                 Op::Gap(gap) => page.request(gap),
                 Op::CommentGap(gap) => page.pending = page.pending.max(gap),
                 Op::Break(flat) => page.request(if is_broken { Gap::Line } else { flat }),
@@ -336,30 +338,45 @@ impl Page {
         self.text.ends_with(['(', '[', '<'])
     }
 
-    fn comment(&mut self, text: &str) {
+    fn comment(&mut self, comment: Comment<'_>) {
         if !self.is_after_opener() {
             self.pending = self.pending.max(Gap::Space);
         }
         self.settle_gap();
-        self.write_comment(text);
+        self.write_comment(comment);
     }
 
-    fn remark(&mut self, text: &str) {
+    fn remark(&mut self, comment: Comment<'_>) {
         self.write(" ");
-        self.write_comment(text);
+        self.write_comment(comment);
     }
 
-    /// A block comment with a margin of `*` is moved as a whole; any other stays as it is.
-    fn write_comment(&mut self, text: &str) {
-        let mut lines = text.split('\n');
-        if !lines.clone().skip(1).all(|line| line.trim_start().starts_with('*')) {
-            return self.write(text);
+    /// A margin of `*` is lined up under the comment's start. A doc comment without one is moved as
+    /// a whole, as its indentation is part of its Markdown. Any other comment stays as it is.
+    fn write_comment(&mut self, comment: Comment<'_>) {
+        let Some((first, rest)) = comment.text.split_once('\n') else {
+            return self.write(comment.text);
+        };
+        let (column, lines) = (self.column, rest.split('\n'));
+        let has_margin = lines.clone().all(|line| line.trim_start().starts_with('*'))
+            && (!comment.is_doc() || comment.has_margin());
+        let can_move =
+            |line: &str| line.bytes().take(comment.column).all(|it| b" \t".contains(&it));
+        let moves = comment.is_doc()
+            && column != comment.column
+            && column <= WIDTH
+            && lines.clone().all(can_move);
+        if !has_margin && !moves {
+            return self.write(comment.text);
         }
-        let new_line = format!("\n{:1$}", "", self.column.min(WIDTH) + 1);
-        self.write(lines.next().unwrap_or_default());
+        self.write(first);
         for line in lines {
-            self.write(&new_line);
-            self.write(line.trim_start());
+            let (indentation, text) = match line.get(comment.column..) {
+                _ if has_margin => (column.min(WIDTH) + 1, line.trim_start()),
+                Some(text) if !text.trim().is_empty() => (column, text),
+                _ => (0, ""),
+            };
+            self.write(&format!("\n{:indentation$}{text}", ""));
         }
     }
 }

@@ -16,7 +16,7 @@ mod symbol;
 mod tests;
 mod token;
 
-pub(crate) use doc_comment::doc_text;
+pub(crate) use doc_comment::Comment;
 pub use lexer::is_module_path;
 pub(crate) use lexer::{Lexed, lex};
 pub(crate) use operator::{Associativity, BinaryOp, Precedence, PrefixOp};

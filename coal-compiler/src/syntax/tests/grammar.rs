@@ -1,8 +1,8 @@
 //! What the parser accepts, and the trees that it builds.
 
 use super::{Outcome, parse_definitions, parse_file};
+use crate::syntax::NESTING_LIMIT;
 use crate::syntax::ast::{Body, DefinitionKind, ExprId, ExprKind, Literal, Statement};
-use crate::syntax::{NESTING_LIMIT, doc_text};
 
 /// The value of the one constant that `parsed` defines.
 #[track_caller]
@@ -210,17 +210,4 @@ fn nesting_has_a_limit() {
         assert_eq!(codes(NESTING_LIMIT), [""; 0], "{open}");
         assert_eq!(codes(NESTING_LIMIT + 2), ["E0701"], "{open}");
     }
-}
-
-#[test]
-fn doc_comments_belong_to_the_next_definition() {
-    let parsed = parse_definitions(
-        "/** One line. */\nlet a = 1\n/* plain */ /**/\nlet b = 2\n\
-         /**\n * Stars.\n *\n *     code\n */\n// aside\nlet c = 3\n/** Bare\n    margin. */ let d = 4",
-    );
-    let definitions = parsed.module.definitions.iter();
-    let docs: Vec<_> =
-        definitions.map(|it| it.doc.map(|doc| doc_text(parsed.sources.text(doc)))).collect();
-    let expected = [Some("One line."), None, Some("Stars.\n\n    code"), Some("Bare\nmargin.")];
-    assert_eq!(docs, expected.map(|doc| doc.map(str::to_owned)));
 }

@@ -1,5 +1,6 @@
 //! Tests of decoding, lexing and parsing.
 
+mod doc_comments;
 mod grammar;
 mod messages;
 mod recovery;

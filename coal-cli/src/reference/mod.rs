@@ -1,6 +1,10 @@
 //! Reference pages in Markdown, made from doc comments and inferred types.
 
+mod markdown;
+
 use coal_compiler::{ItemInfo, LoadedModule, ModuleInfo, Session, Sort};
+
+use self::markdown::{closed, first_sentence, list_item};
 
 /// The first line of every page, by which a page is known to be safe to replace.
 pub(crate) const MARK: &str = "<!-- Made by `coal doc` from doc comments. Edit those instead. -->";
@@ -29,7 +33,7 @@ pub(crate) fn pages(session: &Session, title: &str, paths: &[String]) -> Vec<Pag
 
 fn module_page(session: &Session, module: LoadedModule, info: &ModuleInfo) -> String {
     let mut blocks = vec![MARK.to_owned(), format!("# {}", module.path)];
-    blocks.extend(info.doc.clone());
+    blocks.extend(info.doc.as_deref().map(closed));
     let is_type = |item: &&ItemInfo| matches!(item.sort, Sort::Type | Sort::Alias);
     let (built_in, declared): (Vec<_>, Vec<_>) =
         info.items.iter().partition(|item| item.span.range().is_empty());
@@ -58,14 +62,15 @@ fn module_page(session: &Session, module: LoadedModule, info: &ModuleInfo) -> St
 /// An item's heading, declaration and documentation, and that of its members.
 fn entry(item: &ItemInfo) -> Vec<String> {
     let declaration = format!("```text\n{}\n```", wrapped(&item.signature));
-    let members = item.members.iter().filter_map(|member| {
-        Some(format!("- {}: {}", code(&member.name), member.doc.as_ref()?.replace('\n', "\n  ")))
-    });
+    let members = item
+        .members
+        .iter()
+        .filter_map(|member| Some(list_item(&code(&member.name), member.doc.as_ref()?)));
     let members = members.collect::<Vec<_>>().join("\n");
     let blocks = [
         format!("### {}", code(&item.name)),
         declaration,
-        item.doc.clone().unwrap_or_default(),
+        closed(item.doc.as_deref().unwrap_or_default()),
         members,
     ];
     blocks.into_iter().filter(|block| !block.is_empty()).collect()
@@ -82,11 +87,4 @@ fn wrapped(signature: &str) -> String {
     } else {
         signature.to_owned()
     }
-}
-
-fn first_sentence(doc: &str) -> String {
-    let paragraph = doc.split("\n\n").next().unwrap_or(doc).replace('\n', " ");
-    let is_outside_code = |&at: &usize| paragraph[..at].matches('`').count().is_multiple_of(2);
-    let end = paragraph.match_indices(". ").map(|(at, _)| at).find(is_outside_code);
-    end.map_or(&paragraph[..], |end| &paragraph[..=end]).to_owned()
 }
