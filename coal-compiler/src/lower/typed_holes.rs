@@ -132,7 +132,7 @@ impl Lowerer<'_> {
         let what = format!(
             "the value of the hole `{}` at {}:{}",
             program.sources.text(span),
-            relative_path(program.modules[module].name.as_str()),
+            relative_path(program.modules[module].path.as_str()),
             program.sources[span.file].line(span.start)
         );
         let what = self.shared.constants.intern(Constant::String(what.as_str().into()));
