@@ -25,13 +25,13 @@ pub(crate) fn pages(session: &Session, title: &str, paths: &[String]) -> Vec<Pag
         let Some(info) = session.describe(module.path) else { continue };
         let summary = first_sentence(info.doc.as_deref().unwrap_or_default()).replace('|', "\\|");
         index += &format!("| [{0}]({0}.md) | {summary} |\n", module.path);
-        pages.push((format!("{}.md", module.path), module_page(session, module, &info)));
+        pages.push((format!("{}.md", module.path), module_page(module, &info)));
     }
     pages.push(("README.md".to_owned(), index));
     pages
 }
 
-fn module_page(session: &Session, module: LoadedModule, info: &ModuleInfo) -> String {
+fn module_page(module: LoadedModule, info: &ModuleInfo) -> String {
     let mut blocks = vec![MARK.to_owned(), format!("# {}", module.path)];
     blocks.extend(info.doc.as_deref().map(closed));
     let is_type = |item: &&ItemInfo| matches!(item.sort, Sort::Type | Sort::Alias);
@@ -50,9 +50,8 @@ fn module_page(session: &Session, module: LoadedModule, info: &ModuleInfo) -> St
             blocks.extend(items.into_iter().flat_map(entry));
         }
     }
-    let definitions = session.definitions(module.file).into_iter();
-    let instances = definitions.filter(|item| item.sort == Sort::Instance);
-    let instances: Vec<_> = instances.map(|item| format!("- {}", code(&item.name))).collect();
+    let instances: Vec<_> =
+        info.instances.iter().map(|item| format!("- {}", code(&item.name))).collect();
     if !instances.is_empty() {
         blocks.extend(["## Instances".to_owned(), instances.join("\n")]);
     }

@@ -70,6 +70,41 @@ module Main {
 }
 
 #[test]
+fn nothing_private_is_shown() {
+    let source = "module Main(Light(On), Handle, Rows, Sized, Wire(Now), open) {
+  import Coal.Show(Show)
+  type Light = On(HiddenStep) | /** Hidden. */ HiddenOff
+  cotype Wire = { Now : HiddenKey, HiddenNext : Wire }
+  type HiddenBox<a> = HiddenBox(a)
+  type HiddenRow = HiddenRow
+  type alias HiddenStep = int32 -> int32
+  type alias HiddenKey = (string, nat)
+  type alias Handle<a> = HiddenBox<a>
+  type alias Rows = { key : HiddenKey, rows : List<HiddenRow> }
+  trait Sized<a> { size : a -> HiddenKey }
+  trait HiddenTrait<a> { hidden_method : a }
+  instance Sized<HiddenBox<a>> { fun size(_) = hidden }
+  instance Sized<List<HiddenRow>> { fun size(_) = hidden }
+  instance Show<HiddenRow> { fun show(_) = \"row\" }
+  instance HiddenTrait<bool> { let hidden_method = true }
+  let hidden : HiddenKey = (\"\", 0)
+  fun open(_ : HiddenStep -> bool) = HiddenBox(hidden)
+}";
+    let folder = Folder::new();
+    folder.write("Main.coal", source).run("coal doc -o out Main.coal").succeeds();
+    let page = folder.read("out/Main.md");
+    assert!(!page.to_lowercase().contains("hidden"), "{page}");
+    let parts = [
+        "type Light = On(int32 -> int32)\n",
+        "type alias Handle<a>\n",
+        "type alias Rows = { key : (string, nat), rows : List<_> }\n",
+        "fun open(_ : (int32 -> int32) -> bool) : Handle<(string, nat)>\n",
+        "## Instances\n\n- `Sized<Handle<a>>`\n",
+    ];
+    assert_holds(&page, &parts);
+}
+
+#[test]
 fn only_its_own_pages_are_replaced_or_removed() {
     let folder = Folder::new();
     folder

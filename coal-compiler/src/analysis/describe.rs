@@ -2,7 +2,7 @@
 
 use super::doc;
 use super::signature::{signature, type_of};
-use crate::model::{DefKind, Item, ModuleId, Printer, Program, Space};
+use crate::model::{DefKind, InstanceId, Item, ModuleId, Printer, Private, Program, Space};
 use crate::session::Session;
 use crate::source::{FileId, Span};
 
@@ -57,6 +57,8 @@ pub struct ModuleInfo {
     pub doc: Option<String>,
     /// Its own items as they are written, and then those that it passes on.
     pub items: Vec<ItemInfo>,
+    /// Those of its instances whose trait and types other modules can name.
+    pub instances: Vec<ItemInfo>,
 }
 
 /// A top-level item, or a member of one.
@@ -111,10 +113,11 @@ impl Session {
             .collect()
     }
 
-    /// What the module with this path exports, if the program has it.
+    /// What the module with this path exports, if the program has it. An alias that is not exported
+    /// is shown as its meaning, and such a type by its exported alias if it has one.
     pub fn describe(&self, module: &str) -> Option<ModuleInfo> {
         let (program, id) = (&self.program, self.module_named(module)?);
-        let exports = &program.modules[id].scope.exports;
+        let (exports, private) = (&program.modules[id].scope.exports, &Private::of(program, id));
         let is_listed_with_owner = |item: Item| {
             let owner = item.owner(program);
             let name = owner.and_then(|owner| owner.origin(program)).map(|origin| origin.name);
@@ -134,38 +137,28 @@ impl Session {
         let items = items.into_iter().filter_map(|item| {
             let members =
                 item.members(program).into_iter().filter(|it| exports.contains_key(&it.0));
-            info(program, item, &members.map(|member| member.1).collect::<Vec<_>>())
+            info(program, private, item, &members.map(|member| member.1).collect::<Vec<_>>())
         });
+        let instances = (program.modules[id].items.instances.iter())
+            .filter(|&&it| private.can_name(program, program.instances[it].head));
         Some(ModuleInfo {
             doc: doc(program, program.modules[id].syntax.doc),
             items: items.collect(),
+            instances: instances.map(|&it| instance_info(program, private, it)).collect(),
         })
     }
 
     /// All that a file defines, exported or not, in the order of its text.
     pub fn definitions(&self, file: FileId) -> Vec<ItemInfo> {
-        let program = &self.program;
+        let (program, private) = (&self.program, &Private::default());
         let Some(id) = program.module_in(file) else { return Vec::new() };
         let mut items: Vec<_> = (declared_items(program, id))
             .filter(|&item| item.owner(program).is_none())
-            .filter_map(|item| info(program, item, &all_members(program, item)))
+            .filter_map(|item| info(program, private, item, &all_members(program, item)))
             .filter(|info| info.sort != Sort::Method)
             .collect();
-        items.extend(program.modules[id].items.instances.iter().map(|&instance| {
-            let instance = &program.instances[instance];
-            let name = Printer::new(program, &instance.params, &[]).constraint(instance.head);
-            let methods = instance.methods.iter().flatten();
-            ItemInfo {
-                signature: format!("instance {name}"),
-                name,
-                sort: Sort::Instance,
-                ty: None,
-                doc: None,
-                span: instance.span,
-                extent: extent(program, id, instance.span),
-                members: methods.filter_map(|&def| info(program, Item::Value(def), &[])).collect(),
-            }
-        }));
+        let instances = program.modules[id].items.instances.iter();
+        items.extend(instances.map(|&it| instance_info(program, private, it)));
         items.sort_by_key(|item| item.span);
         items
     }
@@ -185,19 +178,36 @@ pub(super) fn all_members(program: &Program, item: Item) -> Vec<Item> {
     item.members(program).into_iter().map(|member| member.1).collect()
 }
 
-fn info(program: &Program, item: Item, members: &[Item]) -> Option<ItemInfo> {
+fn info(program: &Program, private: &Private, item: Item, members: &[Item]) -> Option<ItemInfo> {
     let (origin, sort) = (item.origin(program)?, sort_of(program, item));
     let is_member = matches!(sort, Sort::Method | Sort::Constructor | Sort::Field);
     Some(ItemInfo {
         name: origin.name.to_string(),
         sort,
-        signature: signature(program, item, members),
-        ty: type_of(program, item),
+        signature: signature(program, private, item, members),
+        ty: type_of(program, private, item),
         doc: doc(program, origin.doc),
         span: origin.span,
         extent: if is_member { origin.span } else { extent(program, origin.module, origin.span) },
-        members: members.iter().filter_map(|&member| info(program, member, &[])).collect(),
+        members: members.iter().filter_map(|&member| info(program, private, member, &[])).collect(),
     })
+}
+
+fn instance_info(program: &Program, private: &Private, id: InstanceId) -> ItemInfo {
+    let instance = &program.instances[id];
+    let name =
+        Printer::new(program, &instance.params, &[]).avoiding(private).constraint(instance.head);
+    let methods = instance.methods.iter().flatten();
+    ItemInfo {
+        signature: format!("instance {name}"),
+        name,
+        sort: Sort::Instance,
+        ty: None,
+        doc: None,
+        span: instance.span,
+        extent: extent(program, instance.module, instance.span),
+        members: methods.filter_map(|&def| info(program, private, Item::Value(def), &[])).collect(),
+    }
 }
 
 /// The top-level definition that holds a span.

@@ -4,7 +4,7 @@ use super::describe::declared_items;
 use super::signature::signature;
 use super::{doc, touches};
 use crate::model::tree::{Body, ExprKind, LocalId, SuffixKind, Target};
-use crate::model::{DefId, Item, ModuleId, Printer, Program, Ty};
+use crate::model::{DefId, Item, ModuleId, Printer, Private, Program, Ty};
 use crate::session::Session;
 use crate::source::{FileId, Span};
 
@@ -45,7 +45,7 @@ impl Session {
                 members.retain(|it| home.file == file || home.scope.exports.contains_key(&it.0));
                 let members: Vec<_> = members.into_iter().map(|member| member.1).collect();
                 let definition = Some(origin.span).filter(|span| !span.range().is_empty());
-                (signature(program, item, &members), origin.doc, definition)
+                (signature(program, &Private::default(), item, &members), origin.doc, definition)
             }
             Referent::Local(def, id) => {
                 let body = program.defs[def].body.as_deref()?;

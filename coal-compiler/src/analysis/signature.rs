@@ -1,7 +1,8 @@
 //! Declarations as text, without their bodies.
 
 use crate::model::{
-    ConstructorId, Def, DefId, DefKind, Item, Printer, Program, TraitId, Type, TypeId, TypeParam,
+    Alias, ConstructorId, Def, DefId, DefKind, Item, Printer, Private, Program, TraitId, Type,
+    TypeId, TypeParam,
 };
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, DefinitionKind, PatternKind};
@@ -16,20 +17,22 @@ pub(super) fn spelled(name: Symbol) -> String {
 }
 
 /// The type of what is a value.
-pub(super) fn type_of(program: &Program, item: Item) -> Option<String> {
+pub(super) fn type_of(program: &Program, private: &Private, item: Item) -> Option<String> {
     match item {
-        Item::Value(id) => Some(program.show_scheme_of(id)),
+        Item::Value(id) => Some(program.show_scheme_avoiding(id, private)),
         Item::Member(id) => {
             let data = &program.data_types[id.owner];
-            let (fields, owner) = (fields_of(program, id), head(data.origin.name, &data.params));
+            let (fields, owner) =
+                (fields_of(program, private, id), head(data.origin.name, &data.params));
             if data.is_codata {
                 return Some(fields.concat());
             }
             let types = program.constructor(id).fields.iter().zip(fields);
-            let params = types.map(|(&ty, text)| match program.types[ty] {
-                Type::Function(..) => format!("({text}) -> "),
-                _ => format!("{text} -> "),
-            });
+            let params =
+                types.map(|(&ty, text)| match program.types[private.reveal(program, ty)] {
+                    Type::Function(..) => format!("({text}) -> "),
+                    _ => format!("{text} -> "),
+                });
             Some(params.collect::<String>() + &owner)
         }
         _ => None,
@@ -37,24 +40,37 @@ pub(super) fn type_of(program: &Program, item: Item) -> Option<String> {
 }
 
 /// An item's declaration, with those of its members that are to be shown.
-pub(super) fn signature(program: &Program, item: Item, members: &[Item]) -> String {
+pub(super) fn signature(
+    program: &Program,
+    private: &Private,
+    item: Item,
+    members: &[Item],
+) -> String {
     match item {
-        Item::Value(id) => value(program, id),
+        Item::Value(id) => value(program, private, id),
         Item::Member(id) => {
             format!(
                 "{} : {}",
                 program.constructor(id).origin.name,
-                type_of(program, item).unwrap_or_default()
+                type_of(program, private, item).unwrap_or_default()
             )
         }
-        Item::Type(id) => data_type(program, id, members),
-        Item::Alias(id) => {
-            let alias = &program.aliases[id];
-            let meaning = Printer::new(program, &alias.params, &[alias.meaning]).ty(alias.meaning);
-            format!("type alias {} = {meaning}", head(alias.origin.name, &alias.params))
-        }
-        Item::Trait(id) => trait_declaration(program, id, members),
+        Item::Type(id) => data_type(program, private, id, members),
+        Item::Alias(id) => alias(program, private, &program.aliases[id]),
+        Item::Trait(id) => trait_declaration(program, private, id, members),
         Item::Broken => String::new(),
+    }
+}
+
+/// An alias of a private type is shown without its meaning, like a type without its constructors.
+fn alias(program: &Program, private: &Private, alias: &Alias) -> String {
+    let start = format!("type alias {}", head(alias.origin.name, &alias.params));
+    match program.types[private.reveal(program, alias.meaning)] {
+        Type::Named(id, _) if private.has_type(id) => start,
+        _ => {
+            let printer = Printer::new(program, &alias.params, &[alias.meaning]);
+            format!("{start} = {}", printer.blanking(private).ty(alias.meaning))
+        }
     }
 }
 
@@ -63,18 +79,19 @@ fn head(name: Symbol, params: &[TypeParam]) -> String {
     if names.is_empty() { name.to_string() } else { format!("{name}<{}>", names.join(", ")) }
 }
 
-fn fields_of(program: &Program, id: ConstructorId) -> Vec<String> {
+fn fields_of(program: &Program, private: &Private, id: ConstructorId) -> Vec<String> {
     let fields = &program.constructor(id).fields;
-    let mut printer = Printer::new(program, &program.data_types[id.owner].params, fields);
+    let mut printer =
+        Printer::new(program, &program.data_types[id.owner].params, fields).avoiding(private);
     fields.iter().map(|&field| printer.ty(field)).collect()
 }
 
-fn data_type(program: &Program, id: TypeId, members: &[Item]) -> String {
+fn data_type(program: &Program, private: &Private, id: TypeId, members: &[Item]) -> String {
     let data = &program.data_types[id];
     let member = |item: &Item| {
         let Item::Member(id) = *item else { return None };
         let (name, fields) =
-            (program.constructor(id).origin.name, fields_of(program, id).join(", "));
+            (program.constructor(id).origin.name, fields_of(program, private, id).join(", "));
         Some(match (data.is_codata, fields.is_empty()) {
             (true, _) => format!("{name} : {fields}"),
             (false, true) => name.to_string(),
@@ -94,7 +111,12 @@ fn data_type(program: &Program, id: TypeId, members: &[Item]) -> String {
     }
 }
 
-fn trait_declaration(program: &Program, id: TraitId, members: &[Item]) -> String {
+fn trait_declaration(
+    program: &Program,
+    private: &Private,
+    id: TraitId,
+    members: &[Item],
+) -> String {
     let declared = &program.traits[id];
     let applied =
         |id: &TraitId| head(program.traits[*id].origin.name, std::slice::from_ref(&declared.param));
@@ -109,7 +131,7 @@ fn trait_declaration(program: &Program, id: TraitId, members: &[Item]) -> String
     for member in members {
         let Item::Value(def) = *member else { continue };
         let Def { origin, scheme, context, .. } = &program.defs[def];
-        let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]);
+        let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]).avoiding(private);
         let (ty, with) = (printer.ty(scheme.ty), printer.with_clause(&context[1..]));
         text += &format!("  {} : {ty}{with}\n", spelled(origin.name));
     }
@@ -117,7 +139,7 @@ fn trait_declaration(program: &Program, id: TraitId, members: &[Item]) -> String
 }
 
 /// A function is shown with the names of its parameters, which its documentation may refer to.
-fn value(program: &Program, id: DefId) -> String {
+fn value(program: &Program, private: &Private, id: DefId) -> String {
     let Def { origin, scheme, context, kind, syntax: (position, _), .. } = &program.defs[id];
     let module = &program.modules[origin.module].syntax;
     let (keyword, parameters) = match (kind, &module.definitions[*position as usize].kind) {
@@ -130,7 +152,7 @@ fn value(program: &Program, id: DefId) -> String {
         },
         _ => ("", &[][..]),
     };
-    let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]);
+    let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]).avoiding(private);
     let (mut rest, mut shown) = (scheme.ty, Vec::new());
     for &parameter in parameters {
         let Type::Function(param, result) = *program.types.get(rest) else { break };

@@ -27,6 +27,7 @@ mod instances;
 mod items;
 mod kind;
 mod known;
+mod private;
 mod program;
 mod rewrite;
 mod scope;
@@ -44,6 +45,7 @@ pub(crate) use items::{
 };
 pub(crate) use kind::Kind;
 pub(crate) use known::{Known, PRELUDE, PRELUDE_ID};
+pub(crate) use private::Private;
 pub(crate) use program::{Module, ModuleId, ModuleItems, Program, is_importable};
 pub(crate) use rewrite::{Replacement, Rewriter};
 pub(crate) use scope::{Entry, Item, Key, Namespace, Scope, Space};

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::tree::{Body, LocalId, TypedHole};
-use super::{Constraint, DefId, Kind, Need, Program, Ty, Type, TypeId, TypeParam};
+use super::{Constraint, DefId, Kind, Need, Private, Program, Ty, Type, TypeId, TypeParam};
 use crate::stack::guarded;
 use crate::syntax::Symbol;
 
@@ -26,6 +26,9 @@ pub(crate) struct Printer<'a> {
     /// The names that stand for more than one data type here. They are shown with their modules'
     /// paths.
     ambiguous: HashSet<Symbol>,
+    private: Option<&'a Private>,
+    /// Whether a private type without a public name is `_`. Otherwise it has its own name.
+    blanks_private: bool,
     text: String,
 }
 
@@ -50,8 +53,20 @@ impl<'a> Printer<'a> {
             kept_open: HashSet::new(),
             taken,
             ambiguous,
+            private: None,
+            blanks_private: false,
             text: String::new(),
         }
+    }
+
+    /// Shows public names or meanings in the place of private names, where there are any.
+    pub(crate) fn avoiding(self, private: &'a Private) -> Self {
+        Self { private: Some(private), ..self }
+    }
+
+    /// The same, and shows `_` where there are none.
+    pub(crate) fn blanking(self, private: &'a Private) -> Self {
+        Self { blanks_private: true, ..self.avoiding(private) }
     }
 
     /// For a type in a body. What was left open there is shown as its default.
@@ -126,15 +141,25 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// The outermost layer of a type, as it is shown.
+    fn layer(&self, ty: Ty) -> &'a Type {
+        &self.program.types[self.private.map_or(ty, |it| it.reveal(self.program, ty))]
+    }
+
     fn write_layer(&mut self, ty: Ty) {
         let program = self.program;
-        match &program.types[ty] {
+        match self.layer(ty) {
             Type::Named(id, args) => {
                 let origin = program.data_types[*id].origin;
+                let synonym = self.private.and_then(|it| it.synonym(*id));
+                let is_private = self.private.is_some_and(|it| it.has_type(*id));
+                if self.blanks_private && is_private && synonym.is_none() {
+                    return self.text.push('_');
+                }
                 if self.ambiguous.contains(&origin.name) {
                     self.text.extend([program.modules[origin.module].name.as_str(), "."]);
                 }
-                self.text.push_str(origin.name.as_str());
+                self.text.push_str(synonym.unwrap_or(origin.name).as_str());
                 self.write_list("<", args, ">");
             }
             Type::Alias(name, args, _) => {
@@ -146,7 +171,7 @@ impl<'a> Printer<'a> {
                 self.write_list("<", args, ">");
             }
             Type::Function(param, result) => {
-                match program.types[*param] {
+                match self.layer(*param) {
                     Type::Function(..) => self.write_list("(", &[*param], ")"),
                     _ => self.write(*param),
                 }
@@ -231,8 +256,12 @@ impl Program {
 
     /// A definition's type, with its constraints.
     pub(crate) fn show_scheme_of(&self, def: DefId) -> String {
+        self.show_scheme_avoiding(def, &Private::default())
+    }
+
+    pub(crate) fn show_scheme_avoiding(&self, def: DefId, private: &Private) -> String {
         let super::Def { scheme, context, .. } = &self.defs[def];
-        let mut printer = Printer::new(self, &scheme.params, &[scheme.ty]);
+        let mut printer = Printer::new(self, &scheme.params, &[scheme.ty]).avoiding(private);
         printer.ty(scheme.ty) + &printer.with_clause(context)
     }
 }

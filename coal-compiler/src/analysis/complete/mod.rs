@@ -14,7 +14,7 @@ use super::signature::type_of;
 use super::{doc, touches};
 use crate::edit::is_in_word;
 use crate::model::tree::{Body, ExprKind, SuffixKind};
-use crate::model::{Item, Key, ModuleId, PRELUDE, PRELUDE_ID, Program, Space, Ty, Type};
+use crate::model::{Item, Key, ModuleId, PRELUDE, PRELUDE_ID, Private, Program, Space, Ty, Type};
 use crate::session::{LIBRARY_EXPORTS, Session};
 use crate::source::{FileId, Span};
 use crate::syntax::Symbol;
@@ -42,7 +42,7 @@ impl Completion {
     fn of(program: &Program, (_, name): Key, item: Item) -> Self {
         let doc = doc(program, item.origin(program).and_then(|origin| origin.doc));
         Self {
-            ty: type_of(program, item),
+            ty: type_of(program, &Private::default(), item),
             doc,
             ..Self::bare(sort_of(program, item), name.as_str())
         }
