@@ -39,7 +39,7 @@ pub(super) unsafe fn hot(
     function: u32,
     head: Option<u32>,
 ) -> Result<Exit, Stop> {
-    let unit = head.map_or(Unit::Function(function), |head| Unit::Loop { function, head });
+    let unit = Unit::of(function, head);
     machine.native.wake(machine.program.module(), &machine.heap, machine.options);
     let countdown = match delay(machine, function, unit) {
         Some(countdown) => countdown,

@@ -9,11 +9,12 @@ use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use hashbrown::HashMap;
 
 use super::convention::{Request, Slots, Unit};
 use super::flow::Graph;
 use super::stack::LARGEST_FRAME;
-use super::translate::{self, Environment, FAILED_CHECK, LoopExit, Mark, Translation};
+use super::translate::{self, Bets, Environment, FAILED_CHECK, LoopExit, Mark, Translation};
 use super::x64::{self, Assembler, DISPLACEMENT};
 
 /// Machine code that is not yet at an address.
@@ -43,7 +44,6 @@ pub(super) struct ReturnSite {
 pub(super) struct LoopInterface {
     /// The locals that the loop expects in the transfer buffer, in order.
     pub(super) inputs: Vec<u32>,
-    /// The ways out. The loop returns the index of the one that it takes.
     pub(super) exits: Vec<LoopExit>,
 }
 
@@ -54,6 +54,8 @@ pub(super) struct Compiler<'a> {
     verifies: bool,
     /// The function that was analysed last, which may have many loops to compile.
     analysed: Option<(u32, Option<Rc<Graph<'a>>>)>,
+    /// By function.
+    bets: HashMap<u32, Bets>,
 }
 
 impl<'a> Compiler<'a> {
@@ -70,7 +72,7 @@ impl<'a> Compiler<'a> {
             flags.set(name, value).expect("Cranelift has this setting");
         }
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        Some(Self { isa, context: Context::new(), verifies, analysed: None })
+        Some(Self { isa, context: Context::new(), verifies, analysed: None, bets: HashMap::new() })
     }
 
     /// Compiles a unit, unless it is beyond one of the limits on size.
@@ -102,7 +104,14 @@ impl<'a> Compiler<'a> {
             return Some(translate::routine(environment, unit, &mut self.context.func));
         };
         let graph = self.graph(environment.module, function)?;
-        translate::code(environment, &graph, unit.head(), &mut self.context.func)
+        let bets = self.bets.entry(function).or_default();
+        if let Unit::Resumption { pc, .. } = unit {
+            bets.losses.push(pc);
+        }
+        let mut translation =
+            translate::code(environment, &graph, unit, bets, &mut self.context.func)?;
+        bets.snapshots.extend(translation.snapshots.drain(..));
+        Some(translation)
     }
 
     fn extract(&self, unit: Unit, translation: &Translation) -> Option<Code> {

@@ -107,12 +107,21 @@ pub(crate) enum Unit {
         function: u32,
         head: u32,
     },
+    /// The rest of a function or of such a loop, from an instruction at which it has lost a bet.
+    Resumption {
+        function: u32,
+        head: Option<u32>,
+        pc: u32,
+    },
     /// Does the work of `force`.
     Force,
     /// Does a pure primitive, given three words and the primitive's index.
     Primitive,
-    /// Does one of the primitives `array.set`, where that is more than a plain store.
+    /// Does an `array.set` that is more than a plain store. It preserves every register, takes the
+    /// arguments from the transfer buffer, and leaves the result in [`Shared::answer`].
     Change(Primitive),
+    /// The same, for the cases that [`Unit::Change`] leaves to the runtime.
+    Copy(Primitive),
     /// Makes a closure that holds the `given` arguments as well, and still lacks some.
     Partial {
         held: u8,
@@ -126,14 +135,24 @@ pub(crate) enum Unit {
 }
 
 impl Unit {
+    /// A function, or its loop with this head.
+    pub(crate) fn of(function: u32, head: Option<u32>) -> Self {
+        head.map_or(Self::Function(function), |head| Self::Loop { function, head })
+    }
+
     pub(crate) fn head(self) -> Option<u32> {
-        if let Self::Loop { head, .. } = self { Some(head) } else { None }
+        match self {
+            Self::Loop { head, .. } => Some(head),
+            Self::Resumption { head, .. } => head,
+            _ => None,
+        }
     }
 
     pub(crate) fn function(self) -> Option<u32> {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
-            Self::Force | Self::Primitive | Self::Change(_) => None,
+            Self::Resumption { function, .. } => Some(function),
+            Self::Force | Self::Primitive | Self::Change(_) | Self::Copy(_) => None,
             Self::Partial { .. } | Self::Surplus { .. } => None,
         }
     }

@@ -18,7 +18,7 @@ pub(super) type BlockId = usize;
 pub(super) struct Block {
     pub(super) start: u32,
     pub(super) end: u32,
-    successors: SmallVec<[BlockId; 2]>,
+    pub(super) successors: SmallVec<[BlockId; 2]>,
     predecessors: SmallVec<[BlockId; 2]>,
 }
 
@@ -56,18 +56,19 @@ impl<'a> Graph<'a> {
         self.blocks[id].predecessors.last().is_some_and(|&last| last >= id)
     }
 
-    /// The blocks that control can reach from `start` without leaving `within`, in order.
+    /// The blocks that control can reach from `starts` without leaving `within`, in order.
     pub(super) fn reachable(
         &self,
-        start: BlockId,
+        starts: &[BlockId],
         within: impl Fn(BlockId) -> bool,
     ) -> Vec<BlockId> {
-        self.search(start, |block| &block.successors, within)
+        let starts = starts.iter().copied().filter(|&id| within(id)).collect();
+        self.search(starts, |block| &block.successors, within)
     }
 
     /// The blocks from a loop's head on that lead back to it, in order.
     pub(super) fn loop_body(&self, head: BlockId) -> Vec<BlockId> {
-        self.search(head, |block| &block.predecessors, |id| id > head)
+        self.search(HashSet::from([head]), |block| &block.predecessors, |id| id > head)
     }
 
     /// The instructions in the loop with its head at an instruction, or else in the function.
@@ -100,12 +101,11 @@ impl<'a> Graph<'a> {
 
     fn search(
         &self,
-        start: BlockId,
+        mut seen: HashSet<BlockId>,
         neighbours: impl Fn(&Block) -> &[BlockId],
         within: impl Fn(BlockId) -> bool,
     ) -> Vec<BlockId> {
-        let mut seen: HashSet<BlockId> = HashSet::from([start]);
-        let mut found = vec![start];
+        let mut found: Vec<_> = seen.iter().copied().collect();
         let mut visited = 0;
         while let Some(&id) = found.get(visited) {
             let next = neighbours(&self.blocks[id]).iter().copied();

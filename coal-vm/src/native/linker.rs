@@ -54,7 +54,7 @@ pub(super) struct Linker {
     /// What each number that a stub pushes stands for.
     requests: Vec<Request>,
     targets: HashMap<Request, usize>,
-    /// The displacements that wait for each unit.
+    /// The displacements that lead to each unit, or to its stub.
     callers: HashMap<Unit, Vec<usize>>,
 }
 
@@ -95,11 +95,11 @@ impl Linker {
         self.memory.is_short()
     }
 
-    /// Gives the unit's address.
+    /// Gives the unit's address. Calls of any earlier code for that unit go to this from now on.
     pub(super) fn add_unit(&mut self, unit: Unit, code: &Code) -> Result<usize, Stop> {
         let address = self.add(code, UNIT_ALIGNMENT);
         self.targets.insert(Request::Run(unit), address);
-        for field in self.callers.remove(&unit).unwrap_or_default() {
+        for &field in self.callers.get(&unit).into_iter().flatten() {
             self.memory.patch(field, address);
         }
         self.memory.commit().map(|()| address)

@@ -58,11 +58,17 @@ struct Compiled {
 }
 
 /// The program that is being run, and those parts of the run which its code depends on.
+#[derive(Clone, Copy)]
 pub(crate) struct Subject<'m, 'a> {
     pub(crate) module: &'m Module,
     pub(crate) heap: &'a Heap,
     pub(crate) constants: &'a [Value],
     pub(crate) is_metered: bool,
+}
+
+/// Whether the interpreter could run this unit instead.
+fn is_optional(unit: Unit) -> bool {
+    matches!(unit, Unit::Function(_) | Unit::Loop { .. })
 }
 
 impl<'a> Runtime<'a> {
@@ -106,29 +112,39 @@ impl<'a> Runtime<'a> {
             return Ok(attempt.as_ref().map(|compiled| compiled.address));
         }
         let start = Instant::now();
-        let Subject { module, heap, constants, is_metered } = subject;
-        let (shared, buffer, adapters) = (&*self.shared, &*self.buffer, &*self.linker.adapters);
-        let environment =
-            Environment { module, heap, constants, shared, buffer, adapters, is_metered };
-        let is_affordable = unit.function().is_none_or(|function| {
-            let size = module.functions[function as usize].code.len();
-            !self.linker.is_short_of_memory()
-                && can_allocate(COMPILER_BYTES + size * COMPILER_BYTES_PER_INSTRUCTION)
-        });
-        let compiled =
-            match is_affordable.then(|| self.compiler.compile(environment, unit)).flatten() {
-                Some((code, interface)) => {
-                    Some(Compiled { address: self.linker.add_unit(unit, &code)?, interface })
-                }
-                None => None,
-            };
+        let compiled = self.compile(subject, unit)?;
+        // The unit that has lost a bet is replaced by one that does not make it.
+        if let Unit::Resumption { function, head, .. } = unit
+            && let Some(wiser) = self.compile(subject, Unit::of(function, head))?
+        {
+            self.units.insert(Unit::of(function, head), Some(wiser));
+        }
         self.compile_time += start.elapsed();
         Ok(self.units.entry(unit).or_insert(compiled).as_ref().map(|compiled| compiled.address))
     }
 
+    fn compile(&mut self, subject: Subject<'a, '_>, unit: Unit) -> Result<Option<Compiled>, Stop> {
+        let Subject { module, heap, constants, is_metered } = subject;
+        let (shared, buffer, adapters) = (&*self.shared, &*self.buffer, &*self.linker.adapters);
+        let environment =
+            Environment { module, heap, constants, shared, buffer, adapters, is_metered };
+        let is_affordable = unit.function().filter(|_| is_optional(unit)).is_none_or(|function| {
+            let size = module.functions[function as usize].code.len();
+            !self.linker.is_short_of_memory()
+                && can_allocate(COMPILER_BYTES + size * COMPILER_BYTES_PER_INSTRUCTION)
+        });
+        if !is_affordable {
+            return Ok(None);
+        }
+        let Some((code, interface)) = self.compiler.compile(environment, unit) else {
+            return Ok(None);
+        };
+        Ok(Some(Compiled { address: self.linker.add_unit(unit, &code)?, interface }))
+    }
+
     pub(super) fn complete(&self, stats: Stats) -> Stats {
         let compiled =
-            self.units.iter().filter(|(unit, code)| unit.function().is_some() && code.is_some());
+            self.units.iter().filter(|(unit, code)| is_optional(**unit) && code.is_some());
         Stats { compiled_units: compiled.count() as u64, compile_time: self.compile_time, ..stats }
     }
 }
@@ -223,10 +239,11 @@ impl Runtime<'_> {
         &mut self,
         unit: Unit,
     ) -> (u32, impl Iterator<Item = (u32, Word)>) {
-        let number = self.stack.registers()[RESULTS[0]] as u32 as usize;
+        let pc = self.stack.registers()[RESULTS[0]] as u32;
         // SAFETY: code that has finished has no frames left.
         unsafe { self.stack.pop() };
-        let exit = &self.interface(unit).exits[number];
+        let exits = &self.interface(unit).exits;
+        let exit = exits.iter().find(|exit| exit.pc == pc).expect("the loop has this exit");
         (exit.pc, exit.locals.iter().copied().zip(self.buffer.iter().map(Cell::get)))
     }
 

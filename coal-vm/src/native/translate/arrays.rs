@@ -15,7 +15,7 @@ use crate::heap::array::{
     FULL_HISTORY, HISTORY, INDEX_SHIFT, LOW_BIT_SHIFT, NEXT, ONE_CHANGE, REPLACED, SHARED, SLOTS,
 };
 use crate::heap::{Header, Inbox, Layout, ObjectShape, WORD};
-use crate::native::convention::{HEADROOM, Unit};
+use crate::native::convention::{HEADROOM, Request, Unit};
 use crate::native::direct;
 use crate::primitive::array::layout_of;
 use crate::stop::Stop;
@@ -61,7 +61,7 @@ impl Translator<'_> {
     pub(super) fn array_get(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
         self.expect_array(1);
-        self.attempt(primitive, |this, attempt| {
+        self.bet(primitive, |this, attempt| {
             let (array, index) = this.require_newest(attempt, layout);
             let storage = this.load_word(array, NEXT);
             let address = this.element_address(storage, index, layout);
@@ -86,10 +86,14 @@ impl Translator<'_> {
             this.store_element(address, element, layout);
             (array, Fact::Array)
         };
-        self.attempt_or(primitive, store, |this| {
-            let words = this.pop_words(primitive);
-            let changed = this.call_routine(Unit::Change(primitive), &words);
-            this.push(Kind::Any, Fact::Array, changed);
+        let other = self.fast_path(primitive, false, store).expect("the store has conditions");
+        // The call leaves all registers alone, so that it costs the plain store nothing.
+        self.rejoin(other, |this| {
+            for (word, cell) in this.pop_words(primitive).into_iter().zip(this.environment.buffer) {
+                this.store_cell(Kind::I64, cell, word);
+            }
+            this.ask(Request::Run(Unit::Change(primitive)), &[], Kind::Any);
+            this.state.learn(this.state.peek(0).identity, Fact::Array);
         });
     }
 
@@ -112,7 +116,7 @@ impl Translator<'_> {
     /// cases to the runtime.
     pub(super) fn change_routine(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
-        let (word, index, array) = (self.pop(), self.pop(), self.pop());
+        let [array, index, word] = self.buffered_arguments();
         let is_other = self.is_not_newest(array, layout);
         let runtime = self.split_cold(is_other);
         let (length, history) = (self.load_length(array), self.load_word(array, HISTORY));
@@ -146,11 +150,30 @@ impl Translator<'_> {
         }
         let element = self.decode_word(layout.kind(), word);
         self.store_element(address, element, layout);
-        self.cursor.ins().return_(&[changed]);
+        self.answer(changed);
 
         self.take_up(runtime);
+        self.request(Request::Run(Unit::Copy(primitive)), &[]);
+        self.cursor.ins().return_(&[]);
+    }
+
+    /// The body of [`Unit::Copy`]. It is apart because its call of Rust has it save every register.
+    pub(super) fn copy_routine(&mut self, primitive: Primitive) {
+        let [array, index, word] = self.buffered_arguments();
         let number = self.number(I64, direct::index_of(primitive) as i64);
-        self.leave_for_routine(Unit::Primitive, &[array, index, word, number]);
+        let changed = self.call_routine(Unit::Primitive, &[array, index, word, number]);
+        self.answer(changed);
+    }
+
+    fn buffered_arguments(&mut self) -> [ir::Value; 3] {
+        std::array::from_fn(|position| {
+            self.load_cell(Kind::I64, &self.environment.buffer[position])
+        })
+    }
+
+    fn answer(&mut self, array: ir::Value) {
+        self.store_cell(Kind::Any, &self.environment.shared.answer, array);
+        self.cursor.ins().return_(&[]);
     }
 
     /// The version that follows one with this length and history, once `index` has been set.
@@ -248,7 +271,7 @@ impl Translator<'_> {
         });
     }
 
-    fn is_not_array(&mut self, object: ir::Value) -> ir::Value {
+    pub(super) fn is_not_array(&mut self, object: ir::Value) -> ir::Value {
         let shape = self.cursor.ins().uload8(I32, TRUSTED, object, word(0));
         let offset = self.cursor.ins().iadd_imm_s(shape, -(ObjectShape::Array as i64));
         let span = i64::from(Header::ARRAY_SHAPES * ObjectShape::SPACING);

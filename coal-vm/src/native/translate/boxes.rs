@@ -79,7 +79,7 @@ impl Translator<'_> {
     }
 
     /// Whether a value is anything but an immediate `i64` or `f64`.
-    fn lacks_tag(&mut self, kind: Kind, value: ir::Value) -> ir::Value {
+    pub(super) fn lacks_tag(&mut self, kind: Kind, value: ir::Value) -> ir::Value {
         let (mask, tag) = match kind {
             Kind::F64 => (Value::DOUBLE_MASK, Value::DOUBLE_TAG),
             _ => (Value::SMALL_MASK, Value::SMALL_TAG),

@@ -44,6 +44,12 @@ pub(super) fn signature(params: &[Kind], results: &[Kind]) -> Signature {
     Signature { params, returns, call_conv: CallConv::Tail }
 }
 
+/// That of code which takes some words, gives nothing, and leaves every register as it was.
+pub(super) fn preserving_signature(words: usize) -> Signature {
+    let params = vec![AbiParam::new(I64); words];
+    Signature { params, returns: Vec::new(), call_conv: CallConv::PreserveAll }
+}
+
 impl Translator<'_> {
     pub(super) fn call(&mut self, unit: Unit, params: &[Kind], results: &[Kind], at: Position) {
         if at == Position::Inner {
@@ -122,14 +128,6 @@ impl Translator<'_> {
         self.cursor.func.dfg.first_result(call)
     }
 
-    /// Ends a routine with a tail call of another.
-    pub(super) fn leave_for_routine(&mut self, unit: Unit, words: &[ir::Value]) {
-        let callee =
-            self.import(Request::Run(unit), || signature(&BOXED[..words.len()], &BOXED[..1]));
-        let arguments: Values = words.iter().rev().copied().collect();
-        self.cursor.ins().return_call(callee, &arguments);
-    }
-
     /// Calls one of the functions in [`crate::native::direct`].
     pub(super) fn call_rust(
         &mut self,
@@ -199,11 +197,7 @@ impl Translator<'_> {
 
     /// Calls on the runtime, which preserves every register. So only what may move is saved.
     pub(super) fn request(&mut self, request: Request, words: &[ir::Value]) {
-        let callee = self.import(request, || Signature {
-            params: vec![AbiParam::new(I64); words.len()],
-            returns: Vec::new(),
-            call_conv: CallConv::PreserveAll,
-        });
+        let callee = self.import(request, || preserving_signature(words.len()));
         if request.may_collect() {
             self.evict(Operand::is_root);
             let call = self.cursor.ins().call(callee, words);
@@ -214,7 +208,11 @@ impl Translator<'_> {
         }
     }
 
-    fn import(&mut self, request: Request, signature: impl FnOnce() -> Signature) -> ir::FuncRef {
+    pub(super) fn import(
+        &mut self,
+        request: Request,
+        signature: impl FnOnce() -> Signature,
+    ) -> ir::FuncRef {
         *self.imports.entry(request).or_insert_with(|| {
             let function = &mut *self.cursor.func;
             let name = UserExternalName::new(0, self.output.requests.len() as u32);
@@ -254,6 +252,10 @@ impl Translator<'_> {
 
     /// A check that takes no block of its own: the compiler turns the trap into a request.
     pub(super) fn fault_if(&mut self, condition: ir::Value, stop: Stop) {
+        if self.must_succeed {
+            let failed = self.split_cold(condition);
+            return self.end_path(failed, |this| this.fault(stop));
+        }
         let trap = self.cursor.ins().trapnz(condition, FAILED_CHECK);
         self.mark(trap, Slots::default(), Some(stop));
     }

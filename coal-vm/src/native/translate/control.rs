@@ -28,6 +28,7 @@ pub(super) struct Head {
     block: ir::Block,
     state: State,
     parameters: Vec<usize>,
+    wishes: Vec<(usize, Fact)>,
 }
 
 impl Translator<'_> {
@@ -57,11 +58,17 @@ impl Translator<'_> {
 
     fn open_loop(&mut self, body: &Body, id: BlockId, is_entered: bool) -> Head {
         let summary = Summary::of(body.graph, &body.graph.loop_body(id));
-        if summary.has_calls && is_entered {
-            self.check_stack();
+        let wishes = self.wishes(body, id);
+        if is_entered {
+            if summary.has_calls {
+                self.check_stack();
+            }
+            wishes.iter().for_each(|&(position, fact)| self.bet_on(position, fact));
         }
-        let is_trusted =
-            |local| is_entered && !body.wrong_guesses.contains(&WrongGuess { head: id, local });
+        let is_trusted = |local| {
+            let is_refuted = body.wrong_guesses.contains(&WrongGuess { head: id, local });
+            is_entered && !is_refuted && !body.guesses_nothing
+        };
         let mut state = State { headroom: 0, ..self.state.clone() };
         for (position, local) in state.locals.clone().into_iter().enumerate() {
             let Operand { kind, fact, constant, .. } = self.state.operands[position];
@@ -84,13 +91,21 @@ impl Translator<'_> {
                 };
                 Operand { constant, slot, register, ..self.fresh(kind, fact.at_loop_head()) }
             };
+            self.speculation.head_values.insert(state.operands[position].identity, (id, local));
         }
+        wishes.iter().for_each(|&(position, fact)| state.operands[position].fact = fact);
         let block = self.new_block();
         let parameters = self.add_parameters(block, &mut state);
         if is_entered {
             self.jump(block, &parameters);
         }
-        Head { block, state, parameters }
+        Head { block, state, parameters, wishes }
+    }
+
+    /// The facts that every jump to a head must bet on, each with the position of its local.
+    fn wishes(&self, body: &Body, head: BlockId) -> Vec<(usize, Fact)> {
+        let locals = self.state.locals.iter().enumerate().filter(|_| self.may_bet_on_loop());
+        locals.filter_map(|(at, &local)| Some((at, *body.wishes.get(&(head, local))?))).collect()
     }
 
     /// Ends the present path by going to an instruction.
@@ -120,7 +135,8 @@ impl Translator<'_> {
     }
 
     fn close_loop(&mut self, head: &Head, mut refute: impl FnMut(u32)) {
-        let Head { block, state: expected, parameters } = head;
+        let Head { block, state: expected, parameters, wishes } = head;
+        wishes.iter().for_each(|&(position, fact)| self.bet_on(position, fact));
         for (position, guess) in expected.operands.iter().enumerate() {
             let actual = self.state.operands[position];
             let is_in_place = parameters.contains(&position)
@@ -143,7 +159,11 @@ impl Translator<'_> {
         let mut taken = self.fork(value);
         match condition.fact {
             Fact::IsObject(identity) => taken.state.learn(identity, Fact::Object),
-            Fact::IsWithin { index, array } => taken.state.learn(index, Fact::Within(array)),
+            Fact::IsWithin { index, array } => {
+                taken.state.learn(index, Fact::Within(array));
+                let outside = self.present_block();
+                self.cursor.func.layout.set_cold(outside);
+            }
             _ => {}
         }
         self.go_to(body, when_false);
@@ -161,14 +181,14 @@ impl Translator<'_> {
         self.output.inputs = self.state.locals.clone();
     }
 
-    /// Puts the live locals in the transfer buffer, and returns the number of this exit.
+    /// Puts the live locals in the transfer buffer, and returns where the interpreter goes on.
     fn leave_loop(&mut self, pc: u32) {
         for (position, cell) in (0..self.state.locals.len()).zip(self.environment.buffer) {
             let operand = self.state.operands[position];
             let value = self.register(operand);
             self.store_cell(operand.kind, cell, value);
         }
-        let number = self.number(I32, self.output.exits.len() as i64);
+        let number = self.number(I32, pc.into());
         self.cursor.ins().return_(&[number]);
         self.output.exits.push(LoopExit { pc, locals: self.state.locals.clone() });
     }

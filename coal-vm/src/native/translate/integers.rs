@@ -154,6 +154,9 @@ impl Translator<'_> {
             let is_other = self.has_bits(untagged, Value::SMALL_MASK);
             self.give_up_if(attempt, is_other);
         }
+        if attempt.is_bet {
+            attempt.arguments.iter().for_each(|(_, it)| self.establish(it.identity, Fact::Small));
+        }
     }
 
     fn unless_overflow(

@@ -22,6 +22,7 @@ mod primitives;
 mod routines;
 mod select;
 mod sequences;
+mod speculation;
 mod state;
 mod values;
 
@@ -38,6 +39,8 @@ use cases::Match;
 use control::{Head, WrongGuess};
 pub(super) use objects::word;
 use paths::Path;
+use speculation::Speculation;
+pub(super) use speculation::{Bets, Snapshot};
 use state::{Fact, State};
 
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
@@ -52,8 +55,12 @@ const MOST_INSTRUCTIONS: usize = 20_000;
 /// So is one that needs more of Cranelift's instructions and arguments of jumps than this.
 const LARGEST_TRANSLATION: usize = 60_000;
 
-/// A unit whose guesses about loops are wrong this many times is left to the interpreter.
-const MOST_ATTEMPTS: usize = 8;
+/// After this many translations of a unit, wishes are no reason for another. Each carries them out
+/// of one more loop.
+const WISHING_ATTEMPTS: usize = 3;
+
+/// After this many, nothing is guessed about loops any more, so that the next is the last.
+const GUESSING_ATTEMPTS: usize = 7;
 
 /// What code may refer to. All of it stays where it is for the whole run.
 #[derive(Clone, Copy)]
@@ -82,7 +89,7 @@ pub(super) struct Mark {
 
 /// A way out of a loop that is compiled on its own.
 pub(super) struct LoopExit {
-    /// Where the interpreter goes on.
+    /// Where the interpreter goes on. The loop returns this number.
     pub(super) pc: u32,
     /// The locals whose values are in the transfer buffer.
     pub(super) locals: Vec<u32>,
@@ -97,6 +104,8 @@ pub(super) struct Translation {
     /// For a loop, the locals that it expects in the transfer buffer.
     pub(super) inputs: Vec<u32>,
     pub(super) exits: Vec<LoopExit>,
+    /// The resumptions that the code may call.
+    pub(super) snapshots: Vec<(Unit, Snapshot)>,
 }
 
 /// Translates a routine: a unit that is no part of any function.
@@ -109,56 +118,68 @@ pub(super) fn routine(
         Unit::Surplus { given, .. } | Unit::Partial { given, .. } => 1 + usize::from(given),
         // Three words, and the primitive's index.
         Unit::Primitive => 4,
-        Unit::Change(_) => 3,
+        Unit::Change(_) | Unit::Copy(_) => 0,
         _ => 1,
     };
     let mut translator = Translator::new(environment, target, &BOXED[..params], &BOXED[..1]);
+    if params == 0 {
+        translator.cursor.func.signature = calls::preserving_signature(0);
+    }
     match unit {
         Unit::Surplus { wanted, given } => translator.surplus_routine(wanted.into(), given.into()),
         Unit::Partial { held, given } => translator.partial_routine(held.into(), given.into()),
         Unit::Primitive => translator.primitive_routine(),
+        Unit::Copy(primitive) => translator.copy_routine(primitive),
         Unit::Change(primitive) => translator.change_routine(primitive),
         _ => translator.force_routine(),
     }
     translator.output
 }
 
-/// Translates a function, or its loop with the head at an instruction, unless that is too large.
+/// Translates a function, a loop or a resumption. Only the first two can be too large.
 pub(super) fn code(
     environment: Environment,
     graph: &Graph,
-    head: Option<u32>,
+    unit: Unit,
+    bets: &Bets,
     target: &mut ir::Function,
 ) -> Option<Translation> {
-    let mut body = Body::new(graph, head.map(|pc| graph.block_at(pc)));
+    let mut body = Body::new(graph, unit);
     let Function { params, results, .. } = graph.function;
-    let last_flow = graph.code(body.blocks[0]).last().map(|last| last.flow());
-    let is_fit = match head {
+    let (size, first) = (graph.size(unit.head()), graph.block_at(body.start));
+    let is_small = size <= MOST_INSTRUCTIONS && body.live(first).len() <= MOST_LIVE;
+    let is_fit = match unit {
+        Unit::Resumption { .. } => true,
         // A head that leaves the function at once is no loop.
-        Some(_) => last_flow != Some(Flow::Leave),
-        None => params.len() <= MOST_LIVE,
+        Unit::Loop { .. } => is_small && graph.code(first).last()?.flow() != Flow::Leave,
+        _ => is_small && params.len() <= MOST_LIVE,
     };
-    if !is_fit
-        || graph.size(head) > MOST_INSTRUCTIONS
-        || body.live(body.blocks[0]).len() > MOST_LIVE
-    {
+    if !is_fit {
         return None;
     }
-    for _ in 0..MOST_ATTEMPTS {
+    let params = if let Unit::Function(_) = unit { &params[..] } else { &[] };
+    let results = if unit.head().is_some() { &[Kind::I32] } else { &results[..] };
+    for attempt in 0.. {
         target.clear();
-        let mut translator;
-        if let Some(head) = head {
-            translator = Translator::new(environment, target, &[], &[Kind::I32]);
-            translator.enter_loop(&body, graph.block_at(head));
-        } else {
-            translator = Translator::new(environment, target, params, results);
-            translator.enter_function(&body);
+        let mut translator = Translator::new(environment, target, params, results);
+        translator.speculation = Speculation::new(unit, size, bets);
+        match unit {
+            Unit::Function(_) => translator.enter_function(&body),
+            Unit::Loop { .. } => translator.enter_loop(&body, first),
+            _ => {
+                translator.must_succeed = true;
+                translator.restore(&bets.snapshots[&unit]);
+            }
         }
         let wrong_guesses = translator.body(&mut body)?;
-        if wrong_guesses.is_empty() {
+        let mut wishes = translator.speculation.wishes;
+        wishes.retain(|(local, _)| attempt < WISHING_ATTEMPTS && !body.wishes.contains_key(local));
+        if wrong_guesses.is_empty() && wishes.is_empty() {
             return Some(translator.output);
         }
+        body.wishes.extend(wishes);
         body.wrong_guesses.extend(wrong_guesses);
+        body.guesses_nothing = attempt >= GUESSING_ATTEMPTS;
     }
     None
 }
@@ -166,7 +187,9 @@ pub(super) fn code(
 /// The blocks of a unit, and the progress through them.
 struct Body<'a> {
     graph: &'a Graph<'a>,
-    /// In ascending order. The first is the entry.
+    /// The instruction at which the unit starts. That of a resumption may be inside a block.
+    start: u32,
+    /// Those that are translated whole, in ascending order.
     blocks: Vec<BlockId>,
     /// The locals that the blocks use. A loop leaves the others in the interpreter's frame.
     mentioned: Locals,
@@ -174,24 +197,38 @@ struct Body<'a> {
     arrivals: HashMap<BlockId, Vec<Path>>,
     heads: Vec<(BlockId, Head)>,
     wrong_guesses: HashSet<WrongGuess>,
+    guesses_nothing: bool,
+    /// What earlier attempts have wished of the locals at each loop's head.
+    wishes: HashMap<(BlockId, u32), Fact>,
 }
 
 impl<'a> Body<'a> {
-    fn new(graph: &'a Graph<'a>, head: Option<BlockId>) -> Self {
-        let blocks = match head {
+    fn new(graph: &'a Graph<'a>, unit: Unit) -> Self {
+        let mut start = unit.head().unwrap_or(0);
+        let mut blocks = match unit.head().map(|pc| graph.block_at(pc)) {
             Some(head) => {
                 let body = graph.loop_body(head);
-                graph.reachable(head, |id| body.binary_search(&id).is_ok())
+                graph.reachable(&[head], |id| body.binary_search(&id).is_ok())
             }
-            None => graph.reachable(0, |_| true),
+            None => graph.reachable(&[0], |_| true),
         };
+        // A resumption gives back the same locals as the loop that it stands in for.
+        let mentioned = Summary::of(graph, &blocks).mentioned;
+        if let Unit::Resumption { pc, .. } = unit {
+            let (id, block) = (graph.block_at(pc), &graph.blocks[graph.block_at(pc)]);
+            let firsts = if block.start == pc { &[id] } else { &block.successors[..] };
+            (start, blocks) = (pc, graph.reachable(firsts, |id| blocks.binary_search(&id).is_ok()));
+        }
         Self {
             graph,
-            mentioned: Summary::of(graph, &blocks).mentioned,
+            start,
             blocks,
+            mentioned,
             arrivals: HashMap::new(),
             heads: Vec::new(),
             wrong_guesses: HashSet::new(),
+            guesses_nothing: false,
+            wishes: HashMap::new(),
         }
     }
 
@@ -209,6 +246,10 @@ struct Translator<'a> {
     cursor: FuncCursor<'a>,
     /// The slots, as one piece of the frame.
     frame: ir::StackSlot,
+    results: &'a [Kind],
+    /// No other engine can stand in for this unit, so it may be of any size and has no traps.
+    must_succeed: bool,
+    speculation: Speculation<'a>,
     state: State,
     pc: u32,
     identities: u32,
@@ -226,7 +267,7 @@ impl<'a> Translator<'a> {
         environment: Environment<'a, 'a>,
         target: &'a mut ir::Function,
         params: &[Kind],
-        results: &[Kind],
+        results: &'a [Kind],
     ) -> Self {
         target.signature = calls::signature(params, results);
         let slots = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.ilog2() as u8);
@@ -234,6 +275,9 @@ impl<'a> Translator<'a> {
             environment,
             frame: target.create_sized_stack_slot(slots),
             cursor: FuncCursor::new(target),
+            results,
+            must_succeed: false,
+            speculation: Speculation::default(),
             state: State::default(),
             pc: 0,
             identities: 0,
@@ -267,20 +311,27 @@ impl<'a> Translator<'a> {
 
     /// Gives the guesses that turned out wrong, unless the unit is too large.
     fn body(&mut self, body: &mut Body) -> Option<Vec<WrongGuess>> {
-        self.go_to(body, body.graph.blocks[body.blocks[0]].start);
+        let first = body.graph.block_at(body.start);
+        if body.graph.blocks[first].start == body.start {
+            self.go_to(body, body.start);
+        } else {
+            self.block_from(body, first, body.start)?;
+        }
         for id in body.blocks.clone() {
-            self.block(body, id)?;
+            self.pc = body.graph.blocks[id].start;
+            self.arrive(body, id);
+            self.block_from(body, id, self.pc)?;
         }
         let wrong_guesses = self.close_loops(body);
         (!self.is_too_large()).then_some(wrong_guesses)
     }
 
-    fn block(&mut self, body: &mut Body, id: BlockId) -> Option<()> {
+    /// Translates a block's instructions from one of them on.
+    fn block_from(&mut self, body: &mut Body, id: BlockId, first: u32) -> Option<()> {
         let (Block { start, end, .. }, code) = (&body.graph.blocks[id], body.graph.code(id));
         let ending = Match::ending(code, *end, &body.graph.function.tables);
-        self.pc = *start;
-        self.arrive(body, id);
-        for ((pc, &instruction), dies) in (*start..).zip(code).zip(body.graph.deaths(id)) {
+        let instructions = (*start..).zip(code).zip(body.graph.deaths(id));
+        for ((pc, &instruction), dies) in instructions.skip((first - start) as usize) {
             if self.is_too_large() {
                 return None;
             }
@@ -298,8 +349,8 @@ impl<'a> Translator<'a> {
     }
 
     fn is_too_large(&self) -> bool {
-        self.state.operands.len() > MOST_LIVE
-            || self.cursor.func.dfg.num_insts() + self.extras > LARGEST_TRANSLATION
+        let size = self.cursor.func.dfg.num_insts() + self.extras;
+        self.state.operands.len() > MOST_LIVE || size > LARGEST_TRANSLATION && !self.must_succeed
     }
 
     /// `dies` says that the local of a `get` or a `set` is dead afterwards.

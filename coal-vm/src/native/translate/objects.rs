@@ -164,7 +164,7 @@ impl Translator<'_> {
         if !operand.fact.implies(fact) {
             let value = self.register(operand);
             check(self, value);
-            self.state.learn(operand.identity, fact);
+            self.establish(operand.identity, fact);
         }
     }
 

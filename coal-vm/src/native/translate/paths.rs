@@ -79,6 +79,14 @@ impl Translator<'_> {
         self.join(vec![present, other]);
     }
 
+    /// Ends a path that was split off, and goes on with the present one.
+    pub(super) fn end_path(&mut self, path: Path, end: impl FnOnce(&mut Self)) {
+        let present = self.set_aside();
+        self.take_up(path);
+        end(self);
+        self.take_up(present);
+    }
+
     /// Does something that is seldom needed, if `condition` is not zero.
     pub(super) fn detour(&mut self, condition: ir::Value, extend: impl FnOnce(&mut Self)) {
         let path = self.split_cold(condition);

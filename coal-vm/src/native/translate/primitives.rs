@@ -18,6 +18,8 @@ use crate::primitive::number;
 pub(super) struct Attempt {
     /// The arguments, each in a register. They stay on the stack for the slow path.
     pub(super) arguments: SmallVec<[(ir::Value, Operand); 3]>,
+    /// Whether giving up leaves this code for good.
+    pub(super) is_bet: bool,
     slow_path: Option<Path>,
 }
 
@@ -41,10 +43,10 @@ impl Translator<'_> {
             | P::BigToI64
             | P::BigClampI64
             | P::BigToF64 => {
-                self.attempt(primitive, |this, attempt| this.convert_small(attempt, primitive));
+                self.bet(primitive, |this, attempt| this.convert_small(attempt, primitive));
             }
             P::EqBig | P::LtBig | P::LeBig => {
-                self.attempt(primitive, |this, attempt| this.compare_small(attempt, primitive));
+                self.bet(primitive, |this, attempt| this.compare_small(attempt, primitive));
             }
             P::AddBig
             | P::SubBig
@@ -55,7 +57,7 @@ impl Translator<'_> {
             | P::AndBig
             | P::OrBig
             | P::XorBig => {
-                self.attempt(primitive, |this, attempt| this.combine_small(attempt, primitive));
+                self.bet(primitive, |this, attempt| this.combine_small(attempt, primitive));
             }
             P::StringSize => self.measure_string(text::SIZE),
             P::StringLength => self.measure_string(text::LENGTH),
@@ -112,30 +114,45 @@ impl Translator<'_> {
         self.push(primitive.result(), Fact::Unknown, result);
     }
 
-    pub(super) fn attempt(
+    /// For a primitive whose other cases are common enough to rejoin the fast one.
+    fn attempt(
         &mut self,
         primitive: Primitive,
         fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
     ) {
-        self.attempt_or(primitive, fast, |this| this.call_primitive(primitive));
+        if let Some(path) = self.fast_path(primitive, false, fast) {
+            self.rejoin(path, |this| this.call_primitive(primitive));
+        }
     }
 
-    /// Where `fast` gives up, `slow` replaces the arguments on the stack with the result.
-    pub(super) fn attempt_or(
+    /// For a primitive whose other cases most programs never meet.
+    pub(super) fn bet(
         &mut self,
         primitive: Primitive,
         fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
-        slow: impl FnOnce(&mut Self),
     ) {
+        if !self.may_bet() {
+            return self.attempt(primitive, fast);
+        }
+        if let Some(path) = self.fast_path(primitive, true, fast) {
+            self.end_path(path, Self::lose_bet);
+        }
+    }
+
+    /// Gives the path on which `fast` has given up, with the arguments still on its stack.
+    pub(super) fn fast_path(
+        &mut self,
+        primitive: Primitive,
+        is_bet: bool,
+        fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
+    ) -> Option<Path> {
         let count = primitive.params().len();
         let arguments = (0..count).rev().map(|depth| (self.peek(depth), self.state.peek(depth)));
-        let mut attempt = Attempt { arguments: arguments.collect(), slow_path: None };
+        let mut attempt = Attempt { arguments: arguments.collect(), is_bet, slow_path: None };
         let (result, fact) = fast(self, &mut attempt);
         self.state.discard(count);
         self.push(primitive.result(), fact, result);
-        if let Some(path) = attempt.slow_path {
-            self.rejoin(path, slow);
-        }
+        attempt.slow_path
     }
 
     pub(super) fn give_up_if(&mut self, attempt: &mut Attempt, condition: ir::Value) {

@@ -8,7 +8,7 @@ use crate::heap::ObjectShape;
 use crate::native::convention::Slots;
 
 /// Operands with the same identity are copies of one value.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Identity(pub(super) u32);
 
 /// What a check or a construction has proved about a value.
