@@ -287,7 +287,7 @@ primitives! {
 
     // Arrays that change in place. A `set` or a `pop` may reuse the array that it is given, unless that
     // has been shared. A `get` or `set` with a kind unboxes or boxes the element; `u8` keeps 8 bits.
-    0xb7 2 ArrayReplicate "array.replicate" (I64 Any I32) -> Any, Pure, "So many copies of a value, stored in a layout: 0 for values, or 1 to 4 for `u8`, `i32`, `i64` and `f64`.";
+    0xb7 2 ArrayReplicate "array.replicate" (I64 Any I32) -> Any, Pure, "So many copies of a value, stored in a layout: 0 for values, 1 to 4 for `u8`, `i32`, `i64` and `f64`, or 5 for rows.";
     0xb8 2 ArrayHas "array.has" (Any I64) -> I32, Pure, "Whether an index is within the array.";
     0xb9 2 ArrayShare "array.share" (Any) -> Any, Pure, "The same value. If it is an array, no later change to it shows in this version.";
     0xba 2 ArrayPop "array.pop" (Any) -> Any, Pure, "The array without its last element. Faults if it has none.";
@@ -301,4 +301,10 @@ primitives! {
     0xc2 2 ArrayGetI64 "array.get.i64" (Any I64) -> I64, Pure, "`array.get` for an element of this kind.";
     0xc3 2 ArrayGetF64 "array.get.f64" (Any I64) -> F64, Pure, "`array.get` for an element of this kind.";
     0xc4 2 BigClampI64 "big.clamp.i64" (Any) -> I64, Pure, "The `i64` that is nearest to a `big`.";
+
+    // Arrays of arrays, whose rows may change in place too. Every other way of moving a row into or
+    // out of this layout shares it.
+    0xc5 2 ArrayGetRow "array.get.row" (Any I64) -> Any, Pure, "`array.get` for the layout of rows.";
+    0xc6 2 ArraySetRow "array.set.row" (Any I64 Any) -> Any, Pure, "`array.set` for the layout of rows.";
+    0xc7 2 ArrayShareRow "array.share.row" (Any Any) -> Any, Pure, "The first value, which is shared if the second array has been.";
 }

@@ -150,11 +150,12 @@ impl Op {
             P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
                 ArrayAccess::Read
             }
-            P::ArrayShare => ArrayAccess::Share,
+            P::ArrayGetRow => ArrayAccess::Read,
+            P::ArrayShare | P::ArrayShareRow => ArrayAccess::Share,
             P::ArraySet | P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
                 ArrayAccess::Change
             }
-            P::ArrayPop => ArrayAccess::Change,
+            P::ArraySetRow | P::ArrayPop => ArrayAccess::Change,
             _ => return None,
         })
     }

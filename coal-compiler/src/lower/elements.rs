@@ -34,9 +34,13 @@ pub(crate) enum ElementLayout {
     I32 = 2,
     I64 = 3,
     F64 = 4,
+    /// Arrays, which may then change in place themselves.
+    Rows = 5,
 }
 
 impl ElementLayout {
+    const ALL: [Self; 6] = [Self::Values, Self::Bytes, Self::I32, Self::I64, Self::F64, Self::Rows];
+
     /// For a type without parameters, or one that [`Self::stand_in`] has given.
     pub(crate) fn of(program: &Program, ty: Ty) -> Self {
         match (ty, &program.types[ty]) {
@@ -44,9 +48,8 @@ impl ElementLayout {
             (Ty::INT32 | Ty::CHAR | Ty::FLOAT, _) => Self::I32,
             (Ty::INT64, _) => Self::I64,
             (Ty::DOUBLE, _) => Self::F64,
-            (_, Type::Named(TypeId::VOID, marked)) => {
-                marked.first().map_or(Self::Values, |&ty| Self::of(program, ty))
-            }
+            (_, Type::Named(TypeId::VOID, marks)) => Self::ALL[marks.len()],
+            (_, Type::Named(id, _)) if is_array(program, *id) => Self::Rows,
             (_, Type::Named(id, _)) => {
                 let members = &program.data_types[*id].members;
                 let is_enumeration = (1..=1 << u8::BITS).contains(&members.len())
@@ -57,17 +60,10 @@ impl ElementLayout {
         }
     }
 
-    /// What is put for a type argument of which only this layout matters: `void`, marked with a
-    /// type of that layout. The type itself would not do, as an instance might single it out.
+    /// What is put for a type argument of which only this layout matters: `void`, with as many
+    /// arguments as the layout's number. A real type would not do, as an instance might single it out.
     pub(crate) fn stand_in(self, program: &mut Program) -> Ty {
-        let example = match self {
-            Self::Values => return Ty::VOID,
-            Self::Bytes => Ty::BOOL,
-            Self::I32 => Ty::INT32,
-            Self::I64 => Ty::INT64,
-            Self::F64 => Ty::DOUBLE,
-        };
-        program.types.named(TypeId::VOID, &[example])
+        program.types.named(TypeId::VOID, &[Ty::VOID; Self::ALL.len()][..self as usize])
     }
 
     /// The primitives that read and write an element.
@@ -75,6 +71,7 @@ impl ElementLayout {
         use Primitive as P;
         match self {
             Self::Values => (P::ArrayGet, P::ArraySet),
+            Self::Rows => (P::ArrayGetRow, P::ArraySetRow),
             Self::Bytes => (P::ArrayGetU8, P::ArraySetU8),
             Self::I32 => (P::ArrayGetI32, P::ArraySetI32),
             Self::I64 => (P::ArrayGetI64, P::ArraySetI64),
@@ -85,11 +82,16 @@ impl ElementLayout {
     /// Something to fill an array with until its elements are known.
     pub(crate) fn filler(self, constants: &mut Constants) -> Atom {
         match self {
-            Self::Values | Self::Bytes | Self::I32 => Atom::Int(0),
+            Self::Values | Self::Rows | Self::Bytes | Self::I32 => Atom::Int(0),
             Self::I64 => constants.intern(Constant::I64(0)),
             Self::F64 => constants.intern(Constant::F64(0)),
         }
     }
+}
+
+fn is_array(program: &Program, id: TypeId) -> bool {
+    let origin = &program.data_types[id].origin;
+    origin.name.as_str() == ARRAY && program.modules[origin.module].is_standard
 }
 
 /// For each data type that has been looked at, the parameters that it keeps as elements.
@@ -98,11 +100,8 @@ pub(crate) struct ElementParams(HashMap<TypeId, Rc<[u32]>>);
 
 impl ElementParams {
     pub(crate) fn new(program: &Program) -> Self {
-        let array = program.data_types.iter().position(|data_type| {
-            let is_standard = || program.modules[data_type.origin.module].is_standard;
-            data_type.origin.name.as_str() == ARRAY && is_standard()
-        });
-        Self(array.map(|index| (TypeId::new(index), [0].into())).into_iter().collect())
+        let ids = (0..program.data_types.len()).map(TypeId::new);
+        Self(ids.filter(|&id| is_array(program, id)).map(|id| (id, [0].into())).collect())
     }
 
     /// Notes in `generics` which of its parameters the type shows as elements.

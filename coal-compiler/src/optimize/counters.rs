@@ -21,11 +21,14 @@
 //! 2. Mark as wide whatever gets a large constant, and the parameters of every function that is
 //!    used as a closure, thunk or global, since its callers are unknown.
 //! 3. Spread wideness from operands to results and from arguments to parameters.
+//!
+//! A [countdown](super::countdowns) is narrow whatever it starts from.
 
 use coal_bytecode::Primitive as P;
 use rug::Integer;
 
 use super::arithmetic::is_test;
+use super::countdowns;
 use super::definitions::Definitions;
 use super::order::Order;
 use crate::ir::{
@@ -34,9 +37,9 @@ use crate::ir::{
 };
 
 /// A constant of at most this many bits is narrow.
-const START_BITS: u32 = 60;
+pub(super) const START_BITS: u32 = 60;
 /// Adding or subtracting a constant of at most this many bits is a small step.
-const STEP_BITS: u32 = 2;
+pub(super) const STEP_BITS: u32 = 2;
 /// Shifting an `int64` right by this many bits gives -1 if it is negative, and otherwise 0.
 const SIGN_BIT: i64 = i64::BITS as i64 - 1;
 
@@ -76,7 +79,7 @@ fn big_constant(constants: &Constants, atom: Atom) -> Option<&Integer> {
 }
 
 /// Whether an atom is a constant big integer of at most so many bits.
-fn fits(constants: &Constants, atom: Atom, bits: u32) -> bool {
+pub(super) fn fits(constants: &Constants, atom: Atom, bits: u32) -> bool {
     big_constant(constants, atom).is_some_and(|value| value.significant_bits() <= bits)
 }
 
@@ -117,7 +120,11 @@ impl Widths {
                 flow.escape(function);
             }
         }
-        flow.solve()
+        let mut widths = flow.solve();
+        for node in countdowns::find(program, reachable, &widths.numbers) {
+            widths.is_narrow[node] = true;
+        }
+        widths
     }
 
     fn node(&self, function: FuncId, var: Var) -> usize {
@@ -279,7 +286,7 @@ impl Rewriter<'_> {
 
     fn convert(&mut self, block: BlockId, args: &[Atom], is_narrow: &[bool]) -> Atoms {
         let converted = |(&arg, &is_narrow)| {
-            if is_narrow { self.push(block, P::BigToI64, &[arg]) } else { arg }
+            if is_narrow { self.push(block, P::BigClampI64, &[arg]) } else { arg }
         };
         args.iter().zip(is_narrow).map(converted).collect()
     }

@@ -22,6 +22,7 @@ mod arithmetic;
 mod call_sites;
 mod context;
 mod copies;
+mod countdowns;
 mod counters;
 mod definitions;
 mod demand;

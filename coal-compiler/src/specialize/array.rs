@@ -18,9 +18,20 @@ impl Specializer<'_> {
     ) -> Atom {
         let layout = ElementLayout::of(self.program, element);
         let (get, set) = layout.accessors();
+        // A row is shared on its way in and out, until the optimiser shows that it need not be.
+        let shared = |out: &mut Builder, element| match layout {
+            ElementLayout::Rows => out.push(Op::Primitive(Primitive::ArrayShare), [element]),
+            _ => element,
+        };
         let value = match op {
-            ArrayOp::Get => return out.push(Op::Primitive(get), args.iter().copied()),
-            ArrayOp::Set => return out.push(Op::Primitive(set), args.iter().copied()),
+            ArrayOp::Get => {
+                let element = out.push(Op::Primitive(get), args.iter().copied());
+                return shared(out, element);
+            }
+            ArrayOp::Set => {
+                let element = shared(out, args[2]);
+                return out.push(Op::Primitive(set), [args[0], args[1], element]);
+            }
             ArrayOp::Replicate => args[1],
             ArrayOp::Blank => layout.filler(&mut self.shared.constants),
         };

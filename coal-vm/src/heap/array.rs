@@ -44,7 +44,7 @@ pub(crate) const HISTORY: usize = 2;
 /// In an older version, the element that was replaced.
 pub(crate) const REPLACED: usize = 3;
 
-/// The bit of [`HISTORY`] that sharing sets. An older version ignores it.
+/// The bit of [`HISTORY`] that sharing sets. An older version always has it.
 pub(crate) const SHARED: Word = 0b10;
 /// What a change adds to [`HISTORY`].
 pub(crate) const ONE_CHANGE: Word = 0b100;
@@ -117,6 +117,12 @@ impl Heap {
         value
     }
 
+    /// Shares a row if the array that holds it has been shared, and gives the row back.
+    #[inline(always)]
+    pub(crate) fn share_row(&self, row: Value, holder: Value) -> Result<Value, Stop> {
+        Ok(if self.array(holder)?.is_shared() { self.share(row) } else { row })
+    }
+
     /// The value as an array, if it is a newest version with this layout.
     #[inline(always)]
     pub(crate) fn newest(&self, value: Value, layout: Layout) -> Option<Version<'_>> {
@@ -155,6 +161,11 @@ impl<'heap> Version<'heap> {
         self.set_history(self.word(HISTORY) | SHARED);
     }
 
+    #[inline(always)]
+    pub(crate) fn is_shared(self) -> bool {
+        self.word(HISTORY) != 0
+    }
+
     /// The storage, if this is the newest version.
     #[inline(always)]
     pub(crate) fn storage(self) -> Option<Storage<'heap>> {
@@ -166,7 +177,7 @@ impl<'heap> Version<'heap> {
     /// The storage, if it may be written without a note.
     #[inline(always)]
     pub(crate) fn exclusive_storage(self) -> Option<Storage<'heap>> {
-        self.storage().filter(|_| self.word(HISTORY) == 0)
+        self.storage().filter(|_| !self.is_shared())
     }
 
     /// The element at an index within the length, and the number of older versions on the way.
@@ -239,6 +250,12 @@ impl<'heap> Version<'heap> {
                 version = version.newer();
             }
         }
+        if self.layout == Layout::Rows && self.is_shared() {
+            for index in 0..count {
+                // SAFETY: this layout holds values.
+                self.heap.share(unsafe { Value::from_bits(copy.get(index)) });
+            }
+        }
         Ok(copy)
     }
 
@@ -281,8 +298,8 @@ impl<'heap> Version<'heap> {
 
     #[inline]
     fn become_older(self, newer: Self, Note { index, replaced }: Note) {
-        let low_bit = if self.layout == Layout::Values { 0 } else { replaced & 1 };
-        let history = (index as Word) << INDEX_SHIFT | low_bit << LOW_BIT_SHIFT;
+        let low_bit = if self.layout.holds_values() { 0 } else { replaced & 1 };
+        let history = (index as Word) << INDEX_SHIFT | low_bit << LOW_BIT_SHIFT | SHARED;
         // SAFETY: this is a value from the storage, or else an even word.
         let replaced = unsafe { Value::from_bits(replaced - low_bit) };
         self.overwrite(Header::older(self.layout, self.length), newer.value, history, replaced);

@@ -25,24 +25,24 @@ pub(crate) enum ObjectShape {
     Running = 6,
     /// A thunk that has run: its result.
     Forced = 8,
-    /// A version of an array: see [`super::array`]. It has this shape or one of the next nine.
+    /// A version of an array: see [`super::array`]. It has this shape or one of the next eleven.
     Array = 10,
     /// The storage of an array of values.
-    Elements = 30,
+    Elements = 34,
     /// A string whose bytes other objects hold: see [`super::text`].
-    View = 32,
+    View = 36,
     /// A string with its own bytes. This shape and those after it hold no values.
-    Text = 34,
+    Text = 38,
     /// Bytes that views share, with room to grow.
-    Buffer = 36,
+    Buffer = 40,
     /// An integer too big to be immediate: a signed count of limbs, then the limbs.
-    Big = 38,
+    Big = 42,
     /// An `i64` too big to be immediate.
-    I64 = 40,
+    I64 = 44,
     /// An `f64` whose exponent keeps it from being immediate.
-    F64 = 42,
+    F64 = 46,
     /// The storage of an array of bare numbers.
-    Flat = 44,
+    Flat = 48,
 }
 
 impl ObjectShape {

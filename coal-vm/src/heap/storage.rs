@@ -7,7 +7,7 @@ use super::{Header, Heap, ObjectShape, WORD};
 use crate::stop::Stop;
 use crate::value::{Value, Word, from_i32, to_i32};
 
-/// How elements are stored. All but the first are *flat*: bare numbers, which the collector skips.
+/// How elements are stored. Those of bare numbers are *flat*, and the collector skips them.
 /// The numbers are those that `array.replicate` takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
@@ -18,10 +18,19 @@ pub(crate) enum Layout {
     I32 = 2,
     I64 = 3,
     F64 = 4,
+    /// Values that are arrays. One that has not been shared belongs to its slot, so whatever gives
+    /// it a second slot shares it.
+    Rows = 5,
 }
 
 impl Layout {
-    pub(crate) const ALL: [Self; 5] = [Self::Values, Self::Bytes, Self::I32, Self::I64, Self::F64];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Values, Self::Bytes, Self::I32, Self::I64, Self::F64, Self::Rows];
+
+    #[inline(always)]
+    pub(crate) const fn holds_values(self) -> bool {
+        matches!(self, Self::Values | Self::Rows)
+    }
 
     /// The bytes in an element.
     #[inline(always)]
@@ -29,14 +38,14 @@ impl Layout {
         match self {
             Self::Bytes => 1,
             Self::I32 => 4,
-            Self::Values | Self::I64 | Self::F64 => WORD,
+            Self::Values | Self::Rows | Self::I64 | Self::F64 => WORD,
         }
     }
 
     /// The kind of an element, outside the storage.
     pub(crate) const fn kind(self) -> Kind {
         match self {
-            Self::Values => Kind::Any,
+            Self::Values | Self::Rows => Kind::Any,
             Self::Bytes | Self::I32 => Kind::I32,
             Self::I64 => Kind::I64,
             Self::F64 => Kind::F64,
@@ -68,7 +77,7 @@ impl Heap {
         let pattern = match layout {
             Layout::Bytes => Word::from_ne_bytes([to_i32(element) as u8; WORD]),
             Layout::I32 => element | element >> i32::BITS,
-            Layout::Values | Layout::I64 | Layout::F64 => element,
+            Layout::Values | Layout::Rows | Layout::I64 | Layout::F64 => element,
         };
         // SAFETY: every word is written at once.
         unsafe {
@@ -86,8 +95,7 @@ impl Heap {
         layout: Layout,
         capacity: usize,
     ) -> Result<Storage<'_>, Stop> {
-        let shape =
-            if layout == Layout::Values { ObjectShape::Elements } else { ObjectShape::Flat };
+        let shape = if layout.holds_values() { ObjectShape::Elements } else { ObjectShape::Flat };
         let words = (capacity * layout.width()).div_ceil(WORD);
         // SAFETY: the header is written here, and the rest by the caller.
         unsafe {
@@ -130,20 +138,22 @@ impl<'heap> Storage<'heap> {
             match self.layout {
                 Layout::Bytes => from_i32((*self.start::<u8>().add(index)).into()),
                 Layout::I32 => from_i32(*self.start::<i32>().add(index)),
-                Layout::Values | Layout::I64 | Layout::F64 => *self.start::<Word>().add(index),
+                Layout::Values | Layout::Rows | Layout::I64 | Layout::F64 => {
+                    *self.start::<Word>().add(index)
+                }
             }
         }
     }
 
     /// # Safety
     ///
-    /// If the layout is [`Layout::Values`], the element is a current value.
+    /// If the layout holds values, the element is a current one.
     #[inline(always)]
     pub(crate) unsafe fn set(self, index: usize, element: Word) {
         assert!(index < self.capacity());
         // SAFETY: the index has just been checked, and the caller vouches for the element.
         unsafe {
-            if self.layout == Layout::Values {
+            if self.layout.holds_values() {
                 self.heap.write_slot(self.value, 1 + index, Value::from_bits(element));
             } else {
                 self.set_unchecked(index, element);
@@ -154,7 +164,7 @@ impl<'heap> Storage<'heap> {
     /// Whether to store this element takes the write barrier.
     #[inline(always)]
     pub(crate) fn needs_barrier(self, element: Word) -> bool {
-        self.layout == Layout::Values
+        self.layout.holds_values()
             && self.heap.points_to_young(element)
             && !self.heap.is_young(self.value)
     }
@@ -169,7 +179,7 @@ impl<'heap> Storage<'heap> {
             match self.layout {
                 Layout::Bytes => *self.start::<u8>().add(index) = to_i32(element) as u8,
                 Layout::I32 => *self.start::<i32>().add(index) = to_i32(element),
-                Layout::Values | Layout::I64 | Layout::F64 => {
+                Layout::Values | Layout::Rows | Layout::I64 | Layout::F64 => {
                     *self.start::<Word>().add(index) = element;
                 }
             }

@@ -29,11 +29,12 @@ pub(crate) const fn layout_of(primitive: Primitive) -> Layout {
         P::ArrayGetI32 | P::ArraySetI32 => Layout::I32,
         P::ArrayGetI64 | P::ArraySetI64 => Layout::I64,
         P::ArrayGetF64 | P::ArraySetF64 => Layout::F64,
+        P::ArrayGetRow | P::ArraySetRow => Layout::Rows,
         _ => Layout::Values,
     }
 }
 
-/// A word, and the layout that tells its kind. For [`Layout::Values`] it is a current value.
+/// A word, and the layout that tells its kind. If that holds values, it is a current one.
 #[derive(Clone, Copy)]
 pub(super) struct Element(Word, Layout);
 
@@ -47,14 +48,20 @@ impl Element {
     /// The bare number that a primitive on a flat layout is given.
     pub(super) fn number(word: Word, primitive: Primitive) -> Self {
         let layout = layout_of(primitive);
-        assert!(layout != Layout::Values, "a value goes through `from`");
+        assert!(!layout.holds_values(), "a value goes through `from` or `row`");
         Self(if layout == Layout::Bytes { low_byte(word) } else { word }, layout)
+    }
+
+    pub(super) fn row(value: Value) -> Self {
+        Self(value.bits(), Layout::Rows)
     }
 
     pub(super) fn boxed(self, heap: &Heap) -> Result<Value, Stop> {
         match self.1 {
             // SAFETY: the word is a value, or an `i32`, which is an atom as it is.
-            Layout::Values | Layout::Bytes | Layout::I32 => Ok(unsafe { Value::from_bits(self.0) }),
+            Layout::Values | Layout::Rows | Layout::Bytes | Layout::I32 => {
+                Ok(unsafe { Value::from_bits(self.0) })
+            }
             Layout::I64 => heap.box_i64(self.0 as i64),
             Layout::F64 => heap.box_f64(f64::from_bits(self.0)),
         }
@@ -72,7 +79,8 @@ impl Element {
         let value = self.boxed(heap)?;
         let atom = || value.as_atom().map(from_i32).ok_or(Stop::IllTyped);
         let word = match layout {
-            Layout::Values => value.bits(),
+            Layout::Values if self.1 != Layout::Rows => value.bits(),
+            Layout::Values | Layout::Rows => heap.share(value).bits(),
             Layout::Bytes => low_byte(atom()?),
             Layout::I32 => atom()?,
             Layout::I64 => heap.unbox_i64(value)? as Word,

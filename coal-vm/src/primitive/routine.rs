@@ -194,7 +194,13 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::ArrayHas => {
             routine!(|cx, a: Value, b: Word| Ok(from_bool(b < cx.heap.array(a)?.length as Word)))
         }
-        P::ArrayGet => routine!(|cx, a: Value, b: Word| cx.array_get(a, b)?.boxed(cx.heap)),
+        P::ArrayShareRow => routine!(|cx, a: Value, b: Value| cx.heap.share_row(a, b)),
+        P::ArraySetRow => {
+            routine!(|cx, a: Value, b: Word, c: Value| cx.array_set(a, b, Element::row(c)))
+        }
+        P::ArrayGet | P::ArrayGetRow => {
+            routine!(|cx, a: Value, b: Word| cx.array_get(a, b)?.boxed(cx.heap))
+        }
         P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
             routine!(|cx, a: Value, b: Word| Ok(cx.array_get(a, b)?.word()))
         }

@@ -45,6 +45,10 @@ impl Liveness {
         Self(Some(outliving))
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        self.0.is_some()
+    }
+
     pub(super) fn outlives(&self, var: Var, block: BlockId) -> bool {
         self.0.as_ref().is_none_or(|outliving| outliving.contains(&(var, block)))
     }

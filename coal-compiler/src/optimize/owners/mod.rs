@@ -25,21 +25,23 @@
 //! 2. A changed variable is shared when it is handed on, if it is used again afterwards.
 //!
 //! To read an element is not to hand the array on. Nor is it to pass it to a function that only
-//! reads it, since that is done with it when it returns.
+//! reads it, since that is done with it when it returns. [`rows`] has the rules for arrays of arrays.
 //!
 //! No pass may follow this one, as the order of reads and changes now matters.
 
 mod liveness;
+mod plan;
 mod roles;
+mod rows;
 
 use coal_bytecode::Primitive;
-use hashbrown::HashSet;
 
-use self::liveness::Liveness;
-use self::roles::{Roles, Use};
-use crate::ir::{ArrayAccess, Atom, Block, BlockId, Function, Op, Program, Reachable, Stmt};
+use self::plan::{Sharing, Site};
+use self::roles::Roles;
+use crate::ir::{ArrayAccess, Atom, Block, Function, Op, Program, Reachable, Stmt};
 
 const SHARE: Op = Op::Primitive(Primitive::ArrayShare);
+const SHARE_ROW: Op = Op::Primitive(Primitive::ArrayShareRow);
 
 pub(super) fn place_shares(program: &mut Program, reachable: &Reachable) {
     let changes = |stmt: &Stmt| stmt.op.array_access() == Some(ArrayAccess::Change);
@@ -48,30 +50,8 @@ pub(super) fn place_shares(program: &mut Program, reachable: &Reachable) {
     }
     reachable.functions.iter().for_each(|&id| drop_shares(&mut program.functions[id]));
     let roles = Roles::of(program, reachable);
-    for &id in reachable.functions.iter().filter(|&&id| roles.has_changed(id)) {
-        let function = &program.functions[id];
-        let liveness = Liveness::of(function, |var| roles.is_changed(id, var));
-        let mut sites = Vec::new();
-        for block_id in function.block_ids() {
-            let block = &function.blocks[block_id];
-            let mut used_later = HashSet::new();
-            for position in (0..=block.stmts.len()).rev() {
-                let mut uses = roles.uses(program, id, block, position);
-                // Those that hand it on come last, and so count the reads here as further uses.
-                uses.sort_by_key(|&(_, _, how)| how != Use::Read);
-                for (operand, var, how) in uses {
-                    let is_used_again = !used_later.insert(var) || liveness.outlives(var, block_id);
-                    let needs_sharing = match how {
-                        Use::Read => false,
-                        _ if roles.is_foreign(id, var) => how == Use::Change,
-                        Use::HandOn | Use::Change => is_used_again,
-                    };
-                    if needs_sharing {
-                        sites.push((block_id, position, operand));
-                    }
-                }
-            }
-        }
+    for &id in &reachable.functions {
+        let sites = plan::sites(program, id, &roles);
         insert_shares(&mut program.functions[id], sites);
     }
 }
@@ -96,17 +76,25 @@ fn drop_shares(function: &mut Function) {
     }
 }
 
-/// A site is an operand of the statement at a position, or of the exit if that is past the last.
-fn insert_shares(function: &mut Function, mut sites: Vec<(BlockId, usize, usize)>) {
-    sites.sort_unstable();
+fn insert_shares(function: &mut Function, mut sites: Vec<Site>) {
+    sites.sort_by_key(|site| (site.block, site.position));
     let fallback = function.first_place();
-    for sites in sites.chunk_by(|left, right| left.0 == right.0) {
-        let id = sites[0].0;
+    for sites in sites.chunk_by(|left, right| left.block == right.block) {
+        let id = sites[0].block;
         let Block { params, stmts, mut exit } = std::mem::take(&mut function.blocks[id]);
         let mut sites = sites.iter().peekable();
         let mut share = |function: &mut Function, position, operands: &mut [Atom], place| {
-            while let Some(&(.., operand)) = sites.next_if(|site| site.1 == position) {
-                operands[operand] = function.push(id, SHARE, [operands[operand]], place);
+            while let Some(site) = sites.next_if(|site| site.position == position) {
+                match site.sharing {
+                    Sharing::Operand(at) => {
+                        operands[at] = function.push(id, SHARE, [operands[at]], place);
+                    }
+                    Sharing::Row(at, holder) => {
+                        operands[at] =
+                            function.push(id, SHARE_ROW, [operands[at], holder.into()], place);
+                    }
+                    Sharing::Bystander(var) => _ = function.push(id, SHARE, [var.into()], place),
+                }
             }
         };
         let (end, last_place) = (stmts.len(), stmts.last().map_or(fallback, |last| last.place));

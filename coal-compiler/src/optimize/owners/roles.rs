@@ -13,7 +13,9 @@ use crate::ir::{
 pub(super) enum Use {
     /// It is done with it when the statement is over.
     Read,
-    /// It keeps it somewhere, or gives it another name.
+    /// It gives it to a block's parameter that is not changed.
+    Rename,
+    /// It keeps it somewhere, or gives it to other code.
     HandOn,
     /// It changes it, or hands it on to a variable that is changed.
     Change,
@@ -77,7 +79,7 @@ impl Roles {
         self.is_foreign[self.nodes.of(function).variable(var)]
     }
 
-    /// Each operand that is a changed variable, by its number, in the statement at a position of a
+    /// Each operand that is a wanted variable, by its number, in the statement at a position of a
     /// block, or in the exit if that is past the last.
     pub(super) fn uses(
         &self,
@@ -85,14 +87,16 @@ impl Roles {
         id: FuncId,
         block: &Block,
         position: usize,
+        is_wanted: impl Fn(Var) -> bool,
     ) -> SmallVec<[(usize, Var, Use); 2]> {
         let operands = self.operands(program, id, block, position);
-        let uses = operands.filter(|&(_, var, _)| self.is_changed(id, var));
+        let uses = operands.filter(|&(_, var, _)| is_wanted(var));
         uses.filter_map(|(operand, var, destination)| {
             let how = match destination {
                 Destination::Nowhere => return None,
                 Destination::Fixed(how) => how,
                 Destination::Argument(param) if !self.escapes[param] => Use::Read,
+                Destination::Jump(param) if !self.is_changed[param] => Use::Rename,
                 Destination::Argument(to) | Destination::Jump(to) | Destination::Result(to) => {
                     if self.is_changed[to] {
                         Use::Change
@@ -171,6 +175,10 @@ impl Roles {
             (Some(Op::Call(callee)), _) => {
                 let param = program.functions[callee].params()[operand];
                 Destination::Argument(self.nodes.of(callee).variable(param))
+            }
+            // A row that is stored may be taken and changed later.
+            (Some(Op::Primitive(Primitive::ArraySetRow)), _) if operand == 2 => {
+                Destination::Fixed(Use::Change)
             }
             (Some(op), _) => match op.array_access().filter(|_| operand == 0) {
                 Some(ArrayAccess::Measure) => Destination::Nowhere,

@@ -364,7 +364,13 @@ unsafe fn common_case(
         P::ArrayLength => heap.array(a()).ok().map(|array| array.length as Word),
         P::ArrayHas => heap.array(a()).ok().map(|array| from_bool(y < array.length as Word)),
         P::ArrayShare => Some(heap.share(a()).bits()),
-        P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+        P::ArrayShareRow => heap.share_row(a(), b()).ok().map(Value::bits),
+        P::ArrayGet
+        | P::ArrayGetRow
+        | P::ArrayGetU8
+        | P::ArrayGetI32
+        | P::ArrayGetI64
+        | P::ArrayGetF64 => {
             let array =
                 heap.newest(a(), layout_of(primitive)).filter(|it| y < it.length as Word)?;
             // SAFETY: a storage has room for all the elements of its version.

@@ -45,7 +45,7 @@ impl Translator<'_> {
     /// The operand stays on the stack, and so does all that is known of it.
     pub(super) fn array_share(&mut self) {
         let (value, mut paths) = (self.peek(0), Vec::new());
-        if self.state.peek(0).fact != Fact::Array {
+        if !self.state.peek(0).fact.implies(Fact::Array) {
             let is_immediate = self.lacks_bits(value, Value::POINTER_TAG);
             paths.push(self.split_cold(is_immediate));
             let is_other = self.is_not_array(value);
@@ -56,6 +56,13 @@ impl Translator<'_> {
         self.cursor.ins().store(TRUSTED, shared, value, word(HISTORY));
         paths.push(self.set_aside());
         self.join(paths);
+    }
+
+    pub(super) fn array_share_row(&mut self) {
+        self.expect_array(0);
+        let holder = self.pop();
+        let history = self.load_word(holder, HISTORY);
+        self.detour(history, Self::array_share);
     }
 
     pub(super) fn array_get(&mut self, primitive: Primitive) {
@@ -75,7 +82,8 @@ impl Translator<'_> {
         let store = |this: &mut Self, attempt: &mut Attempt| -> FastResult {
             let (array, index) = this.require_newest(attempt, layout);
             let history = this.load_word(array, HISTORY);
-            this.give_up_if(attempt, history);
+            let is_shared = this.cursor.ins().icmp_imm_u(IntCC::NotEqual, history, 0);
+            this.give_up_if(attempt, is_shared);
             let (storage, (element, operand)) = (this.load_word(array, NEXT), attempt.arguments[2]);
             let address = this.element_address(storage, index, layout);
             if operand.is_root() {
@@ -84,7 +92,7 @@ impl Translator<'_> {
                 });
             }
             this.store_element(address, element, layout);
-            (array, Fact::Array)
+            (array, Fact::Newest(layout))
         };
         let other = self.fast_path(primitive, false, store).expect("the store has conditions");
         // The call leaves all registers alone, so that it costs the plain store nothing.
@@ -107,8 +115,13 @@ impl Translator<'_> {
                 self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
             self.give_up_if(attempt, is_outside);
         }
-        let is_other = self.is_not_newest(array, layout);
-        self.give_up_if(attempt, is_other);
+        if version.fact != Fact::Newest(layout) {
+            let is_other = self.is_not_newest(array, layout);
+            self.give_up_if(attempt, is_other);
+            if attempt.is_bet {
+                self.establish(version.identity, Fact::Newest(layout));
+            }
+        }
         (array, index)
     }
 
@@ -145,7 +158,7 @@ impl Translator<'_> {
             let replaced = this.load_element(address, layout);
             this.become_older(array, layout, changed, index, replaced);
         });
-        if layout == Layout::Values {
+        if layout.holds_values() {
             self.note_store(storage, address, word, |_, _| {});
         }
         let element = self.decode_word(layout.kind(), word);
@@ -205,7 +218,8 @@ impl Translator<'_> {
         replaced: ir::Value,
     ) {
         let mut replaced = self.encode_word(layout.kind(), replaced);
-        let mut history = self.cursor.ins().ishl_imm_u(index, i64::from(INDEX_SHIFT));
+        let moved_index = self.cursor.ins().ishl_imm_u(index, i64::from(INDEX_SHIFT));
+        let mut history = self.cursor.ins().bor_imm_u(moved_index, SHARED as i64);
         if matches!(layout, Layout::I64 | Layout::F64) {
             let low_bit = self.cursor.ins().band_imm_u(replaced, 1);
             replaced = self.cursor.ins().isub(replaced, low_bit);
@@ -217,7 +231,7 @@ impl Translator<'_> {
         self.cursor.ins().store(TRUSTED, history, array, word(HISTORY));
         for (position, value) in [(NEXT, newer), (REPLACED, replaced)] {
             let slot = self.cursor.ins().iadd_imm_s(array, i64::from(word(position) - FIRST));
-            if position == NEXT || layout == Layout::Values {
+            if position == NEXT || layout.holds_values() {
                 self.note_store(array, slot, value, |_, _| {});
             }
             self.cursor.ins().store(TRUSTED, value, slot, FIRST);
@@ -278,7 +292,7 @@ impl Translator<'_> {
         self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, offset, span)
     }
 
-    fn is_not_newest(&mut self, array: ir::Value, layout: Layout) -> ir::Value {
+    pub(super) fn is_not_newest(&mut self, array: ir::Value, layout: Layout) -> ir::Value {
         let form = self.cursor.ins().load(I32, TRUSTED, array, word(0));
         let newest = i64::from(Header::newest(layout, 0).form());
         self.cursor.ins().icmp_imm_u(IntCC::NotEqual, form, newest)

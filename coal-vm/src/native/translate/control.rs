@@ -75,6 +75,7 @@ impl Translator<'_> {
             state.operands[position] = if !is_trusted(local) {
                 self.fresh(kind, Fact::Unknown)
             } else if summary.written.contains(local) {
+                let fact = fact.lasting();
                 let tends_to_last = matches!(fact, Fact::Small | Fact::Block(_) | Fact::Array);
                 self.fresh(kind, if tends_to_last { fact } else { Fact::Unknown })
             } else {

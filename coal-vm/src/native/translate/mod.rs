@@ -39,8 +39,8 @@ use cases::Match;
 use control::{Head, WrongGuess};
 pub(super) use objects::word;
 use paths::Path;
-use speculation::Speculation;
 pub(super) use speculation::{Bets, Snapshot};
+use speculation::{Speculation, Wish};
 use state::{Fact, State};
 
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
@@ -172,12 +172,10 @@ pub(super) fn code(
             }
         }
         let wrong_guesses = translator.body(&mut body)?;
-        let mut wishes = translator.speculation.wishes;
-        wishes.retain(|(local, _)| attempt < WISHING_ATTEMPTS && !body.wishes.contains_key(local));
-        if wrong_guesses.is_empty() && wishes.is_empty() {
+        let has_wishes = attempt < WISHING_ATTEMPTS && body.grant(translator.speculation.wishes);
+        if wrong_guesses.is_empty() && !has_wishes {
             return Some(translator.output);
         }
-        body.wishes.extend(wishes);
         body.wrong_guesses.extend(wrong_guesses);
         body.guesses_nothing = attempt >= GUESSING_ATTEMPTS;
     }
@@ -230,6 +228,18 @@ impl<'a> Body<'a> {
             guesses_nothing: false,
             wishes: HashMap::new(),
         }
+    }
+
+    /// Keeps the strongest wish for each local, and tells whether any is new.
+    fn grant(&mut self, wishes: Vec<Wish>) -> bool {
+        let mut has_new = false;
+        for (local, fact) in wishes {
+            let granted = self.wishes.entry(local).or_insert(Fact::Unknown);
+            if fact != *granted && fact.implies(*granted) {
+                (*granted, has_new) = (fact, true);
+            }
+        }
+        has_new
     }
 
     fn live(&self, id: BlockId) -> Vec<u32> {

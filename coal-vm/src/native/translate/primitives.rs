@@ -77,10 +77,13 @@ impl Translator<'_> {
             P::ArrayLength => self.array_length(),
             P::ArrayHas => self.array_has(),
             P::ArrayShare => self.array_share(),
-            P::ArrayGet | P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
+            P::ArrayShareRow => self.array_share_row(),
+            P::ArrayGet | P::ArrayGetRow => self.array_get(primitive),
+            P::ArraySet | P::ArraySetRow => self.array_set(primitive),
+            P::ArrayGetU8 | P::ArrayGetI32 | P::ArrayGetI64 | P::ArrayGetF64 => {
                 self.array_get(primitive);
             }
-            P::ArraySet | P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
+            P::ArraySetU8 | P::ArraySetI32 | P::ArraySetI64 | P::ArraySetF64 => {
                 self.array_set(primitive);
             }
             _ if primitive.effect() == Effect::World => self.request_primitive(primitive),

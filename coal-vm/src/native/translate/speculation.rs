@@ -96,7 +96,7 @@ impl Translator<'_> {
     pub(super) fn establish(&mut self, identity: Identity, fact: Fact) {
         self.state.learn(identity, fact);
         if let Some(&source) = self.speculation.head_values.get(&identity)
-            && matches!(fact, Fact::Small | Fact::Array)
+            && matches!(fact, Fact::Small | Fact::Array | Fact::Newest(_))
         {
             self.speculation.wishes.push((source, fact));
         }
@@ -109,16 +109,22 @@ impl Translator<'_> {
             return;
         }
         let value = self.register(operand);
-        let lost = if fact == Fact::Small {
-            let is_other = self.lacks_tag(Kind::I64, value);
-            self.split_cold(is_other)
-        } else {
-            let is_immediate = self.lacks_bits(value, Value::POINTER_TAG);
-            let lost = self.split_cold(is_immediate);
-            let is_other = self.is_not_array(value);
-            self.branch_to(is_other, &lost);
-            lost
+        let mut lost = None;
+        let mut lose_if = |this: &mut Self, condition| match &lost {
+            Some(path) => this.branch_to(condition, path),
+            None => lost = Some(this.split_cold(condition)),
         };
+        if fact != Fact::Small && !operand.fact.implies(Fact::Object) {
+            let is_immediate = self.lacks_bits(value, Value::POINTER_TAG);
+            lose_if(self, is_immediate);
+        }
+        let is_other = match fact {
+            Fact::Small => self.lacks_tag(Kind::I64, value),
+            Fact::Newest(layout) => self.is_not_newest(value, layout),
+            _ => self.is_not_array(value),
+        };
+        lose_if(self, is_other);
+        let lost = lost.expect("there has been a check");
         self.end_path(lost, Self::lose_bet);
         self.establish(operand.identity, fact);
     }

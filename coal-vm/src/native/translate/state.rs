@@ -4,7 +4,7 @@
 use coal_bytecode::Kind;
 use cranelift_codegen::ir;
 
-use crate::heap::ObjectShape;
+use crate::heap::{Layout, ObjectShape};
 use crate::native::convention::Slots;
 
 /// Operands with the same identity are copies of one value.
@@ -28,6 +28,8 @@ pub(super) enum Fact {
     Block(u32),
     /// A pointer to any version of an array.
     Array,
+    /// A pointer to the newest version of an array with this layout, until the next call.
+    Newest(Layout),
     /// An `i32` that is zero unless that value is a pointer.
     IsObject(Identity),
     /// An `i64` that is an index within that array.
@@ -44,9 +46,14 @@ impl Fact {
         self == other || self.weaker().is_some_and(|weaker| weaker.implies(other))
     }
 
-    /// What still holds after a collection, which may replace a forced thunk with its result.
+    /// What still holds after a call. That may change an array, or collect and so replace a forced
+    /// thunk with its result.
     pub(super) fn lasting(self) -> Self {
-        if matches!(self, Self::Object | Self::IsObject(_)) { Self::Unknown } else { self }
+        match self {
+            Self::Object | Self::IsObject(_) => Self::Unknown,
+            Self::Newest(_) => Self::Array,
+            _ => self,
+        }
     }
 
     /// What is worth keeping at a loop's head, where every value gets a new identity.
@@ -68,6 +75,7 @@ impl Fact {
     fn weaker(self) -> Option<Self> {
         match self {
             Self::Unknown => None,
+            Self::Newest(_) => Some(Self::Array),
             Self::Block(_) => Some(Self::Shaped(ObjectShape::Block)),
             Self::Shaped(_) | Self::String | Self::Array => Some(Self::Object),
             Self::Atom | Self::Small | Self::Object | Self::IsObject(_) => Some(Self::Unknown),
