@@ -307,4 +307,8 @@ primitives! {
     0xc5 2 ArrayGetRow "array.get.row" (Any I64) -> Any, Pure, "`array.get` for the layout of rows.";
     0xc6 2 ArraySetRow "array.set.row" (Any I64 Any) -> Any, Pure, "`array.set` for the layout of rows.";
     0xc7 2 ArrayShareRow "array.share.row" (Any Any) -> Any, Pure, "The first value, which is shared if the second array has been.";
+
+    // Hashing. The results are the same on every machine.
+    0xc8 2 StringHash "string.hash" (Any) -> I64, Pure, "Version 3 of rapidhash, with the seed 0, of the UTF-8 bytes.";
+    0xc9 2 BitsF64 "bits.f64" (F64) -> I64, Pure, "The number's IEEE 754 bits. Every NaN gives `0x7ff8000000000000`.";
 }

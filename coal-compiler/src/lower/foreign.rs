@@ -40,6 +40,7 @@ impl Lowerer<'_> {
             "array.set" => self.array(ArrayOp::Set, foreign, args),
             "array.replicate" => self.array(ArrayOp::Replicate, foreign, args),
             "array.blank" => self.array(ArrayOp::Blank, foreign, args),
+            "array.is_flat" => self.array(ArrayOp::IsFlat, foreign, args),
             "force" => self.out.plain(ir::Op::Force, args),
             name => {
                 let primitive =

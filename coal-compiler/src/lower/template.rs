@@ -125,6 +125,8 @@ pub(crate) enum ArrayOp {
     Replicate,
     /// An array of some length, whose elements must be set before they are read.
     Blank,
+    /// Whether this copy of the code takes the elements for bare numbers.
+    IsFlat,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -14,13 +14,18 @@
 //!   is an error unless there is also an instance for `(int32, bool)` itself.
 //!
 //! If no declared instance matches, `Comparable` falls back on a declared `Ordered`. Failing that,
-//! the compiler derives `Comparable`, `Ordered` and `Show` from the type's parts. [`InstanceIndex`]
-//! only narrows down which heads are tried.
+//! the compiler derives `Comparable`, `Ordered`, `Show` and `Hashable` from the type's parts.
+//! [`InstanceIndex`] only narrows down which heads are tried.
+//!
+//! Equal values must have equal hashes. So where the program says what `==` means for a type, only
+//! the program can say what `hash` does: neither a standard nor a derived instance serves.
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::{Constraint, InstanceId, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys};
+use super::{
+    Constraint, InstanceId, PRELUDE_ID, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys,
+};
 
 /// Up to this many generic instances with one outermost layer are simply all tried. With more, it
 /// pays to walk the wanted type and use [`InstanceIndex::by_newest_name`].
@@ -35,8 +40,8 @@ const SHALLOW_DEPTH: u32 = 2;
 pub(crate) enum Evidence {
     /// The most specific declared instance, with a type for each of its parameters.
     Declared(InstanceId, Tys),
-    /// `Comparable`, `Ordered` or `Show` from the parts of a tuple, a closed record, `void` or a
-    /// type with constructors.
+    /// A derivable trait, from the parts of a tuple, a closed record, `void` or a type with
+    /// constructors.
     Derived,
     /// `Comparable` for a type with a declared `Ordered`: `==` follows `compare`.
     EqualityByOrder,
@@ -47,6 +52,9 @@ pub(crate) enum NoEvidence {
     Missing,
     /// Both instances match, and neither is the more specific.
     Overlap(InstanceId, InstanceId),
+    /// `Hashable` is wanted, and the program has none to go with this instance of its own, which
+    /// decides `==`.
+    OwnEquality(InstanceId),
 }
 
 /// The outermost layer of a type, without its parts. A head can match only a type that has the
@@ -129,7 +137,14 @@ impl Program {
     /// How a constraint is met. It must have no aliases. A parameter in it is treated as a type of
     /// its own that equals no other, so see [`Self::may_match_later`] too.
     pub(crate) fn evidence(&mut self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
-        if let Some((id, args)) = self.most_specific(constraint)? {
+        let declared = self.most_specific(constraint)?;
+        if self.known.is_hashable(constraint.trait_id)
+            && !declared.as_ref().is_some_and(|(id, _)| self.is_own(*id))
+            && let Some(id) = self.declared_equality(constraint.ty)?.filter(|&id| self.is_own(id))
+        {
+            return Err(NoEvidence::OwnEquality(id));
+        }
+        if let Some((id, args)) = declared {
             return Ok(Evidence::Declared(id, args));
         }
         let known = self.known;
@@ -145,16 +160,45 @@ impl Program {
         &mut self,
         constraint: Constraint,
     ) -> Result<Evidence, NoEvidence> {
-        let is_of_trait =
-            |id: &InstanceId| self.instances[*id].head.trait_id == constraint.trait_id;
-        let candidates = self.instance_index.standard.iter().copied().filter(is_of_trait).collect();
-        match self.best_of(candidates, constraint.ty)? {
+        match self.most_specific_standard(constraint)? {
             Some((id, args)) => Ok(Evidence::Declared(id, args)),
             None => self.derived(constraint),
         }
     }
 
-    fn derived(&self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
+    fn most_specific_standard(
+        &mut self,
+        wanted: Constraint,
+    ) -> Result<Option<(InstanceId, Tys)>, NoEvidence> {
+        let is_of_trait = |id: &InstanceId| self.instances[*id].head.trait_id == wanted.trait_id;
+        let candidates = self.instance_index.standard.iter().copied().filter(is_of_trait).collect();
+        self.best_of(candidates, wanted.ty)
+    }
+
+    /// The instance of `Comparable` for a type, or else that of `Ordered`.
+    fn declared_equality(&mut self, ty: Ty) -> Result<Option<InstanceId>, NoEvidence> {
+        for trait_id in [self.known.comparable, self.known.ordered] {
+            if let Some((id, _)) = self.most_specific(Constraint { trait_id, ty })? {
+                return Ok(Some(id));
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_own(&self, id: InstanceId) -> bool {
+        !self.modules[self.instances[id].module].is_standard
+    }
+
+    /// Whether it is a standard type with an `==` of its own, such as `HashMap`. Its fields are only
+    /// how it is stored, so nothing that is derived from them would make sense.
+    fn has_private_parts(&mut self, ty: Ty) -> bool {
+        let module = self.types.name_of(ty).map(|id| self.data_types[id].origin.module);
+        let equality = Constraint { trait_id: self.known.comparable, ty };
+        module.is_some_and(|module| module != PRELUDE_ID && self.modules[module].is_standard)
+            && matches!(self.most_specific_standard(equality), Ok(Some(_)))
+    }
+
+    fn derived(&mut self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
         let has_parts = match self.types.get(constraint.ty) {
             Type::Tuple(_) | Type::Record(_, None) | Type::Named(TypeId::VOID, _) => true,
             Type::Named(id, _) => {
@@ -162,14 +206,15 @@ impl Program {
             }
             _ => false,
         };
-        let is_derived = has_parts && self.is_derivable(constraint.trait_id);
+        let is_derived = has_parts
+            && self.is_derivable(constraint.trait_id)
+            && !self.has_private_parts(constraint.ty);
         is_derived.then_some(Evidence::Derived).ok_or(NoEvidence::Missing)
     }
 
     /// Whether an instance of the standard library serves a constraint.
     pub(crate) fn is_standard(&mut self, constraint: Constraint) -> bool {
-        matches!(self.evidence(constraint), Ok(Evidence::Declared(id, _))
-            if self.modules[self.instances[id].module].is_standard)
+        matches!(self.evidence(constraint), Ok(Evidence::Declared(id, _)) if !self.is_own(id))
     }
 
     /// The types of the fields that a derived instance goes into.
@@ -181,14 +226,20 @@ impl Program {
 
     pub(crate) fn is_derivable(&self, trait_id: TraitId) -> bool {
         [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
+            || self.known.is_hashable(trait_id)
     }
 
     /// Whether an instance that does not match now could, once the parameters are known. For
     /// `Show<List<a>>`, an instance `Show<List<char>>` could.
     pub(crate) fn may_match_later(&mut self, constraint: Constraint) -> bool {
-        let by_order = (constraint.trait_id == self.known.comparable)
-            .then_some(Constraint { trait_id: self.known.ordered, ..constraint });
-        std::iter::once(constraint).chain(by_order).any(|constraint| {
+        let known = self.known;
+        let deciding: &[TraitId] = match constraint.trait_id {
+            id if id == known.comparable => &[id, known.ordered],
+            id if known.is_hashable(id) => &[id, known.comparable, known.ordered],
+            id => &[id],
+        };
+        deciding.iter().any(|&trait_id| {
+            let constraint = Constraint { trait_id, ..constraint };
             let is_open = self.types.has(constraint.ty, Traces::PARAM);
             let kinds = if is_open { &[true, false][..] } else { &[] };
             self.candidates(constraint, kinds).into_iter().any(|id| {

@@ -1,9 +1,12 @@
-//! The items of the prelude that the language itself refers to.
+//! The standard items that the language itself refers to.
 
 use super::{DefId, ModuleId, TraitId, TypeId};
 
 /// The path of the module whose exports are in scope everywhere.
 pub(crate) const PRELUDE: &str = "Coal.Prelude";
+
+/// The path of the module that has [`Hashing`].
+pub(crate) const HASHABLE: &str = "Coal.Hashable";
 
 /// The prelude is always the first module to be loaded.
 pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
@@ -25,4 +28,20 @@ pub(crate) struct Known {
     pub(crate) equal: DefId,
     pub(crate) compare: DefId,
     pub(crate) bind: DefId,
+    /// This is not in the prelude, so that only the programs that import it pay for it.
+    pub(crate) hashing: Option<Hashing>,
+}
+
+/// What a derived `hash` is made of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hashing {
+    pub(crate) hashable: TraitId,
+    /// The function that adds a part's hash to that of the parts before it.
+    pub(crate) mix: DefId,
+}
+
+impl Known {
+    pub(crate) fn is_hashable(&self, trait_id: TraitId) -> bool {
+        self.hashing.is_some_and(|it| it.hashable == trait_id)
+    }
 }

@@ -1,11 +1,11 @@
-//! The types that are built into the compiler, and the prelude's items that it relies on.
+//! The types that are built into the compiler, and the standard items that it relies on.
 
 use std::rc::Rc;
 
 use super::Resolver;
 use crate::model::{
-    ConstructorId, DataType, DefId, Item, Kind, Known, Member, Origin, PRELUDE_ID, Space, Ty,
-    TypeId, TypeParam,
+    ConstructorId, DataType, DefId, Hashing, Item, Kind, Known, Member, Origin, PRELUDE_ID, Space,
+    Ty, TypeId, TypeParam,
 };
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -80,7 +80,18 @@ impl Resolver<'_> {
             equal: value("=="),
             compare: value("compare"),
             bind: value("bind"),
+            hashing: None,
         };
+    }
+
+    pub(super) fn find_hashing(&mut self) {
+        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
+        let (Item::Trait(hashable), Item::Value(mix)) =
+            (find(Space::Type, "Hashable"), find(Space::Value, "mix"))
+        else {
+            unreachable!("the module defines both")
+        };
+        self.program.known.hashing = Some(Hashing { hashable, mix });
     }
 
     /// A function or method that the prelude defines, exported or not.

@@ -36,7 +36,8 @@ pub(crate) use suggest::{builtin_meant_by, closest};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    DefId, DefKind, Key, LibraryExports, ModuleId, ModuleItems, Origin, PRELUDE_ID, Program, Scope,
+    DefId, DefKind, HASHABLE, Key, LibraryExports, ModuleId, ModuleItems, Origin, PRELUDE_ID,
+    Program, Scope,
 };
 use crate::source::Span;
 use crate::syntax::ast;
@@ -66,6 +67,8 @@ pub(crate) fn declare(
     resolver.export();
     if module == PRELUDE_ID {
         resolver.find_known_items();
+    } else if resolver.is_standard() && resolver.program.modules[module].name.as_str() == HASHABLE {
+        resolver.find_hashing();
     }
 }
 

@@ -32,6 +32,10 @@ impl Specializer<'_> {
                 let element = shared(out, args[2]);
                 return out.push(Op::Primitive(set), [args[0], args[1], element]);
             }
+            ArrayOp::IsFlat => {
+                let has_pointers = matches!(layout, ElementLayout::Values | ElementLayout::Rows);
+                return Atom::Int((!has_pointers).into());
+            }
             ArrayOp::Replicate => args[1],
             ArrayOp::Blank => layout.filler(&mut self.shared.constants),
         };

@@ -25,6 +25,9 @@ impl Problem {
                     NoEvidence::Missing => diagnostic.with_note(
                         "a more specific instance took the place of a general one, and needs more",
                     ),
+                    NoEvidence::OwnEquality(id) => diagnostic
+                        .with_label(program.instances[id].span, "this decides what is equal")
+                        .with_help(format!("add `instance {wanted}`, to agree with it")),
                     NoEvidence::Overlap(one, other) => diagnostic
                         .with_label(program.instances[one].span, "this instance matches")
                         .with_label(program.instances[other].span, "and so does this one")

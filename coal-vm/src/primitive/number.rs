@@ -4,6 +4,9 @@ use coal_bytecode::{Effect, Kind, Primitive};
 
 use crate::value::{Word, from_bool, from_f32, from_i32, to_f32, to_i32};
 
+/// The bits that stand for every NaN. Those that arithmetic gives differ between processors.
+const QUIET_NAN: Word = 0x7ff8 << 48;
+
 /// Whether [`evaluate`] knows this primitive.
 pub(crate) fn is_numeric(primitive: Primitive) -> bool {
     primitive.effect() == Effect::Pure
@@ -84,6 +87,8 @@ fn evaluate_rare(primitive: Primitive, a: Word, b: Word) -> Word {
         P::I64ToF32 => from_f32(a as i64 as f32),
         P::F32ToF64 => f64::from(u).to_bits(),
         P::F64ToF32 => from_f32(f64::from_bits(a) as f32),
+        P::BitsF64 if f64::from_bits(a).is_nan() => QUIET_NAN,
+        P::BitsF64 => a,
         P::CharClass => from_i32(char::from_u32(to_i32(a) as u32).map_or(0, class)),
         _ => mathematics(primitive, f64::from_bits(a), f64::from_bits(b)).to_bits(),
     }

@@ -164,6 +164,7 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::StringCompare => {
             routine!(|cx, a: Value, b: Value| Ok(from_i32(cx.compare(a, b)? as i32)))
         }
+        P::StringHash => routine!(|cx, a: Value| cx.hash(a)),
         P::StringFromChar => {
             routine!(|cx, a: Word| cx.heap.string(character(a).encode_utf8(&mut [0; 4])))
         }

@@ -90,6 +90,12 @@ impl<'m> Context<'m, '_> {
         Ok(left[shared..].cmp(&right[shared..]))
     }
 
+    pub(super) fn hash(&mut self, string: Value) -> Result<Word, Stop> {
+        let text = self.text(string)?;
+        self.fuel.spend(text.len())?;
+        Ok(rapidhash::v3::rapidhash_v3(text.as_bytes()))
+    }
+
     pub(super) fn string_of_chars(&mut self, list: Value) -> Result<Value, Stop> {
         let elements = self.heap.list(list)?;
         let length = elements.len();

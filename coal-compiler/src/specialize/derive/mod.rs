@@ -1,6 +1,7 @@
 //! The code of derived instances, for tuples, closed records and data types.
 
 mod compare;
+mod hash;
 mod show;
 
 use smallvec::smallvec;
@@ -30,6 +31,9 @@ pub(super) enum Derived {
     Write,
     /// Appends the rest of a list, after its first element.
     WriteTail,
+    Hash,
+    /// Adds a value to a running hash.
+    Mix,
 }
 
 impl Derived {
@@ -38,12 +42,13 @@ impl Derived {
         match trait_id {
             id if id == known.comparable => Self::Equal,
             id if id == known.ordered => Self::Compare,
+            id if known.is_hashable(id) => Self::Hash,
             _ => Self::Show,
         }
     }
 
     fn arity(self) -> usize {
-        if self == Self::Show { 1 } else { 2 }
+        if matches!(self, Self::Show | Self::Hash) { 1 } else { 2 }
     }
 }
 
@@ -101,6 +106,8 @@ impl Specializer<'_> {
             }
             Derived::WriteTail => deriver.write_list(&variants, ["]", ", "], first, last)?,
             Derived::Write => deriver.write(&variants, first, last)?,
+            Derived::Hash => deriver.hash(first),
+            Derived::Mix => deriver.mix(&variants, first, last)?,
         }
         self.output.functions[id] = deriver.out.finish();
         Ok(())
@@ -169,6 +176,12 @@ impl Deriver<'_, '_> {
     fn call_method(&mut self, method: DefId, ty: Ty, args: &[Atom]) -> Result<Atom, Problem> {
         let callable = self.whole.callable(method, smallvec![ty], VisibleInstances::All)?;
         Ok(self.whole.call(&mut self.out, callable, args))
+    }
+
+    /// Calls a function that adds a value to what has been made of the parts before it.
+    fn call_derived(&mut self, derived: Derived, ty: Ty, value: Atom, so_far: Atom) -> Atom {
+        let callable = self.whole.derived(derived, ty);
+        self.whole.call(&mut self.out, callable, &[value, so_far])
     }
 
     fn give(&mut self, result: Atom) {

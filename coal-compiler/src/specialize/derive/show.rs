@@ -86,11 +86,6 @@ impl Deriver<'_, '_> {
         self.out.push(Op::Primitive(Primitive::StringAppend), [text, more])
     }
 
-    fn call_derived(&mut self, derived: Derived, ty: Ty, value: Atom, text: Atom) -> Atom {
-        let callable = self.whole.derived(derived, ty);
-        self.whole.call(&mut self.out, callable, &[value, text])
-    }
-
     fn text(&mut self, text: &str) -> Atom {
         self.whole.shared.constants.intern(Constant::String(text.into()))
     }

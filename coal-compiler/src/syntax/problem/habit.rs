@@ -158,7 +158,7 @@ impl Unexpected {
                 "a module exports everything, or what its header lists: `module Shop(count) { ... }`"
             }
             (Definition | EndOf(_), "deriving", _) => {
-                "`Comparable`, `Ordered` and `Show` are derived without being asked for"
+                "`Comparable`, `Ordered`, `Show` and `Hashable` are derived without being asked for"
             }
             (Token("{"), ":", Some(Construct::Trait)) => {
                 "parents are named by `with`: `trait Group<a> with (Monoid<a>) { ... }`"

@@ -53,6 +53,14 @@ pub(super) enum Problem {
         constraint: String,
         instances: [Span; 2],
     },
+    /// A hash is needed of a type whose `==` is decided by an instance for `head`.
+    OwnEquality {
+        span: Span,
+        ty: String,
+        head: String,
+        instance: Span,
+        is_by_order: bool,
+    },
     MissingParent {
         span: Span,
         head: String,
@@ -103,6 +111,20 @@ impl From<Problem> for Diagnostic {
                     .with_help(format!(
                         "add `instance {constraint}`: the most specific instance wins"
                     ))
+            }
+            Problem::OwnEquality { span, ty, head, instance, is_by_order } => {
+                let method = if is_by_order { "compare" } else { "==" };
+                Self::error(
+                    "E0411",
+                    format!("`{ty}` has its own `{method}`, but no `hash` to match"),
+                )
+                .with_label(span, format!("this needs `Hashable<{ty}>`"))
+                .with_label(instance, "this decides what is equal")
+                .with_note("equal keys must have equal hashes, or a lookup would miss them")
+                .with_help(format!(
+                    "import `Coal.Hashable(Hashable)`, and hash just what `{method}` looks at: \
+                         `instance Hashable<{head}> {{ fun hash(value) = hash(…) }}`"
+                ))
             }
             Problem::MissingParent { span, head, missing } => {
                 Self::error("E0407", format!("the instance `{head}` needs an instance `{missing}`"))

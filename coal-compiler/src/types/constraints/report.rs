@@ -7,7 +7,8 @@ use super::reduce::Failure;
 use super::{Owner, Solver, line_of};
 use crate::model::tree::{Body, Target, Use};
 use crate::model::{
-    Constraint, Kind, Need, NoEvidence, Origin, Printer, Program, TraitId, Ty, Type, TypeParam,
+    Constraint, InstanceId, Kind, Need, NoEvidence, Origin, Printer, Program, TraitId, Ty, Type,
+    TypeParam,
 };
 use crate::resolve::builtin_meant_by;
 use crate::source::Span;
@@ -121,7 +122,10 @@ impl Solver<'_> {
                     constraint: self.show(&body.params, failure.constraint),
                     instances: [one, other].map(|id| self.program.instances[id].span),
                 },
-                Some(NoEvidence::Missing) if self.program.has_lost_instances() => continue,
+                Some(_) if self.program.has_lost_instances() => continue,
+                Some(NoEvidence::OwnEquality(id)) => {
+                    self.own_equality(body, span, failure.constraint.ty, id)
+                }
                 Some(NoEvidence::Missing) => self.unmet(body, used, need, failure.constraint),
             };
             self.diagnostics.push(problem.into());
@@ -150,6 +154,18 @@ impl Solver<'_> {
             trait_module: (has_namesake && !trait_module.is_standard).then_some(trait_module.name),
             source: Some(need.span).filter(|span| !self.is_of_method(used) && is_own(span)),
         }))
+    }
+
+    fn own_equality(&self, body: &Body, span: Span, ty: Ty, id: InstanceId) -> Problem {
+        let (program, instance) = (&*self.program, &self.program.instances[id]);
+        let head = instance.head.ty;
+        Problem::OwnEquality {
+            span,
+            ty: Printer::new(program, &body.params, &[ty]).ty(ty),
+            head: Printer::new(program, &instance.params, &[head]).ty(head),
+            instance: instance.span,
+            is_by_order: instance.head.trait_id == program.known.ordered,
+        }
     }
 
     fn is_result_as_monad(&self, failed: &FailedUse) -> bool {
