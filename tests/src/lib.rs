@@ -8,5 +8,5 @@ mod model;
 mod reference;
 mod toolchain;
 
-pub use equivalence::{Coverage, compare_programs, generated_source};
+pub use equivalence::{Coverage, compare_programs, generated_case, generated_source};
 pub use toolchain::{Build, Run, build, in_main, output, run};

@@ -10,6 +10,14 @@ use crate::model::{Program, Statement, Type};
 use crate::reference::Library;
 
 const CONSTRUCTS: &[&str] = &[
+    "one module",
+    "several modules",
+    "export list",
+    "import of a namespace",
+    "import of names",
+    "import of some members",
+    "import with a keyword",
+    "instance outside Main",
     "data type",
     "generic data type",
     "cotype",
@@ -140,6 +148,7 @@ impl Coverage {
     }
 
     pub(super) fn add_program(&mut self, program: &Program) {
+        self.modules(&program.modules());
         for item in &program.items {
             self.item(item, program);
         }
@@ -173,6 +182,29 @@ impl Coverage {
     fn note_if(&mut self, condition: bool, construct: &str) {
         if condition {
             self.note(construct);
+        }
+    }
+
+    fn modules(&mut self, modules: &[(String, String)]) {
+        self.note(if modules.len() == 1 { "one module" } else { "several modules" });
+        let is_own = |path: &str| modules.iter().any(|module| module.0 == path);
+        for (path, text) in modules {
+            self.note_if(text.starts_with(&format!("module {path}(")), "export list");
+            self.note_if(path != "Main" && text.contains("\n  instance "), "instance outside Main");
+            for import in text.lines().filter_map(|line| line.strip_prefix("  import ")) {
+                self.note_if(
+                    import.strip_prefix("namespace ").is_some_and(is_own),
+                    "import of a namespace",
+                );
+                if let Some((_, names)) = import.split_once('(').filter(|it| is_own(it.0)) {
+                    self.note("import of names");
+                    self.note_if(names.contains('('), "import of some members");
+                    self.note_if(
+                        names.contains("type ") || names.contains("trait "),
+                        "import with a keyword",
+                    );
+                }
+            }
         }
     }
 

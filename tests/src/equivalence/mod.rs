@@ -1,12 +1,11 @@
 //! The equivalence property: a generated program prints what the reference evaluator says it
 //! does, whether or not it is optimised, with any one pass skipped, on every engine, and however
-//! often the VM collects.
+//! often the VM collects. And optimised code never needs much more memory than `-O0`.
 
 mod coverage;
 mod shrink;
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use coal_compiler::{Diagnostic, Memory, Pass, Session};
@@ -14,7 +13,7 @@ use coal_vm::{Ending, Engine};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
 use crate::generate::generate;
-use crate::model::Program;
+use crate::model::{Layout, Program};
 use crate::reference::{Library, Stop, evaluate};
 use crate::toolchain::{rendered, run, through_a_file};
 pub use coverage::Coverage;
@@ -24,6 +23,9 @@ const FEATURED: usize = 2;
 
 /// Far more than any program within the evaluator's budget needs.
 const FUEL: u64 = 50_000_000;
+
+/// Optimised code may need this many times the memory of `-O0`, whose least is about 1 MiB.
+const MOST_MEMORY_FACTOR: u64 = 2;
 
 const MOST_SHRINKING_STEPS: u32 = 5_000;
 
@@ -99,9 +101,15 @@ pub fn compare_programs(
     coverage
 }
 
-/// The source text of the generated program with this seed.
+/// The source text of the generated program with this seed, as one module.
 pub fn generated_source(seed: u64) -> String {
-    program_of(seed, &Library::new()).source()
+    let program = Program { layout: Layout::default(), ..program_of(seed, &Library::new()) };
+    program.modules().remove(0).1
+}
+
+/// The generated program with this seed, with its modules and its input, as a language case.
+pub fn generated_case(seed: u64) -> String {
+    format!("{:?}", program_of(seed, &Library::new()))
 }
 
 /// The first program from this seed that is quick and has only one right output.
@@ -167,6 +175,7 @@ impl Judge {
                 return Err(Failure { kind: format!("{kind} ({way})"), details });
             }
         }
+        compare_memory(&builds, &program.input_text(), seed)?;
         Ok(builds)
     }
 
@@ -174,7 +183,10 @@ impl Judge {
     fn compile(&self, program: &Program, seed: u64) -> Result<Vec<coal_vm::Program>, Failure> {
         // It is taken out so that a panic leaves a fresh one behind.
         let mut session = self.session.take();
-        let sources = Memory::default().with("Main", program.source());
+        let mut sources = Memory::default();
+        for (path, text) in program.modules() {
+            sources.insert(&path, text);
+        }
         let mut errors = session.check(&sources, &["Main"], &Default::default());
         errors.retain(Diagnostic::is_error);
         let mut builds = Vec::new();
@@ -185,15 +197,34 @@ impl Judge {
                 Err(_) => {}
             }
         }
-        let codes: BTreeSet<_> = errors.iter().map(|error| error.code).collect();
         let details = rendered(&errors, session.sources());
         self.session.set(session);
-        if errors.is_empty() {
-            Ok(builds)
-        } else {
-            Err(Failure { kind: format!("rejected with {codes:?}"), details })
+        match errors.first() {
+            None => Ok(builds),
+            Some(error) => Err(Failure { kind: format!("rejected ({})", error.message), details }),
         }
     }
+}
+
+/// Collecting at every allocation keeps the heap close to what is alive, so its peak is what the
+/// program needs. The first build is the one at `-O0`.
+fn compare_memory(builds: &[coal_vm::Program], input: &str, seed: u64) -> Result<(), Failure> {
+    let mut options = coal_vm::Options::default();
+    (options.engine, options.collect_always) = (Engine::Interp, true);
+    let peak = |built| {
+        unless_it_panics("measuring", || {
+            run(built, input, options.clone()).outcome.stats.peak_bytes
+        })
+    };
+    let plain = peak(&builds[0])?;
+    for (level, built) in Level::all_for(seed).into_iter().zip(builds).skip(1) {
+        let needed = peak(built)?;
+        if needed > MOST_MEMORY_FACTOR * plain {
+            let details = format!("{needed} bytes, where -O0 needs {plain}");
+            return Err(Failure { kind: format!("too much memory ({})", level.name()), details });
+        }
+    }
+    Ok(())
 }
 
 /// Fully optimised code runs on all three engines. The seed picks which runs collect at every

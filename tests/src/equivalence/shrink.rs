@@ -9,7 +9,7 @@ use std::rc::Rc;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
-use crate::model::{Clause, Expr, ExprKind, Form, Literal, Pattern, Program, Type};
+use crate::model::{Clause, Expr, ExprKind, Form, Layout, Literal, Pattern, Program, Type};
 
 /// How many of its descendants are tried in the place of an expression.
 const MOST_DESCENDANTS: usize = 10;
@@ -104,6 +104,9 @@ fn top_level_variants(program: &Program) -> Vec<Program> {
     }
     variants.extend(without_one(&program.input).map(|input| Program { input, ..program.clone() }));
     variants.extend(without_one(&program.items).map(|items| Program { items, ..program.clone() }));
+    let fewer_modules = (0..program.layout.libraries).rev();
+    let layouts = fewer_modules.map(|libraries| Layout { libraries, ..program.layout });
+    variants.extend(layouts.map(|layout| Program { layout, ..program.clone() }));
     variants
 }
 

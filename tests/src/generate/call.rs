@@ -1,5 +1,6 @@
 //! Calls of anything that has a signature: operators, constructors, methods and functions.
 
+use super::machines::COFIX;
 use super::{Depth, Generator};
 use crate::model::{Bindings, Expr, ExprKind, Name, Signature, Type};
 
@@ -66,7 +67,7 @@ impl<'a> Generator<'a> {
             // Leave out those that fit any type.
             let is_specific = |ty: &Type| ty.top_variable().is_none();
             functions.retain(|it| match demand.argument {
-                Some(_) => is_specific(&it.ty.split(it.ty.arity() - 1).1.arguments()[0]),
+                Some(_) => it.ty.split(it.ty.arity()).0.last().is_some_and(is_specific),
                 None => is_specific(&it.ty.split(it.ty.arity()).1),
             });
         }
@@ -117,6 +118,10 @@ impl<'a> Generator<'a> {
         let most_missing = demand.result.map_or(0, Type::arity).min(arity.checked_sub(least)?);
         let count =
             arity - if self.chance(70) { most_missing } else { self.between(0, most_missing) };
+        // Only a function that is made for it may go to `cofix`.
+        if *signature.name == *COFIX && (count == 0 || demand.argument.is_some()) {
+            return None;
+        }
         let (parameters, result) = signature.ty.split(count);
         let mut types = Bindings::new();
         if demand.result.is_some_and(|wanted| !result.matches(wanted, &mut types)) {
@@ -170,6 +175,9 @@ impl<'a> Generator<'a> {
         for (position, parameter) in parameters.iter().enumerate() {
             let argument = match demand.argument {
                 Some(given) if position == plan.position => given.clone(),
+                _ if *signature.name == *COFIX => {
+                    self.productive_definition(&parameter.arguments()[0].substitute(&plan.types))?
+                }
                 _ => self.expr(&parameter.substitute(&plan.types), depth)?,
             };
             let is_count = takes_counts && parameter.name() == "nat";

@@ -120,6 +120,9 @@ impl Generator<'_> {
                 self.library_call("run_state", vec![value, start])?
             }
             "Array.Array" => self.library_call("Array.to_list", vec![value])?,
+            "Map.Map" => self.library_call("Map.to_list", vec![value])?,
+            "Set.Set" => self.library_call("Set.to_list", vec![value])?,
+            "Machine" if self.chance(60) => self.outputs(value)?,
             "Machine" if self.chance(40) => {
                 self.library_call("Codata.Machine.observe", vec![value])?
             }

@@ -1,6 +1,7 @@
 //! An expression of a given type.
 
 use super::call::Demand;
+use super::collections::is_collection;
 use super::types::mentions_type;
 use super::{Depth, Generator};
 use crate::model::{Constraint, Expr, ExprKind, Literal, Pattern, Signature, Statement, Type};
@@ -25,6 +26,10 @@ const RULES: &[(usize, Rule)] = &[
     (9, |it, ty, depth| it.fold_subject(depth).and_then(|subject| it.fold_on(subject, ty, depth))),
     (4, |it, ty, depth| it.pipeline(depth).and_then(|list| it.consume(list, ty, depth))),
     (4, |it, ty, depth| it.any_expr(depth).and_then(|value| it.consume(value, ty, depth))),
+    (3, |it, ty, depth| {
+        it.collection_pipeline(depth).and_then(|value| it.consume(value, ty, depth))
+    }),
+    (1, |it, ty, depth| it.corecursive_outputs().and_then(|value| it.consume(value, ty, depth))),
 ];
 
 impl Generator<'_> {
@@ -53,7 +58,14 @@ impl Generator<'_> {
         let compound =
             self.descend(depth).and_then(|inner| self.attempt(4, |it| it.rule()(it, ty, inner)));
         let expr = compound.or_else(|| self.leaf(ty))?;
+        let expr = self.laden(expr, 30)?;
         self.traced(expr, 12)
+    }
+
+    /// In a program with ballast, sends a list through `laden`, with this chance.
+    pub(super) fn laden(&mut self, expr: Expr, percent: usize) -> Option<Expr> {
+        let is_laden = self.has_ballast && expr.ty.name() == "List" && self.chance(percent);
+        if is_laden { self.library_call("laden", vec![expr]) } else { Some(expr) }
     }
 
     /// In a program with traces, makes `expr` print a mark, with this chance.
@@ -108,9 +120,9 @@ impl Generator<'_> {
             "Array.Array" => {
                 self.call(self.library_function("Array.from_list")?, Demand::giving(ty), depth)
             }
-            "Machine" => {
-                self.call(self.library_function("Codata.Machine.machine")?, Demand::giving(ty), 0)
-            }
+            "Machine" if self.chance(30) => self.corecursive_machine(ty),
+            "Machine" => self.plain_machine(ty),
+            _ if is_collection(ty) => self.collection(ty, depth),
             _ if !self.fields(ty).is_empty() => {
                 let unfold =
                     self.callable.iter().find(|it| it.ty.split(it.ty.arity()).1 == *ty)?.clone();

@@ -4,7 +4,7 @@
 use super::call::Demand;
 use super::pattern::Recursion;
 use super::{Depth, Generator};
-use crate::model::{Clause, Expr, ExprKind, Type};
+use crate::model::{Clause, Expr, ExprKind, Pattern, Type};
 
 impl Generator<'_> {
     pub(super) fn foldable_type(&mut self) -> Type {
@@ -91,6 +91,9 @@ impl Generator<'_> {
             return self.body(ty, depth / 2).and_then(|base| self.traced(base, 60));
         };
         let again = |it: &mut Self| it.step(results, count, ty, depth - 1);
+        if count == 0 && result.ty == *ty && self.chance(if self.has_ballast { 40 } else { 5 }) {
+            return self.walk_after(result, depth);
+        }
         match self.below(10) {
             0 if depth > 0 => {
                 return Some(Expr::branch(self.condition(1)?, again(self)?, again(self)?));
@@ -121,6 +124,19 @@ impl Generator<'_> {
             _ => None,
         };
         around.or_else(|| self.consume(recursion, ty, depth.max(1)))
+    }
+
+    /// A list that is made before the recursion and walked after it, which tempts fusion to keep
+    /// what the list is made from.
+    fn walk_after(&mut self, result: &Expr, depth: Depth) -> Option<Expr> {
+        let (name, ty) = (self.fresh("v"), Type::list(self.scalar()));
+        let list = self.expr(&ty, depth.min(1)).and_then(|list| self.laden(list, 100))?;
+        self.local(|local| result.is_local(&local.name));
+        let parameters = [ty.arguments()[0].clone(), result.ty.clone()];
+        let step = self.lambda(&parameters, |it| it.body(&result.ty, 1))?;
+        let walk =
+            self.library_call("List.reduce", vec![step, result.clone(), Expr::local(&name, &ty)])?;
+        Some(Expr::new(walk.ty.clone(), ExprKind::Let(Pattern::bind(&name, &ty), list, walk)))
     }
 
     fn next_state(&mut self, ty: &Type, depth: Depth) -> Option<Expr> {

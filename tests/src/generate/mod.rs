@@ -8,12 +8,14 @@
 //! the rules, which makes some programs dense in what others lack.
 
 mod call;
+mod collections;
 mod consume;
 mod definitions;
 mod entry;
 mod expr;
 mod fold;
 mod literal;
+mod machines;
 mod pattern;
 mod traits;
 mod types;
@@ -21,7 +23,7 @@ mod types;
 use proptest::prelude::RngExt;
 use proptest::test_runner::TestRng;
 
-use crate::model::{Constraint, Data, Expr, Item, Name, Program, Signature, Type};
+use crate::model::{Constraint, Data, Expr, Item, Layout, Name, Program, Signature, Type};
 use crate::reference::Library;
 
 /// How many more levels an expression may have.
@@ -54,6 +56,8 @@ struct Generator<'a> {
     weights: Vec<usize>,
     /// Whether pure code may print as it is evaluated.
     has_traces: bool,
+    /// Whether lists may go through `laden`, which makes it plain what is kept alive.
+    has_ballast: bool,
     fuel: usize,
     names: usize,
 }
@@ -73,6 +77,7 @@ pub(crate) fn generate(rng: &mut TestRng, library: &Library, featured: &[&Signat
         scalars: Vec::new(),
         weights: Vec::new(),
         has_traces: false,
+        has_ballast: false,
         fuel: FUEL,
         names: 0,
     };
@@ -86,10 +91,13 @@ pub(crate) fn generate(rng: &mut TestRng, library: &Library, featured: &[&Signat
     generator
         .library
         .retain(|it| if has_traces { call::has_fixed_order(it) } else { &*it.name != "trace" });
+    generator.has_ballast = generator.chance(30);
     generator.declare_traits();
     generator.define_all();
     let (main, input) = generator.main(featured);
-    Program { items: generator.items, main, input }
+    let libraries = generator.below(Layout::MOST_LIBRARIES + 1);
+    let layout = Layout { libraries, seed: generator.rng.random() };
+    Program { items: generator.items, main, input, layout }
 }
 
 impl Generator<'_> {

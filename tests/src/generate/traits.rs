@@ -1,5 +1,6 @@
 //! Traits and instances: which types have which, and new ones of both.
 
+use super::collections::is_collection;
 use super::types::mentions_type;
 use super::{FUEL, Generator};
 use crate::model::{Bindings, Clause, Constraint, Definition, Expr, ExprKind, Form, Instance};
@@ -76,6 +77,7 @@ impl Generator<'_> {
         match name {
             "Numeric" | "Divisible" => ty.is_number(),
             "Modulo" | "Integral" => ty.is_integer(),
+            "Semigroup" if is_collection(ty) => self.holds("Ordered", &ty.arguments()[0]),
             "Semigroup" => matches!(ty.name(), "string" | "List"),
             "Monad" => matches!(ty.name(), "List" | "Option" | "IO" | "Logged" | "State"),
             "Comparable" | "Ordered" | "Show" => self.is_derivable(name, ty),
@@ -95,6 +97,7 @@ impl Generator<'_> {
         }
         if ty.is_number()
             || ty.is_tuple()
+            || is_collection(ty)
             || matches!(ty.name(), "bool" | "char" | "string" | "unit")
         {
             return all_hold(ty.parts());

@@ -55,6 +55,7 @@ impl Generator<'_> {
             17..25 => self.declared_type(inner).unwrap_or_else(|| self.scalar()),
             25..27 => self.monad().apply([self.ty(inner)]),
             27 => self.library_type(),
+            28 => self.collection_type(),
             _ => self.scalar(),
         }
     }

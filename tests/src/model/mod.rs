@@ -2,6 +2,7 @@
 //!
 //! The tree owes nothing to the compiler's, so a fault in one cannot hide a fault in the other.
 
+mod layout;
 mod print;
 mod print_expr;
 mod signature;
@@ -9,6 +10,7 @@ mod tree;
 mod types;
 mod walk;
 
+pub(crate) use layout::Layout;
 pub(crate) use signature::{Constraint, Signature};
 pub(crate) use tree::*;
 pub(crate) use types::{Bindings, Name, Type};

@@ -1,34 +1,38 @@
-//! A program as source text: the module, its imports and its definitions.
+//! A program as source text: its items, and the definitions that support them.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
+use super::layout::{Declared, Piece};
 use super::print_expr::{Printer, indented, is_plain};
 use super::types::commas;
 use super::{Constraint, Data, Definition, Form, Instance, Item, Program, Trait};
 
-/// Definitions that a program gets if it mentions their name.
-const SUPPORT: &[(&str, &str)] = &[
-    ("State", include_str!("support/state.coal")),
-    ("Logged", include_str!("support/logged.coal")),
-    ("digest", include_str!("support/digest.coal")),
-    ("trace", include_str!("support/trace.coal")),
+/// Definitions that a program gets if it mentions one of their names. A capital letter marks a
+/// type with one constructor of the same name.
+const SUPPORT: &[(&[&str], &str)] = &[
+    (&["State", "run_state"], include_str!("support/state.coal")),
+    (&["Logged"], include_str!("support/logged.coal")),
+    (&["digest"], include_str!("support/digest.coal")),
+    (&["trace"], include_str!("support/trace.coal")),
+    (&["laden"], include_str!("support/laden.coal")),
 ];
 
-/// The imports that a program gets if it mentions their name.
-const IMPORTS: &[(&str, &str)] =
-    &[("Functor", "Coal.Functor(Functor)"), ("Show", "Coal.Show(Show)")];
-
 impl Program {
-    pub(crate) fn source(&self) -> String {
+    /// Each module's path and text, with `Main` last.
+    pub(crate) fn modules(&self) -> Vec<(String, String)> {
         let printer = Printer::default();
-        let mut parts: Vec<_> = self.items.iter().map(|item| printer.item(item)).collect();
-        parts.push(format!("fun main() ={}", printer.body(&self.main)));
-        let own = parts.join("\n\n");
-        let mentioned = words(&own);
-        let support = SUPPORT.iter().filter(|(name, _)| mentioned.contains(name));
-        let body: String = support.flat_map(|(_, text)| [text, "\n"]).chain([&*own]).collect();
-        format!("module Main {{{}\n}}\n", indented(&format!("{}\n{body}", imports(&body))))
+        let piece = |item| Piece { text: printer.item(item), declared: declared(item) };
+        let mut own: Vec<_> = self.items.iter().map(piece).collect();
+        own.push(Piece {
+            text: format!("fun main() ={}", printer.body(&self.main)),
+            declared: Vec::new(),
+        });
+        let mentioned: Vec<_> = own.iter().flat_map(Piece::mentions).collect();
+        let wanted =
+            SUPPORT.iter().filter(|(names, _)| names.iter().any(|it| mentioned.contains(it)));
+        let mut pieces: Vec<_> = wanted.map(|(names, text)| support(names, text)).collect();
+        pieces.extend(own);
+        self.layout.modules(&pieces)
     }
 
     pub(crate) fn input_text(&self) -> String {
@@ -39,26 +43,40 @@ impl Program {
 impl fmt::Debug for Program {
     /// The program in the form of a language case.
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}--- stdin\n{}", self.source(), self.input_text())
+        for (path, text) in self.modules().iter().rev() {
+            if path != "Main" {
+                writeln!(f, "--- {}.coal", path.replace('.', "/"))?;
+            }
+            f.write_str(text)?;
+        }
+        write!(f, "--- stdin\n{}", self.input_text())
     }
 }
 
-/// The names in a text, each with its qualifier.
-fn words(text: &str) -> BTreeSet<&str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '.' && c != '_').collect()
+fn support(names: &[&str], text: &str) -> Piece {
+    let declare = |&name: &&str| {
+        let is_type = name.starts_with(char::is_uppercase);
+        let members = Vec::from_iter(is_type.then(|| name.into()));
+        Declared { keyword: if is_type { "type" } else { "" }, name: name.into(), members }
+    };
+    Piece { text: text.trim_end().into(), declared: names.iter().map(declare).collect() }
 }
 
-fn imports(body: &str) -> String {
-    let words = words(body);
-    // What the generator names itself has a digit, and a module's path has none.
-    let is_segment = |text: &str| {
-        text.starts_with(|c: char| c.is_ascii_uppercase()) && text.chars().all(char::is_alphabetic)
+fn declared(item: &Item) -> Vec<Declared> {
+    let (keyword, name, members) = match item {
+        Item::Data(it) => {
+            ("type", it.ty.name(), it.constructors.iter().map(|it| it.0.to_string()).collect())
+        }
+        Item::Codata(name, fields) => {
+            ("cotype", &**name, fields.iter().map(|it| it.0.to_string()).collect())
+        }
+        Item::Trait(it) => {
+            ("trait", &*it.name, it.methods.iter().map(|it| it.name.to_string()).collect())
+        }
+        Item::Definition(it) => ("", &*it.signature.name, Vec::new()),
+        Item::Instance(_) => return Vec::new(),
     };
-    let qualifiers = words.iter().filter_map(|word| Some(word.rsplit_once('.')?.0));
-    let modules: BTreeSet<_> = qualifiers.filter(|path| path.split('.').all(is_segment)).collect();
-    let namespaces = modules.iter().map(|module| format!("import namespace {module}\n"));
-    let traits = IMPORTS.iter().filter(|(name, _)| words.contains(name));
-    namespaces.chain(traits.map(|(_, import)| format!("import {import}\n"))).collect()
+    vec![Declared { keyword, name: name.into(), members }]
 }
 
 fn with(constraints: &[Constraint]) -> String {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rug::Integer;
 
-use super::{Bindings, Constraint, Name, Signature, Type};
+use super::{Bindings, Constraint, Layout, Name, Signature, Type};
 
 /// A program with the input that it reads.
 #[derive(Clone)]
@@ -13,6 +13,7 @@ pub(crate) struct Program {
     /// The action that `main` returns.
     pub(crate) main: Expr,
     pub(crate) input: Vec<String>,
+    pub(crate) layout: Layout,
 }
 
 #[derive(Clone)]

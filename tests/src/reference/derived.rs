@@ -35,18 +35,18 @@ impl Value {
 }
 
 impl Evaluator {
-    /// The type that has this constructor, and the constructor's place in it.
-    fn declaration(&self, constructor: &str) -> (&Data, usize) {
+    /// The type that has this constructor, and the constructor's place in it. Maps and sets have none.
+    fn declaration(&self, constructor: &str) -> Option<(&Data, usize)> {
         let place = |data: &Data| data.constructors.iter().position(|(it, _)| **it == *constructor);
-        let found = self.data.iter().find_map(|data| Some((data, place(data)?)));
-        found.expect("a value's constructor is declared")
+        self.data.iter().find_map(|data| Some((data, place(data)?)))
     }
 
     /// Calls a method of the program's own instance for the type of the arguments, if it has one.
     fn own(&self, method: &str, arguments: &[&Value]) -> Outcome<Option<Value>> {
         self.spend(1 + arguments[0].weight())?;
         let Value::Data(constructor, _) = arguments[0] else { return Ok(None) };
-        let method = self.method(method, &self.declaration(constructor).0.ty, &Bindings::new())?;
+        let Some((data, _)) = self.declaration(constructor) else { return Ok(None) };
+        let method = self.method(method, &data.ty, &Bindings::new())?;
         method.map(|method| self.apply(&method, arguments.iter().copied().cloned())).transpose()
     }
 
@@ -86,7 +86,8 @@ impl Evaluator {
                 left.real().partial_cmp(&right.real()).ok_or(Stop::Unspecified)?
             }
             (Value::Data(a, _), Value::Data(b, _)) if a != b => {
-                self.declaration(a).1.cmp(&self.declaration(b).1)
+                let place = |constructor| self.declaration(constructor).map(|it| it.1);
+                place(a).cmp(&place(b))
             }
             _ => {
                 let (left, right) = (left.components(), right.components());

@@ -24,7 +24,7 @@ pub(super) enum Value {
     List(Rc<[Value]>),
     /// In the order of the labels, newest first under one label.
     Record(Rc<[(Name, Value)]>),
-    /// A constructor and its fields. Actions and machines are data too.
+    /// A constructor and its fields. Actions, machines, maps and sets are data too.
     Data(Name, Rc<[Value]>),
     Codata(Rc<[(Name, Lazy)]>),
     Function(Rc<Body>),

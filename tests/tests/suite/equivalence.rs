@@ -6,7 +6,7 @@ use std::io::Write;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use coal_tests::{compare_programs, generated_source};
+use coal_tests::{compare_programs, generated_case};
 
 /// Enough for every construct and instruction to occur.
 const USUAL_COUNT: u64 = 300;
@@ -27,7 +27,7 @@ fn watch() -> Sender<u64> {
                 Err(RecvTimeoutError::Disconnected) => return,
                 Err(RecvTimeoutError::Timeout) => {
                     let Some(seed) = current.take() else { continue };
-                    let source = generated_source(seed);
+                    let source = generated_case(seed);
                     // Unlike `eprintln!`, this is not held back until the test ends.
                     _ = writeln!(std::io::stderr(), "seed {seed} is taking long:\n{source}");
                 }

@@ -1,10 +1,10 @@
-//! Comparisons, combinators, options and machines.
+//! Comparisons, combinators and options.
 
 use std::cmp::Ordering;
 
 use super::{Call, Table, give};
+use crate::reference::Outcome;
 use crate::reference::value::Value;
-use crate::reference::{Evaluator, Outcome};
 
 #[rustfmt::skip]
 pub(super) const TABLE: Table = &[
@@ -39,15 +39,6 @@ pub(super) const TABLE: Table = &[
     ("Option.is_some : Option<a> -> bool", |c| give(!c[0].parts().is_empty())),
     ("Option.option : b -> (a -> b) -> Option<a> -> b",
         |c| c[2].parts().first().map_or(give(&c[0]), |value| c.apply(1, &[value]))),
-
-    ("Codata.Machine.machine : s -> (i -> s -> s) -> (s -> o) -> Machine<i, o>",
-        |c| Ok(Value::construct("Machine", c.arguments))),
-    ("Codata.Machine.observe : Machine<i, o> -> o", |c| observe(c.evaluator, &c[0])),
-    ("Codata.Machine.receive : i -> Machine<i, o> -> Machine<i, o>",
-        |c| receive(c.evaluator, &c[0], &c[1])),
-    ("Codata.Machine.map_machine : (a -> b) -> Machine<i, a> -> Machine<i, b>", map_machine),
-    ("Codata.Machine.compose : Machine<a, b> -> Machine<b, c> -> Machine<a, c>", compose),
-    ("Codata.Machine.cons : o -> Machine<i, o> -> Machine<i, o>", cons),
 ];
 
 fn order(call: &Call) -> Outcome<Ordering> {
@@ -61,47 +52,4 @@ fn is_ordered(call: &Call, wanted: fn(Ordering) -> bool) -> Outcome {
         }
         _ => give(wanted(order(call)?)),
     }
-}
-
-fn observe(evaluator: &Evaluator, machine: &Value) -> Outcome {
-    let [state, _, view] = machine.parts() else { unreachable!("expected a machine") };
-    evaluator.apply(view, [state.clone()])
-}
-
-fn receive(evaluator: &Evaluator, input: &Value, machine: &Value) -> Outcome {
-    let [state, step, view] = machine.parts() else { unreachable!("expected a machine") };
-    let next = evaluator.apply(step, [input.clone(), state.clone()])?;
-    Ok(Value::construct("Machine", &[next, step.clone(), view.clone()]))
-}
-
-fn map_machine(call: &Call) -> Outcome {
-    let f = call[0].clone();
-    let step = Value::curried(2, |evaluator, it| receive(evaluator, &it[0], &it[1]));
-    let view =
-        Value::function(move |evaluator, inner| evaluator.apply(&f, [observe(evaluator, &inner)?]));
-    Ok(Value::construct("Machine", &[call[1].clone(), step, view]))
-}
-
-fn compose(call: &Call) -> Outcome {
-    let step = Value::curried(2, |evaluator, it| {
-        let first = receive(evaluator, &it[0], &it[1].parts()[0])?;
-        let second = receive(evaluator, &observe(evaluator, &first)?, &it[1].parts()[1])?;
-        Ok(Value::pair(first, second))
-    });
-    let view = Value::function(|evaluator, both| observe(evaluator, &both.parts()[1]));
-    Ok(Value::construct("Machine", &[Value::Tuple(call.arguments.into()), step, view]))
-}
-
-/// The state is `None` until the first input, and from then on holds the other machine.
-fn cons(call: &Call) -> Outcome {
-    let (output, rest) = (call[0].clone(), call[1].clone());
-    let step = Value::curried(2, move |evaluator, it| match it[1].parts() {
-        [inner] => give(Some(receive(evaluator, &it[0], inner)?)),
-        _ => give(Some(&rest)),
-    });
-    let view = Value::function(move |evaluator, state| match state.parts() {
-        [inner] => observe(evaluator, inner),
-        _ => give(&output),
-    });
-    Ok(Value::construct("Machine", &[None::<Value>.into(), step, view]))
 }

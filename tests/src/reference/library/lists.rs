@@ -1,8 +1,12 @@
 //! Lists and arrays.
 
-use super::{Call, Table, give};
+use super::{Call, Table, collections, give};
 use crate::reference::Outcome;
 use crate::reference::value::Value;
+
+/// `laden` gives its list back, but in Coal it does so from a copy that holds 250 kB of ballast.
+/// That shows in the program's memory if the optimiser puts the last step off.
+const BALLAST_COST: usize = 50;
 
 #[rustfmt::skip]
 pub(super) const TABLE: Table = &[
@@ -28,6 +32,7 @@ pub(super) const TABLE: Table = &[
     ("List.sum : List<n> -> n with Integral<n>",
         |c| c.evaluator.integer(&c[0].parts().iter().map(Value::integer).sum(), c.result)),
     ("List.sort : List<a> -> List<a> with Ordered<a>", sort),
+    ("laden : List<a> -> List<a>", |c| c.evaluator.spend(BALLAST_COST).and(give(&c[0]))),
 
     ("List.map : (a -> b) -> List<a> -> List<b>", |c| c[1].parts().iter().map(|x| c.apply(0, &[x])).collect()),
     ("List.concat_map : (a -> List<b>) -> List<a> -> List<b>", |c| c.evaluator.bind(&c[1], &c[0])),
@@ -62,6 +67,7 @@ pub(super) const TABLE: Table = &[
 pub(super) fn append(call: &Call) -> Outcome {
     match &call[0] {
         Value::String(front) => give([front, call[1].text()].concat()),
+        Value::Data(..) => collections::union(call),
         front => Ok(front.parts().iter().chain(call[1].parts()).collect()),
     }
 }

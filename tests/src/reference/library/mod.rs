@@ -2,8 +2,10 @@
 //!
 //! A signature may ask for `Integral`, which here stands for the four built-in integer types.
 
+mod collections;
 mod functions;
 mod lists;
+mod machines;
 mod monads;
 mod numbers;
 mod text;
@@ -32,7 +34,15 @@ struct Call<'a> {
 
 impl Library {
     pub(crate) fn new() -> Self {
-        let tables = [functions::TABLE, lists::TABLE, monads::TABLE, numbers::TABLE, text::TABLE];
+        let tables = [
+            collections::TABLE,
+            functions::TABLE,
+            lists::TABLE,
+            machines::TABLE,
+            monads::TABLE,
+            numbers::TABLE,
+            text::TABLE,
+        ];
         let entries = tables.into_iter().flatten();
         Self(entries.map(|(text, meaning)| (Signature::read(text), *meaning)).collect())
     }
