@@ -9,7 +9,7 @@ use crate::stop::Stop;
 const SLICE: u64 = 20_000;
 
 /// How many bytes a primitive may handle for one unit.
-const BYTES_PER_UNIT: usize = 64;
+pub(crate) const BYTES_PER_UNIT: usize = 64;
 
 pub(crate) struct Fuel<'a> {
     /// What remains of the slice. Whoever takes it below zero calls [`Fuel::refill`].

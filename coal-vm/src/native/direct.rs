@@ -6,7 +6,7 @@
 use coal_bytecode::Primitive;
 
 use super::convention::Shared;
-use crate::primitive::{self, Context, number};
+use crate::primitive::{self, Context, number, string};
 use crate::stop::Stop;
 use crate::value::Word;
 
@@ -26,6 +26,16 @@ pub(super) fn index_of(primitive: Primitive) -> usize {
 /// A primitive on bare numbers.
 pub(super) extern "sysv64" fn evaluate(a: Word, b: Word, index: usize) -> Word {
     number::evaluate(Primitive::ALL[index], a, b)
+}
+
+/// The hash of a string that is too short to cost fuel.
+///
+/// # Safety
+///
+/// There are so many bytes at this address.
+pub(super) unsafe extern "sysv64" fn hash(bytes: *const u8, size: usize) -> Word {
+    // SAFETY: as the caller promises.
+    string::hash_bytes(unsafe { std::slice::from_raw_parts(bytes, size) })
 }
 
 /// Tries a pure primitive.

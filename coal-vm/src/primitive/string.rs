@@ -32,6 +32,11 @@ pub(crate) fn order_by_start(left: Text, right: Text) -> Option<Ordering> {
     }
 }
 
+#[inline]
+pub(crate) fn hash_bytes(bytes: &[u8]) -> Word {
+    rapidhash::v3::rapidhash_v3(bytes)
+}
+
 impl<'m> Context<'m, '_> {
     /// A string, which is made contiguous if it is a rope.
     #[inline(always)]
@@ -93,7 +98,7 @@ impl<'m> Context<'m, '_> {
     pub(super) fn hash(&mut self, string: Value) -> Result<Word, Stop> {
         let text = self.text(string)?;
         self.fuel.spend(text.len())?;
-        Ok(rapidhash::v3::rapidhash_v3(text.as_bytes()))
+        Ok(hash_bytes(text.as_bytes()))
     }
 
     pub(super) fn string_of_chars(&mut self, list: Value) -> Result<Value, Stop> {

@@ -157,14 +157,11 @@ impl Translator<'_> {
     pub(super) fn branch_if(&mut self, body: &mut Body, when_true: u32, when_false: u32) {
         let condition = self.state.pop();
         let value = self.register(condition);
-        let mut taken = self.fork(value);
+        let is_likely = matches!(condition.fact, Fact::Likely | Fact::IsWithin { .. });
+        let mut taken = if is_likely { self.split_likely(value) } else { self.fork(value) };
         match condition.fact {
             Fact::IsObject(identity) => taken.state.learn(identity, Fact::Object),
-            Fact::IsWithin { index, array } => {
-                taken.state.learn(index, Fact::Within(array));
-                let outside = self.present_block();
-                self.cursor.func.layout.set_cold(outside);
-            }
+            Fact::IsWithin { index, array } => taken.state.learn(index, Fact::Within(array)),
             _ => {}
         }
         self.go_to(body, when_false);

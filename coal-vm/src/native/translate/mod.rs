@@ -12,6 +12,7 @@ mod arrays;
 mod boxes;
 mod calls;
 mod cases;
+mod characters;
 mod control;
 mod divide;
 mod integers;
@@ -21,9 +22,9 @@ mod paths;
 mod primitives;
 mod routines;
 mod select;
-mod sequences;
 mod speculation;
 mod state;
+mod strings;
 mod values;
 
 use std::cell::Cell;

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
+use super::characters::NOT_ASCII;
 use super::state::Fact;
 use super::values::machine_type;
 use crate::native::direct;
@@ -13,6 +14,11 @@ use crate::native::direct;
 impl Translator<'_> {
     pub(super) fn numeric(&mut self, primitive: Primitive) {
         let constant = self.state.peek(0).constant;
+        // Stepping over ASCII by a branch is quicker than by a conditional move, which would make
+        // each step wait for the byte before.
+        let tests_for_ascii = primitive == Primitive::LtI32
+            && constant == Some(NOT_ASCII.into())
+            && self.state.peek(1).fact == Fact::Character;
         let b = self.pop();
         let result = if primitive.params().len() == 1 {
             self.unary(primitive, b)
@@ -20,7 +26,8 @@ impl Translator<'_> {
             let a = self.pop();
             self.binary(primitive, a, b, constant)
         };
-        self.push(primitive.result(), Fact::Unknown, result);
+        let fact = if tests_for_ascii { Fact::Likely } else { Fact::Unknown };
+        self.push(primitive.result(), fact, result);
     }
 
     fn unary(&mut self, primitive: Primitive, a: ir::Value) -> ir::Value {

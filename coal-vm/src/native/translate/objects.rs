@@ -45,7 +45,7 @@ impl Translator<'_> {
     }
 
     /// One check of the allocation pointer serves until the next call or turn of a loop.
-    fn reserve(&mut self, words: u32) {
+    pub(super) fn reserve(&mut self, words: u32) {
         if self.state.headroom < words {
             let next = self.cursor.ins().get_pinned_reg(I64);
             let limit = self.load_cell(Kind::I64, &self.environment.shared.heap_limit);

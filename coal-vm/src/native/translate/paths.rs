@@ -59,6 +59,13 @@ impl Translator<'_> {
         path
     }
 
+    /// Like [`Self::split`], for a path that is nearly always taken.
+    pub(super) fn split_likely(&mut self, condition: ir::Value) -> Path {
+        let (path, rest) = (self.split(condition), self.present_block());
+        self.cursor.func.layout.set_cold(rest);
+        path
+    }
+
     /// Adds one more way into a path that has no code yet.
     pub(super) fn branch_to(&mut self, condition: ir::Value, path: &Path) {
         self.branch(condition, path.block);

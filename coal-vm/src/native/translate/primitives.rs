@@ -7,6 +7,7 @@ use cranelift_codegen::ir::types::I64;
 use smallvec::SmallVec;
 
 use super::Translator;
+use super::characters::SHORT_SLICE_WORDS;
 use super::paths::Path;
 use super::state::{Fact, Operand};
 use crate::heap::text;
@@ -63,7 +64,20 @@ impl Translator<'_> {
             P::StringLength => self.measure_string(text::LENGTH),
             P::StringCharAt => {
                 self.expect_string(1);
-                self.attempt(primitive, Self::ascii_at);
+                self.bet(primitive, Self::char_at);
+            }
+            P::StringHash => {
+                self.expect_string(0);
+                self.attempt(primitive, Self::short_hash);
+            }
+            P::StringOffset => {
+                self.expect_string(1);
+                self.attempt(primitive, Self::ascii_offset);
+            }
+            P::StringSlice => {
+                self.expect_string(2);
+                self.reserve(SHORT_SLICE_WORDS);
+                self.attempt(primitive, Self::short_slice);
             }
             P::StringEq | P::StringCompare => {
                 (0..2).for_each(|depth| self.expect_object(depth));

@@ -32,6 +32,10 @@ pub(super) enum Fact {
     Newest(Layout),
     /// An `i32` that is zero unless that value is a pointer.
     IsObject(Identity),
+    /// An `i32` that has been read from a string.
+    Character,
+    /// An `i32` that is seldom zero.
+    Likely,
     /// An `i64` that is an index within that array.
     Within(Identity),
     /// An `i32` that is zero unless that index is within that array.
@@ -80,6 +84,7 @@ impl Fact {
             Self::Shaped(_) | Self::String | Self::Array => Some(Self::Object),
             Self::Atom | Self::Small | Self::Object | Self::IsObject(_) => Some(Self::Unknown),
             Self::Within(_) | Self::IsWithin { .. } => Some(Self::Unknown),
+            Self::Character | Self::Likely => Some(Self::Unknown),
         }
     }
 }

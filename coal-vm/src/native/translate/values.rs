@@ -15,6 +15,8 @@ use crate::value::Value;
 /// No access faults: each follows the checks that make it safe.
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
+pub(super) const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
 /// How far up its word an `i32` or an `f32` lies.
 const HALF: i64 = 32;
 

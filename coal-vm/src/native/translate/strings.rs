@@ -1,20 +1,14 @@
-//! The primitives on strings that are done in line, at least in the common case.
+//! Measures and compares strings in line, at least in the common case.
 
 use coal_bytecode::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
-use super::objects::word;
 use super::primitives::{Attempt, FastResult};
 use super::state::Fact;
-use super::values::TRUSTED;
 use crate::heap::{ObjectShape, WORD, text};
-use crate::stop::Stop;
-
-/// The bit that is set in every byte of a character outside ASCII.
-const NOT_ASCII: u64 = 0x80;
 
 impl Translator<'_> {
     /// Replaces a string with one of the counts that it holds.
@@ -37,43 +31,25 @@ impl Translator<'_> {
         });
     }
 
-    pub(super) fn ascii_at(&mut self, attempt: &mut Attempt) -> FastResult {
-        let (string, offset) = (attempt.arguments[0].0, attempt.arguments[1].0);
-        let size = self.load_count(string, text::SIZE);
-        let is_outside = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, size);
-        self.fault_if(is_outside, Stop::OutOfRange);
-        let header = self.load_word(string, 0);
-        let is_rope = self.cursor.ins().icmp_imm_u(IntCC::Equal, header, text::rope::ROPE.0 as i64);
-        self.give_up_if(attempt, is_rope);
-
-        let shape = self.load_shape(string);
-        let is_view = self.cursor.ins().icmp_imm_u(IntCC::Equal, shape, ObjectShape::View as i64);
-        let view = self.split(is_view);
-        let own_bytes = self.cursor.ins().iadd_imm_u(string, (text::BYTES * WORD) as i64);
-        self.push(Kind::I64, Fact::Unknown, own_bytes);
-        self.rejoin(view, |this| {
-            let owner = this.load_word(string, text::OWNER);
-            let start = this.load_count(string, text::OFFSET);
-            let shared_bytes = this.cursor.ins().iadd(owner, start);
-            this.push(Kind::I64, Fact::Unknown, shared_bytes);
-        });
-        let bytes = self.pop();
-        let address = self.cursor.ins().iadd(bytes, offset);
-        let byte = self.cursor.ins().uload8(I32, TRUSTED, address, word(0));
-        let is_wide = self.has_bits(byte, NOT_ASCII);
-        self.give_up_if(attempt, is_wide);
-        (byte, Fact::Unknown)
-    }
-
-    /// Compares two strings whose sizes and first words settle the matter.
+    /// Compares two strings whose sizes, first words and last words settle the matter.
     pub(super) fn equal_prefixes(&mut self, attempt: &mut Attempt) -> FastResult {
         let [(left, left_size), (right, right_size)] =
             [0, 1].map(|side| self.prefix(attempt, side));
-        let is_long = self.is_long(right_size);
+        let is_long = self.has_more_words(right_size, 2);
         self.give_up_if(attempt, is_long);
-        let (bytes, sizes) =
-            (self.cursor.ins().bxor(left, right), self.cursor.ins().bxor(left_size, right_size));
-        let differences = self.cursor.ins().bor(bytes, sizes);
+        // If the sizes differ, this may read past the left string, but it makes no difference.
+        let has_two = self.has_more_words(right_size, 1);
+        let last = self.cursor.ins().uextend(I64, has_two);
+        let last = self.cursor.ins().ishl_imm_u(last, i64::from(WORD.ilog2()));
+        let [left_last, right_last] = [0, 1].map(|side| {
+            let shifted = self.cursor.ins().iadd(attempt.arguments[side].0, last);
+            self.load_word(shifted, text::BYTES)
+        });
+        let mut differences = self.cursor.ins().bxor(left_size, right_size);
+        for (left, right) in [(left, right), (left_last, right_last)] {
+            let bytes = self.cursor.ins().bxor(left, right);
+            differences = self.cursor.ins().bor(differences, bytes);
+        }
         let truth = self.cursor.ins().icmp_imm_u(IntCC::Equal, differences, 0);
         (self.cursor.ins().uextend(I32, truth), Fact::Unknown)
     }
@@ -87,7 +63,7 @@ impl Translator<'_> {
         let (left, right) = (self.cursor.ins().bswap(left), self.cursor.ins().bswap(right));
         self.push_order(left, right);
         self.rejoin(tie, |this| {
-            let is_long = this.is_long(right_size);
+            let is_long = this.has_more_words(right_size, 1);
             this.give_up_if(attempt, is_long);
             this.push_order(left_size, right_size);
         });
@@ -106,9 +82,9 @@ impl Translator<'_> {
         (self.load_word(string, text::BYTES), self.load_word(string, text::SIZE))
     }
 
-    fn is_long(&mut self, stored_size: ir::Value) -> ir::Value {
-        let one_word = (WORD as i64) << text::COUNT_SHIFT;
-        self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, stored_size, one_word)
+    fn has_more_words(&mut self, stored_size: ir::Value, words: usize) -> ir::Value {
+        let limit = ((words * WORD) as i64) << text::COUNT_SHIFT;
+        self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, stored_size, limit)
     }
 
     /// Pushes -1, 0 or 1.
@@ -121,7 +97,7 @@ impl Translator<'_> {
         self.push(Kind::I32, Fact::Unknown, order);
     }
 
-    fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {
+    pub(super) fn load_count(&mut self, string: ir::Value, position: usize) -> ir::Value {
         let stored = self.load_word(string, position);
         self.cursor.ins().ushr_imm_u(stored, i64::from(text::COUNT_SHIFT))
     }
