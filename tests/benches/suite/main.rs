@@ -1,11 +1,12 @@
 //! The benchmark suite. It prints Markdown tables of CPU time and peak memory.
 //!
 //! `cargo bench -p coal-tests` runs all of it. After `--`, the name of a part picks that part, and
-//! the name of a program under `benchmarks` picks that program. OCaml is the yardstick, and its
-//! columns are empty where it is not installed.
+//! the name of a program under `benchmarks` or `workloads` picks that program. A peer's columns are
+//! empty where its language is not installed.
 
 mod compiling;
 mod editing;
+mod frequency;
 mod measure;
 mod repl;
 mod running;
@@ -20,8 +21,11 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = fn(&Suite) -> Result<table::Table>;
 
 const PARTS: &[(&str, Part)] = &[
-    ("interp", running::interpreter),
+    ("workloads", running::workloads),
+    ("c", running::against_c),
+    ("python", frequency::words),
     ("native", running::native),
+    ("interp", running::interpreter),
     ("compile", compiling::sizes),
     ("startup", running::startup),
     ("repl", repl::lines),
@@ -77,7 +81,7 @@ fn run(names: Vec<String>) -> Result {
             PARTS.iter().map(|(name, _)| *name).chain(known.iter().map(String::as_str)).collect();
         return Err(format!("`{unknown}` is none of {}", names.join(", ")).into());
     }
-    let has_ocaml = Command::new("ocamlopt").arg("-version").output().is_ok();
+    let has_ocaml = is_installed("ocamlopt");
     let suite =
         Suite { binaries: build_binaries()?, scratch: tempfile::tempdir()?, programs, has_ocaml };
     for (name, part) in PARTS {
@@ -86,6 +90,10 @@ fn run(names: Vec<String>) -> Result {
         }
     }
     Ok(())
+}
+
+fn is_installed(command: &str) -> bool {
+    Command::new(command).arg("--version").output().is_ok()
 }
 
 fn build_binaries() -> Result<PathBuf> {

@@ -12,7 +12,7 @@ pub(crate) struct Cost {
     pub(crate) output: String,
 }
 
-/// Runs a command on a short input. It must succeed.
+/// Runs a command, which must succeed, and must not print much before it has read its input.
 pub(crate) fn once(command: &mut Command, input: &str) -> Result<Cost> {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     child.stdin.take().ok_or("no input pipe")?.write_all(input.as_bytes())?;

@@ -6,25 +6,35 @@ use std::process::Command;
 
 use crate::measure::{best, once};
 use crate::table::{Table, mebibytes, milliseconds};
-use crate::{Result, Suite, compiling};
+use crate::{Result, Suite, compiling, is_installed};
 
-const RUNS: usize = 3;
+pub(crate) const RUNS: usize = 3;
 const STARTUP_RUNS: usize = 200;
 
-const OCAMLC: &[&str] = &["ocamlc"];
-const OCAMLOPT: &[&str] = &["ocamlopt", "-inline", "200"];
+/// A compiler with its flags, and last the file that it is given.
+type Peer = &'static [&'static str];
+
+const OCAMLC: Peer = &["ocamlc", "-w", "-a", "peer.ml"];
+const OCAMLOPT: Peer = &["ocamlopt", "-inline", "200", "-w", "-a", "peer.ml"];
+const CC: Peer = &["cc", "-O2", "peer.c"];
+
+/// The folders of programs whose peers are written in Coal's style.
+const FUNCTIONAL: &[&str] = &["benchmarks", "benchmarks/unpaired"];
+/// The folder of those whose peers are written as is usual in their own language.
+const WORKLOADS: &[&str] = &["workloads"];
 
 /// Programs whose work grows in step with their input.
 const SCALING: &[&str] = &["avl", "lists", "maps", "strings", "trees"];
 
-/// The folders of the programs, by name.
-fn programs() -> Result<Vec<(String, PathBuf)>> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("benchmarks");
+/// The folders of the programs that have a fixed input, by name.
+fn programs(group: &[&str]) -> Result<Vec<(String, PathBuf)>> {
     let mut programs = Vec::new();
-    for entry in root.read_dir()?.chain(root.join("unpaired").read_dir()?) {
-        let entry = entry?;
-        if entry.path().join("Main.coal").exists() {
-            programs.push((entry.file_name().to_string_lossy().into_owned(), entry.path()));
+    for folder in group {
+        for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir()? {
+            let entry = entry?;
+            if entry.path().join("input").exists() {
+                programs.push((entry.file_name().to_string_lossy().into_owned(), entry.path()));
+            }
         }
     }
     programs.sort();
@@ -32,17 +42,18 @@ fn programs() -> Result<Vec<(String, PathBuf)>> {
 }
 
 pub(crate) fn program_names() -> Result<Vec<String>> {
-    Ok(programs()?.into_iter().map(|(name, _)| name).collect())
+    Ok(programs(&[FUNCTIONAL, WORKLOADS].concat())?.into_iter().map(|(name, _)| name).collect())
 }
 
 impl Suite {
-    fn chosen_programs(&self) -> Result<impl Iterator<Item = (String, PathBuf)>> {
-        let is_chosen = |name: &String| self.programs.is_empty() || self.programs.contains(name);
-        Ok(programs()?.into_iter().filter(move |(name, _)| is_chosen(name)))
+    fn chosen_programs(&self, group: &[&str]) -> Result<Vec<(String, PathBuf)>> {
+        let mut programs = programs(group)?;
+        programs.retain(|(name, _)| self.programs.is_empty() || self.programs.contains(name));
+        Ok(programs)
     }
 
     /// Compiles the program in a folder, and gives the command that runs it.
-    fn coal(&self, folder: &Path, engine: &str) -> Result<Command> {
+    pub(crate) fn coal(&self, folder: &Path, engine: &str) -> Result<Command> {
         once(
             self.command("coalc").arg(folder.join("Main.coal")).args(["-o", "program.coalb"]),
             "",
@@ -52,24 +63,26 @@ impl Suite {
         Ok(command)
     }
 
-    /// The same for its peer, if it has one and OCaml is there.
-    fn peer(&self, folder: &Path, compiler: &[&str]) -> Result<Option<Command>> {
-        if !self.has_ocaml || !folder.join("peer.ml").exists() {
+    /// The same for its peer, if it has one and the compiler is there.
+    fn peer(&self, folder: &Path, compiler: Peer) -> Result<Option<Command>> {
+        let source = compiler[compiler.len() - 1];
+        if !is_installed(compiler[0]) || !folder.join(source).exists() {
             return Ok(None);
         }
-        fs::copy(folder.join("peer.ml"), self.path("peer.ml"))?;
-        once(
-            self.command(compiler[0])
-                .args(&compiler[1..])
-                .args(["-w", "-a", "peer.ml", "-o", "peer"]),
-            "",
-        )?;
+        fs::copy(folder.join(source), self.path(source))?;
+        once(self.command(compiler[0]).args(&compiler[1..]).args(["-o", "peer"]), "")?;
         Ok(Some(Command::new(self.path("peer"))))
     }
 
-    fn race(&self, title: &str, engine: &str, compiler: &[&str]) -> Result<Table> {
+    fn race(
+        &self,
+        title: &str,
+        programs: Vec<(String, PathBuf)>,
+        engine: &str,
+        compiler: Peer,
+    ) -> Result<Table> {
         let mut table = Table::against(title, "program", compiler[0]);
-        for (name, folder) in self.chosen_programs()? {
+        for (name, folder) in programs {
             let (mut ours, mut peer) = (self.coal(&folder, engine)?, self.peer(&folder, compiler)?);
             let (ours, peer) =
                 best(RUNS, &mut ours, peer.as_mut(), &fs::read_to_string(folder.join("input"))?)?;
@@ -82,12 +95,25 @@ impl Suite {
     }
 }
 
-pub(crate) fn interpreter(suite: &Suite) -> Result<Table> {
-    suite.race("The interpreter against OCaml's bytecode", "interp", OCAMLC)
+pub(crate) fn workloads(suite: &Suite) -> Result<Table> {
+    let programs = suite.chosen_programs(WORKLOADS)?;
+    suite.race("Ordinary jobs against imperative OCaml", programs, "auto", OCAMLOPT)
+}
+
+pub(crate) fn against_c(suite: &Suite) -> Result<Table> {
+    let mut programs = suite.chosen_programs(WORKLOADS)?;
+    programs.retain(|(_, folder)| folder.join("peer.c").exists());
+    suite.race("Loops over arrays against C", programs, "auto", CC)
 }
 
 pub(crate) fn native(suite: &Suite) -> Result<Table> {
-    suite.race("The default engine against native OCaml", "auto", OCAMLOPT)
+    let programs = suite.chosen_programs(FUNCTIONAL)?;
+    suite.race("Functional programs against OCaml in the same style", programs, "auto", OCAMLOPT)
+}
+
+pub(crate) fn interpreter(suite: &Suite) -> Result<Table> {
+    let programs = suite.chosen_programs(FUNCTIONAL)?;
+    suite.race("The same in the interpreter, against OCaml's bytecode", programs, "interp", OCAMLC)
 }
 
 pub(crate) fn startup(suite: &Suite) -> Result<Table> {
@@ -112,8 +138,10 @@ pub(crate) fn tenfold(suite: &Suite) -> Result<Table> {
     let headings = ["work", "usual ms", "tenfold ms", "growth", "usual MiB", "tenfold MiB"];
     let mut table = Table::new("Ten times the usual input", &headings);
     let mut pairs = vec![("compiling".to_string(), compiling::usual_and_tenfold(suite)?)];
-    for (name, folder) in
-        suite.chosen_programs()?.filter(|(name, _)| SCALING.contains(&name.as_str()))
+    for (name, folder) in suite
+        .chosen_programs(FUNCTIONAL)?
+        .into_iter()
+        .filter(|(name, _)| SCALING.contains(&name.as_str()))
     {
         let size: u64 = fs::read_to_string(folder.join("input"))?.trim().parse()?;
         let mut command = suite.coal(&folder, "auto")?;

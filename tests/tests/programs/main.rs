@@ -22,10 +22,14 @@ fn main() -> ExitCode {
     let trials = cases
         .map(|(name, case)| Trial::test(name, move || Ok(case.check()?)))
         .chain(benchmarks::trials(&tests.join("benchmarks")))
+        .chain(benchmarks::trials(&tests.join("workloads")))
+        .chain(benchmarks::full_trials(&tests.join("workloads")))
         .chain(big::trials())
         .chain(examples::trials(&repository.join("docs/examples")))
         .chain(library::trials(repository))
-        .chain(skipping::trials([tests.join("benchmarks"), repository.join("docs/examples")]))
+        .chain(skipping::trials(
+            ["tests/benchmarks", "tests/workloads", "docs/examples"].map(|it| repository.join(it)),
+        ))
         .collect();
     // Some cases write files.
     let scratch = tempfile::tempdir().expect("a temporary folder can be made");

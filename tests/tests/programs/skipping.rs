@@ -1,7 +1,6 @@
-//! Each pass of the optimiser, on the benchmarks and the example programs: without it they print
+//! Each pass of the optimiser, on the benchmarks, workloads and examples: without it they print
 //! the same, and it is seen to do something, both by skipping it and by dumping it.
 
-use std::fs::read_to_string;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -29,7 +28,7 @@ struct Subject {
     changed_by: Vec<Pass>,
 }
 
-pub(crate) fn trials(folders: [PathBuf; 2]) -> impl Iterator<Item = Trial> {
+pub(crate) fn trials(folders: [PathBuf; 3]) -> impl Iterator<Item = Trial> {
     let shared = Arc::new((folders, OnceLock::new()));
     Pass::all().map(move |pass| {
         let shared = Arc::clone(&shared);
@@ -70,8 +69,7 @@ fn interpreted(fuel: u64) -> coal_vm::Options {
 impl Subject {
     fn new((path, text): (PathBuf, String)) -> Self {
         let sources = Memory::default().with("Main", text);
-        let input = read_to_string(path.with_file_name("input.txt"));
-        let input = input.unwrap_or_else(|_| crate::benchmarks::INPUT.into());
+        let input = crate::benchmarks::small_input(&path);
         let program = build(&sources, "Main", &Options::default()).program.expect("it compiles");
 
         let mut options = Options::default();
