@@ -19,6 +19,7 @@
 
 mod accumulate;
 mod arithmetic;
+mod bounds;
 mod call_sites;
 mod context;
 mod copies;

@@ -10,8 +10,8 @@ use super::driver::Optimizer;
 use super::inlining::Budget;
 use super::order::Order;
 use super::{
-    accumulate, call_sites, counters, demand, hoist, holes, loops, owners, params, prune, results,
-    simplify, sink, split, thread,
+    accumulate, bounds, call_sites, counters, demand, hoist, holes, loops, owners, params, prune,
+    results, simplify, sink, split, thread,
 };
 use crate::ir::{FuncId, Function, Program, Reachable};
 
@@ -53,6 +53,9 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(FUSE, FIRST, PartOfCopies).needing(&[PRUNE, COPIES]),
         listed(Pass("loops"), SECOND, Reshape(Always, |function, id, _| {
             loops::close(function, id)
+        })),
+        listed(Pass("bounds"), SECOND, Reshape(IfNoChangeYet, |function, _, optimizer| {
+            bounds::merge_tests(function, &optimizer.context.program.constants)
         })),
         listed(Pass("accumulate"), SECOND, Reshape(IfNoChangeYet, |function, id, optimizer| {
             accumulate::accumulate(function, id, &mut optimizer.context)
