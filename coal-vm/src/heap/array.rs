@@ -213,29 +213,38 @@ impl<'heap> Version<'heap> {
         self.set_history(self.word(HISTORY) + ((steps as Word) << STEPS_SHIFT));
     }
 
+    /// Makes the next change to a newest version copy it.
+    pub(crate) fn fill_history(self) {
+        if self.storage().is_some() {
+            self.set_history(SHARED | (self.length as Word * FULL_HISTORY));
+        }
+    }
+
     /// Gives an older version a storage of its own.
     pub(crate) fn rebuild(self) -> Result<(), Stop> {
         let storage = self.copy(self.length, self.length)?;
-        // Versions that are older still lead here. A full history keeps their walks from growing.
-        let history = SHARED | (self.length as Word * FULL_HISTORY);
-        self.overwrite(
-            Header::newest(self.layout, self.length),
-            storage.value,
-            history,
-            Value::ZERO,
-        );
+        // One more copy frees the newest version from leaving notes that nobody may need any more.
+        self.newest().0.fill_history();
+        self.overwrite(Header::newest(self.layout, self.length), storage.value, SHARED, Value::ZERO);
+        // Versions that are older still lead here, and their walks must not grow.
+        self.fill_history();
         Ok(())
+    }
+
+    /// The version at the end of the walk from this one, and its storage.
+    fn newest(self) -> (Self, Storage<'heap>) {
+        let mut version = self;
+        loop {
+            match version.storage() {
+                Some(storage) => return (version, storage),
+                None => version = version.newer(),
+            }
+        }
     }
 
     /// A new storage with the first `count` elements, and room for `capacity`.
     pub(crate) fn copy(self, count: usize, capacity: usize) -> Result<Storage<'heap>, Stop> {
-        let mut newest = self;
-        let source = loop {
-            match newest.storage() {
-                Some(storage) => break storage,
-                None => newest = newest.newer(),
-            }
-        };
+        let (newest, source) = self.newest();
         let copy = source.copy(count.min(newest.length), capacity)?;
         if newest.value != self.value {
             // Of several notes about one index, the first is the right one.

@@ -120,8 +120,9 @@ pub(crate) enum Unit {
     /// Does an `array.set` that is more than a plain store. It preserves every register, takes the
     /// arguments from the transfer buffer, and leaves the result in [`Shared::answer`].
     Change(Primitive),
-    /// The same, for the cases that [`Unit::Change`] leaves to the runtime.
-    Copy(Primitive),
+    /// Does any pure primitive in that same way. Saving all the registers makes it slow, but it costs
+    /// the code around it nothing.
+    Aside(Primitive),
     /// Makes a closure that holds the `given` arguments as well, and still lacks some.
     Partial {
         held: u8,
@@ -152,7 +153,7 @@ impl Unit {
         match self {
             Self::Function(function) | Self::Loop { function, .. } => Some(function),
             Self::Resumption { function, .. } => Some(function),
-            Self::Force | Self::Primitive | Self::Change(_) | Self::Copy(_) => None,
+            Self::Force | Self::Primitive | Self::Change(_) | Self::Aside(_) => None,
             Self::Partial { .. } | Self::Surplus { .. } => None,
         }
     }

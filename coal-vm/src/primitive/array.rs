@@ -112,6 +112,10 @@ impl Context<'_, '_> {
         let length = within_limit(usize::try_from(length).or(Err(Stop::OutOfRange))?)?;
         let element = Element::from(of).convert(layout, self.heap)?;
         self.fuel.spend(length * layout.width())?;
+        if layout == Layout::Rows && length > 1 {
+            // The other slots still have this row when the first is changed.
+            self.heap.array(of).into_iter().for_each(Version::fill_history);
+        }
         // SAFETY: the element has this layout.
         let storage = unsafe { self.heap.storage(layout, length, element.0)? };
         Ok(storage.into_array(length)?.value())

@@ -68,12 +68,20 @@ impl Translator<'_> {
     pub(super) fn array_get(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
         self.expect_array(1);
-        self.bet(primitive, |this, attempt| {
+        let is_bet = self.may_bet();
+        let other = self.fast_path(primitive, is_bet, |this, attempt| {
             let (array, index) = this.require_newest(attempt, layout);
             let storage = this.load_word(array, NEXT);
             let address = this.element_address(storage, index, layout);
             (this.load_element(address, layout), Fact::Unknown)
         });
+        match other {
+            Some(path) if is_bet => self.end_path(path, Self::lose_bet),
+            Some(path) => {
+                self.rejoin(path, |this| this.call_preserving(Unit::Aside(primitive), primitive));
+            }
+            None => {}
+        }
     }
 
     pub(super) fn array_set(&mut self, primitive: Primitive) {
@@ -95,14 +103,18 @@ impl Translator<'_> {
             (array, Fact::Newest(layout))
         };
         let other = self.fast_path(primitive, false, store).expect("the store has conditions");
-        // The call leaves all registers alone, so that it costs the plain store nothing.
         self.rejoin(other, |this| {
-            for (word, cell) in this.pop_words(primitive).into_iter().zip(this.environment.buffer) {
-                this.store_cell(Kind::I64, cell, word);
-            }
-            this.ask(Request::Run(Unit::Change(primitive)), &[], Kind::Any);
+            this.call_preserving(Unit::Change(primitive), primitive);
             this.state.learn(this.state.peek(0).identity, Fact::Array);
         });
+    }
+
+    /// Has [`Unit::Change`] or [`Unit::Aside`] do a primitive.
+    fn call_preserving(&mut self, routine: Unit, primitive: Primitive) {
+        for (word, cell) in self.pop_words(primitive).into_iter().zip(self.environment.buffer) {
+            self.store_cell(Kind::I64, cell, word);
+        }
+        self.ask(Request::Run(routine), &[], primitive.result());
     }
 
     /// Gives up unless the first argument is a newest version with this layout, and the second is
@@ -166,16 +178,16 @@ impl Translator<'_> {
         self.answer(changed);
 
         self.take_up(runtime);
-        self.request(Request::Run(Unit::Copy(primitive)), &[]);
+        self.request(Request::Run(Unit::Aside(primitive)), &[]);
         self.cursor.ins().return_(&[]);
     }
 
-    /// The body of [`Unit::Copy`]. It is apart because its call of Rust has it save every register.
-    pub(super) fn copy_routine(&mut self, primitive: Primitive) {
+    /// The body of [`Unit::Aside`]. Its call of Rust has it save every register.
+    pub(super) fn aside_routine(&mut self, primitive: Primitive) {
         let [array, index, word] = self.buffered_arguments();
         let number = self.number(I64, direct::index_of(primitive) as i64);
-        let changed = self.call_routine(Unit::Primitive, &[array, index, word, number]);
-        self.answer(changed);
+        let result = self.call_routine(Unit::Primitive, &[array, index, word, number]);
+        self.answer(result);
     }
 
     fn buffered_arguments(&mut self) -> [ir::Value; 3] {
@@ -184,8 +196,8 @@ impl Translator<'_> {
         })
     }
 
-    fn answer(&mut self, array: ir::Value) {
-        self.store_cell(Kind::Any, &self.environment.shared.answer, array);
+    fn answer(&mut self, word: ir::Value) {
+        self.store_cell(Kind::Any, &self.environment.shared.answer, word);
         self.cursor.ins().return_(&[]);
     }
 

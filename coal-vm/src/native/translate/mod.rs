@@ -119,7 +119,7 @@ pub(super) fn routine(
         Unit::Surplus { given, .. } | Unit::Partial { given, .. } => 1 + usize::from(given),
         // Three words, and the primitive's index.
         Unit::Primitive => 4,
-        Unit::Change(_) | Unit::Copy(_) => 0,
+        Unit::Change(_) | Unit::Aside(_) => 0,
         _ => 1,
     };
     let mut translator = Translator::new(environment, target, &BOXED[..params], &BOXED[..1]);
@@ -130,7 +130,7 @@ pub(super) fn routine(
         Unit::Surplus { wanted, given } => translator.surplus_routine(wanted.into(), given.into()),
         Unit::Partial { held, given } => translator.partial_routine(held.into(), given.into()),
         Unit::Primitive => translator.primitive_routine(),
-        Unit::Copy(primitive) => translator.copy_routine(primitive),
+        Unit::Aside(primitive) => translator.aside_routine(primitive),
         Unit::Change(primitive) => translator.change_routine(primitive),
         _ => translator.force_routine(),
     }

@@ -36,7 +36,7 @@ use crate::native::flow::BlockId;
 use crate::value::Value;
 
 /// A function that has lost this many bets makes no more.
-const MOST_LOSSES: usize = 3;
+const MOST_LOSSES: usize = 6;
 
 /// Each bet may need a resumption as large as its unit. These two bound that.
 const MOST_BETS: usize = 256;
