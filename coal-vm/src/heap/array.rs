@@ -225,7 +225,12 @@ impl<'heap> Version<'heap> {
         let storage = self.copy(self.length, self.length)?;
         // One more copy frees the newest version from leaving notes that nobody may need any more.
         self.newest().0.fill_history();
-        self.overwrite(Header::newest(self.layout, self.length), storage.value, SHARED, Value::ZERO);
+        self.overwrite(
+            Header::newest(self.layout, self.length),
+            storage.value,
+            SHARED,
+            Value::ZERO,
+        );
         // Versions that are older still lead here, and their walks must not grow.
         self.fill_history();
         Ok(())

@@ -1,5 +1,5 @@
-//! The primitives on arrays. In line are a read of the newest version and a store to an exclusive
-//! one. A routine makes a new version, and the runtime does whatever copies or walks.
+//! The primitives on arrays. In line are a read of the newest version, and a change to an exclusive
+//! one. The routines in `changes.rs` do the rest.
 
 use coal_bytecode::{Kind, Primitive};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -8,28 +8,25 @@ use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Translator;
 use super::objects::{LABEL, word};
-use super::primitives::{Attempt, FastResult};
+use super::primitives::Attempt;
 use super::state::Fact;
 use super::values::{TRUSTED, machine_type};
-use crate::heap::array::{
-    FULL_HISTORY, HISTORY, INDEX_SHIFT, LOW_BIT_SHIFT, NEXT, ONE_CHANGE, REPLACED, SHARED, SLOTS,
-};
-use crate::heap::{Header, Inbox, Layout, ObjectShape, WORD};
-use crate::native::convention::{HEADROOM, Request, Unit};
-use crate::native::direct;
+use crate::heap::array::{HISTORY, NEXT, SHARED, SLOTS};
+use crate::heap::{Header, Layout, ObjectShape, WORD};
+use crate::native::convention::{Request, Unit};
 use crate::primitive::array::layout_of;
 use crate::stop::Stop;
 use crate::value::Value;
 
 /// The offset from a pointer to a storage's first element.
-const FIRST: i32 = word(1);
+pub(super) const FIRST: i32 = word(1);
 
 impl Translator<'_> {
     pub(super) fn array_length(&mut self) {
         self.expect_array(0);
-        let array = self.pop();
+        let (identity, array) = (self.state.peek(0).identity, self.pop());
         let length = self.load_length(array);
-        self.push(Kind::I64, Fact::Unknown, length);
+        self.push(Kind::I64, Fact::LengthOf(identity), length);
     }
 
     pub(super) fn array_has(&mut self) {
@@ -87,26 +84,63 @@ impl Translator<'_> {
     pub(super) fn array_set(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
         self.expect_array(2);
-        let store = |this: &mut Self, attempt: &mut Attempt| -> FastResult {
-            let (array, index) = this.require_newest(attempt, layout);
-            let history = this.load_word(array, HISTORY);
-            let is_shared = this.cursor.ins().icmp_imm_u(IntCC::NotEqual, history, 0);
-            this.give_up_if(attempt, is_shared);
-            let (storage, (element, operand)) = (this.load_word(array, NEXT), attempt.arguments[2]);
-            let address = this.element_address(storage, index, layout);
-            if operand.is_root() {
-                this.note_store(storage, address, element, |this, is_full| {
-                    this.give_up_if(attempt, is_full);
-                });
-            }
-            this.store_element(address, element, layout);
-            (array, Fact::Newest(layout))
-        };
-        let other = self.fast_path(primitive, false, store).expect("the store has conditions");
+        let appends = self.state.peek(1).fact == Fact::LengthOf(self.state.peek(2).identity);
+        if appends {
+            self.reserve(1 + SLOTS as u32);
+        }
+        let other = self.fast_path(primitive, false, |this, attempt| {
+            let changed =
+                if appends { this.append(attempt, layout) } else { this.replace(attempt, layout) };
+            (changed, Fact::Newest(layout))
+        });
+        let other = other.expect("both have conditions");
         self.rejoin(other, |this| {
             this.call_preserving(Unit::Change(primitive), primitive);
             this.state.learn(this.state.peek(0).identity, Fact::Array);
         });
+    }
+
+    /// Replaces an element of an exclusive array, and gives that array.
+    fn replace(&mut self, attempt: &mut Attempt, layout: Layout) -> ir::Value {
+        let (array, _) = self.require_newest(attempt, layout);
+        let storage = self.exclusive_storage(attempt);
+        self.store_argument(attempt, storage, layout);
+        array
+    }
+
+    /// Adds an element to an exclusive array that has room, and gives the longer version.
+    fn append(&mut self, attempt: &mut Attempt, layout: Layout) -> ir::Value {
+        let [array, length] = [0, 1].map(|at| attempt.arguments[at].0);
+        let is_other = self.is_not_newest(array, layout);
+        self.give_up_if(attempt, is_other);
+        let storage = self.exclusive_storage(attempt);
+        let capacity = self.load_capacity(storage, layout);
+        let is_full = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, length, capacity);
+        self.give_up_if(attempt, is_full);
+        self.store_argument(attempt, storage, layout);
+        let (longer, history) = (self.cursor.ins().iadd_imm_u(length, 1), self.number(I64, 0));
+        self.make_version(storage, layout, longer, history)
+    }
+
+    /// Gives up if the first argument, a newest version, has been shared.
+    fn exclusive_storage(&mut self, attempt: &mut Attempt) -> ir::Value {
+        let array = attempt.arguments[0].0;
+        let history = self.load_word(array, HISTORY);
+        let is_shared = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, history, 0);
+        self.give_up_if(attempt, is_shared);
+        self.load_word(array, NEXT)
+    }
+
+    /// Stores the third argument at the index that is the second.
+    fn store_argument(&mut self, attempt: &mut Attempt, storage: ir::Value, layout: Layout) {
+        let (element, operand) = attempt.arguments[2];
+        let address = self.element_address(storage, attempt.arguments[1].0, layout);
+        if operand.is_root() {
+            self.note_store(storage, address, element, |this, is_full| {
+                this.give_up_if(attempt, is_full);
+            });
+        }
+        self.store_element(address, element, layout);
     }
 
     /// Has [`Unit::Change`] or [`Unit::Aside`] do a primitive.
@@ -137,156 +171,20 @@ impl Translator<'_> {
         (array, index)
     }
 
-    /// The body of [`Unit::Change`]. It does what `Version::change` does, and leaves all other
-    /// cases to the runtime.
-    pub(super) fn change_routine(&mut self, primitive: Primitive) {
-        let layout = layout_of(primitive);
-        let [array, index, word] = self.buffered_arguments();
-        let is_other = self.is_not_newest(array, layout);
-        let runtime = self.split_cold(is_other);
-        let (length, history) = (self.load_length(array), self.load_word(array, HISTORY));
-        let storage = self.load_word(array, NEXT);
-        let (capacity, used) = (self.load_capacity(storage, layout), self.history_used(history));
-        let next = self.cursor.ins().get_pinned_reg(I64);
-        let heap_limit = self.load_cell(Kind::I64, &self.environment.shared.heap_limit);
-        let noted = self.load_cell(Kind::I64, &self.environment.heap.inbox.count);
-        let most_noted = self.number(I64, (Inbox::CAPACITY - SLOTS) as i64);
-        for (order, value, limit) in [
-            (IntCC::UnsignedGreaterThan, index, length),
-            (IntCC::UnsignedGreaterThanOrEqual, index, capacity),
-            (IntCC::UnsignedGreaterThanOrEqual, used, length),
-            (IntCC::UnsignedGreaterThan, next, heap_limit),
-            (IntCC::UnsignedGreaterThan, noted, most_noted),
-        ] {
-            let is_past = self.cursor.ins().icmp(order, value, limit);
-            self.branch_to(is_past, &runtime);
-        }
-        self.state.headroom = HEADROOM;
-
-        let changed = self.make_version(storage, layout, index, length, history);
-        let address = self.element_address(storage, index, layout);
-        let shared = self.split(history);
-        self.rejoin(shared, |this| {
-            let replaced = this.load_element(address, layout);
-            this.become_older(array, layout, changed, index, replaced);
-        });
-        if layout.holds_values() {
-            self.note_store(storage, address, word, |_, _| {});
-        }
-        let element = self.decode_word(layout.kind(), word);
-        self.store_element(address, element, layout);
-        self.answer(changed);
-
-        self.take_up(runtime);
-        self.request(Request::Run(Unit::Aside(primitive)), &[]);
-        self.cursor.ins().return_(&[]);
-    }
-
-    /// The body of [`Unit::Aside`]. Its call of Rust has it save every register.
-    pub(super) fn aside_routine(&mut self, primitive: Primitive) {
-        let [array, index, word] = self.buffered_arguments();
-        let number = self.number(I64, direct::index_of(primitive) as i64);
-        let result = self.call_routine(Unit::Primitive, &[array, index, word, number]);
-        self.answer(result);
-    }
-
-    fn buffered_arguments(&mut self) -> [ir::Value; 3] {
-        std::array::from_fn(|position| {
-            self.load_cell(Kind::I64, &self.environment.buffer[position])
-        })
-    }
-
-    fn answer(&mut self, word: ir::Value) {
-        self.store_cell(Kind::Any, &self.environment.shared.answer, word);
-        self.cursor.ins().return_(&[]);
-    }
-
-    /// The version that follows one with this length and history, once `index` has been set.
-    fn make_version(
+    /// The caller has reserved the room.
+    pub(super) fn make_version(
         &mut self,
         storage: ir::Value,
         layout: Layout,
-        index: ir::Value,
         length: ir::Value,
         history: ir::Value,
     ) -> ir::Value {
-        let longer_history = self.cursor.ins().iadd_imm_u(history, ONE_CHANGE as i64);
-        let history = self.cursor.ins().select(history, longer_history, history);
         self.push(Kind::Any, Fact::Unknown, storage);
         self.push(Kind::Any, Fact::Unknown, history);
-        self.construct(Header::newest(layout, 0), HISTORY, Fact::Array);
-        let (version, end) = (self.pop(), self.cursor.ins().iadd_imm_u(index, 1));
-        let length = self.cursor.ins().umax(length, end);
+        self.place(Header::newest(layout, 0), HISTORY, Fact::Array);
+        let version = self.pop();
         self.cursor.ins().istore32(TRUSTED, length, version, LABEL);
         version
-    }
-
-    fn become_older(
-        &mut self,
-        array: ir::Value,
-        layout: Layout,
-        newer: ir::Value,
-        index: ir::Value,
-        replaced: ir::Value,
-    ) {
-        let mut replaced = self.encode_word(layout.kind(), replaced);
-        let moved_index = self.cursor.ins().ishl_imm_u(index, i64::from(INDEX_SHIFT));
-        let mut history = self.cursor.ins().bor_imm_u(moved_index, SHARED as i64);
-        if matches!(layout, Layout::I64 | Layout::F64) {
-            let low_bit = self.cursor.ins().band_imm_u(replaced, 1);
-            replaced = self.cursor.ins().isub(replaced, low_bit);
-            let moved = self.cursor.ins().ishl_imm_u(low_bit, i64::from(LOW_BIT_SHIFT));
-            history = self.cursor.ins().bor(history, moved);
-        }
-        let form = self.number(I32, Header::older(layout, 0).form().into());
-        self.cursor.ins().store(TRUSTED, form, array, word(0));
-        self.cursor.ins().store(TRUSTED, history, array, word(HISTORY));
-        for (position, value) in [(NEXT, newer), (REPLACED, replaced)] {
-            let slot = self.cursor.ins().iadd_imm_s(array, i64::from(word(position) - FIRST));
-            if position == NEXT || layout.holds_values() {
-                self.note_store(array, slot, value, |_, _| {});
-            }
-            self.cursor.ins().store(TRUSTED, value, slot, FIRST);
-        }
-    }
-
-    /// The write barrier for a value that is about to be stored at [`FIRST`] from an address in an
-    /// object. `leave_if` is told whether the inbox is full, unless that has been ruled out.
-    fn note_store(
-        &mut self,
-        object: ir::Value,
-        address: ir::Value,
-        value: ir::Value,
-        leave_if: impl FnOnce(&mut Self, ir::Value),
-    ) {
-        let (heap, inbox) = (self.environment.heap, &self.environment.heap.inbox);
-        let young_end = self.number(I64, heap.young_end() as i64);
-        let is_old = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, object, young_end);
-        let old = self.split(is_old);
-        let mut done = vec![self.set_aside()];
-        self.take_up(old);
-        let is_immediate = self.lacks_bits(value, Value::POINTER_TAG);
-        done.push(self.split(is_immediate));
-        let points_to_old = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, value, young_end);
-        self.branch_to(points_to_old, &done[1]);
-        // An old slot that points to a young object has been noted already.
-        let previous = self.cursor.ins().load(I64, TRUSTED, address, FIRST);
-        let is_below = self.cursor.ins().icmp(IntCC::UnsignedLessThan, previous, young_end);
-        let is_pointer = self.has_bits(previous, Value::POINTER_TAG);
-        let is_noted = self.cursor.ins().band(is_below, is_pointer);
-        self.branch_to(is_noted, &done[1]);
-
-        let count = self.load_cell(Kind::I64, &inbox.count);
-        let is_full = self.cursor.ins().icmp_imm_u(IntCC::Equal, count, Inbox::CAPACITY as i64);
-        leave_if(self, is_full);
-        let entries = self.number(I64, inbox.entries.as_ptr() as i64);
-        let entry = self.element_address(entries, count, Layout::Values);
-        let slot = self.cursor.ins().iadd_imm_s(address, i64::from(FIRST));
-        self.cursor.ins().store(TRUSTED, slot, entry, 0);
-        let count = self.cursor.ins().iadd_imm_u(count, 1);
-        self.store_cell(Kind::I64, &inbox.count, count);
-        done.push(self.set_aside());
-        self.join(done);
     }
 
     fn expect_array(&mut self, depth: usize) {
@@ -310,23 +208,23 @@ impl Translator<'_> {
         self.cursor.ins().icmp_imm_u(IntCC::NotEqual, form, newest)
     }
 
-    fn load_length(&mut self, array: ir::Value) -> ir::Value {
+    pub(super) fn load_length(&mut self, array: ir::Value) -> ir::Value {
         self.cursor.ins().uload32(TRUSTED, array, LABEL)
     }
 
-    fn load_capacity(&mut self, storage: ir::Value, layout: Layout) -> ir::Value {
+    pub(super) fn load_capacity(&mut self, storage: ir::Value, layout: Layout) -> ir::Value {
         let header = self.load_word(storage, 0);
         let words = self.cursor.ins().ushr_imm_u(header, i64::from(Header::SIZE_SHIFT));
         self.cursor.ins().ishl_imm_u(words, i64::from((WORD / layout.width()).ilog2()))
     }
 
-    /// A history is full when this reaches the length.
-    fn history_used(&mut self, history: ir::Value) -> ir::Value {
-        self.cursor.ins().ushr_imm_u(history, i64::from(FULL_HISTORY.ilog2()))
-    }
-
     /// The element lies at [`FIRST`] from this.
-    fn element_address(&mut self, start: ir::Value, index: ir::Value, layout: Layout) -> ir::Value {
+    pub(super) fn element_address(
+        &mut self,
+        start: ir::Value,
+        index: ir::Value,
+        layout: Layout,
+    ) -> ir::Value {
         let offset = match layout.width().ilog2() {
             0 => index,
             shift => self.cursor.ins().ishl_imm_u(index, i64::from(shift)),
@@ -334,14 +232,14 @@ impl Translator<'_> {
         self.cursor.ins().iadd(start, offset)
     }
 
-    fn load_element(&mut self, address: ir::Value, layout: Layout) -> ir::Value {
+    pub(super) fn load_element(&mut self, address: ir::Value, layout: Layout) -> ir::Value {
         match layout {
             Layout::Bytes => self.cursor.ins().uload8(I32, TRUSTED, address, FIRST),
             _ => self.cursor.ins().load(machine_type(layout.kind()), TRUSTED, address, FIRST),
         }
     }
 
-    fn store_element(&mut self, address: ir::Value, element: ir::Value, layout: Layout) {
+    pub(super) fn store_element(&mut self, address: ir::Value, element: ir::Value, layout: Layout) {
         match layout {
             Layout::Bytes => self.cursor.ins().istore8(TRUSTED, element, address, FIRST),
             _ => self.cursor.ins().store(TRUSTED, element, address, FIRST),

@@ -9,9 +9,11 @@
 //! stores off the paths that make no call.
 
 mod arrays;
+mod barrier;
 mod boxes;
 mod calls;
 mod cases;
+mod changes;
 mod characters;
 mod control;
 mod divide;

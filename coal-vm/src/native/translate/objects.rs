@@ -25,8 +25,13 @@ pub(super) const LABEL: i32 = word(0) + size_of::<u32>() as i32;
 impl Translator<'_> {
     /// Makes an object of the top `count` operands, and zeros up to the header's size.
     pub(super) fn construct(&mut self, header: Header, count: usize, fact: Fact) {
+        self.reserve(1 + header.size() as u32);
+        self.place(header, count, fact);
+    }
+
+    /// Like [`Self::construct`], in room that has been reserved.
+    pub(super) fn place(&mut self, header: Header, count: usize, fact: Fact) {
         let words = 1 + header.size();
-        self.reserve(words as u32);
         let start = self.cursor.ins().get_pinned_reg(I64);
         let first = self.state.below(count);
         for position in 0..words {

@@ -36,6 +36,8 @@ pub(super) enum Fact {
     Character,
     /// An `i32` that is seldom zero.
     Likely,
+    /// An `i64` that is the length of that array.
+    LengthOf(Identity),
     /// An `i64` that is an index within that array.
     Within(Identity),
     /// An `i32` that is zero unless that index is within that array.
@@ -63,7 +65,7 @@ impl Fact {
     /// What is worth keeping at a loop's head, where every value gets a new identity.
     pub(super) fn at_loop_head(self) -> Self {
         match self {
-            Self::Within(_) | Self::IsWithin { .. } => Self::Unknown,
+            Self::LengthOf(_) | Self::Within(_) | Self::IsWithin { .. } => Self::Unknown,
             _ => self.lasting(),
         }
     }
@@ -84,7 +86,7 @@ impl Fact {
             Self::Shaped(_) | Self::String | Self::Array => Some(Self::Object),
             Self::Atom | Self::Small | Self::Object | Self::IsObject(_) => Some(Self::Unknown),
             Self::Within(_) | Self::IsWithin { .. } => Some(Self::Unknown),
-            Self::Character | Self::Likely => Some(Self::Unknown),
+            Self::Character | Self::Likely | Self::LengthOf(_) => Some(Self::Unknown),
         }
     }
 }
