@@ -128,7 +128,11 @@ fn trait_declaration(
         );
     }
     text += " {\n";
-    for member in members {
+    // An instance must define every method, so the library shows even those that it exports from
+    // another module, as it does `ap`, or from none.
+    let all: Vec<_> = Item::Trait(id).members(program).into_iter().map(|it| it.1).collect();
+    let is_standard = program.modules[declared.origin.module].is_standard;
+    for member in if is_standard { &all } else { members } {
         let Item::Value(def) = *member else { continue };
         let Def { origin, scheme, context, .. } = &program.defs[def];
         let mut printer = Printer::new(program, &scheme.params, &[scheme.ty]).avoiding(private);

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::value::Value;
-use super::{Evaluator, Outcome, Stop};
+use super::{Evaluator, Outcome};
 use crate::model::{Bindings, Data};
 
 const ORDERINGS: [(&str, Ordering); 3] = [
@@ -83,7 +83,8 @@ impl Evaluator {
             (Value::String(a), Value::String(b)) => a.chars().cmp(b.chars()),
             (Value::Integer(_, a), Value::Integer(_, b)) => a.cmp(b),
             (Value::Float(_) | Value::Double(_), _) => {
-                left.real().partial_cmp(&right.real()).ok_or(Stop::Unspecified)?
+                let (a, b) = (left.real(), right.real());
+                a.partial_cmp(&b).unwrap_or(a.is_nan().cmp(&b.is_nan()))
             }
             (Value::Data(a, _), Value::Data(b, _)) if a != b => {
                 let place = |constructor| self.declaration(constructor).map(|it| it.1);

@@ -30,7 +30,7 @@ const STACK_BYTES: usize = BUDGET * 8192;
 #[derive(Debug, PartialEq)]
 pub(crate) enum Stop {
     TooCostly,
-    /// The language leaves the result open, as for sorting a list that holds NaN.
+    /// The language leaves the result open, as for the last digit of `hypot` of huge numbers.
     Unspecified,
     /// The program uses a name or an instance that it lacks, or no clause matches.
     Stuck(String),

@@ -94,7 +94,7 @@ fn those(call: &Call, verdict: bool) -> Outcome {
     Ok(tested(call)?.into_iter().filter(|it| it.1 == verdict).map(|it| it.0).collect())
 }
 
-/// Puts each element after all that are not greater. It meets every pair, and so any NaN.
+/// Puts each element after all that are not greater.
 fn sort(call: &Call) -> Outcome {
     let mut sorted: Vec<&Value> = Vec::new();
     for element in call[0].parts() {
