@@ -51,6 +51,7 @@ impl Specializer<'_> {
         visible: VisibleInstances,
     ) -> Result<Callable, Problem> {
         let DefKind::Method(trait_id, index) = self.program.defs[def].kind else {
+            let def = super::streams::twin(self.program, def, &mut args);
             return self.copy_of(def, args, visible);
         };
         let key = (def, args.clone(), visible);

@@ -24,6 +24,7 @@ mod problem;
 mod record;
 mod scope;
 mod statement;
+mod streams;
 mod undecided;
 
 use std::rc::Rc;
