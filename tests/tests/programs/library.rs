@@ -47,6 +47,7 @@ pub(crate) fn trials(repository: &Path) -> impl Iterator<Item = Trial> {
         Trial::test(format!("library/{module}"), move || {
             check_without_warnings(module)?;
             check_coverage(module, source, &tests)?;
+            check_loops(source)?;
             check_examples(module, source)
         })
     })
@@ -73,6 +74,18 @@ fn check_coverage(module: &str, source: &str, tests: &str) -> Result<(), Failed>
         }
         if !is_tested(module, name, tests) {
             return Err(format!("{module}.{name} has no test").into());
+        }
+    }
+    Ok(())
+}
+
+/// `docs/totality.md` trusts each use of `fix`, so its paragraph must give the argument.
+fn check_loops(source: &str) -> Result<(), Failed> {
+    for paragraph in source.split("\n\n") {
+        let comments = paragraph.lines().filter(|line| line.trim_start().starts_with("//"));
+        let argued = comments.filter(|it| it.contains(" ends ") || it.contains("need not end"));
+        if argued.count() < paragraph.matches("#{fix").count() {
+            return Err(format!("no comment says why this loop ends:\n{paragraph}").into());
         }
     }
     Ok(())

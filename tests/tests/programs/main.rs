@@ -6,9 +6,11 @@ mod big;
 mod case;
 mod cases;
 mod examples;
+mod growth;
 mod library;
 mod manual;
 mod skipping;
+mod trait_pages;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -27,6 +29,8 @@ fn main() -> ExitCode {
         .chain(big::trials())
         .chain(examples::trials(&repository.join("docs/examples")))
         .chain(library::trials(repository))
+        .chain(growth::trials(repository))
+        .chain(trait_pages::trials(&repository.join("docs/library")))
         .chain(skipping::trials(
             ["tests/benchmarks", "tests/workloads", "docs/examples"].map(|it| repository.join(it)),
         ))
