@@ -117,8 +117,13 @@ impl<'a> Lowerer<'a> {
             });
             thunks.push(self.out.push(delay, []));
         }
-        // Not erased when there is one field: a thunk's result must not be a bare thunk.
-        let product = self.out.plain(ir::Op::Construct(0), thunks);
+        // Not erased when there is one field: a thunk's result must not be a bare thunk. With none,
+        // there is nothing to observe, and a block may not be empty.
+        let product = if thunks.is_empty() {
+            Atom::UNIT
+        } else {
+            self.out.plain(ir::Op::Construct(0), thunks)
+        };
         self.out.deliver(product, Destination::Return);
     }
 
