@@ -33,10 +33,14 @@ impl CallGraph {
         self.edges.len() - 1
     }
 
+    /// The nodes that each node calls.
+    pub(super) fn targets(&self) -> Vec<Vec<usize>> {
+        self.edges.iter().map(|edges| edges.iter().map(|edge| edge.to).collect()).collect()
+    }
+
     /// A cycle from each group of nodes that reach each other by an edge that may not recur.
     pub(super) fn cycles(&self) -> Vec<Vec<Link>> {
-        let targets: Vec<Vec<usize>> =
-            self.edges.iter().map(|edges| edges.iter().map(|edge| edge.to).collect()).collect();
+        let targets = self.targets();
         let link = |(from, edge): (usize, &Edge)| {
             Some(Link { caller: self.callers[from]?, span: edge.cause.span, name: edge.cause.name })
         };

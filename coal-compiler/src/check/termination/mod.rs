@@ -16,18 +16,22 @@
 //!
 //! Nothing here looks at expressions. The second step follows from types alone: the instance knows
 //! nothing of `a`, so any `a` that it has was inside its argument. [`parts`] checks that.
+//! It costs a walk through all that the method calls, so it is done only for calls on a cycle.
 
 mod callee;
 mod copies;
 mod definition;
+mod hidden;
 mod parts;
 
 use hashbrown::HashMap;
 
 use self::callee::{Callee, MethodCall, Resolution};
 use self::copies::Copies;
+use self::parts::GenericCall;
 use super::call_graph::{CallGraph, Cause, Edge};
 use super::problem::{Link, Problem};
+use crate::graph;
 use crate::model::{DefId, DefKind, Generics, ModuleId, Program, Ty};
 use crate::source::Span;
 
@@ -59,6 +63,10 @@ struct Search<'a> {
     calls: CallGraph,
     /// The calls that are [`Change::NoLarger`], none of which may recur among these alone.
     level_calls: CallGraph,
+    /// The callers and callees of the calls that are not [`Change::Unknown`], yet to be looked at.
+    measured: Vec<(usize, usize)>,
+    /// The nodes that may hand on only parts. Until that is shown, each makes one unknown call.
+    generic_calls: HashMap<usize, GenericCall>,
     /// Which methods of instances run while which others keep their parameters abstract.
     nesting: CallGraph,
     nesting_nodes: HashMap<DefId, usize>,
@@ -85,7 +93,7 @@ pub(super) fn check(
         let copy = search.copies.of_program(search.program, def, args);
         search.node(Callee::Code(copy), cause);
     }
-    if let Err(TooMuchWork(span)) = search.explore() {
+    if let Err(TooMuchWork(span)) = search.explore().and_then(|()| search.refine_cycles()) {
         return problems.push(Problem::TerminationLimit { span, is_required });
     }
     let cycles = search.unproved_cycles().into_iter();
@@ -118,6 +126,8 @@ impl<'a> Search<'a> {
             unexplored: Vec::new(),
             calls: CallGraph::default(),
             level_calls: CallGraph::default(),
+            measured: Vec::new(),
+            generic_calls: HashMap::new(),
             nesting: CallGraph::default(),
             nesting_nodes: HashMap::new(),
             steps: 0,
@@ -137,6 +147,9 @@ impl<'a> Search<'a> {
     fn add_call(&mut self, from: usize, callee: Callee, change: Change, cause: Cause) {
         let to = self.node(callee, cause);
         self.calls.edges[from].push(Edge { to, cause, may_recur: change != Change::Unknown });
+        if change != Change::Unknown {
+            self.measured.push((from, to));
+        }
         if change == Change::NoLarger {
             self.level_calls.edges[from].push(Edge { to, cause, may_recur: false });
         }
@@ -151,7 +164,7 @@ impl<'a> Search<'a> {
     fn explore(&mut self) -> Result<(), TooMuchWork> {
         while let Some((node, callee, cause)) = self.unexplored.pop() {
             match callee {
-                Callee::Method(call) => self.explore_method(node, &call, cause)?,
+                Callee::Method(call) => self.explore_method(node, call, cause)?,
                 Callee::Code(copy) => {
                     self.attribute(node, self.copies[copy].def);
                     for call in self.copies.calls(self.program, copy, cause) {
@@ -168,20 +181,17 @@ impl<'a> Search<'a> {
     fn explore_method(
         &mut self,
         node: usize,
-        call: &MethodCall,
+        call: MethodCall,
         cause: Cause,
     ) -> Result<(), TooMuchWork> {
         match call.resolve(self.program) {
             Resolution::Declared { method, instance_args } => {
                 let args = call.implementation_args(&instance_args);
                 let copy = Callee::Code(self.copies.of(self.program, method, &args, call.visible));
-                if instance_args.is_empty() || !call.only_consumes(self.program) {
-                    self.add_call(node, copy, Change::Unknown, cause);
-                } else {
-                    // The calls inside are searched at their real types too, for cycles of their own.
-                    self.node(copy, cause);
-                    self.attribute(node, method);
-                    self.follow_parts(node, call, method, &instance_args, cause)?;
+                self.add_call(node, copy, Change::Unknown, cause);
+                if !instance_args.is_empty() && call.only_consumes(self.program) {
+                    self.generic_calls
+                        .insert(node, GenericCall { call, method, instance_args, cause });
                 }
             }
             Resolution::Derived => {
@@ -195,6 +205,27 @@ impl<'a> Search<'a> {
                 self.add_call(node, compare, Change::NoLarger, cause);
             }
             Resolution::NoInstance => {}
+        }
+        Ok(())
+    }
+
+    /// Replaces the unknown call of a generic instance by its exits, wherever that could save a
+    /// cycle. It cannot if the call that leads to the instance is on no cycle, or is unknown itself.
+    fn refine_cycles(&mut self) -> Result<(), TooMuchWork> {
+        let mut groups = vec![0; self.calls.edges.len()];
+        for (number, group) in graph::components(&self.calls.targets()).into_iter().enumerate() {
+            group.into_iter().for_each(|node| groups[node] = number);
+        }
+        while let Some((from, to)) = self.measured.pop() {
+            // An exit may add a node, and that may be on any cycle.
+            let may_be_on_cycle = groups.get(from).zip(groups.get(to)).is_none_or(|(a, b)| a == b);
+            if may_be_on_cycle && let Some(generic) = self.generic_calls.remove(&to) {
+                // The instance's code stays in the graph, as it may have cycles of its own.
+                self.calls.edges[to].clear();
+                self.attribute(to, generic.method);
+                self.follow_parts(to, &generic)?;
+                self.explore()?;
+            }
         }
         Ok(())
     }

@@ -12,27 +12,38 @@
 //! ```text
 //! show(x)           at a               x is a part: no larger
 //! x <> y            at a               gives back a new `a`, so no exit at `a` is trusted
-//! show([x, y])      at List<a>         if there is an instance for `List<Tree>`, that gets a value
-//!                                      which is no part: unknown
+//! show(Leaf)        at Tree            has no abstract type, and so may be any value: unknown
 //! { b = x | r } == …  at { b : a | r }   derived: `b` is followed, and the fields of `r` are parts
 //! ```
+//!
+//! A more specific instance, such as one for `List<Option<b>>` where the call is at `List<a>`, is
+//! followed too, as long as it gives nothing back. [`hidden`](super::hidden) tells how.
 
 use hashbrown::HashSet;
 
 use super::callee::{Callee, MethodCall, Resolution};
+use super::hidden::Hidden;
 use super::{Change, Search, TooMuchWork};
 use crate::check::call_graph::{Cause, Edge};
+use crate::check::cycles::makes_values;
 use crate::model::{DefId, Traces, Ty, Type, Tys};
 
+/// A call that only consumes, and is served by `method` of an instance with parameters.
+pub(super) struct GenericCall {
+    pub(super) call: MethodCall,
+    pub(super) method: DefId,
+    pub(super) instance_args: Tys,
+    pub(super) cause: Cause,
+}
+
 /// The following of one method at one choice of types.
-struct Walk<'a> {
+struct Walk {
     method: DefId,
-    /// The type that each abstract parameter really is.
-    real: &'a [Ty],
+    hidden: Hidden,
     seen: HashSet<Callee>,
     pending: Vec<(Callee, Cause)>,
     exits: Vec<Exit>,
-    /// The parameters of which some exit may give back new values.
+    /// The instance's parameters of which some exit may give back new values.
     made_up: HashSet<u32>,
 }
 
@@ -45,22 +56,20 @@ struct Exit {
 }
 
 impl Search<'_> {
-    /// Adds the calls of `node`, which is `call`, served by `method` of an instance at `real`.
+    /// Adds the exits of `generic` as the calls of `node`.
     pub(super) fn follow_parts(
         &mut self,
         node: usize,
-        call: &MethodCall,
-        method: DefId,
-        real: &[Ty],
-        cause: Cause,
+        generic: &GenericCall,
     ) -> Result<(), TooMuchWork> {
+        let &GenericCall { ref call, method, instance_args: ref real, cause } = generic;
         let params: Tys = (0..real.len() as u32).map(|it| self.program.types.param(it)).collect();
         let args = call.implementation_args(&params);
         let start = self.copies.of(self.program, method, &args, call.visible);
         let (seen, exits, made_up) = Default::default();
         let pending = self.copies.calls(self.program, start, cause);
         let pending = pending.into_iter().map(|call| (call.callee, call.cause)).collect();
-        let mut walk = Walk { method, real, seen, pending, exits, made_up };
+        let mut walk = Walk { method, hidden: Hidden::new(real), seen, pending, exits, made_up };
         while let Some((callee, cause)) = walk.pending.pop() {
             self.take_step(cause)?;
             if walk.seen.insert(callee.clone()) {
@@ -69,7 +78,7 @@ impl Search<'_> {
         }
         for Exit { callee, part, cause } in walk.exits {
             let is_trusted = |ty| {
-                self.program.types.params_in(ty).iter().all(|param| !walk.made_up.contains(param))
+                walk.hidden.origins(&self.program.types, ty).all(|it| !walk.made_up.contains(&it))
             };
             let change =
                 if part.is_some_and(is_trusted) { Change::NoLarger } else { Change::Unknown };
@@ -96,7 +105,7 @@ impl Search<'_> {
     }
 
     fn follow_method(&mut self, walk: &mut Walk, call: &MethodCall, cause: Cause) {
-        let real_call = call.substituted(&mut self.program.types, walk.real);
+        let real_call = call.substituted(&mut self.program.types, walk.hidden.real());
         let subject = call.args[0];
         let mut go_on = |call| walk.pending.push((Callee::Method(call), cause));
         match (call.resolve(self.program), real_call.resolve(self.program)) {
@@ -104,13 +113,16 @@ impl Search<'_> {
             (
                 Resolution::Declared { method, instance_args },
                 Resolution::Declared { method: real, .. },
-            ) if method == real => {
-                self.nest(walk.method, method, cause);
-                let args = call.implementation_args(&instance_args);
-                let copy = self.copies.of(self.program, method, &args, call.visible);
-                walk.pending.push((Callee::Code(copy), cause));
+            ) if method == real => self.enter(walk, call, method, &instance_args, cause),
+            _ if self.hands_on_a_part(call) => self.exit(walk, call, real_call, cause),
+            (_, Resolution::Declared { method, instance_args })
+                if !makes_values(self.program, call.method)
+                    && let Some(args) =
+                        walk.hidden.look_inside(self.program, subject, method, &instance_args) =>
+            {
+                self.enter(walk, call, method, &args, cause);
             }
-            (Resolution::EqualityByOrder, Resolution::EqualityByOrder) => {
+            (_, Resolution::EqualityByOrder) => {
                 go_on(call.as_compare(self.program));
             }
             (Resolution::Derived, Resolution::Derived) => {
@@ -120,7 +132,7 @@ impl Search<'_> {
                 if let Type::Record(fields, Some(row)) = self.program.types[subject].clone() =>
             {
                 fields.iter().for_each(|&(_, field)| go_on(call.at(field)));
-                let others = self.program.types.substitute(row, walk.real);
+                let others = self.program.types.substitute(row, walk.hidden.real());
                 for field in self.program.derived_parts(others) {
                     let callee = Callee::Method(call.at(field));
                     walk.exits.push(Exit { callee, part: Some(row), cause });
@@ -130,15 +142,34 @@ impl Search<'_> {
         }
     }
 
+    /// Goes on in `method`, which serves `call` with these types for its instance's parameters.
+    fn enter(
+        &mut self,
+        walk: &mut Walk,
+        call: &MethodCall,
+        method: DefId,
+        instance_args: &[Ty],
+        cause: Cause,
+    ) {
+        self.nest(walk.method, method, cause);
+        let args = call.implementation_args(instance_args);
+        let copy = self.copies.of(self.program, method, &args, call.visible);
+        walk.pending.push((Callee::Code(copy), cause));
+    }
+
+    /// Whether a call only consumes values that cannot have been built. With an abstract `f`, an
+    /// `f<int32>` can no more be built than an `a` can.
+    fn hands_on_a_part(&self, call: &MethodCall) -> bool {
+        matches!(self.program.types[call.args[0]], Type::Param(_) | Type::Apply(..))
+            && call.only_consumes(self.program)
+    }
+
     fn exit(&self, walk: &mut Walk, call: &MethodCall, real_call: MethodCall, cause: Cause) {
-        let types = &self.program.types;
-        let only_consumes = call.only_consumes(self.program);
-        if !only_consumes {
-            walk.made_up.extend(call.args.iter().flat_map(|&arg| types.params_in(arg)));
+        if !call.only_consumes(self.program) {
+            let origins = |&arg| walk.hidden.origins(&self.program.types, arg);
+            walk.made_up.extend(call.args.iter().flat_map(origins));
         }
-        // With an abstract `f`, an `f<int32>` can no more be built than an `a` can.
-        let is_opaque = matches!(types[call.args[0]], Type::Param(_) | Type::Apply(..));
-        let part = (only_consumes && is_opaque).then_some(call.args[0]);
+        let part = self.hands_on_a_part(call).then_some(call.args[0]);
         walk.exits.push(Exit { callee: Callee::Method(real_call), part, cause });
     }
 
