@@ -7,6 +7,7 @@ mod generate;
 mod model;
 mod reference;
 mod toolchain;
+pub mod totality;
 
 pub use equivalence::{Coverage, compare_programs, generated_case, generated_source};
 pub use toolchain::{Build, Run, build, in_main, output, run};

@@ -13,3 +13,4 @@ mod patterns;
 mod sessions;
 mod slips;
 mod space;
+mod totality;
