@@ -355,7 +355,10 @@ fn sees_array(step: &Step) -> bool {
     Op::Primitive(primitive).array_access().is_some_and(|it| it != ArrayAccess::Measure)
 }
 
-/// Whether no statement may be moved past this operation.
+/// Whether no statement may be moved past this operation. `array.share.row` looks at whether the
+/// row's holder has been shared, so whatever shares that must stay before it.
 fn is_barrier(op: Op) -> bool {
-    op.runs_code() || op.array_access() == Some(ArrayAccess::Change)
+    op.runs_code()
+        || op.array_access() == Some(ArrayAccess::Change)
+        || op == Op::Primitive(Primitive::ArrayShareRow)
 }

@@ -53,8 +53,8 @@ pub(super) fn sites(program: &Program, id: FuncId, roles: &Roles) -> Vec<Site> {
         let mut used_later = HashSet::new();
         for position in (0..=stmts.len()).rev() {
             let mut uses = roles.uses(program, id, &function.blocks[block], position, is_followed);
-            // Those that hand it on come last, and so count the reads here as further uses.
-            uses.sort_by_key(|&(_, _, how)| how != Use::Read);
+            // Those that may take it come last, and so count the others here as further uses.
+            uses.sort_by_key(|&(_, _, how)| matches!(how, Use::HandOn | Use::Change));
             let is_call = stmts.get(position).is_some_and(|stmt| matches!(stmt.op, Op::Call(_)));
             let mut may_take = is_call && uses.iter().any(|&(_, _, how)| how == Use::Change);
             let mut taken = Vec::new();
