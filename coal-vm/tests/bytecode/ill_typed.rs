@@ -10,13 +10,15 @@ const DECLARATIONS: &str = r#"
     constant huge big 123456789012345678901234567890
     function same (any) -> (any)
         get 0 return
+    function outdated (any) -> (any)
+        get 0 array.share const.i64 1 const.f64 5e-324 array.set.f64 drop  get 0 return
     function ring () -> (any)
         locals any
         const text hole make 1 2 set 0  get 0 get 0 fill 1 2  get 0 return
 "#;
 
 /// Code that pushes a value, for every sort of value.
-const VALUES: [&str; 14] = [
+const VALUES: [&str; 17] = [
     "const.i32 3 box.i32",
     "const.i64 3 box.i64",
     "const.i64 9000000000000000000 box.i64",
@@ -31,6 +33,9 @@ const VALUES: [&str; 14] = [
     "closure same",
     "thunk same",
     "call ring",
+    "const.i64 2 const nil const.i32 1 array.replicate",
+    "const.i64 2 const huge const.i32 5 array.replicate",
+    "const.i64 3 const.f64 1e200 box.f64 const.i32 4 array.replicate call outdated",
 ];
 
 #[test]
@@ -47,7 +52,16 @@ fn each_use_accepts_only_its_own_sort_of_value() {
         ("field 0 1", &[]),
         ("field 1 2 unbox.i32", &[8]),
         ("const nil fill 1 2 hole", &[]),
-        ("array.length", &[10]),
+        ("array.length", &[10, 14, 15, 16]),
+        ("const.i64 0 array.has", &[10, 14, 15, 16]),
+        ("array.pop", &[10, 14, 15, 16]),
+        ("const.i64 1 array.get.row", &[10, 14, 15, 16]),
+        ("const.i64 1 array.get.u8", &[10, 14]),
+        ("const.i64 1 array.get.i64", &[]),
+        ("const.i64 1 array.get.f64", &[16]),
+        ("const.i64 1 const text array.set", &[10, 15]),
+        ("const.i64 1 const.i32 1 array.set.i32", &[10, 14, 15]),
+        ("const.i64 1 const.f64 1.5 array.set.f64", &[10, 15, 16]),
         ("const nil apply 1", &[11]),
         ("const nil const nil apply 2", &[]),
         ("array.from_list", &[9]),
@@ -77,6 +91,8 @@ fn no_primitive_is_upset_by_any_value() {
         for ((position, _), value) in boxed.flat_map(|param| VALUES.map(|value| (param, value))) {
             let usual = if primitive.mnemonic().starts_with("string") {
                 "const text"
+            } else if primitive.mnemonic().starts_with("array") {
+                "const.i32 2 call upto array.from_list"
             } else {
                 "const huge"
             };

@@ -1,5 +1,7 @@
 //! Runs assembled bytecode, in every engine and also with a collection at every allocation.
 
+mod arrays;
+mod bets;
 mod calls;
 mod command;
 mod heap;

@@ -8,7 +8,7 @@ mod mutate;
 use choices::Choices;
 use compare::Observation;
 
-const FUEL: u64 = 2_000;
+const FUEL: u64 = 4_000;
 
 /// Compiled Coal, which has shapes that generated code lacks.
 const COMPILED: [&[u8]; 2] =

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use coal_bytecode::{Constant, Instruction as I, Kind, Primitive as P};
 
+use super::sort::Element;
 use super::{ENOUGH_FUNCTIONS, Generator, Signature, Sort};
 
 static PRIMITIVES: LazyLock<Vec<(P, Vec<Sort>, Sort)>> = LazyLock::new(|| {
@@ -45,7 +46,7 @@ impl Generator<'_, '_> {
         self.emit([I::Get(local)]);
     }
 
-    fn literal(&mut self, sort: Sort) {
+    pub(super) fn literal(&mut self, sort: Sort) {
         let number = self.choices.integer();
         let constant = match sort {
             Sort::Number(Kind::I32) => return self.emit([I::ConstI32(number as i32)]),
@@ -77,10 +78,7 @@ impl Generator<'_, '_> {
                 Constant::String(self.choices.pick(&texts).to_owned())
             }
             Sort::List | Sort::Hidden => Constant::I32(0),
-            Sort::Array => {
-                self.literal(Sort::List);
-                return self.emit([I::Primitive(P::ArrayFromList)]);
-            }
+            Sort::Array(element) => return self.new_array(element),
             Sort::Function(count) => {
                 Constant::Closure { function: self.plain_function(count), captures: Vec::new() }
             }
@@ -154,13 +152,22 @@ impl Generator<'_, '_> {
                 self.emit([I::Closure(function)]);
             }
             (Sort::Function(count), _) if count < Sort::MOST_ARGUMENTS => self.apply(count, depth),
-            (Sort::Big, 0 | 1) => self.apply(0, depth),
+            (Sort::Big, 0) => self.apply(0, depth),
+            (Sort::Big, 1) => {
+                self.variable(sort);
+                self.enlarge();
+            }
             (Sort::Big, 2) => {
                 self.expression(Sort::Lazy, depth + 1);
                 self.emit([I::Force]);
             }
-            (Sort::Big, _) => self.index(Sort::Array, P::ArrayGet),
-            (Sort::I32, _) => self.index(Sort::Text, P::StringCharAt),
+            (Sort::Big, _) => self.element(Element::Big, depth),
+            (Sort::Boxed(kind), _) if kind != Kind::F32 => {
+                self.element(Element::Boxed(kind), depth)
+            }
+            (Sort::Array(Element::Boxed(Kind::I32)), 3) => self.element(Element::Row, depth),
+            (Sort::Array(element), _) => self.changed_array(element, depth),
+            (Sort::I32, _) => self.first_character(),
             (Sort::Text, _) => self.slice(depth),
             _ => self.variable(sort),
         }
@@ -188,19 +195,23 @@ impl Generator<'_, '_> {
         self.emit([I::Apply(given as u32)]);
     }
 
-    /// Reads the first element of a collection that is seldom empty.
-    fn index(&mut self, collection: Sort, read: P) {
+    /// Makes the big integer on the stack longer by some bits. A few turns of that, and it is no
+    /// longer small.
+    pub(super) fn enlarge(&mut self) {
+        let factor = 1 << self.choices.pick(&[7, 13, 20, 31]);
+        self.emit([I::ConstI64(factor), I::Primitive(P::I64ToBig), I::Primitive(P::MulBig)]);
+    }
+
+    /// Reads from a string that is seldom empty.
+    fn first_character(&mut self) {
         if self.choices.one_in(16) {
-            self.variable(collection);
-        } else if collection == Sort::Array {
-            self.compound(Sort::List, 1);
-            self.emit([I::Primitive(P::ArrayFromList)]);
+            self.variable(Sort::Text);
         } else {
             self.slice(1);
             self.expression(Sort::I32, 0);
             self.emit([P::StringFromChar, P::StringAppend].map(I::Primitive));
         }
-        self.emit([I::ConstI64(0), I::Primitive(read)]);
+        self.emit([I::ConstI64(0), I::Primitive(P::StringCharAt)]);
     }
 
     /// Drops the first few characters of a string.

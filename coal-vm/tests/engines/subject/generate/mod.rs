@@ -1,5 +1,6 @@
 //! Generates bytecode that verifies, prints as it goes, and mostly uses values as what they are.
 
+mod arrays;
 mod expression;
 mod sort;
 
@@ -10,6 +11,9 @@ use sort::Sort;
 
 /// No more functions are added for variety, though some may be to give a value of some sort.
 const ENOUGH_FUNCTIONS: usize = 8;
+
+/// Where a jump is that still lacks its target, and how to make it.
+type Placeholder = (usize, fn(u32) -> I);
 
 #[derive(Clone, Default)]
 struct Signature {
@@ -87,7 +91,7 @@ impl Generator<'_, '_> {
             self.module.places.push(Place { definition: 0, file: 0, line, inlined_at: None });
             self.function.lines.push((self.here(), line));
             self.boundaries.push(self.here());
-            match self.choices.below(if depth == 0 { 10 } else { 18 }) {
+            match self.choices.below(if depth == 0 { 10 } else { 22 }) {
                 0..4 => self.assign(),
                 4..7 => self.print(),
                 7 => self.call(signature),
@@ -96,7 +100,12 @@ impl Generator<'_, '_> {
                 9 => self.extend_list(),
                 10..13 => self.conditional(signature, depth - 1),
                 13 => self.switch(signature, depth - 1),
-                _ => self.repeat(signature, depth - 1),
+                14 | 15 => self.juggle_arrays(signature, depth - 1),
+                16 | 17 => self.outgrow(signature, depth - 1),
+                _ => {
+                    let turns = self.choices.below(8) as i32;
+                    self.repeat(turns, |this| this.statements(signature, depth - 1));
+                }
             }
         }
     }
@@ -126,7 +135,7 @@ impl Generator<'_, '_> {
             self.emit([I::Get(0), I::ConstI32(1), I::Primitive(P::SubI32)]);
             self.choices.pick(&counted) as u32
         } else if self.signatures.len() < ENOUGH_FUNCTIONS {
-            let depth = self.choices.below(5) as i32;
+            let depth = self.choices.pick(&[0, 1, 2, 3, 4, 4, 4, 30]);
             self.emit([I::ConstI32(depth)]);
             let (params, results) = ([vec![Sort::I32], self.sorts()].concat(), self.sorts());
             self.declare(Signature { params, captures: 0, results, is_counted: true })
@@ -134,7 +143,12 @@ impl Generator<'_, '_> {
             return self.print();
         };
         let Signature { params, results, .. } = self.signatures[callee as usize].clone();
-        params[1..].iter().for_each(|&sort| self.expression(sort, 1));
+        for &sort in &params[1..] {
+            self.expression(sort, 1);
+            if sort == Sort::Big && skip.is_some() && self.choices.one_in(2) {
+                self.enlarge();
+            }
+        }
         if skip.is_some() && results == caller.results && self.choices.one_in(2) {
             self.emit([I::TailCall(callee)]);
         } else {
@@ -209,14 +223,31 @@ impl Generator<'_, '_> {
         self.function.tables[table] = entries.map(|_| self.choices.pick(&arms)).collect();
     }
 
+    /// A loop in which a variable starts as a small integer and ends as a large one, so that machine
+    /// code loses its bets wherever that is used.
+    fn outgrow(&mut self, signature: &Signature, depth: usize) {
+        let start = self.choices.pick(&[1, -1, 3]);
+        self.emit([I::ConstI32(start), I::Primitive(P::I32ToBig)]);
+        let number = self.store(Sort::Big);
+        self.variables.push(number);
+        self.repeat(11, |this| {
+            this.statements(signature, depth);
+            this.emit([I::Get(number)]);
+            this.enlarge();
+            this.emit([I::Set(number)]);
+            this.statements(signature, 0);
+        });
+        self.emit([I::Get(number), I::Primitive(P::FormatBig), I::Primitive(P::IoWrite), I::Drop]);
+        self.variables.pop();
+    }
+
     /// A counted loop, which is entered at its top or at its test.
-    fn repeat(&mut self, signature: &Signature, depth: usize) {
-        let turns = self.choices.below(8) as i32;
+    fn repeat(&mut self, turns: i32, body: impl FnOnce(&mut Self)) {
         self.emit([I::ConstI32(turns)]);
         let counter = self.store(Sort::I32);
         let to_test = self.choices.one_in(4).then(|| self.placeholder(I::Jump));
         let head = self.here();
-        self.statements(signature, depth);
+        body(self);
         self.emit([I::Get(counter), I::ConstI32(1), I::Primitive(P::SubI32), I::Set(counter)]);
         to_test.into_iter().for_each(|jump| self.resolve(jump));
         self.emit([I::ConstI32(0), I::Get(counter), I::Primitive(P::LtI32), I::JumpIf(head)]);
@@ -267,12 +298,12 @@ impl Generator<'_, '_> {
         local
     }
 
-    fn placeholder(&mut self, jump: fn(u32) -> I) -> (usize, fn(u32) -> I) {
+    fn placeholder(&mut self, jump: fn(u32) -> I) -> Placeholder {
         self.emit([jump(0)]);
         (self.function.code.len() - 1, jump)
     }
 
-    fn resolve(&mut self, (index, jump): (usize, fn(u32) -> I)) {
+    fn resolve(&mut self, (index, jump): Placeholder) {
         self.function.code[index] = jump(self.here());
     }
 

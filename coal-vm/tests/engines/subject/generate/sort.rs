@@ -10,14 +10,31 @@ pub(super) enum Sort {
     Boxed(Kind),
     Big,
     Text,
-    /// Of big integers, like the other collections.
+    /// Of big integers.
     List,
-    Array,
+    Array(Element),
+    /// A thunk for a big integer.
     Lazy,
     /// From this many big integers, taken in any groups, to one.
     Function(usize),
     /// What no expression is asked for.
     Hidden,
+}
+
+/// What an array holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Element {
+    Big,
+    Boxed(Kind),
+    /// An array of `i32`.
+    Row,
+}
+
+impl Element {
+    pub(super) fn choose(choices: &mut Choices) -> Self {
+        let [narrow, wide, double] = [Kind::I32, Kind::I64, Kind::F64].map(Self::Boxed);
+        choices.pick(&[Self::Big, Self::Big, narrow, narrow, wide, double, Self::Row, Self::Row])
+    }
 }
 
 const NUMBERS: [Kind; 4] = [Kind::I32, Kind::I64, Kind::F32, Kind::F64];
@@ -37,14 +54,8 @@ impl Sort {
         match choices.below(8) {
             0 => Self::Boxed(choices.pick(&NUMBERS)),
             1 => Self::Function(1 + choices.below(Self::MOST_ARGUMENTS)),
-            _ => choices.pick(&[
-                Self::Big,
-                Self::Big,
-                Self::Text,
-                Self::List,
-                Self::Array,
-                Self::Lazy,
-            ]),
+            2 => Self::Array(Element::choose(choices)),
+            _ => choices.pick(&[Self::Big, Self::Big, Self::Text, Self::List, Self::Lazy]),
         }
     }
 
@@ -73,11 +84,12 @@ impl Sort {
             | P::StringFromChars
             | P::StringJoin
             | P::ParseF32
-            | P::ParseF64
-            | P::ArrayGet
-            | P::ArrayWith => return None,
-            P::Tag | P::IsBlock | P::ArrayFromList => (Self::List, Self::Array),
-            P::ArrayLength => (Self::Array, Self::Hidden),
+            | P::ParseF64 => return None,
+            P::Tag | P::IsBlock => (Self::List, Self::Hidden),
+            P::ArrayLength | P::ArrayHas => (Self::Array(Element::Big), Self::Hidden),
+            // It leaves any other value as it is.
+            P::ArrayShare => (Self::Big, Self::Big),
+            _ if name.starts_with("array.") => return None,
             P::ParseBig => (Self::Text, Self::List),
             _ if name.starts_with("box.") => (Self::Hidden, Self::Boxed(params[0])),
             _ if name.starts_with("unbox.") => (Self::Boxed(primitive.result()), Self::Hidden),
