@@ -93,6 +93,8 @@ const CONSTRUCTS: &[&str] = &[
 const EXEMPT: &[(&str, &str)] = &[
     ("host", "needs a host that provides functions"),
     ("ne.i64", "the compiler never emits it"),
+    ("array.from_list", "the compiler never emits it"),
+    ("array.with", "the compiler never emits it"),
     ("ushr.i32", "the compiler never emits it"),
     ("ushr.i64", "the compiler never emits it"),
     ("io.write_error", "only standard output is compared"),

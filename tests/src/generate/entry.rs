@@ -4,6 +4,8 @@ use super::call::Demand;
 use super::{FUEL, Generator};
 use crate::model::{Expr, ExprKind, Literal, Pattern, Signature, Statement, Type};
 
+const ARRAY_EXERCISES: usize = 4;
+
 impl Generator<'_> {
     /// The body of `main`, and the lines of its input.
     pub(super) fn main(&mut self, featured: &[&Signature]) -> (Expr, Vec<String>) {
@@ -27,6 +29,11 @@ impl Generator<'_> {
             self.fuel = FUEL / 3;
             let call = self.call(signature, Demand::default(), 1);
             statements.extend(call.and_then(|call| self.observe(call)).map(Statement::Run));
+        }
+        for _ in 0..if self.array_types.is_empty() { 0 } else { ARRAY_EXERCISES } {
+            self.fuel = FUEL;
+            let versions = self.array_exercise();
+            statements.extend(versions.and_then(|it| self.observe(it)).map(Statement::Run));
         }
         for signature in featured {
             let calls = self.calls_of(signature);

@@ -7,6 +7,7 @@
 //! optimiser cannot know them. Each program has its own few scalar types and its own weights for
 //! the rules, which makes some programs dense in what others lack.
 
+mod arrays;
 mod call;
 mod collections;
 mod consume;
@@ -58,6 +59,9 @@ struct Generator<'a> {
     has_traces: bool,
     /// Whether lists may go through `laden`, which makes it plain what is kept alive.
     has_ballast: bool,
+    /// What [`arrays`] works with, if this program has such code.
+    array_types: Vec<Type>,
+    array_functions: Vec<Signature>,
     fuel: usize,
     names: usize,
 }
@@ -78,6 +82,8 @@ pub(crate) fn generate(rng: &mut TestRng, library: &Library, featured: &[&Signat
         weights: Vec::new(),
         has_traces: false,
         has_ballast: false,
+        array_types: Vec::new(),
+        array_functions: Vec::new(),
         fuel: FUEL,
         names: 0,
     };
@@ -92,8 +98,12 @@ pub(crate) fn generate(rng: &mut TestRng, library: &Library, featured: &[&Signat
         .library
         .retain(|it| if has_traces { call::has_fixed_order(it) } else { &*it.name != "trace" });
     generator.has_ballast = generator.chance(30);
-    generator.declare_traits();
-    generator.define_all();
+    if !has_traces && generator.chance(30) {
+        generator.define_array_functions();
+    } else {
+        generator.declare_traits();
+        generator.define_all();
+    }
     let (main, input) = generator.main(featured);
     let libraries = generator.below(Layout::MOST_LIBRARIES + 1);
     let layout = Layout { libraries, seed: generator.rng.random() };

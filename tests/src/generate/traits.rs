@@ -1,5 +1,6 @@
 //! Traits and instances: which types have which, and new ones of both.
 
+use super::arrays::is_array;
 use super::collections::is_collection;
 use super::types::mentions_type;
 use super::{FUEL, Generator};
@@ -78,7 +79,7 @@ impl Generator<'_> {
             "Numeric" | "Divisible" => ty.is_number(),
             "Modulo" | "Integral" => ty.is_integer(),
             "Semigroup" if is_collection(ty) => self.holds("Ordered", &ty.arguments()[0]),
-            "Semigroup" => matches!(ty.name(), "string" | "List"),
+            "Semigroup" => matches!(ty.name(), "string" | "List") || is_array(ty),
             "Monad" => matches!(ty.name(), "List" | "Option" | "IO" | "Logged" | "State"),
             "Comparable" | "Ordered" | "Show" => self.is_derivable(name, ty),
             _ => false,
@@ -97,6 +98,7 @@ impl Generator<'_> {
         }
         if ty.is_number()
             || ty.is_tuple()
+            || is_array(ty)
             || is_collection(ty)
             || matches!(ty.name(), "bool" | "char" | "string" | "unit")
         {

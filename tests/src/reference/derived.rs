@@ -35,7 +35,7 @@ impl Value {
 }
 
 impl Evaluator {
-    /// The type that has this constructor, and the constructor's place in it. Maps and sets have none.
+    /// The type that has this constructor, and the constructor's place in it. Collections have none.
     fn declaration(&self, constructor: &str) -> Option<(&Data, usize)> {
         let place = |data: &Data| data.constructors.iter().position(|(it, _)| **it == *constructor);
         self.data.iter().find_map(|data| Some((data, place(data)?)))

@@ -20,7 +20,6 @@ pub(super) enum Value {
     Double(f64),
     /// Also the unit value.
     Tuple(Rc<[Value]>),
-    /// Also an array.
     List(Rc<[Value]>),
     /// In the order of the labels, newest first under one label.
     Record(Rc<[(Name, Value)]>),

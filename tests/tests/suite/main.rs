@@ -1,6 +1,7 @@
 //! The tests of the toolchain that are written in Rust.
 
 mod architecture;
+mod arrays;
 mod embedding;
 mod equivalence;
 mod fixes;

@@ -1,6 +1,6 @@
-//! Lists and arrays.
+//! Lists.
 
-use super::{Call, Table, collections, give};
+use super::{Call, Table, arrays, collections, give};
 use crate::reference::Outcome;
 use crate::reference::value::Value;
 
@@ -17,8 +17,8 @@ pub(super) const TABLE: Table = &[
     ("List.replicate : nat -> a -> List<a>", |c| Ok(std::iter::repeat_n(&c[1], c.size(0)?).collect())),
     ("List.head : List<a> -> Option<a>", |c| give(c[0].parts().first())),
     ("List.last : List<a> -> Option<a>", |c| give(c[0].parts().last())),
-    ("List.element_at : nat -> List<a> -> Option<a>", element_at),
-    ("List.length : List<a> -> nat", length),
+    ("List.element_at : nat -> List<a> -> Option<a>", |c| give(c[1].parts().get(c[0].count()))),
+    ("List.length : List<a> -> nat", |c| give(c[0].parts().len())),
     ("List.is_empty : List<a> -> bool", |c| give(c[0].parts().is_empty())),
     ("List.take : nat -> List<a> -> List<a>", |c| Ok(c[1].parts().iter().take(c[0].count()).collect())),
     ("List.drop : nat -> List<a> -> List<a>", |c| Ok(c[1].parts().iter().skip(c[0].count()).collect())),
@@ -55,29 +55,15 @@ pub(super) const TABLE: Table = &[
         |c| c[2].parts().iter().try_fold(c[1].clone(), |a, e| c.apply(0, &[&a, e]))),
     ("List.reduce_right : (e -> a -> a) -> a -> List<e> -> a",
         |c| c[2].parts().iter().try_rfold(c[1].clone(), |a, e| c.apply(0, &[e, &a]))),
-
-    ("Array.from_list : List<a> -> Array.Array<a>", |c| give(&c[0])),
-    ("Array.to_list : Array.Array<a> -> List<a>", |c| give(&c[0])),
-    ("Array.length : Array.Array<a> -> nat", length),
-    ("Array.get : nat -> Array.Array<a> -> Option<a>", element_at),
-    ("Array.set : nat -> a -> Array.Array<a> -> Array.Array<a>",
-        |c| Ok(c[2].parts().iter().enumerate().map(|(i, x)| if i == c[0].count() { &c[1] } else { x }).collect())),
 ];
 
 pub(super) fn append(call: &Call) -> Outcome {
     match &call[0] {
         Value::String(front) => give([front, call[1].text()].concat()),
+        Value::Data(name, _) if **name == *arrays::ARRAY => arrays::append(call),
         Value::Data(..) => collections::union(call),
         front => Ok(front.parts().iter().chain(call[1].parts()).collect()),
     }
-}
-
-fn length(call: &Call) -> Outcome {
-    give(call[0].parts().len())
-}
-
-fn element_at(call: &Call) -> Outcome {
-    give(call[1].parts().get(call[0].count()))
 }
 
 fn unzip(call: &Call) -> Outcome {

@@ -2,6 +2,7 @@
 //!
 //! A signature may ask for `Integral`, which here stands for the four built-in integer types.
 
+mod arrays;
 mod collections;
 mod functions;
 mod lists;
@@ -35,6 +36,7 @@ struct Call<'a> {
 impl Library {
     pub(crate) fn new() -> Self {
         let tables = [
+            arrays::TABLE,
             collections::TABLE,
             functions::TABLE,
             lists::TABLE,
