@@ -58,8 +58,8 @@ impl Element {
 
     pub(super) fn boxed(self, heap: &Heap) -> Result<Value, Stop> {
         match self.1 {
-            // SAFETY: the word is a value, or an `i32`, which is an atom as it is.
             Layout::Values | Layout::Rows | Layout::Bytes | Layout::I32 => {
+                // SAFETY: the word is a value, or an `i32`, which is an atom as it is.
                 Ok(unsafe { Value::from_bits(self.0) })
             }
             Layout::I64 => heap.box_i64(self.0 as i64),
