@@ -4,9 +4,11 @@ use std::fs;
 use std::path::Path;
 
 use clap::Args;
+use coal_bytecode::Destination;
 use coal_compiler::Flags;
 
 use crate::error::{Error, Result};
+use crate::packages::STORE_FOLDER;
 use crate::program::Inputs;
 use crate::project::{BUILD_FOLDER, MANIFEST_FILE, Project};
 use crate::{files, standalone, terminal};
@@ -33,6 +35,7 @@ impl Build {
         let executable = files::normalised(&project.root.join(&name))?;
         let bytecode =
             project.root.join(BUILD_FOLDER).join(file_name).with_added_extension("coalb");
+        require_unreserved(&project, &executable)?;
         files::require_no_input_at(&executable)?;
         files::require_no_input_at(&bytecode)?;
         require_no_foreign_file_at(&executable, &bytecode)?;
@@ -44,6 +47,27 @@ impl Build {
         terminal::progress("Built", terminal::path(&executable));
         Ok(())
     }
+}
+
+/// A new file can do harm too: git runs one in `.git/hooks`, and one called `.build` or `.coal`
+/// would be in the way of every later build or install.
+fn require_unreserved(project: &Project, executable: &Path) -> Result<()> {
+    let (root, place) =
+        (files::real(&project.root), files::real(Destination::of(executable).path()));
+    let inside = place.strip_prefix(&root).unwrap_or(&place);
+    let owner = if inside.iter().any(|name| name.eq_ignore_ascii_case(".git")) {
+        "git"
+    } else if inside.starts_with(STORE_FOLDER) {
+        "the installed packages"
+    } else if inside == Path::new(BUILD_FOLDER) {
+        "the folder of the bytecode"
+    } else {
+        return Ok(());
+    };
+    let message = format!(
+        "this place is kept for {owner}\nhelp: choose another \"executable_name\" in coal.json"
+    );
+    Err(Error::File { path: executable.to_owned(), message })
 }
 
 /// Whoever builds may not have read the manifest or looked at the project's links, which choose

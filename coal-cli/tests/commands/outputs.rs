@@ -56,6 +56,22 @@ fn a_build_replaces_no_file_that_it_did_not_make() {
 }
 
 #[test]
+fn a_build_keeps_out_of_the_places_of_git_and_of_other_commands() {
+    let project = Folder::new().project("app", json!({}));
+    project.write(".git/hooks/notes", "words");
+    project.run_script("ln -s .git/hooks hooks; ln -s .git/hooks/pre-push link").succeeds();
+    let in_git = [".git/hooks/pre-commit", "sub/.git/index.lock", "hooks/pre-commit", "link"];
+    for name in in_git.into_iter().chain([".build", ".coal", ".coal/packages/app"]) {
+        name_executable(&project, name);
+        let before = project.snapshot();
+        project.run("coal build").ends(1, &[name, "is kept for"]);
+        assert!(project.snapshot() == before, "{name}");
+    }
+    name_executable(&project, ".github/app");
+    project.run("coal build").succeeds();
+}
+
+#[test]
 fn a_build_replaces_its_own_files_even_if_they_are_damaged() {
     let project = Folder::new().project("app", json!({}));
     project.run("coal build").succeeds();
