@@ -32,8 +32,9 @@ impl Staging {
         let interrupted = signals::watch().map_err(Error::io("watch for", "signals"))?;
         let folder = root.join(STORE_FOLDER).join("staging");
         // Only an install that was killed outright leaves one behind.
-        if folder.exists() {
-            fs::remove_dir_all(&folder).map_err(Error::io("remove", &folder))?;
+        if let Ok(old) = folder.symlink_metadata() {
+            let remove = if old.is_dir() { fs::remove_dir_all } else { fs::remove_file };
+            remove(&folder).map_err(Error::io("remove", &folder))?;
         }
         fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
         let git = Git { root: root.to_owned(), interrupted };

@@ -31,13 +31,18 @@ impl Undo<'_> {
         Undo { root, moves: Vec::new(), lock: None }
     }
 
-    /// Moves a file or folder out of the staging folder. What is in its way goes there instead.
+    /// Moves a file or folder out of the staging folder. What is in its way goes there instead,
+    /// whether that is at the target or where a folder above the target should be.
     pub(super) fn move_in(&mut self, staged: &Path, target: &Path) -> Result<()> {
-        let displaced = target.symlink_metadata().ok().map(|_| staged.with_added_extension("old"));
+        let is_in_the_way =
+            |path: &&Path| path.symlink_metadata().is_ok() && (*path == target || !path.is_dir());
+        let obstacle = target.ancestors().find(is_in_the_way);
+        let displaced = obstacle.map(|_| staged.with_added_extension("old"));
+        let cleared = obstacle.unwrap_or(target);
         if let Some(displaced) = &displaced {
-            fs::rename(target, displaced).map_err(Error::io("replace", target))?;
+            fs::rename(cleared, displaced).map_err(Error::io("replace", cleared))?;
         }
-        self.moves.push(Move { target: target.to_owned(), displaced });
+        self.moves.push(Move { target: cleared.to_owned(), displaced });
         let parent = target.parent().unwrap_or(self.root);
         let moved = fs::create_dir_all(parent).and_then(|()| fs::rename(staged, target));
         moved.map_err(Error::io("create", target))

@@ -50,6 +50,20 @@ fn damaged_sources_are_noticed_and_mended() {
 }
 
 #[test]
+fn a_file_in_the_place_of_a_folder_of_the_store_is_replaced() {
+    let tree = Folder::new();
+    let (app, _) = installed(&tree);
+    let sound = app.snapshot();
+    for folder in ["packages/lib", "packages", "records/lib", "records", "staging"] {
+        for make in ["touch", "ln -s nowhere"] {
+            app.run_script(&format!("rm -rf .coal/{folder} && {make} .coal/{folder}")).succeeds();
+            check_installs(&app, 1);
+            assert!(app.snapshot() == sound, "{make} {folder}");
+        }
+    }
+}
+
+#[test]
 fn other_files_stop_no_command_and_are_mended_too() {
     let tree = Folder::new();
     let (app, copy) = installed(&tree);
@@ -107,7 +121,9 @@ fn a_mending_that_fails_half_way_is_undone() {
     let (app, copy) = installed(&tree);
     copy.write("src/Lib.coal", OTHER_VALUE);
     remove(&app, ".coal/records");
+    // The lock is written after the copy and its record have been moved in.
+    app.run("ln -sf nowhere/lock coal.lock.json").succeeds();
     let before = app.write(".coal/records", "a file in the way").snapshot();
-    app.run("coal install").ends(1, &["cannot create .coal/records"]);
+    app.run("coal install").ends(1, &["cannot write coal.lock.json"]);
     assert!(app.snapshot() == before);
 }
