@@ -26,6 +26,17 @@ pub(crate) fn add_files(files: &mut Files, paths: &[PathBuf]) -> Result<Vec<Stri
     Ok(modules)
 }
 
+/// The project whose modules and packages a file sees. That is the one around it, unless that is an
+/// installed package that needs others.
+fn project_for(file: &Path) -> Result<Option<Project>> {
+    match Project::find(file)? {
+        Some(around) if around.manifest.dependencies().next().is_some() => {
+            Ok(packages::installer_of(&around.root)?.or(Some(around)))
+        }
+        found => Ok(found),
+    }
+}
+
 /// A program before it is compiled.
 pub(crate) struct Inputs {
     files: Files<'static>,
@@ -55,7 +66,7 @@ impl Inputs {
             [path.clone()].into_iter().chain(below).find(|it| it.exists()).unwrap_or(path.clone())
         };
         let paths: Vec<_> = paths.iter().map(locate).collect();
-        let project = paths.first().map_or(Ok(None), |path| Project::find(path))?;
+        let project = paths.first().map_or(Ok(None), |path| project_for(path))?;
         let mut files = Files::under(Path::new(""), included);
         for Package { name, folders } in project.as_ref().map_or(Ok(vec![]), Project::packages)? {
             let folders = folders.iter().map(|it| terminal::nearby(it).to_owned()).collect();

@@ -24,7 +24,7 @@ use crate::project::{Commit, GitUrl, Lock, PackageName, Project, Release};
 use crate::terminal;
 
 /// The folder, in a project's root, of all that is downloaded.
-const STORE_FOLDER: &str = ".coal";
+pub(crate) const STORE_FOLDER: &str = ".coal";
 const PACKAGES_FOLDER: &str = ".coal/packages";
 const RECORDS_FOLDER: &str = ".coal/records";
 
@@ -73,6 +73,13 @@ pub(crate) fn installed(project: &Project) -> Result<Vec<(PackageName, Project)>
 
 pub(crate) fn is_installed_file(path: &Path) -> bool {
     path.ancestors().any(|folder| folder.ends_with(PACKAGES_FOLDER))
+}
+
+/// The project that installed a file, if that is in an installed package. The package has a manifest
+/// of its own, but its dependencies are in that project.
+pub(crate) fn installer_of(file: &Path) -> Result<Option<Project>> {
+    let store = file.ancestors().find(|folder| folder.ends_with(PACKAGES_FOLDER));
+    store.map_or(Ok(None), Project::find)
 }
 
 /// The catalog that has only what is locked and on the disk.

@@ -85,6 +85,20 @@ fn a_package_imports_its_own_dependency_by_namespace() {
 }
 
 #[test]
+fn the_files_of_an_installed_package_see_its_dependencies() {
+    let tree = Folder::new();
+    package(&tree, "base", "base", json!({})).release("v1.0.0");
+    let mid = package(&tree, "mid", "mid", json!({"base": {"git": "../base"}}));
+    let text = "module Both { import Base.Lib(value) import Util(name) let both = [value, name] }";
+    mid.write("src/Both.coal", text).release("v1.0.0");
+    let app = package(&tree, "app", "app", json!({"mid": {"git": "../mid"}}));
+    app.write("src/Util.coal", "module Util {}").run("coal install").succeeds();
+    app.run_script("coal check .coal/packages/mid/*/src/Both.coal").succeeds_quietly();
+    app.run_script("coal doc -o pages .coal/packages/mid/*/src/Both.coal").succeeds();
+    assert_holds(&app.read("pages/Mid.Both.md"), &["both : List<string>"]);
+}
+
+#[test]
 fn a_file_that_is_reached_in_two_ways_is_one_module() {
     let tree = Folder::new();
     tree.project("kit", json!({})).write("src/Unit.coal", "module Unit { type Unit = Unit }");

@@ -9,7 +9,7 @@ use crate::files::coal_files;
 use crate::lsp::documents::Documents;
 use crate::lsp::library;
 use crate::modules::module_among;
-use crate::packages::is_installed_file;
+use crate::packages::{installer_of, is_installed_file};
 use crate::project::{MANIFEST_FILE, Package, Project};
 
 /// A folder, and the sort of programs that it holds.
@@ -107,9 +107,7 @@ impl Site {
 /// folders but in those of a `known` one, which may reach it by `..` or by a link.
 pub(super) fn project_of(file: &Path, known: &[Project]) -> Result<Option<Project>> {
     if is_installed_file(file) {
-        // The package has its own manifest, but its dependencies are where it is installed.
-        let outside = file.ancestors().find(|folder| !is_installed_file(folder));
-        return outside.map_or(Ok(None), Project::find);
+        return installer_of(file);
     }
     let around = Project::find(file)?;
     let holder = around.iter().chain(known).find(|project| holds(project, file)).cloned();
