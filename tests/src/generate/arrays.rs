@@ -49,6 +49,7 @@ const RULES: &[(usize, Rule)] = &[
     }),
     (2, |it, ty, depth| it.after_pop(ty, depth)),
     (6, |it, ty, depth| it.put_back(ty, depth)),
+    (16, |it, ty, _| it.version(ty).and_then(|array| it.change_deep(array))),
     (3, |it, ty, depth| it.after_reading(ty, |it| it.value(ty, depth))),
     (2, |it, ty, depth| {
         Some(Expr::branch(it.test_of_length()?, it.value(ty, depth)?, it.value(ty, depth)?))
@@ -106,14 +107,16 @@ impl Generator<'_> {
     /// out are free to change in place.
     pub(super) fn array_exercise(&mut self) -> Option<Expr> {
         let outermost = self.array_types.iter().rfind(|it| is_array(it))?.clone();
-        let (first, count) = (self.new_array(&outermost)?, self.between(1, 4));
+        let first = self.new_array(&outermost)?;
+        // In a long one nearly everything ends up shared, which hides a mistake.
+        let (count, depth) = self.one_of(&[(1, 2), (2, 1), (2, 2), (3, 1), (3, 2), (4, 3)]);
         self.named(first, |it| {
-            it.steps(count, 3, &|it| {
+            it.steps(count, depth, &|it| {
                 let mut types = it.several(1, 2, Self::array_type);
                 types.retain(is_array);
                 types.resize(types.len().max(1), inside(&outermost)?.clone());
                 types.insert(it.below(types.len() + 1), outermost.clone());
-                Some(Expr::tuple(it.values(&types, 1)?))
+                Some(Expr::tuple(it.values(&types, depth / 2)?))
             })
         })
     }
@@ -267,9 +270,7 @@ impl Generator<'_> {
         let Some(left) = count.checked_sub(1) else { return body(self) };
         let (ty, rest) = (self.array_type(), |it: &mut Self| it.steps(left, depth, body));
         match self.below(8) {
-            0 | 1
-                if is_array(&ty) && self.locals.iter().any(|it| it.ty == array_of(ty.clone())) =>
-            {
+            0..3 if is_array(&ty) && self.locals.iter().any(|it| it.ty == array_of(ty.clone())) => {
                 let arguments = vec![self.position(), self.version(&array_of(ty.clone()))?];
                 let arguments =
                     vec![self.new_array(&ty)?, self.library_call("Array.get", arguments)?];
@@ -277,7 +278,7 @@ impl Generator<'_> {
                     .and_then(|row| self.named(row, rest))
             }
             // Two arrays arrive at one place by two ways.
-            2 if let Some(test) = self.test_of_length() => {
+            3 if let Some(test) = self.test_of_length() => {
                 let types = [ty.clone(), ty];
                 let [yes, no] = [self.values(&types, 0)?, self.values(&types, depth / 2)?];
                 self.named(Expr::branch(test, Expr::tuple(yes), Expr::tuple(no)), rest)
@@ -311,6 +312,21 @@ impl Generator<'_> {
             it.library_call("Array.set", vec![to, new, array.clone()])
         };
         self.if_some(found, store, array.clone())
+    }
+
+    /// Sets one innermost element, which is how rows come to change in place.
+    fn change_deep(&mut self, array: Expr) -> Option<Expr> {
+        let (position, element) = (self.position(), &inside(&array.ty)?.clone());
+        if !is_array(element) {
+            let arguments = vec![position, self.element(element)?, array];
+            return self.library_call("Array.set", arguments);
+        }
+        let change = self.function_of(std::slice::from_ref(element), |it| {
+            let row = it.locals.last().map(|row| Expr::local(&row.name, &row.ty))?;
+            let changed = it.change_deep(row)?;
+            if it.chance(70) { Some(changed) } else { it.named(changed, |it| it.value(element, 1)) }
+        })?;
+        self.library_call("Array.update", vec![position, change, array])
     }
 
     fn after_pop(&mut self, ty: &Type, depth: Depth) -> Option<Expr> {

@@ -4,7 +4,7 @@ use super::call::Demand;
 use super::{FUEL, Generator};
 use crate::model::{Expr, ExprKind, Literal, Pattern, Signature, Statement, Type};
 
-const ARRAY_EXERCISES: usize = 4;
+const ARRAY_EXERCISES: usize = 8;
 
 impl Generator<'_> {
     /// The body of `main`, and the lines of its input.
