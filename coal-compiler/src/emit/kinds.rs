@@ -21,7 +21,11 @@
 //! That can cost a tail call: if the caller's result is boxed and the callee's is bare, the caller
 //! must wait to box it. The stack is bounded all the same. A result is bare only if all that flows
 //! into it is, so the callee tail-calls only functions with bare results too. A chain of tail calls
-//! therefore goes from boxed to bare at most once.
+//! therefore goes from boxed to bare at most once for each result.
+//!
+//! `absent` is written as a zero of whichever kind is wanted, but once boxed it must never be unboxed.
+//! So a use does not spread backward through a `present` whose operand may be absent, and such an
+//! operand is bare only if all that flows into it is.
 
 use coal_bytecode::Kind;
 
@@ -41,8 +45,8 @@ impl Kinds {
     pub(super) fn infer(program: &Program, functions: &[FuncId], entries: &Entries) -> Self {
         let numbers = Nodes::new(program, functions);
         let nodes = vec![Node::default(); numbers.count()];
-        let mut graph =
-            Graph { program, numbers: &numbers, nodes, passes: Vec::new(), returns: Vec::new() };
+        let [passes, returns, guards] = Default::default();
+        let mut graph = Graph { program, numbers: &numbers, nodes, passes, returns, guards };
         for &id in functions {
             graph.add_function(id, entries.captures(id).is_some());
         }
@@ -84,6 +88,7 @@ struct Node {
     holds: Option<Kind>,
     /// Whether some use needs it boxed.
     is_wanted_boxed: bool,
+    may_be_absent: bool,
 }
 
 impl Node {
@@ -116,6 +121,8 @@ struct Graph<'a> {
     /// The edges into and out of results. Facts only go forward along these: if one caller uses the
     /// result of a polymorphic function as a number, that proves nothing about its other calls.
     returns: Vec<FlowEdge>,
+    /// The edges through each `present`.
+    guards: Vec<FlowEdge>,
 }
 
 impl Graph<'_> {
@@ -160,6 +167,10 @@ impl Graph<'_> {
                 self.pass(own, &stmt.args, theirs, self.program.functions[callee].params());
                 let edges = theirs.results().zip(results);
                 self.returns.extend(edges.map(|(from, to)| (from as u32, to as u32)));
+            }
+            Op::Present => {
+                let edge = self.flow(own, stmt.args[0], own.variable(stmt.results[0]));
+                self.guards.extend(edge);
             }
             _ => {
                 stmt.args.iter().for_each(|&arg| self.demand(own, arg, Kind::Any));
@@ -207,6 +218,10 @@ impl Graph<'_> {
                 Constant::I64(_) => Kind::I64,
                 Constant::F32(_) => Kind::F32,
                 Constant::F64(_) => Kind::F64,
+                Constant::Absent => {
+                    self.nodes[to].may_be_absent = true;
+                    return None;
+                }
                 _ => Kind::Any,
             },
         };
@@ -215,16 +230,41 @@ impl Graph<'_> {
     }
 
     fn solve(mut self) -> Vec<Kind> {
+        let has_absent = self.nodes.iter().any(|node| node.may_be_absent);
+        let nodes = &mut self.nodes;
+        if has_absent {
+            spread([&self.passes[..], &self.returns].concat(), |from, to| {
+                nodes[from].may_be_absent && !std::mem::replace(&mut nodes[to].may_be_absent, true)
+            });
+        }
+        for edge in self.guards {
+            let is_guarded = nodes[edge.0 as usize].may_be_absent;
+            if is_guarded { &mut self.returns } else { &mut self.passes }.push(edge);
+        }
         let backward = self.passes.iter().map(|&(from, to)| (to, from)).collect();
         join_along(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
         let forward = [self.passes, self.returns].concat();
         join_along(&mut self.nodes, forward.clone(), Node::known, |node| &mut node.holds);
+        if has_absent {
+            settle_absent(&mut self.nodes, &forward);
+        }
         for (from, to) in forward {
             let wants_boxed = self.nodes[to as usize].kind() == Kind::Any;
             self.nodes[from as usize].is_wanted_boxed |= wants_boxed;
         }
         self.nodes.into_iter().map(Node::kind).collect()
     }
+}
+
+/// Gives a kind to each node into which only `absent` flows: that of the nodes which it flows into,
+/// if they agree, so that it needs no conversion. Otherwise it is boxed, and so then are they.
+fn settle_absent(nodes: &mut [Node], forward: &[FlowEdge]) {
+    let is_open = |node: &Node| node.may_be_absent && node.known().is_none();
+    let from_open = forward.iter().filter(|edge| is_open(&nodes[edge.0 as usize]));
+    let backward = from_open.map(|&(from, to)| (to, from)).collect();
+    join_along(nodes, backward, Node::known, |node| &mut node.holds);
+    nodes.iter_mut().filter(|node| is_open(node)).for_each(|node| node.holds = Some(Kind::Any));
+    join_along(nodes, forward.to_vec(), Node::known, |node| &mut node.holds);
 }
 
 /// Joins what `read` gives at each edge's source into `write` at its target, until nothing changes.

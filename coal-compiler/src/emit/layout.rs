@@ -33,29 +33,12 @@ pub(super) fn arrange(function: &mut Function) {
     function.sort_blocks_deferring(|block| &deferred[block.index()]);
 }
 
-/// For each loop's header, the blocks outside that the loop leads to. A loop's blocks are found by
-/// going backward from the jumps to its header, until the header is reached.
+/// For each loop's header, the blocks outside that the loop leads to.
 fn loop_exits(function: &Function) -> Vec<Vec<BlockId>> {
-    let predecessors = function.predecessors();
     let mut exits = vec![Vec::new(); function.blocks.len()];
-    // The header of the last loop that each block was found to be in.
-    let mut marks = vec![BlockId::ENTRY; function.blocks.len()];
-    for header in function.block_ids().skip(1) {
-        let back_edges = predecessors[header.index()].iter().filter(|&&source| source >= header);
-        let mut pending: Vec<BlockId> = back_edges.copied().collect();
-        if pending.is_empty() {
-            continue;
-        }
-        let mut body = vec![header];
-        marks[header.index()] = header;
-        while let Some(block) = pending.pop() {
-            if std::mem::replace(&mut marks[block.index()], header) != header {
-                body.push(block);
-                pending.extend(&predecessors[block.index()]);
-            }
-        }
-        let targets = body.into_iter().flat_map(|block| function.blocks[block].exit.targets());
-        exits[header.index()] = targets.filter(|target| marks[target.index()] != header).collect();
-    }
+    function.for_each_loop(|body, is_inside| {
+        let targets = body.iter().flat_map(|&block| function.blocks[block].exit.targets());
+        exits[body[0].index()] = targets.filter(|&target| !is_inside(target)).collect();
+    });
     exits
 }

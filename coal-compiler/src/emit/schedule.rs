@@ -19,7 +19,7 @@
 //! in between, or if it is pure and none of them is a call or changes an array.
 
 use coal_bytecode::{Effect, Instruction, Kind, Primitive};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Kinds, Step, Tables};
 use crate::ir::{
@@ -241,6 +241,8 @@ impl<'a> Scheduler<'a, '_> {
         let count = stmt.args.len() as u32;
         let function = stmt.op.function().map_or(0, |id| self.tables.function(id));
         self.write(match stmt.op {
+            // All that it does is to convert its operand to its result's kind.
+            Op::Present => return smallvec![(stmt.args[0], self.kind(stmt.results[0]))],
             Op::Primitive(primitive) => Instruction::Primitive(primitive),
             Op::Construct(tag) => Instruction::Make(tag, count),
             Op::Field { index, count, .. } => Instruction::Field(index, count),
@@ -271,6 +273,7 @@ impl<'a> Scheduler<'a, '_> {
         match stmt.op {
             Op::Primitive(primitive) => primitive.result(),
             Op::Call(callee) => self.kinds.results(callee)[position],
+            Op::Present => self.kind(stmt.results[0]),
             _ => Kind::Any,
         }
     }
@@ -292,6 +295,10 @@ impl<'a> Scheduler<'a, '_> {
             (Kind::I64, _, Some(Constant::I64(value))) => Instruction::ConstI64(*value),
             (Kind::F32, _, Some(Constant::F32(bits))) => Instruction::ConstF32(*bits),
             (Kind::F64, _, Some(Constant::F64(bits))) => Instruction::ConstF64(*bits),
+            (Kind::I32, _, Some(Constant::Absent)) => Instruction::ConstI32(0),
+            (Kind::I64, _, Some(Constant::Absent)) => Instruction::ConstI64(0),
+            (Kind::F32, _, Some(Constant::Absent)) => Instruction::ConstF32(0),
+            (Kind::F64, _, Some(Constant::Absent)) => Instruction::ConstF64(0),
             _ => {
                 self.write_conversion(Kind::Any, wanted);
                 Instruction::Const(self.tables.constant(atom))

@@ -99,6 +99,7 @@ impl<'a> Tables<'a> {
         };
         let parts = constant.parts().iter().map(|part| self.constants[part]).collect();
         match *constant {
+            Constant::Absent => bytecode::Constant::I32(0),
             Constant::I64(value) => bytecode::Constant::I64(value),
             Constant::F32(bits) => bytecode::Constant::F32(bits),
             Constant::F64(bits) => bytecode::Constant::F64(bits),

@@ -25,6 +25,9 @@ pub(crate) enum Constant {
     Block(u32, SmallVec<[super::Atom; 2]>),
     /// What [`super::Op::Closure`] makes of constant atoms.
     Closure(FuncId, SmallVec<[super::Atom; 2]>),
+    /// Stands in a parameter or a result for a field that the value at hand does not have. It is of
+    /// any kind, and is only ever handed on.
+    Absent,
 }
 
 #[derive(Debug, Default)]

@@ -24,7 +24,7 @@ pub(crate) struct Function {
     pub(crate) blocks: Vec<Block>,
     /// Variables are numbered below this.
     pub(crate) var_count: u32,
-    /// One, unless the optimiser has split a returned tuple.
+    /// One, unless the optimiser returns a constructor as its parts.
     pub(crate) result_count: usize,
 }
 
@@ -91,6 +91,37 @@ impl Function {
     pub(crate) fn has_loop(&self) -> bool {
         self.block_ids()
             .any(|id| matches!(self.blocks[id].exit, Exit::Jump(target, _) if target <= id))
+    }
+
+    /// Shows `visit` the blocks of each loop, header first, with a test for being one of them. They
+    /// are found by going backward from the jumps to the header, until the header is reached.
+    pub(crate) fn for_each_loop(
+        &self,
+        mut visit: impl FnMut(&[BlockId], &dyn Fn(BlockId) -> bool),
+    ) {
+        if !self.has_loop() {
+            return;
+        }
+        let predecessors = self.predecessors();
+        // The header of the last loop that each block was found to be in.
+        let mut marks = vec![BlockId::ENTRY; self.blocks.len()];
+        for header in self.block_ids().skip(1) {
+            let back_edges =
+                predecessors[header.index()].iter().filter(|&&source| source >= header);
+            let mut pending: Vec<BlockId> = back_edges.copied().collect();
+            if pending.is_empty() {
+                continue;
+            }
+            let mut body = vec![header];
+            marks[header.index()] = header;
+            while let Some(block) = pending.pop() {
+                if std::mem::replace(&mut marks[block.index()], header) != header {
+                    body.push(block);
+                    pending.extend(&predecessors[block.index()]);
+                }
+            }
+            visit(&body, &|block| marks[block.index()] == header);
+        }
     }
 
     /// Whether a statement calls `function`, or makes a closure, thunk or global of it.

@@ -79,6 +79,7 @@ impl Program {
             Constant::F32(bits) => format!("f32 {:?}", f32::from_bits(*bits)),
             Constant::F64(bits) => format!("f64 {:?}", f64::from_bits(*bits)),
             Constant::Big(value) => format!("big {value}"),
+            Constant::Absent => "absent".into(),
             Constant::String(text) => format!("{text:?}"),
             Constant::Block(tag, fields) => format!("construct {tag}({})", list(fields)),
             Constant::Closure(id, captures) => {
@@ -103,6 +104,7 @@ impl Program {
                 let import = self.imports.get(import as usize);
                 format!("host {}", import.map_or(UNKNOWN, |import| &import.name))
             }
+            Op::Present => "present".into(),
             Op::Hole => "hole".into(),
             Op::Fill { index, count } => format!("fill {index}/{count}"),
         }

@@ -8,6 +8,16 @@ pub(crate) enum Reference {
     Constant(ConstId),
 }
 
+impl Reference {
+    /// A number for it: the functions come first, and then the constants.
+    pub(crate) fn node(self, program: &Program) -> usize {
+        match self {
+            Self::Function(id) => id.index(),
+            Self::Constant(id) => program.functions.len() + id.index(),
+        }
+    }
+}
+
 impl Function {
     /// Each mention of a function or constant in the body.
     pub(crate) fn references(&self) -> impl Iterator<Item = Reference> {
@@ -70,5 +80,19 @@ impl Reachable {
             functions: (0..functions.len()).filter(|&i| functions[i]).map(FuncId::new).collect(),
             constants: (0..constants.len()).filter(|&i| constants[i]).map(ConstId::new).collect(),
         }
+    }
+
+    /// What each function and constant names, all by [`Reference::node`].
+    pub(crate) fn graph(&self, program: &Program) -> Vec<Vec<usize>> {
+        let node = |reference: Reference| reference.node(program);
+        let mut edges = vec![Vec::new(); program.functions.len() + program.constants.len()];
+        for &id in &self.functions {
+            edges[id.index()] = program.functions[id].references().map(node).collect();
+        }
+        for &id in &self.constants {
+            let named = program.constants[id].references();
+            edges[node(Reference::Constant(id))] = named.map(node).collect();
+        }
+        edges
     }
 }

@@ -103,6 +103,8 @@ pub(crate) enum Op {
     Global(FuncId),
     /// Calls an entry of [`super::Program::imports`].
     Host(u32),
+    /// Its operand, at a point where that is known not to be [`super::Constant::Absent`].
+    Present,
     /// The content of a new block's field until an [`Op::Fill`] sets it. It has no other use.
     Hole,
     /// Sets a field of the first argument, a block of `count` fields, to the second.

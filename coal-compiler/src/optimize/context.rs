@@ -39,6 +39,7 @@ impl<'a> Context<'a> {
             Op::Call(id) | Op::Global(id) => self.summary(id).is_effectful,
             Op::Apply | Op::Force => self.program.has_escapes,
             Op::Perform | Op::Host(_) | Op::Fill { .. } => true,
+            Op::Present => false,
             Op::Construct(_) | Op::Field { .. } | Op::Closure(_) | Op::Delay(_) | Op::Hole => false,
         }
     }

@@ -6,13 +6,15 @@ use super::context::Context;
 use super::copies::Copies;
 use super::inlining::Budget;
 use super::inspect::{Inspector, PassDump, Requests};
-use super::order::{self, Order};
-use super::passes::{Condition, ListedPass, PASSES, Pass, SINK, Step, Walk};
-use super::{results, sink};
+use super::order;
+use super::passes::{CLEANUP, Condition, ListedPass, PASSES, Pass, SINK, Step, Walk};
+use super::sink;
 use crate::ir::{FuncId, Function, Program, Reachable};
 
 /// A function that is still changing after this many rounds is left as it is.
 const MOST_ROUNDS: usize = 16;
+/// How often a [`Step::Repeated`] may run.
+const MOST_REPEATS: usize = 5;
 
 /// Gives the dumps that were asked for.
 pub(crate) fn optimize(program: &mut Program, requests: Requests<'_>) -> Vec<PassDump> {
@@ -24,14 +26,13 @@ pub(crate) fn optimize(program: &mut Program, requests: Requests<'_>) -> Vec<Pas
                 && !listed.needs.iter().any(|other| requests.skipped.contains(other))
         };
         let passes: Vec<_> = PASSES.iter().filter(is_wanted).collect();
-        run_walk(program, walk, &passes, Inspector::new(requests, walk, &mut dumps));
+        run_walk(program, &passes, Inspector::new(requests, walk, &mut dumps));
     }
     dumps
 }
 
 fn run_walk<'a>(
     program: &'a mut Program,
-    walk: Walk,
     passes: &'a [&'a ListedPass],
     mut inspector: Inspector<'a>,
 ) {
@@ -45,15 +46,13 @@ fn run_walk<'a>(
             inspector.inspect_all(listed.pass, program, &reachable.functions, &before);
         }
     }
-    let taken_apart = match walk {
-        Walk::First => Vec::new(),
-        Walk::Second => results::taken_apart(program, &order.functions),
-    };
     let copies = Copies::for_program(program, &reachable);
     let context = Context::new(program, &reachable, &order.cycle_breakers);
     let waiting = HashMap::new();
-    let mut optimizer = Optimizer { context, passes, inspector, copies, waiting, taken_apart };
-    optimizer.visit_all(&order);
+    let mut optimizer =
+        Optimizer { context, passes, inspector, copies, waiting, is_cleaning: false };
+    order.functions.iter().for_each(|&id| optimizer.finish(id));
+    optimizer.repeat();
     optimizer.after_walk();
     optimizer.last_of_all();
     optimizer.inspector.end_walk(optimizer.context.program);
@@ -68,8 +67,8 @@ pub(super) struct Optimizer<'a> {
     pub(super) copies: Copies,
     /// For each unfinished function, the callers that wanted a copy of it.
     pub(super) waiting: HashMap<FuncId, Vec<FuncId>>,
-    /// What [`results::taken_apart`] found at the start of the walk.
-    pub(super) taken_apart: Vec<Option<u32>>,
+    /// Whether the rounds run only the passes of [`CLEANUP`], and inline nothing.
+    is_cleaning: bool,
 }
 
 impl Optimizer<'_> {
@@ -78,16 +77,20 @@ impl Optimizer<'_> {
         self.passes.iter().any(|listed| listed.pass == pass)
     }
 
-    fn visit_all(&mut self, order: &Order) {
-        for &id in &order.functions {
-            self.finish(id);
-            for listed in self.passes {
-                if let Step::AfterFunction(run) = listed.step
-                    && let Some(added) = self.run_on_stored(listed.pass, id, |this| run(this, id))
-                {
-                    self.inspector.inspect_new(listed.pass, self.context.program, added);
-                    self.finish(added);
+    fn repeat(&mut self) {
+        self.is_cleaning = true;
+        for listed in self.passes {
+            let Step::Repeated(run) = listed.step else { continue };
+            for _ in 0..MOST_REPEATS {
+                let changed = self.run_on_program(listed.pass, run);
+                if changed.is_empty() {
+                    break;
                 }
+                // What is known of their parameters is out of date.
+                changed
+                    .iter()
+                    .for_each(|id| self.context.summaries[id.index()].is_finished = false);
+                changed.into_iter().for_each(|id| self.finish(id));
             }
         }
     }
@@ -111,13 +114,9 @@ impl Optimizer<'_> {
     fn last_of_all(&mut self) {
         for listed in self.passes {
             let Step::Last(run) = listed.step else { continue };
-            let program = &mut *self.context.program;
-            let reachable = Reachable::of(program);
-            let before = self.inspector.watches(listed.pass).then(|| program.functions.clone());
-            run(program, &reachable);
-            if let Some(before) = before {
-                self.inspector.inspect_all(listed.pass, program, &reachable.functions, &before);
-            }
+            self.run_on_program(listed.pass, |Context { program, .. }| {
+                run(program, &Reachable::of(program));
+            });
         }
     }
 
@@ -134,7 +133,11 @@ impl Optimizer<'_> {
     /// The rounds work on a draft. The program keeps the old body until they are over, since a
     /// pass may optimise other functions meanwhile, and those may look at this one.
     fn run_rounds(&mut self, id: FuncId) {
-        let mut budget = Budget::for_function(&self.context.program.functions[id]);
+        let mut budget = if self.is_cleaning {
+            Budget::none(self.context.summary(id).large_depth)
+        } else {
+            Budget::for_function(&self.context.program.functions[id])
+        };
         let mut draft = self.rebuild(None, id, &mut budget);
         for round in 1..=MOST_ROUNDS {
             self.copies.charge(&draft);
@@ -177,6 +180,7 @@ impl Optimizer<'_> {
         let mut has_changed = false;
         for listed in self.passes {
             if let Step::Reshape(condition, run) = listed.step
+                && (!self.is_cleaning || CLEANUP.contains(&listed.pass))
                 && (condition == Condition::Always || !has_changed)
             {
                 has_changed |=
@@ -198,6 +202,17 @@ impl Optimizer<'_> {
         let result = run(draft, self);
         if let Some(before) = before {
             self.inspector.inspect(pass, self.context.program, id, Some(&before), draft);
+        }
+        result
+    }
+
+    /// The same, for a pass over the whole program.
+    fn run_on_program<T>(&mut self, pass: Pass, run: impl FnOnce(&mut Context<'_>) -> T) -> T {
+        let before = self.inspector.watches(pass).then(|| self.context.program.functions.clone());
+        let result = run(&mut self.context);
+        if let Some(before) = before {
+            let program = &*self.context.program;
+            self.inspector.inspect_all(pass, program, &Reachable::of(program).functions, &before);
         }
         result
     }
@@ -229,7 +244,7 @@ mod tests {
         let broken = ListedPass { pass: SINK, walks: &[Walk::First], step, needs: &[] };
         let (requests, mut dumps) = (Requests { skipped: &[], dumped: &[], verify }, Vec::new());
         let inspector = Inspector::new(requests, Walk::First, &mut dumps);
-        run_walk(&mut Program::example(), Walk::First, &[&broken], inspector);
+        run_walk(&mut Program::example(), &[&broken], inspector);
     }
 
     #[test]

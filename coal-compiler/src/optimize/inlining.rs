@@ -45,6 +45,10 @@ impl Budget {
         Self { left: BASE_BUDGET + BUDGET_PER_STATEMENT * size(function), large_depth: 0 }
     }
 
+    pub(super) fn none(large_depth: u32) -> Self {
+        Self { left: 0, large_depth }
+    }
+
     /// Decides on a call, and pays for it if so.
     pub(super) fn admits(
         &mut self,

@@ -7,8 +7,8 @@
 //! The program is walked twice, callees before callers. In the first walk recursion stays as
 //! written, which lets a function be copied for the closures and tuples that it is given
 //! (`copies`) and fused with the function that feeds it (`fuse`). The second walk turns tail
-//! recursion and recursive sums into loops, and returned tuples into several results. Last,
-//! `holes` makes loops of functions that build a list.
+//! recursion and recursive sums into loops. After it, `results` returns and passes constructors as
+//! their parts, and `holes` makes loops of functions that build a list.
 //!
 //! In both walks a function goes through rounds. `simplify` inlines and evaluates what it can, and
 //! the other passes each make one small change of shape that gives it more to do.
@@ -19,6 +19,7 @@
 
 mod accumulate;
 mod arithmetic;
+mod arms;
 mod bounds;
 mod call_sites;
 mod context;

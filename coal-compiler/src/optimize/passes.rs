@@ -18,15 +18,19 @@ use crate::ir::{FuncId, Function, Program, Reachable};
 /// The passes that other code has to name.
 const SIMPLIFY: Pass = Pass("simplify");
 const PRUNE: Pass = Pass("prune");
+const THREAD: Pass = Pass("thread");
 pub(super) const SINK: Pass = Pass("sink");
 pub(super) const COPIES: Pass = Pass("copies");
 pub(super) const FUSE: Pass = Pass("fuse");
+
+/// The passes of the rounds that follow a [`Step::Repeated`].
+pub(super) const CLEANUP: &[Pass] = &[SIMPLIFY, PRUNE, SINK, THREAD];
 
 /// Every pass, in the order in which they run within a walk.
 #[rustfmt::skip]
 pub(super) static PASSES: &[ListedPass] = {
     use Condition::{Always, IfNoChangeYet};
-    use Step::{AfterFunction, AfterWalk, BeforeWalk, Last, PartOfCopies, Rebuild, Reshape, Tidy};
+    use Step::{AfterWalk, BeforeWalk, Last, PartOfCopies, Rebuild, Repeated, Reshape, Tidy};
     const FIRST: &[Walk] = &[Walk::First];
     const SECOND: &[Walk] = &[Walk::Second];
     const BOTH: &[Walk] = &[Walk::First, Walk::Second];
@@ -39,7 +43,7 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(Pass("hoist"), BOTH, Reshape(Always, |function, _, _| {
             hoist::hoist(function)
         })).needing(&[SIMPLIFY]),
-        listed(Pass("thread"), BOTH, Reshape(Always, |function, _, optimizer| {
+        listed(THREAD, BOTH, Reshape(Always, |function, _, optimizer| {
             thread::thread(function, &optimizer.context.program.constants)
         })).needing(&[SIMPLIFY]),
         listed(Pass("split"), BOTH, Reshape(IfNoChangeYet, |function, _, optimizer| {
@@ -60,7 +64,7 @@ pub(super) static PASSES: &[ListedPass] = {
         listed(Pass("accumulate"), SECOND, Reshape(IfNoChangeYet, |function, id, optimizer| {
             accumulate::accumulate(function, id, &mut optimizer.context)
         })),
-        listed(Pass("results"), SECOND, AfterFunction(results::return_fields)),
+        listed(Pass("results"), SECOND, Repeated(results::pass_parts)).needing(&[SIMPLIFY, PRUNE]),
         listed(Pass("holes"), SECOND, AfterWalk(holes::build_in_place)),
         listed(Pass("owners"), SECOND, Last(owners::place_shares)),
     ]
@@ -108,8 +112,9 @@ pub(super) enum Step {
     Reshape(Condition, fn(&mut Function, FuncId, &mut Optimizer<'_>) -> bool),
     /// Is tried by the pass `copies` at each call, and so has no turn of its own.
     PartOfCopies,
-    /// Runs when a function's rounds are over. It may give a new function, which is visited next.
-    AfterFunction(fn(&mut Optimizer<'_>, FuncId) -> Option<FuncId>),
+    /// Runs on the whole program when all functions have been visited, and gives those that it has
+    /// changed, callees first. They get rounds of [`CLEANUP`], and then it runs again.
+    Repeated(fn(&mut Context<'_>) -> Vec<FuncId>),
     /// Runs on each function when all have been visited, and says whether it changed anything. If
     /// it did, `sink` runs once more.
     AfterWalk(fn(&mut Context<'_>, FuncId) -> bool),
@@ -172,7 +177,7 @@ mod tests {
             Step::Rebuild(_) | Step::Tidy(_) | Step::Reshape(Condition::Always, _) => "each round",
             Step::Reshape(Condition::IfNoChangeYet, _) => "if no change yet",
             Step::PartOfCopies => "within `copies`",
-            Step::AfterFunction(_) => "after a function's rounds",
+            Step::Repeated(_) => "after the walk, repeatedly",
             Step::AfterWalk(_) => "after the walk",
             Step::Last(_) => "last of all",
         };

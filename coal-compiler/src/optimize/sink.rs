@@ -196,6 +196,6 @@ fn may_shrink(step: &Stmt) -> bool {
 fn is_computation(op: Op) -> bool {
     match op {
         Op::Primitive(primitive) => primitive.effect() == Effect::Pure,
-        op => matches!(op, Op::Field { .. }),
+        op => matches!(op, Op::Field { .. } | Op::Present),
     }
 }

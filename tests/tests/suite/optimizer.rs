@@ -112,6 +112,71 @@ fn a_returned_pair_stays_out_of_the_heap() {
 }
 
 #[test]
+fn a_result_with_a_value_and_a_state_stays_out_of_the_heap() {
+    let definitions = r#"
+        fun walk(n : nat, start) = fold(n, start) {
+          | Zero => fn(state) => Ok((0, state))
+          | Succ(@below) as i => fn({ steps, weight }) =>
+              if (steps < 0) then Err("overflow")
+              else match(below({ steps = steps + 1, weight = weight * 0.5 + 1.0e200 })) {
+                | Ok((sum, after)) => Ok((sum + unpack(i), { steps = after.steps + 1, weight = after.weight }))
+                | Err(e) => Err(e)
+              }
+        }
+        fun work(n : nat) = match(walk(n, { steps = 0 : int32, weight = 1.0 : double })) {
+          | Ok((sum, state)) => IO.print_int32(if (state.weight > 1.0) then sum + state.steps else 0)
+          | Err(e) => IO.print_string(e)
+        }"#;
+    assert_eq!(bytes_per_step("", definitions, "60527500"), 0);
+}
+
+#[test]
+fn an_optional_number_is_returned_bare() {
+    let definitions = "
+        fun work(n : nat) =
+          let found = fold(n) {
+            | Zero => None
+            | Succ(@below) => match(below) { | None => Some(1.0e200 : double) | Some(x) => Some(x + 1.0e200) }
+          }
+          in IO.print_int32(match(found) { | Some(x) when (x > 1.0e204) => 1 | _ => 0 })";
+    assert_eq!(bytes_per_step("", definitions, "1"), 0);
+}
+
+#[test]
+fn a_loop_carries_an_option_of_a_pair_outside_the_heap() {
+    let definitions = "
+        fun work(n : nat) =
+          let last = fold(n, None) {
+            | Zero => fn(best) => best
+            | Succ(@go) as i => fn(best) => go(match(best) {
+                | None => Some((unpack(i), 1))
+                | Some((first, count)) => if (count == 7) then None else Some((first, count + 1))
+              })
+          }
+          in IO.print_int32(match(last) { | Some((first, count)) => first + count | None => -1 })";
+    assert_eq!(bytes_per_step("", definitions, "-1"), 0);
+}
+
+#[test]
+fn an_array_in_an_optional_result_changes_in_place() {
+    let definitions = "
+        fun search(n : nat, start) = fold(n, start) {
+          | Zero => fn(marks) => Some((0, marks))
+          | Succ(@below) as i => fn(marks) =>
+              if (unpack(i) < 0) then None
+              else match(below(Array.set(i % 64, unpack(i), marks))) {
+                | Some((count, after)) => Some((count + 1, Array.set(0, count, after)))
+                | None => None
+              }
+        }
+        fun work(n : nat) = IO.print_int32(match(search(n, Array.replicate(64, 0 : int32))) {
+          | Some((count, marks)) => count + with_default(0, Array.get(0, marks))
+          | None => 0
+        })";
+    assert_eq!(bytes_per_step("import namespace Array", definitions, "21999"), 0);
+}
+
+#[test]
 fn a_list_pipeline_is_fused() {
     let definitions = "
         fun work(n : nat) =
@@ -169,6 +234,22 @@ fn sums_and_products_take_no_stack() {
     options.max_memory = Some(4 << 20);
     let ran = run(&compile("", definitions), "1000000", options);
     assert_eq!(ran.output, "(1783293671, -3081941530290468350, 500000)");
+}
+
+#[test]
+fn results_in_parts_keep_their_tail_calls() {
+    let definitions = "
+        fold even : nat -> int32 -> Option<(int32, int32)>
+          | Zero => fn(sum) => Some((sum, 0))
+          | Succ(odd(@next)) => fn(sum) => if (sum < 0) then None else next(sum + 1)
+        fold odd : nat -> int32 -> Option<(int32, int32)>
+          | Zero => fn(sum) => Some((sum, 1))
+          | Succ(even(@next)) => fn(sum) => next(sum + 2)
+        fun work(n : nat) = IO.print_int32(match(even(n, 0)) { | Some((sum, last)) => sum + last | None => 0 })";
+    assert_eq!(bytes_per_step("", definitions, "16500"), 0);
+    let mut options = coal_vm::Options::default();
+    options.max_memory = Some(4 << 20);
+    assert_eq!(run(&compile("", definitions), "1000000", options).output, "1500000");
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn check_stmt(program: &Program, stmt: &Stmt) -> Verdict {
         Op::Delay(callee) => require(indirect_arity(program, callee)? == given + 1, || {
             "must give its function all arguments but the last".into()
         }),
-        Op::Force => exactly(1),
+        Op::Force | Op::Present => exactly(1),
         Op::Global(callee) => {
             let arity = indirect_arity(program, callee)?;
             require(arity == 0, || "names a function with parameters".into()).and(exactly(0))

@@ -28,7 +28,7 @@ enum Destination {
     Fixed(Use),
     /// The parameter of a function that is called.
     Argument(usize),
-    /// A block's parameter.
+    /// A block's parameter, or the result of a `present`.
     Jump(usize),
     Result(usize),
 }
@@ -119,7 +119,7 @@ impl Roles {
                     let pairs = results.zip(self.nodes.of(callee).results());
                     edges.extend(pairs.map(|(to, from)| (to as u32, from as u32)));
                 }
-                Op::Primitive(Primitive::ArrayReplicate) => {}
+                Op::Primitive(Primitive::ArrayReplicate) | Op::Present => {}
                 op if op.array_access() == Some(ArrayAccess::Change) => {}
                 op => {
                     results.for_each(|result| self.is_foreign[result] = true);
@@ -175,6 +175,9 @@ impl Roles {
             (Some(Op::Call(callee)), _) => {
                 let param = program.functions[callee].params()[operand];
                 Destination::Argument(self.nodes.of(callee).variable(param))
+            }
+            (Some(Op::Present), _) => {
+                Destination::Jump(own.variable(block.stmts[position].results[0]))
             }
             // A row that is stored may be taken and changed later.
             (Some(Op::Primitive(Primitive::ArraySetRow)), _) if operand == 2 => {

@@ -39,6 +39,9 @@ pub(super) fn borrowed(function: &Function, is_changed: impl Fn(Var) -> bool) ->
         let kept = pairs.filter(|&(_, &param)| !is_changed(param));
         edges.extend(kept.filter_map(|(arg, param)| Some((arg.as_var()?.0, param.0))));
     }
+    for stmt in function.stmts().filter(|it| it.op == Op::Present && !is_changed(it.results[0])) {
+        edges.extend(stmt.args[0].as_var().map(|arg| (arg.0, stmt.results[0].0)));
+    }
     crate::ir::spread(edges, |from, to| {
         is_borrowed[from] && !std::mem::replace(&mut is_borrowed[to], true)
     });

@@ -38,6 +38,8 @@ impl Simplifier<'_> {
             Op::Force if self.is_evaluated(args[0]) => args[0],
             Op::Force => self.output.push_once(Expression::new(op, &args), place),
             Op::Global(function) => self.global(function, place),
+            Op::Present if self.is_present(args[0]) => args[0],
+            Op::Present => self.output.push(op, args, 1, place)[0],
             Op::Primitive(_) | Op::Delay(_) | Op::Host(_) | Op::Hole | Op::Fill { .. } => {
                 let result_count = usize::from(!matches!(op, Op::Fill { .. }));
                 return Some(self.output.push(op, args, result_count, place));
@@ -129,6 +131,15 @@ impl Simplifier<'_> {
         value.as_var().is_none()
             || matches!(op, Some(Op::Construct(_) | Op::Closure(_) | Op::Force))
             || matches!(op, Some(Op::Primitive(primitive)) if primitive.result() != Kind::Any)
+    }
+
+    /// Only a parameter or the result of a call can turn out to be `absent`.
+    fn is_present(&self, value: Atom) -> bool {
+        match value {
+            Atom::Var(_) => self.output.definition(value).is_some_and(|it| !it.op.runs_code()),
+            Atom::Int(_) => true,
+            Atom::Const(id) => self.constants[id] != Constant::Absent,
+        }
     }
 
     fn global(&mut self, function: FuncId, place: PlaceId) -> Atom {

@@ -6,9 +6,7 @@
 
 use super::Space;
 use crate::graph::components;
-use crate::ir::{
-    Atom, ConstId, Constant, FuncId, Function, Op, Program, Reachable, Reference, Stmt, Var,
-};
+use crate::ir::{Atom, Constant, FuncId, Function, Op, Program, Reachable, Stmt, Var};
 use crate::optimize::context::Context;
 
 /// The functions that a function names and that name it, directly or through others.
@@ -24,25 +22,14 @@ pub(in crate::optimize) enum Cycle {
 
 /// The cycle of each function.
 pub(in crate::optimize) fn find_cycles(program: &Program, reachable: &Reachable) -> Vec<Cycle> {
-    let count = program.functions.len();
-    let node = |reference| match reference {
-        Reference::Function(id) => FuncId::index(id),
-        Reference::Constant(id) => count + ConstId::index(id),
-    };
-    let mut edges = vec![Vec::new(); count + program.constants.len()];
-    for &id in &reachable.functions {
-        edges[id.index()] = program.functions[id].references().map(node).collect();
-    }
-    for &id in &reachable.constants {
-        edges[count + id.index()] = program.constants[id].references().map(node).collect();
-    }
+    let edges = reachable.graph(program);
     let mut cycles = vec![Cycle::None; edges.len()];
     for (number, group) in components(&edges).into_iter().enumerate() {
         if group.len() > 1 || edges[group[0]].contains(&group[0]) {
             group.into_iter().for_each(|member| cycles[member] = Cycle::Numbered(number));
         }
     }
-    cycles.truncate(count);
+    cycles.truncate(program.functions.len());
     cycles
 }
 
