@@ -25,6 +25,7 @@ pub(crate) struct Line {
 
 #[derive(Clone, Copy, Debug)]
 enum Place {
+    Nowhere,
     Line(u32),
     Inlined { inner: PlaceId, call: PlaceId, length: u8 },
 }
@@ -41,10 +42,17 @@ impl Places {
         self.push(Place::Line(self.lines.len() as u32 - 1))
     }
 
+    /// A place for code that should add no line to a call stack.
+    pub(crate) fn nowhere(&mut self) -> PlaceId {
+        self.push(Place::Nowhere)
+    }
+
     /// The place of a statement from `inner` that has been inlined at `call`.
     pub(crate) fn inlined(&mut self, inner: PlaceId, call: PlaceId) -> PlaceId {
         let length = self.length(inner) + self.length(call);
-        if length > LONGEST_CHAIN {
+        if self.length(inner) == 0 {
+            call
+        } else if length > LONGEST_CHAIN || self.length(call) == 0 {
             inner
         } else {
             self.push(Place::Inlined { inner, call, length })
@@ -58,6 +66,7 @@ impl Places {
     /// The innermost line.
     pub(crate) fn line(&self, place: PlaceId) -> &Line {
         match self.places[place.index()] {
+            Place::Nowhere => unreachable!("only the optimiser makes code without a line"),
             Place::Line(line) => &self.lines[line as usize],
             Place::Inlined { inner, .. } => self.line(inner),
         }
@@ -66,6 +75,7 @@ impl Places {
     /// Shows `visit` the lines that a place stands for, outermost call first.
     pub(crate) fn for_each_line(&self, place: PlaceId, visit: &mut impl FnMut(&Line)) {
         match self.places[place.index()] {
+            Place::Nowhere => {}
             Place::Line(line) => visit(&self.lines[line as usize]),
             Place::Inlined { inner, call, .. } => {
                 self.for_each_line(call, visit);
@@ -76,6 +86,7 @@ impl Places {
 
     fn length(&self, place: PlaceId) -> u8 {
         match self.places[place.index()] {
+            Place::Nowhere => 0,
             Place::Line(_) => 1,
             Place::Inlined { length, .. } => length,
         }

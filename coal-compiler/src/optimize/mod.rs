@@ -6,7 +6,8 @@
 //!
 //! The program is walked twice, callees before callers. In the first walk recursion stays as
 //! written, which lets a function be copied for the closures and tuples that it is given
-//! (`copies`) and fused with the function that feeds it (`fuse`). The second walk turns tail
+//! (`copies`) and fused with the function that feeds it (`fuse`). At its end, `closures`
+//! makes direct calls of the applications whose closures are all known. The second walk turns tail
 //! recursion and recursive sums into loops. After it, `results` returns and passes constructors as
 //! their parts, and `holes` makes loops of functions that build a list.
 //!
@@ -22,6 +23,7 @@ mod arithmetic;
 mod arms;
 mod bounds;
 mod call_sites;
+mod closures;
 mod context;
 mod copies;
 mod countdowns;

@@ -10,8 +10,8 @@ use super::driver::Optimizer;
 use super::inlining::Budget;
 use super::order::Order;
 use super::{
-    accumulate, bounds, call_sites, counters, demand, hoist, holes, loops, owners, params, prune,
-    results, simplify, sink, split, thread,
+    accumulate, bounds, call_sites, closures, counters, demand, hoist, holes, loops, owners,
+    params, prune, results, simplify, sink, split, thread,
 };
 use crate::ir::{FuncId, Function, Program, Reachable};
 
@@ -55,6 +55,7 @@ pub(super) static PASSES: &[ListedPass] = {
         // Copies are dear, so they are made last, for only the calls that the others leave.
         listed(COPIES, FIRST, Reshape(IfNoChangeYet, call_sites::use_copies)),
         listed(FUSE, FIRST, PartOfCopies).needing(&[PRUNE, COPIES]),
+        listed(Pass("closures"), FIRST, Last(closures::make_calls_direct)),
         listed(Pass("loops"), SECOND, Reshape(Always, |function, id, _| {
             loops::close(function, id)
         })),
@@ -118,7 +119,7 @@ pub(super) enum Step {
     /// Runs on each function when all have been visited, and says whether it changed anything. If
     /// it did, `sink` runs once more.
     AfterWalk(fn(&mut Context<'_>, FuncId) -> bool),
-    /// Runs once on the whole program, when all else is done.
+    /// Runs once on the whole program, when all else in the walk is done.
     Last(fn(&mut Program, &Reachable)),
 }
 

@@ -177,6 +177,24 @@ fn an_array_in_an_optional_result_changes_in_place() {
 }
 
 #[test]
+fn a_table_of_closures_keeps_its_state_out_of_the_heap() {
+    let definitions = "
+        type alias State = { count : int32, size : double }
+        fun add(n : int32, { count, size } : State) : State = { count = count + n, size = size }
+        fun grow({ count, size } : State) : State = { count = count, size = size + 1.0e200 }
+        let table : Array<State -> State> = Array.from_list([add(1), grow, add(2), grow])
+        fun work(n : nat) = IO.print_int32(fold(n, { count = 0, size = 0.0 }) {
+          | Zero => fn(state) => if (state.size > 1.0) then state.count else 0
+          | Succ(@go) as i => fn(state) =>
+              go(match(Array.get(i % 4, table)) { | Some(step) => step(state) | None => state })
+        })";
+    assert_eq!(
+        bytes_per_step("import Array(Array)\nimport namespace Array", definitions, "8250"),
+        0
+    );
+}
+
+#[test]
 fn a_list_pipeline_is_fused() {
     let definitions = "
         fun work(n : nat) =
