@@ -15,12 +15,16 @@
 //! 3. What is held spreads forward, from arguments to parameters and from returns to calls. So the
 //!    result of `inner` is an `i64`, then `r` is, and then the result of `outer`.
 //!
+//! One return of a number shows a function's result type on all paths. If a caller also uses that
+//! result as a number, it counts as a use of all that the function returns. An evaluator's `Lit(k) =>
+//! k` then unboxes `k`, where otherwise every other arm would have to box its result.
+//!
 //! Whatever gets two different kinds, as a polymorphic function's parameter may, stays boxed.
 //! `schedule` boxes and unboxes wherever a value and its use differ in kind.
 //!
 //! That can cost a tail call: if the caller's result is boxed and the callee's is bare, the caller
-//! must wait to box it. The stack is bounded all the same. A result is bare only if all that flows
-//! into it is, so the callee tail-calls only functions with bare results too. A chain of tail calls
+//! must wait to box it. The stack is bounded all the same. In a function with tail calls, a result is
+//! bare only if all that flows into it is, so the callee tail-calls only functions with bare results too. A chain of tail calls
 //! therefore goes from boxed to bare at most once for each result.
 //!
 //! `absent` is written as a zero of whichever kind is wanted, but once boxed it must never be unboxed.
@@ -31,7 +35,8 @@ use coal_bytecode::Kind;
 
 use super::Entries;
 use crate::ir::{
-    Atom, Constant, Exit, FlowEdge, FuncId, FunctionNodes, Nodes, Op, Program, Stmt, Var, spread,
+    Atom, Block, Constant, Exit, FlowEdge, FuncId, FunctionNodes, Nodes, Op, Program, Stmt, Var,
+    spread,
 };
 
 /// The kind of every variable and result.
@@ -89,6 +94,8 @@ struct Node {
     /// Whether some use needs it boxed.
     is_wanted_boxed: bool,
     may_be_absent: bool,
+    /// It is a result of a function that makes no tail call, and is free to be bare.
+    is_final_result: bool,
 }
 
 impl Node {
@@ -134,6 +141,8 @@ impl Graph<'_> {
             {
                 self.define(node, Origin::Fixed(Kind::Any));
             }
+        } else if !function.blocks.iter().any(Block::makes_tail_call) {
+            self.nodes[own.results()].iter_mut().for_each(|node| node.is_final_result = true);
         }
         for block in &function.blocks {
             block.stmts.iter().for_each(|stmt| self.add_stmt(own, stmt));
@@ -243,6 +252,12 @@ impl Graph<'_> {
         }
         let backward = self.passes.iter().map(|&(from, to)| (to, from)).collect();
         join_along(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
+        let returned = use_results(&mut self.nodes, &self.returns);
+        if !returned.is_empty() {
+            let backward =
+                self.passes.iter().chain(&returned).map(|&(from, to)| (to, from)).collect();
+            join_along(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
+        }
         let forward = [self.passes, self.returns].concat();
         join_along(&mut self.nodes, forward.clone(), Node::known, |node| &mut node.holds);
         if has_absent {
@@ -254,6 +269,30 @@ impl Graph<'_> {
         }
         self.nodes.into_iter().map(Node::kind).collect()
     }
+}
+
+/// Notes a use as a number of each result that gets a computed number, and that
+/// some caller uses as a number. Gives the edges into those results.
+fn use_results(nodes: &mut [Node], returns: &[FlowEdge]) -> Vec<FlowEdge> {
+    let mut is_wanted = vec![false; nodes.len()];
+    for &(from, to) in returns {
+        let result = nodes[from as usize];
+        is_wanted[from as usize] |=
+            result.is_final_result && !result.may_be_absent && nodes[to as usize].used_as.is_some();
+    }
+    let mut into_wanted = returns.to_vec();
+    into_wanted.retain(|edge| is_wanted[edge.1 as usize]);
+    for &(from, to) in &into_wanted {
+        if let Origin::Fixed(kind) = nodes[from as usize].origin
+            && kind != Kind::Any
+        {
+            join(&mut nodes[to as usize].used_as, kind);
+        }
+    }
+    into_wanted.retain(|&(from, to)| {
+        nodes[to as usize].used_as.is_some() && nodes[from as usize].used_as.is_none()
+    });
+    into_wanted
 }
 
 /// Gives a kind to each node into which only `absent` flows: that of the nodes which it flows into,

@@ -195,6 +195,20 @@ fn a_table_of_closures_keeps_its_state_out_of_the_heap() {
 }
 
 #[test]
+fn an_evaluator_returns_stored_and_computed_numbers_bare() {
+    let definitions = "
+        type Term = Number(double) | Add(Term, Term)
+        fun value(term : Term) : double = fold(term) { | Number(x) => x | Add(@a, @b) => a + b }
+        fun work(n : nat) =
+          let term = fold(n % 3 + 2) { | Zero => Number(1.0e200) | Succ(@half) => Add(half, half) } in
+            IO.print_int32(fold(n, 0) {
+              | Zero => fn(count) => count
+              | Succ(@go) => fn(count) => go(if (value(term) > 1.0e200) then count + 1 else count)
+            })";
+    assert_eq!(bytes_per_step("", definitions, "11000"), 0);
+}
+
+#[test]
 fn a_list_pipeline_is_fused() {
     let definitions = "
         fun work(n : nat) =
