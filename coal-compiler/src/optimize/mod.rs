@@ -50,6 +50,7 @@ mod space;
 mod split;
 mod summary;
 mod thread;
+mod unroll;
 
 pub(crate) use driver::optimize;
 pub use inspect::PassDump;

@@ -11,7 +11,7 @@ use super::inlining::Budget;
 use super::order::Order;
 use super::{
     accumulate, bounds, call_sites, closures, counters, demand, hoist, holes, loops, owners,
-    params, prune, results, simplify, sink, split, thread,
+    params, prune, results, simplify, sink, split, thread, unroll,
 };
 use crate::ir::{FuncId, Function, Program, Reachable};
 
@@ -64,6 +64,9 @@ pub(super) static PASSES: &[ListedPass] = {
         })),
         listed(Pass("accumulate"), SECOND, Reshape(IfNoChangeYet, |function, id, optimizer| {
             accumulate::accumulate(function, id, &mut optimizer.context)
+        })),
+        listed(Pass("unroll"), SECOND, Reshape(IfNoChangeYet, |function, id, optimizer| {
+            unroll::unroll(function, id, &mut optimizer.context.program.places)
         })),
         listed(Pass("results"), SECOND, Repeated(results::pass_parts)).needing(&[SIMPLIFY, PRUNE]),
         listed(Pass("holes"), SECOND, AfterWalk(holes::build_in_place)),
