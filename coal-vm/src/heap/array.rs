@@ -41,7 +41,8 @@ pub(crate) const NEXT: usize = 1;
 /// In the newest version, zero if it is exclusive, and otherwise [`SHARED`] or a multiple of
 /// [`ONE_CHANGE`]. In an older one, the index that was changed and the steps of its walks.
 pub(crate) const HISTORY: usize = 2;
-/// In an older version, the element that was replaced.
+/// In an older version, the element that was replaced. In the newest, an even word that is the minor
+/// collection's to use, and starts at zero.
 pub(crate) const REPLACED: usize = 3;
 
 /// The bit of [`HISTORY`] that sharing sets. An older version always has it.
@@ -76,6 +77,12 @@ impl Header {
     pub(crate) const fn older(layout: Layout, length: usize) -> Self {
         let newest = Self::newest(layout, length);
         Self(newest.0 + (ObjectShape::SPACING * Layout::ALL.len() as u8) as Word)
+    }
+
+    /// Whether the object is a version of an array, and if so, whether it is the newest.
+    #[inline(always)]
+    pub(super) fn is_newest(self) -> Option<bool> {
+        self.array_shape().map(|shape| shape < Layout::ALL.len())
     }
 
     /// Which of the [`Self::ARRAY_SHAPES`] this is.

@@ -19,12 +19,16 @@ pub(crate) mod array;
 mod barrier;
 mod big;
 mod budget;
+mod gaps;
 pub(crate) mod header;
 mod major;
 mod minor;
 mod object;
+mod prefetch;
 mod sizing;
 mod storage;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 use std::cell::{Cell, RefCell};
@@ -33,10 +37,13 @@ use std::time::Instant;
 
 pub(crate) use barrier::Inbox;
 use budget::Budget;
+use gaps::Gaps;
 pub(crate) use header::{Header, ObjectShape};
 pub(crate) use object::CELL_BYTES;
 pub(crate) use sizing::Share;
-use sizing::{LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, USUAL_NURSERY};
+use sizing::{
+    Arrivals, Census, LARGEST_YOUNG_OBJECT, NURSERY_PER_SURVIVOR_SPACE, Pressure, USUAL_NURSERY,
+};
 pub(crate) use storage::Layout;
 pub(crate) use text::Text;
 
@@ -53,6 +60,14 @@ pub(crate) const SMALL_WORDS: usize = 512;
 
 /// An allocation outside the heap that is smaller than this fits in what is kept spare.
 const SMALL_ALLOCATION: usize = 32 << 10;
+
+/// A fixed size is much faster to copy, so the collector moves an object of up to this many words
+/// by copying exactly this many.
+const SHORT_COPY: usize = 6;
+
+/// Huge pages are slow to start with. So a run gets them only at its second collection, or once it
+/// has made this many bytes of large objects.
+const WORTH_HUGE_PAGES: usize = 1 << 20;
 
 /// Which generations a collection covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,8 +99,16 @@ pub(crate) struct Heap {
     survivor_capacity: usize,
     old_start: usize,
     old_top: Cell<usize>,
+    /// No collection has left anything above this address, so new objects there start out as zeros.
+    dirty_end: usize,
+    gaps: RefCell<Gaps>,
     /// The value of `old_top` past which the next collection is a major one.
-    major_trigger: usize,
+    major_trigger: Cell<usize>,
+    /// What the last major collection found.
+    census: Census,
+    /// What has been added since then.
+    arrivals: Arrivals,
+    has_huge_pages: Cell<bool>,
     /// The slots outside the young generation that may point into it.
     remembered: RefCell<Vec<*mut Value>>,
     /// More such slots. Machine code holds its address.
@@ -133,7 +156,12 @@ impl Heap {
             survivor_capacity,
             old_start: young_end,
             old_top: Cell::new(young_end),
-            major_trigger: 0,
+            dirty_end: young_end,
+            gaps: RefCell::default(),
+            major_trigger: Cell::new(0),
+            census: Census::default(),
+            arrivals: Arrivals::default(),
+            has_huge_pages: Cell::new(false),
             remembered: RefCell::default(),
             inbox: Inbox::new(),
             born_old: RefCell::default(),
@@ -207,16 +235,49 @@ impl Heap {
     /// As for [`Heap::allocate`].
     #[cold]
     unsafe fn allocate_old(&self, bytes: usize) -> Result<*mut Word, Stop> {
-        self.require(bytes)?;
-        let object = self.old_top.replace(self.old_top.get() + bytes) as *mut Word;
+        let is_large = bytes > LARGEST_YOUNG_OBJECT.of(self.nursery.len());
+        let object = match is_large.then(|| self.gaps.borrow_mut().allocate(bytes)).flatten() {
+            Some(address) => {
+                // This brings the next major collection as much nearer as growth would.
+                self.major_trigger.update(|trigger| trigger.saturating_sub(bytes));
+                address
+            }
+            None => self.grow_old(bytes)?,
+        } as *mut Word;
         // SAFETY: the list is not read until the next collection, and by then the object is there.
         self.born_old.borrow_mut().push(unsafe { Value::pointer(object) });
         self.born_old_bytes.update(|total| total + bytes as u64);
-        let nursery_is_full = bytes <= LARGEST_YOUNG_OBJECT.of(self.nursery.len());
-        if nursery_is_full || self.old_top.get() > self.major_trigger {
+        // A small object comes here only when the nursery is full.
+        if !is_large || self.is_major_due() {
             self.limit.set(0);
         }
         Ok(object)
+    }
+
+    /// Adds bytes at the top of the old generation, and gives their address.
+    fn grow_old(&self, bytes: usize) -> Result<usize, Stop> {
+        self.require(bytes)?;
+        if self.born_old_bytes.get() as usize + bytes >= WORTH_HUGE_PAGES {
+            self.use_huge_pages();
+        }
+        Ok(self.old_top.replace(self.old_top.get() + bytes))
+    }
+
+    fn use_huge_pages(&self) {
+        if !self.has_huge_pages.replace(true) && !self.collects_always {
+            self.region.prefer_huge_pages(self.usual_nursery_end()..self.young_end);
+            self.region.prefer_huge_pages(self.old_top.get()..usize::MAX);
+        }
+    }
+
+    /// Makes bytes zero. It leaves fresh pages alone, which then take no memory until they are used.
+    ///
+    /// # Safety
+    ///
+    /// The bytes are in an object that has just been allocated, and have not been written since.
+    unsafe fn clear(&self, start: *mut u8, bytes: usize) {
+        // SAFETY: as the caller promises.
+        unsafe { start.write_bytes(0, bytes.min(self.dirty_end.saturating_sub(start as usize))) };
     }
 
     /// Fails unless `bytes` more would be within the limit.
@@ -275,24 +336,25 @@ impl Heap {
         let start = Instant::now();
         self.stats = self.stats();
         self.born_old_bytes.set(0);
-        // Huge pages are slow to start with, so a run gets them only at its second collection.
-        if self.stats.minor_collections == 1 && !self.collects_always {
-            self.region.prefer_huge_pages(self.nursery.end..self.young_end);
-            self.region.prefer_huge_pages(self.old_top.get()..usize::MAX);
+        if self.stats.minor_collections == 1 {
+            self.use_huge_pages();
         }
         let old_top = self.old_top.get();
         self.empty_inbox();
-        minor::collect(self, roots);
+        let Arrivals { history, inert } = minor::collect(self, roots);
+        self.arrivals.history += history;
+        self.arrivals.inert += inert;
+        self.dirty_end = self.dirty_end.max(self.old_top.get() + SHORT_COPY * WORD);
         let promoted = self.old_top.get() - old_top;
         self.stats.minor_collections += 1;
         self.stats.promoted_bytes += promoted as u64;
         // SAFETY: the minor collection has just emptied it.
-        unsafe { self.resize_nursery(promoted + self.survivors.len()) };
+        unsafe { self.resize_nursery(promoted - history + self.survivors.len()) };
         self.open_nursery();
 
         let needs_room = scope == Scope::Whole || self.is_nearly_full();
         let mut fits = true;
-        if needs_room || self.old_top.get() > self.major_trigger {
+        if needs_room || self.is_major_due() || self.is_mostly_history() {
             self.collect_old(roots, needs_room || self.collects_always)?;
             fits = self.room() > self.room_at(Pressure::Exhausted);
         }
@@ -305,15 +367,14 @@ impl Heap {
     /// A thorough collection compacts however little garbage there is, and gives the freed pages
     /// back to the system.
     fn collect_old(&mut self, roots: &mut impl Roots, is_thorough: bool) -> Result<(), Stop> {
-        let old_top = self.old_top.get();
         let is_thorough = is_thorough || self.room() < self.room_at(Pressure::HalfFull);
-        major::collect(self, roots, is_thorough)?;
+        self.census = major::collect(self, roots, is_thorough)?;
+        self.arrivals = Arrivals::default();
         self.stats.major_collections += 1;
         self.plan_major();
-        // Pages below the trigger would soon be needed again.
-        let kept = if is_thorough { self.old_top.get() } else { self.major_trigger };
-        // SAFETY: all old objects now lie below `old_top`.
-        unsafe { self.region.release(kept..old_top) };
+        let kept = if is_thorough { self.old_top.get() } else { self.soon_needed_end() };
+        // SAFETY: all old objects lie below `old_top`.
+        unsafe { self.region.release(kept..self.dirty_end) };
         Ok(())
     }
 

@@ -53,6 +53,29 @@ const LARGEST_SMALL_GROWTH: usize = 16 << 20;
 /// The growth under `collect_always`, which is small so that tests see many major collections.
 const TESTING_GROWTH: Share = Share::one_in(8);
 
+/// A large object without values may have to move, but is marked without being read. So it adds only
+/// this share of its size to the work of a major collection.
+const INERT_WORK: Share = Share::one_in(4);
+/// Its bits in the bitmap are this share of its size.
+const INERT_MARKS: Share = Share::one_in(64);
+
+/// The bytes that a major collection has found alive.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Census {
+    pub(super) live: usize,
+    /// Those of them that are in large objects without values, such as flat arrays.
+    pub(super) inert: usize,
+}
+
+/// The bytes of two sorts of objects that have come into the old generation.
+#[derive(Default)]
+pub(super) struct Arrivals {
+    /// Older versions of arrays.
+    pub(super) history: usize,
+    /// Objects without values that were born old.
+    pub(super) inert: usize,
+}
+
 /// The stages on the way to the memory limit.
 #[derive(Clone, Copy)]
 pub(super) enum Pressure {
@@ -94,7 +117,7 @@ impl Heap {
 
     /// Sets how far the old generation may grow before the next major collection.
     ///
-    /// The *work* of such a collection is what it has to look at: the old generation, the stacks
+    /// The *work* of such a collection is what it has to look at: the live objects, the stacks
     /// and the globals. Growing by at least that much keeps the time in collections proportional to
     /// what is allocated.
     ///
@@ -105,11 +128,37 @@ impl Heap {
     /// | 10 MiB | 16 MiB, the most for a small heap |
     /// | 100 MiB | 100 MiB, the work itself |
     pub(super) fn plan_major(&mut self) {
-        let live = self.old_top.get() - self.old_start;
-        let work = live + self.charged + self.globals.len() * WORD;
+        let Census { live, inert } = self.census;
+        let work = live - inert + INERT_WORK.of(inert) + self.outside_work();
         let least = (SMALL_GROWTH_FACTOR * work).clamp(LEAST_GROWTH, LARGEST_SMALL_GROWTH);
         let growth = if self.collects_always { TESTING_GROWTH.of(live) } else { work.max(least) };
-        self.major_trigger = self.old_top.get() + growth;
+        self.major_trigger.set(self.old_top.get() + growth);
+    }
+
+    pub(super) fn is_major_due(&self) -> bool {
+        self.old_top.get() > self.major_trigger.get()
+    }
+
+    /// Whether older versions of arrays have taken more to promote than all else would take to mark.
+    ///
+    /// They are most likely garbage, which hangs from one dead version that is old. Every later
+    /// version will be promoted too, until a major collection finds that out.
+    pub(super) fn is_mostly_history(&self) -> bool {
+        let size = self.old_top.get() - self.old_start;
+        let inert = self.census.inert + self.arrivals.inert;
+        let marking = size - inert + INERT_MARKS.of(inert) + self.outside_work();
+        2 * self.arrivals.history > marking
+    }
+
+    /// The bytes of roots that a major collection has to look at.
+    fn outside_work(&self) -> usize {
+        self.charged + self.globals.len() * WORD
+    }
+
+    /// The end of the pages that the old generation is likely to need again, just after a major
+    /// collection. It will pass the trigger by a large object or by a nursery's worth.
+    pub(super) fn soon_needed_end(&self) -> usize {
+        self.old_start + 2 * (self.major_trigger.get() - self.old_start)
     }
 
     /// Where the nursery ends at the size that it starts with.

@@ -82,7 +82,10 @@ impl Heap {
         // SAFETY: every word is written at once.
         unsafe {
             let storage = self.unfilled_storage(layout, capacity)?;
-            std::slice::from_raw_parts_mut(storage.start::<Word>(), storage.words()).fill(pattern);
+            match pattern {
+                0 => self.clear(storage.start(), storage.words() * WORD),
+                _ => std::slice::from_raw_parts_mut(storage.start(), storage.words()).fill(pattern),
+            }
             Ok(storage)
         }
     }
@@ -194,7 +197,7 @@ impl<'heap> Storage<'heap> {
         unsafe {
             let copy = self.heap.unfilled_storage(self.layout, capacity)?;
             copy.start::<u8>().copy_from_nonoverlapping(self.start(), bytes);
-            copy.start::<u8>().add(bytes).write_bytes(0, copy.words() * WORD - bytes);
+            self.heap.clear(copy.start::<u8>().add(bytes), copy.words() * WORD - bytes);
             Ok(copy)
         }
     }
