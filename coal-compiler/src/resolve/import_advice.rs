@@ -33,7 +33,8 @@ pub(crate) fn advise_on_imports(
 }
 
 /// The modules that `importer` could import a wanted name from, the likeliest first. One that declares
-/// the name comes before one that passes it on; then `List` comes first; then shorter paths.
+/// the name comes before one that passes it on; then `List` and `String` come first; then shorter
+/// paths.
 fn exporters(
     program: &Program,
     library: LibraryExports,
@@ -61,7 +62,7 @@ fn exporters(
         .collect();
     exports.sort_by_key(|export| {
         let path = export.module.as_str();
-        (export.is_foreign, path != "List", path.len(), *export)
+        (export.is_foreign, path != "List", path != "String", path.len(), *export)
     });
     exports
 }

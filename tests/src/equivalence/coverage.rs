@@ -95,8 +95,6 @@ const EXEMPT: &[(&str, &str)] = &[
     ("ne.i64", "the compiler never emits it"),
     ("array.from_list", "the compiler never emits it"),
     ("array.with", "the compiler never emits it"),
-    ("ushr.i32", "the compiler never emits it"),
-    ("ushr.i64", "the compiler never emits it"),
     ("io.write_error", "only standard output is compared"),
     ("io.read_file", "needs files"),
     ("io.read_text", "differs from `io.read_all` only on bytes that no input here has"),

@@ -26,7 +26,7 @@ const RULES: &[(usize, Rule)] = &[
     (9, |it, ty, depth| it.fold_subject(depth).and_then(|subject| it.fold_on(subject, ty, depth))),
     (4, |it, ty, depth| it.pipeline(depth).and_then(|list| it.consume(list, ty, depth))),
     (4, |it, ty, depth| it.any_expr(depth).and_then(|value| it.consume(value, ty, depth))),
-    (3, |it, ty, depth| {
+    (6, |it, ty, depth| {
         it.collection_pipeline(depth).and_then(|value| it.consume(value, ty, depth))
     }),
     (1, |it, ty, depth| it.corecursive_outputs().and_then(|value| it.consume(value, ty, depth))),

@@ -1,7 +1,7 @@
 //! Traits and instances: which types have which, and new ones of both.
 
 use super::arrays::is_array;
-use super::collections::is_collection;
+use super::collections::{is_collection, is_search_tree};
 use super::types::mentions_type;
 use super::{FUEL, Generator};
 use crate::model::{Bindings, Clause, Constraint, Definition, Expr, ExprKind, Form, Instance};
@@ -78,12 +78,25 @@ impl Generator<'_> {
         match name {
             "Numeric" | "Divisible" => ty.is_number(),
             "Modulo" | "Integral" => ty.is_integer(),
-            "Semigroup" if is_collection(ty) => self.holds("Ordered", &ty.arguments()[0]),
+            "FixedWidth" => matches!(ty.name(), "int32" | "int64"),
+            "Semigroup" if is_search_tree(ty) => self.holds("Ordered", &ty.arguments()[0]),
             "Semigroup" => matches!(ty.name(), "string" | "List") || is_array(ty),
             "Monad" => matches!(ty.name(), "List" | "Option" | "IO" | "Logged" | "State"),
-            "Comparable" | "Ordered" | "Show" => self.is_derivable(name, ty),
+            "Show" if ty.name() == "PriorityQueue.PriorityQueue" => {
+                self.holds("Ordered", &ty.arguments()[0]) && self.is_derivable(name, ty)
+            }
+            "Show" => self.is_derivable(name, ty),
+            // The reference compares by structure, which is not what these do.
+            _ if is_collection(ty) && !is_search_tree(ty) && ty.name() != "Deque.Deque" => false,
+            "Comparable" | "Ordered" => self.is_derivable(name, ty),
+            "Hashable" => !self.has_own_equality(ty) && self.is_derivable(name, ty),
             _ => false,
         }
+    }
+
+    fn has_own_equality(&self, ty: &Type) -> bool {
+        let mut instances = self.instances("Comparable").chain(self.instances("Ordered"));
+        instances.any(|instance| instance.head.ty.name() == ty.name())
     }
 
     fn implies(&self, given: &str, wanted: &str) -> bool {

@@ -63,7 +63,7 @@ pub(super) const TABLE: Table = &[
 ];
 
 /// The pairs of a map, or the elements of a set.
-fn entries(collection: &Value) -> &[Value] {
+pub(super) fn entries(collection: &Value) -> &[Value] {
     collection.parts()[0].parts()
 }
 

@@ -1,5 +1,7 @@
 //! Lists.
 
+use std::cmp::Ordering;
+
 use super::{Call, Table, arrays, collections, give};
 use crate::reference::Outcome;
 use crate::reference::value::Value;
@@ -32,6 +34,11 @@ pub(super) const TABLE: Table = &[
     ("List.sum : List<n> -> n with Integral<n>",
         |c| c.evaluator.integer(&c[0].parts().iter().map(Value::integer).sum(), c.result)),
     ("List.sort : List<a> -> List<a> with Ordered<a>", sort),
+    ("List.unique : List<a> -> List<a> with Ordered<a>",
+        |c| Ok(groups(c, c[0].parts(), |it| give(it))?.into_iter().map(|(key, _)| key).collect())),
+    ("List.group_by : (a -> k) -> List<a> -> List<(k, List<a>)> with Ordered<k>", group_by),
+    ("List.minimum_by : (a -> k) -> List<a> -> Option<a> with Ordered<k>", |c| best_by(c, Ordering::Less)),
+    ("List.maximum_by : (a -> k) -> List<a> -> Option<a> with Ordered<k>", |c| best_by(c, Ordering::Greater)),
     ("laden : List<a> -> List<a>", |c| c.evaluator.spend(BALLAST_COST).and(give(&c[0]))),
 
     ("List.map : (a -> b) -> List<a> -> List<b>", |c| c[1].parts().iter().map(|x| c.apply(0, &[x])).collect()),
@@ -91,4 +98,40 @@ fn sort(call: &Call) -> Outcome {
         sorted.insert(place, element);
     }
     Ok(sorted.into_iter().collect())
+}
+
+/// Each key with its elements, in the order in which the keys first occur.
+fn groups<'a>(
+    call: &Call,
+    elements: &'a [Value],
+    key_of: impl Fn(&Value) -> Outcome,
+) -> Outcome<Vec<(Value, Vec<&'a Value>)>> {
+    let mut groups: Vec<(Value, Vec<_>)> = Vec::new();
+    for element in elements {
+        let key = key_of(element)?;
+        let orders = groups.iter().map(|(other, _)| call.evaluator.compare(other, &key));
+        match orders.collect::<Outcome<Vec<_>>>()?.into_iter().position(Ordering::is_eq) {
+            Some(at) => groups[at].1.push(element),
+            None => groups.push((key, vec![element])),
+        }
+    }
+    Ok(groups)
+}
+
+fn group_by(call: &Call) -> Outcome {
+    let groups = groups(call, call[1].parts(), |element| call.apply(0, &[element]))?.into_iter();
+    Ok(groups.map(|(key, members)| Value::pair(key, members.into_iter().collect())).collect())
+}
+
+/// The first element whose key no other's is `beyond`.
+fn best_by(call: &Call, beyond: Ordering) -> Outcome {
+    let mut best: Option<(Value, &Value)> = None;
+    for element in call[1].parts() {
+        let key = call.apply(0, &[element])?;
+        let order = best.as_ref().map(|(other, _)| call.evaluator.compare(&key, other));
+        if order.transpose()?.is_none_or(|order| order == beyond) {
+            best = Some((key, element));
+        }
+    }
+    give(best.map(|(_, element)| element))
 }

@@ -4,6 +4,7 @@
 
 mod arrays;
 mod collections;
+mod containers;
 mod functions;
 mod lists;
 mod machines;
@@ -38,6 +39,7 @@ impl Library {
         let tables = [
             arrays::TABLE,
             collections::TABLE,
+            containers::TABLE,
             functions::TABLE,
             lists::TABLE,
             machines::TABLE,

@@ -31,6 +31,10 @@ pub(super) const TABLE: Table = &[
         |c| c.evaluator.integer(&(c[1].integer().clone() << c.size(0)?), c.result)),
     ("Number.shift_right : nat -> a -> a with Integral<a>",
         |c| c.evaluator.integer(&(c[1].integer().clone() >> c.size(0)?), c.result)),
+    ("Number.shift_right_logical : nat -> a -> a with FixedWidth<a>", |c| {
+        let unsigned = c[1].integer().clone().keep_bits(if c.result.name() == "int32" { 32 } else { 64 });
+        c.evaluator.integer(&(unsigned >> c.size(0)?), c.result)
+    }),
 
     ("Nat.pack : int32 -> nat", convert),
     ("Nat.unpack : nat -> int32", convert),
