@@ -59,7 +59,9 @@ impl Generator<'_> {
         let mut focus = self.library_call(&format!("{module}from_list"), vec![entries])?;
         let mut stages = self.library.clone();
         stages.retain(|it| {
-            it.name.strip_prefix(&module).is_some_and(|name| !["singleton", "empty"].contains(&name))
+            it.name
+                .strip_prefix(&module)
+                .is_some_and(|name| !["singleton", "empty"].contains(&name))
         });
         for _ in 0..self.between(1, 4) {
             let (stage, demand) =

@@ -2,6 +2,7 @@
 
 mod architecture;
 mod arrays;
+mod collections;
 mod embedding;
 mod equivalence;
 mod fixes;
