@@ -82,4 +82,5 @@ pub(crate) struct Program {
     /// Whether evaluation itself can have effects, through a host call or `__eval_io`. If not,
     /// only [`Op::Perform`] runs a closure that has any.
     pub(crate) has_escapes: bool,
+    pub(crate) has_arrays: bool,
 }

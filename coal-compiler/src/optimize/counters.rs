@@ -113,16 +113,19 @@ impl Widths {
     fn of(program: &Program, reachable: &Reachable) -> Self {
         let numbers = Nodes::new(program, &reachable.functions);
         let widths = Self { is_narrow: vec![false; numbers.count()], numbers };
-        let mut flow = Flow { program, widths, edges: Vec::new(), wide: Vec::new() };
+        let mut flow =
+            Flow { program, widths, edges: Vec::new(), wide: Vec::new(), has_subtraction: false };
         reachable.functions.iter().for_each(|&id| flow.add_function(id));
         for &id in &reachable.constants {
             if let Constant::Closure(function, _) = program.constants[id] {
                 flow.escape(function);
             }
         }
-        let mut widths = flow.solve();
-        for node in countdowns::find(program, reachable, &widths.numbers) {
-            widths.is_narrow[node] = true;
+        let (has_subtraction, mut widths) = (flow.has_subtraction, flow.solve());
+        if has_subtraction {
+            for node in countdowns::find(program, reachable, &widths.numbers) {
+                widths.is_narrow[node] = true;
+            }
         }
         widths
     }
@@ -152,6 +155,7 @@ struct Flow<'a> {
     edges: Vec<FlowEdge>,
     /// Variables that get something wide from outside the graph.
     wide: Vec<usize>,
+    has_subtraction: bool,
 }
 
 impl Flow<'_> {
@@ -166,6 +170,7 @@ impl Flow<'_> {
         for block in &function.blocks {
             block.params.iter().for_each(|&param| self.admit(id, param, &[]));
             for stmt in &block.stmts {
+                self.has_subtraction |= stmt.op == Op::Primitive(P::SubBig);
                 match stmt.op {
                     Op::Primitive(P::I32ToBig) => self.admit(id, stmt.results[0], &[]),
                     Op::Primitive(P::I64ToBig) if is_length(stmt.args[0]) => {

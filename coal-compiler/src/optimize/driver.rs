@@ -114,9 +114,7 @@ impl Optimizer<'_> {
     fn last_of_all(&mut self) {
         for listed in self.passes {
             let Step::Last(run) = listed.step else { continue };
-            self.run_on_program(listed.pass, |Context { program, .. }| {
-                run(program, &Reachable::of(program));
-            });
+            self.run_on_program(listed.pass, |context| run(context.program));
         }
     }
 

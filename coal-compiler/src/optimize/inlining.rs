@@ -90,10 +90,10 @@ pub(super) enum Argument {
 }
 
 impl Argument {
-    pub(super) fn new(built_by: Option<Op>, has_known_tag: bool) -> Self {
+    pub(super) fn new(built_by: Option<Op>, is_data: bool) -> Self {
         match built_by {
             Some(Op::Closure(_) | Op::Delay(_)) => Self::Code,
-            _ if has_known_tag => Self::Data,
+            _ if is_data => Self::Data,
             _ => Self::Unknown,
         }
     }

@@ -123,7 +123,7 @@ pub(super) enum Step {
     /// it did, `sink` runs once more.
     AfterWalk(fn(&mut Context<'_>, FuncId) -> bool),
     /// Runs once on the whole program, when all else in the walk is done.
-    Last(fn(&mut Program, &Reachable)),
+    Last(fn(&mut Program)),
 }
 
 /// How a [`Step::Reshape`] groups with those before it in the same round.

@@ -11,13 +11,15 @@
 //! ```
 //!
 //! It marks what is needed and drops the rest, so it also removes a loop's variable that is used
-//! only to compute its own next value.
+//! only to compute its own next value. A test whose arms all do the same is not needed either, as
+//! the second one in `match(compare(a, b)) { | LessThan => a | _ => b }` is not.
 
 use super::context::Context;
 use super::definitions::Definitions;
 use crate::ir::{Atom, BlockId, Exit, Function, Vars};
 
 pub(super) fn prune(function: &mut Function, context: &Context<'_>) {
+    drop_idle_tests(function);
     let is_live = live_variables(function, context);
     for id in function.block_ids() {
         if let Exit::Jump(target, _) = function.blocks[id].exit {
@@ -31,6 +33,24 @@ pub(super) fn prune(function: &mut Function, context: &Context<'_>) {
         let is_any_live = |vars: &Vars| vars.iter().any(|var| is_live[var.index()]);
         block.stmts.retain(|stmt| is_any_live(&stmt.results) || context.has_effect(stmt.op));
         block.params.retain(|param| number == 0 || is_live[param.index()]);
+    }
+}
+
+fn drop_idle_tests(function: &mut Function) {
+    let mut has_changed = false;
+    for id in function.block_ids().rev() {
+        let Exit::Switch { cases, default, .. } = &function.blocks[id].exit else { continue };
+        let first = &function.blocks[*default];
+        let is_idle = first.stmts.is_empty()
+            && matches!(first.exit, Exit::Jump(..) | Exit::Return(_))
+            && cases.iter().all(|case| function.blocks[case.1] == *first);
+        if is_idle {
+            function.blocks[id].exit = first.exit.clone();
+            has_changed = true;
+        }
+    }
+    if has_changed {
+        function.sort_blocks();
     }
 }
 

@@ -301,6 +301,10 @@ fn operand_usage(
             let own = if product { Usage::PROJECTED } else { Usage::USED };
             own | usages[stmt.results[0].index()].only(Usage::APPLIED)
         }
+        // Knowing the one variable of a test, or of the arithmetic before it, decides the test.
+        Op::Primitive(_) if stmt.args.iter().filter_map(|arg| arg.as_var()).count() == 1 => {
+            usages[stmt.results[0].index()].only(Usage::TESTED)
+        }
         Op::Call(callee) if callee != id => {
             context.summary(callee).usage(position).only(Usage::APPLIED | Usage::PROJECTED)
         }

@@ -16,6 +16,7 @@ impl Specializer<'_> {
         element: Ty,
         args: &[Atom],
     ) -> Atom {
+        self.output.has_arrays = true;
         let layout = ElementLayout::of(self.program, element);
         let (get, set) = layout.accessors();
         // A row is shared on its way in and out, until the optimiser shows that it need not be.

@@ -51,7 +51,8 @@ struct Dispatch {
     function: FuncId,
 }
 
-pub(super) fn make_calls_direct(program: &mut Program, reachable: &Reachable) {
+pub(super) fn make_calls_direct(program: &mut Program) {
+    let reachable = &Reachable::of(program);
     let applies = |function: &Function| function.stmts().any(|stmt| is_application(stmt.op));
     if !reachable.functions.iter().any(|&id| applies(&program.functions[id])) {
         return;

@@ -38,16 +38,16 @@ use coal_bytecode::Primitive;
 
 use self::plan::{Sharing, Site};
 use self::roles::Roles;
-use crate::ir::{ArrayAccess, Atom, Block, Function, Op, Program, Reachable, Stmt};
+use crate::ir::{Atom, Block, Function, Op, Program, Reachable};
 
 const SHARE: Op = Op::Primitive(Primitive::ArrayShare);
 const SHARE_ROW: Op = Op::Primitive(Primitive::ArrayShareRow);
 
-pub(super) fn place_shares(program: &mut Program, reachable: &Reachable) {
-    let changes = |stmt: &Stmt| stmt.op.array_access() == Some(ArrayAccess::Change);
-    if !reachable.functions.iter().any(|&id| program.functions[id].stmts().any(changes)) {
+pub(super) fn place_shares(program: &mut Program) {
+    if !program.has_arrays {
         return;
     }
+    let reachable = &Reachable::of(program);
     reachable.functions.iter().for_each(|&id| drop_shares(&mut program.functions[id]));
     let roles = Roles::of(program, reachable);
     for &id in &reachable.functions {

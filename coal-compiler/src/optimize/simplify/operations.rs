@@ -210,7 +210,9 @@ impl Simplifier<'_> {
     fn decides_to_inline(&mut self, callee: FuncId, args: &[Atom]) -> bool {
         let mut known = args.iter().map(|&arg| {
             let built_by = self.output.built(self.constants, arg).map(|built| built.0);
-            Argument::new(built_by, self.output.tag(self.constants, arg).is_some())
+            let is_integer = matches!(arg, Atom::Const(id)
+                if matches!(self.constants[id], Constant::I64(_) | Constant::Big(_)));
+            Argument::new(built_by, is_integer || self.output.tag(self.constants, arg).is_some())
         });
         // Meeting a function again while inlining it is usually a cycle. But in `f << (g << h)`,
         // inlining `<<` meets another `<<` in the closure that it was given, and that one ends.
