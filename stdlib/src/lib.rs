@@ -15,6 +15,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Codata.Machine", include_str!("../modules/Codata/Machine.coal")),
     ("Codata.Process", include_str!("../modules/Codata/Process.coal")),
     ("Codata.Stream", include_str!("../modules/Codata/Stream.coal")),
+    ("Debug", include_str!("../modules/Debug.coal")),
     ("Deque", include_str!("../modules/Deque.coal")),
     ("HashMap", include_str!("../modules/HashMap.coal")),
     ("HashSet", include_str!("../modules/HashSet.coal")),
@@ -31,6 +32,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Set", include_str!("../modules/Set.coal")),
     ("String", include_str!("../modules/String.coal")),
     ("System", include_str!("../modules/System.coal")),
+    ("Task", include_str!("../modules/Task.coal")),
     ("Test", include_str!("../modules/Test.coal")),
 ];
 

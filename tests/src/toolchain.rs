@@ -19,6 +19,8 @@ pub struct Build {
 pub struct Run {
     /// The standard output.
     pub output: String,
+    /// The standard error.
+    pub errors: String,
     /// The ending and the statistics.
     pub outcome: Outcome,
 }
@@ -65,11 +67,13 @@ pub(crate) fn through_a_file(module: &Module) -> Program {
 /// If the program needs a host function, or if Cranelift's verifier refuses the code it is given.
 pub fn run(program: &Program, input: &str, mut options: coal_vm::Options) -> Run {
     options.verify_machine_code = true;
-    let mut output = Vec::new();
-    let mut world = System::new(input.as_bytes(), &mut output, std::io::sink());
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let mut world = System::new(input.as_bytes(), &mut output, &mut errors);
     let outcome = Vm::new(options).run(program, &mut world).expect("no host function is needed");
     drop(world);
-    Run { output: String::from_utf8(output).expect("the output is UTF-8"), outcome }
+    let [output, errors] =
+        [output, errors].map(|bytes| String::from_utf8(bytes).expect("the output is UTF-8"));
+    Run { output, errors, outcome }
 }
 
 /// What `source` prints with the default options. See [`in_main`] for the forms it may take.

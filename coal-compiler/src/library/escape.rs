@@ -23,7 +23,7 @@ impl Escape {
             ("Codata.Machine", "run_while") | ("IO", "repeat_while") | ("Runtime", _) => {
                 Some(Self::Endless)
             }
-            ("IO", "__eval_io") => Some(Self::Effect),
+            ("IO", "__eval_io") | ("Debug", "trace") => Some(Self::Effect),
             _ => None,
         }
     }

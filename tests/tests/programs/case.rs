@@ -12,6 +12,8 @@ pub(crate) struct Case {
     pub(crate) input: String,
     /// What it prints. Without this, the program is only checked.
     pub(crate) output: Option<String>,
+    /// What it writes to standard error, if that matters.
+    pub(crate) error_output: Option<String>,
     /// The words of its errors, if it must be rejected.
     pub(crate) error: Option<String>,
     /// The words of its warnings. If they are given and there are none, it must have no warning.
@@ -77,6 +79,9 @@ impl Case {
             (ending, _) => {
                 return Err(format!("it ended with {ending:?} after printing\n{}", ran.output));
             }
+        }
+        if let Some(expected) = self.error_output.as_ref().filter(|it| **it != ran.errors) {
+            return Err(format!("its standard error was\n{}instead of\n{expected}", ran.errors));
         }
         if ran.output == *expected {
             Ok(())

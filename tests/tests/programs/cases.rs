@@ -33,6 +33,7 @@ fn case(text: &str) -> Case {
         match title {
             "stdin" => case.input = text,
             "stdout" => case.output = Some(text),
+            "stderr" => case.error_output = Some(text),
             "error" => case.error = Some(text),
             "warning" => case.warning = Some(text),
             "fault" => case.fault = Some(text),

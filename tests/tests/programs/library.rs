@@ -28,7 +28,7 @@ const RUNNER: &str = "
     fun print_value(value) = IO.print_string(Coal.Show.show(value))
   }
   instance Example<IO<a>> with (Coal.Show.Show<a>) {
-    fun print_value(action) = bind(action, IO.print_string << Coal.Show.show)
+    fun print_value(action) = Coal.Monad.and_then(IO.print_string << Coal.Show.show, action)
   }";
 
 struct Example {
@@ -133,7 +133,9 @@ fn program(module: &str, source: &str, examples: &[Example]) -> String {
         format!("| \"{index}\" => {action}({})\n", example.expression)
     };
     let clauses: String = examples.iter().enumerate().map(clause).collect();
-    let main = format!("fun main() = bind(IO.readln(), match {{\n{clauses}| _ => pure(()) }})");
+    // The module may have a `bind` of its own, but `do` keeps its meaning.
+    let chosen = format!("match(line) {{\n{clauses}| _ => pure(()) }}");
+    let main = format!("fun main() = do {{ line <- IO.readln(); {chosen} }}");
     format!("module Main {{\n{plain}\n{imports}{RUNNER}\n{main}\n}}\n")
 }
 

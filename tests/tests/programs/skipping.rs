@@ -75,7 +75,7 @@ impl Subject {
         let mut options = Options::default();
         options.optimize = false;
         let unoptimised = build(&sources, "Main", &options).program.expect("it compiles");
-        let Run { output, outcome } = run(&unoptimised, &input, interpreted(AMPLE_FUEL));
+        let Run { output, outcome, .. } = run(&unoptimised, &input, interpreted(AMPLE_FUEL));
         let unoptimised_fuel = outcome.stats.fuel_used.expect("fuel is limited");
 
         let mut options = Options::default();
