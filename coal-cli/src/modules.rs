@@ -1,5 +1,6 @@
 //! The modules that a program can import: the files under its own folders and its packages'.
 
+use std::collections::HashSet;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,8 @@ pub(crate) struct Files<'a> {
     packages: Vec<(String, Folders<'a>)>,
     /// More of the program's own folders, for the paths that no package has.
     last_resort: Folders<'a>,
+    /// The files that get a hint unless they are part of the program.
+    pub(crate) expected: Vec<PathBuf>,
 }
 
 impl<'a> Files<'a> {
@@ -41,7 +44,14 @@ impl<'a> Files<'a> {
         let start = base.to_owned();
         let read: Rc<Read> = Rc::new(move |path| read(&start.join(path)));
         let (own, last_resort) = (roots(base, folders, &read), roots(base, &[], &read));
-        Files { base: base.to_owned(), read, own, packages: Vec::new(), last_resort }
+        Files {
+            base: base.to_owned(),
+            read,
+            own,
+            packages: Vec::new(),
+            last_resort,
+            expected: Vec::new(),
+        }
     }
 
     pub(crate) fn add_folder(&mut self, folder: &Path) {
@@ -144,6 +154,22 @@ impl Loader for Files<'_> {
 
     fn is_same_file(&self, one: &Source, other: &Source) -> bool {
         self.is_file_of(one, Path::new(&other.name))
+    }
+
+    fn files_besides(&self, used: &[&str]) -> Vec<Source> {
+        let mut files = self.expected.clone();
+        let used: HashSet<_> = used.iter().map(|name| self.base.join(name)).collect();
+        files.retain(|file| !used.contains(file));
+        if !files.is_empty() {
+            // Links and overlapping folders give one file several names.
+            let mut seen: HashSet<_> = used.iter().map(|file| real(file)).collect();
+            files.retain(|file| seen.insert(real(file)));
+        }
+        let source = |file: &PathBuf| {
+            let name = below(&self.base, file);
+            Some(Source { bytes: (self.read)(&name).ok()?, name: name.display().to_string() })
+        };
+        files.iter().filter_map(source).collect()
     }
 }
 

@@ -47,10 +47,17 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub(crate) fn of_project(project: &Project) -> Result<Inputs> {
-        let files = project.files(&project.source_folders())?;
+        let mut files = project.files(&project.source_folders())?;
+        files.expected = project.program_files();
         let modules = project.listed_modules(&files)?;
         let entry_point = project.manifest.entry_point.as_deref().unwrap_or(DEFAULT_ENTRY_POINT);
         Ok(Inputs { files, modules, entry_point: Some(entry_point.to_owned()) })
+    }
+
+    /// Starts elsewhere. The program is then not the project's whole one, and may leave files out.
+    pub(crate) fn start_at(&mut self, entry_point: String) {
+        self.entry_point = Some(entry_point);
+        self.files.expected.clear();
     }
 
     pub(crate) fn of_standard_library() -> Inputs {

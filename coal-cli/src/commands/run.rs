@@ -48,7 +48,9 @@ impl Run {
             Some(file) => Inputs::of_files(&[file], &self.include)?,
             None => Inputs::of_project(&Project::current()?)?,
         };
-        inputs.entry_point = self.entry_point.or(inputs.entry_point);
+        if let Some(entry_point) = self.entry_point {
+            inputs.start_at(entry_point);
+        }
         let program = Program::new(inputs.compile(&self.flags)?)?;
         program::execute(
             &program,

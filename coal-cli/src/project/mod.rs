@@ -98,6 +98,21 @@ impl Project {
         Ok(self.manifest.modules.iter().map(ToString::to_string).collect())
     }
 
+    /// The files under the source folders, but for the tests and for other projects in there.
+    pub(crate) fn program_files(&self) -> Vec<PathBuf> {
+        let (tests, mut files) = (self.test_folders(), Vec::new());
+        let is_apart = |inner: &Path| {
+            tests.iter().any(|tests| tests == inner) || inner.join(MANIFEST_FILE).exists()
+        };
+        for folder in self.source_folders() {
+            let is_own = |file: &PathBuf| {
+                !file.ancestors().skip(1).take_while(|inner| *inner != folder).any(is_apart)
+            };
+            files.extend(coal_files(&folder).unwrap_or_default().into_iter().filter(is_own));
+        }
+        files
+    }
+
     /// The project's own `.coal` files, tests included, in order.
     pub(crate) fn source_files(&self) -> Result<Vec<PathBuf>> {
         let mut files = Vec::new();

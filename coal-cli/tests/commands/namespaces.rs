@@ -35,7 +35,8 @@ pub fn app_with_twins() -> Folder {
 #[test]
 fn each_command_gives_each_package_its_own_modules() {
     let app = app_with_twins();
-    for line in ["coal check", "coal check src", "coal check src ../right/src/Lib.coal"] {
+    app.run("coal check").ends(0, &["hint[H0201]", "src/Lib.coal"]);
+    for line in ["coal check src", "coal check src ../right/src/Lib.coal"] {
         app.run(line).succeeds_quietly();
     }
     for line in ["coal build", "coal compile src/Main.coal -o compiled", "coal doc", "coal fmt"] {

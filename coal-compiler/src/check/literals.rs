@@ -7,8 +7,9 @@
 use hashbrown::{HashMap, HashSet};
 use rug::Integer;
 
+use super::choices::{Param, choices};
 use super::problem::Problem;
-use crate::model::tree::{Body, ExprKind, Literal, PatternKind, Target};
+use crate::model::tree::{Body, ExprKind, Literal, PatternKind};
 use crate::model::{DefId, ModuleId, Program, Ty, Type};
 use crate::source::Span;
 
@@ -23,7 +24,7 @@ struct Checker<'a> {
     program: &'a Program,
     problems: &'a mut Vec<Problem>,
     /// The largest literal whose type is a certain type parameter of a definition.
-    generic: HashMap<(DefId, u32), Large>,
+    generic: HashMap<Param, Large>,
     reported: HashSet<Span>,
 }
 
@@ -45,14 +46,8 @@ pub(super) fn check(program: &Program, modules: &[ModuleId], problems: &mut Vec<
 impl Checker<'_> {
     fn follow_uses(&mut self, def: DefId, body: &Body) {
         for used in &body.uses {
-            let (owner, first) = match used.target {
-                Target::Def(owner) => (owner, 0),
-                Target::Local(local) => {
-                    (def, body.locals[local].binding.map_or(0, |it| body.bindings[it].params.start))
-                }
-            };
-            for (&ty, param) in used.type_args.iter().zip(first..) {
-                if let Some(literal) = self.generic.get(&(owner, param)).cloned() {
+            for (param, ty) in choices(def, body, used) {
+                if let Some(literal) = self.generic.get(&param).cloned() {
                     self.give_type(def, body, literal, ty, Some(used.span));
                 }
             }

@@ -1,8 +1,11 @@
-//! Checks on typed programs: that patterns cover their values, and that evaluation ends.
+//! Checks on typed programs: that patterns cover their values, that evaluation ends, and that
+//! nothing is a likely mistake.
 
 mod call_graph;
+mod choices;
 mod coverage;
 mod cycles;
+pub(crate) mod hints;
 mod literals;
 mod patterns;
 mod polarity;

@@ -54,6 +54,12 @@ pub trait Loader {
     fn is_same_file(&self, _one: &Source, _other: &Source) -> bool {
         false
     }
+
+    /// The files that are expected to be part of the program, but for those that are. `used` has
+    /// the [names](Source::name) of those. Each file that is given gets a hint.
+    fn files_besides(&self, _used: &[&str]) -> Vec<Source> {
+        Vec::new()
+    }
 }
 
 /// Where a module's file is under its source root.

@@ -11,6 +11,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::{Session, State, missing};
+use crate::check::hints::WrittenRecord;
 use crate::diagnostic::Diagnostic;
 use crate::loader::{Address, Failure, Home, Loader, Lookup, Source, relative_path};
 use crate::model::{Module, ModuleId, PRELUDE};
@@ -127,6 +128,7 @@ impl Session {
         if let Some(declared) = syntax.name.filter(|name| name.symbol != module.path) {
             diagnostics.push(LoadProblem::WrongName { declared, expected: module.path }.into());
         }
+        self.states[id.index()].records = WrittenRecord::all_in(&syntax);
         module.syntax = Rc::new(syntax);
         self.states[id.index()].syntax_diagnostics = diagnostics;
     }

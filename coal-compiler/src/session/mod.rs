@@ -9,6 +9,7 @@ mod entry;
 mod exports;
 mod fingerprint;
 mod incremental;
+mod left_out;
 mod load;
 mod missing;
 mod paths;
@@ -23,11 +24,12 @@ pub use self::compile::{Compilation, compile};
 pub(crate) use self::exports::LIBRARY_EXPORTS;
 use self::incremental::Checked;
 use crate::check::Totality;
+use crate::check::hints::WrittenRecord;
 use crate::diagnostic::Diagnostic;
 use crate::loader::{Loader, Source};
 use crate::model::{DefKind, ModuleId, PRELUDE, Program};
 use crate::options::Options;
-use crate::source::Sources;
+use crate::source::{FileId, Sources};
 use crate::syntax::Symbol;
 use crate::{check, edit, ir, resolve, specialize, types};
 
@@ -52,6 +54,8 @@ pub struct Session {
     pub(crate) program_size: usize,
     /// The modules that the last check was given.
     inputs: Vec<ModuleId>,
+    /// The files that have had a hint for not being part of the program, by name.
+    left_out: HashMap<String, FileId>,
     /// The first error of the last check.
     rejection: Option<Diagnostic>,
     /// Whether it is checked only once and not asked about, so that syntax trees need not be kept.
@@ -64,6 +68,8 @@ struct State {
     /// `None` for a standard module.
     source: Option<Rc<Source>>,
     syntax_diagnostics: Vec<Diagnostic>,
+    /// Kept apart from the syntax tree, which may be dropped before the hints are looked for.
+    records: Vec<WrittenRecord>,
     checked: Option<Checked>,
 }
 
@@ -128,6 +134,15 @@ impl Session {
             };
             diagnostics.extend(check::program(&mut self.program, start, totality));
             diagnostics.extend(entry.err());
+        }
+        if options.hints && !diagnostics.iter().any(Diagnostic::is_error) {
+            let records = |module: ModuleId| &self.states[module.index()].records[..];
+            diagnostics.extend(check::hints::find(
+                &mut self.program,
+                options.check_library,
+                records,
+            ));
+            diagnostics.extend(self.hints_on_files_left_out(loader));
         }
         self.arrange(&mut diagnostics, options);
         if order.iter().any(|&id| !self.program.modules[id].scope.unknown.is_empty()) {

@@ -23,7 +23,9 @@ pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> + use<> {
             let input = small_input(&path);
             let output = Some(coal_tests::output(&text, &input));
             let modules = vec![("Main".into(), text)];
-            Ok(Case { modules, input, output, ..Case::default() }.check()?)
+            // No warning, and no hint.
+            let warning = Some(String::new());
+            Ok(Case { modules, input, output, warning, ..Case::default() }.check()?)
         })
     })
 }

@@ -53,7 +53,7 @@ pub(crate) fn trials(repository: &Path) -> impl Iterator<Item = Trial> {
     })
 }
 
-/// An ordinary compilation checks only the library's functions that the program reaches.
+/// No hint either. An ordinary compilation checks only the library's functions that the program reaches.
 fn check_without_warnings(module: &str) -> Result<(), Failed> {
     let mut options = coal_compiler::Options::default();
     options.check_only = true;

@@ -7,6 +7,7 @@ mod embedding;
 mod equivalence;
 mod fixes;
 mod formatter;
+mod hints;
 mod inference;
 mod messages;
 mod optimizer;

@@ -51,6 +51,7 @@ fn unshown_example(code: &str) -> Option<Vec<u8>> {
             chain(30, |n, m| format!("fun f{n}(x) = f{m}(Some(x)) +++ f{m}([x])\n"))
         )),
         "E0712" => main(&pigeonholes(9)),
+        "H0201" => main(""),
         _ => return None,
     })
 }
@@ -75,17 +76,25 @@ fn pigeonholes(holes: usize) -> String {
 }
 
 /// A module `Main`, which is handed over and not copied, and others for it to import.
-struct Example(std::cell::Cell<Vec<u8>>);
+struct Example {
+    main: std::cell::Cell<Vec<u8>>,
+    /// Whether `Hen` is expected to be part of the program.
+    expects_hen: bool,
+}
 
 impl Loader for Example {
     fn load(&self, module: &str) -> Result<Option<Source>, String> {
         let bytes = match module {
-            "Main" => self.0.take(),
+            "Main" => self.main.take(),
             "Hen" => b"module Hen { import namespace Main }".into(),
             "Locked" => return Err("cannot read Locked.coal: Permission denied".into()),
             _ => return Ok(None),
         };
         Ok(Some(Source { name: format!("{module}.coal"), bytes }))
+    }
+
+    fn files_besides(&self, _used: &[&str]) -> Vec<Source> {
+        self.load("Hen").into_iter().flatten().filter(|_| self.expects_hen).collect()
     }
 
     fn packages(&self) -> Vec<String> {
@@ -104,7 +113,8 @@ fn check(code: &str, source: Vec<u8>) -> (Compilation, String) {
     options.total = ["E0622", "E0623"].contains(&code);
     options.hints = true;
     options.check_only = !["E0217", "E0306", "E0420", "E0710", "E0711"].contains(&code);
-    let compilation = compile(&Example(source.into()), &["Main"], &options);
+    let example = Example { main: source.into(), expects_hen: code == "H0201" };
+    let compilation = compile(&example, &["Main"], &options);
     let rendered = compilation.diagnostics.iter().map(|it| it.render(&compilation.sources, false));
     let rendered = rendered.collect();
     (compilation, rendered)

@@ -108,6 +108,10 @@ impl Workspace {
         let folders = [tests, site.source_folders()].concat();
         let mut files = Files::read_by(Path::new(""), &folders, read);
         site.packages().iter().for_each(|package| files.add_package(package));
+        if let (Part::Listed, Some(project)) = (&self.part, site.project()) {
+            files.expected = project.program_files();
+            files.expected.retain(|file| self.open.contains(&spellings.of_file(file)));
+        }
         let modules = match (self.part.clone(), site.project()) {
             (Part::Listed, Some(project)) => self.listed_modules(project, &files, &mut options),
             (Part::File(file), _) => {

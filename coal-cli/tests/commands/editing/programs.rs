@@ -94,9 +94,11 @@ fn the_instances_of_strays_and_tests_do_not_count_for_the_program() {
     assert_eq!(editor.open("Main", &main).open("Stray", &stray).flagged(), [editor.uri("Main")]);
     assert_holds(&errors, &[&editor.codes("Main")[0]]);
     editor.open("Main", &module("Main", &format!("{INSTANCE} {NEEDS_INSTANCE}")));
-    assert_eq!(editor.flagged(), [""; 0]);
+    assert_eq!(editor.flagged(), [editor.uri("Stray")]);
+    assert_eq!(editor.codes("Stray"), ["H0201"]);
     editor.open("Stray", &module("Stray", NEEDS_INSTANCE));
     assert_eq!(editor.flagged(), [editor.uri("Stray")]);
+    assert_eq!(editor.codes("Stray"), ["H0201", "E0401"]);
 }
 
 #[test]
