@@ -40,9 +40,9 @@ fn a_skipped_pass_does_nothing_and_nor_does_one_that_needs_it() {
 #[test]
 fn an_unknown_pass_is_a_usage_error_that_lists_the_passes() {
     for flag in ["--skip-pass", "--dump-pass"] {
-        let (status, _, message) = coalc(&format!("{flag} unroll"));
+        let (status, _, message) = coalc(&format!("{flag} vectorize"));
         assert_eq!(status, Some(2));
-        assert!(message.contains("unroll"), "{message}");
+        assert!(message.contains("vectorize"), "{message}");
         assert!(Pass::all().all(|pass| message.contains(pass.name())), "{message}");
     }
 }

@@ -215,8 +215,9 @@ fn a_failure_among_the_last_renames_is_undone() {
     let tree = Folder::new();
     publish(&tree, "text", "1.0.0", &[]);
     publish(&tree, "json", "1.0.0", &[("text", "*")]);
-    app(&tree, &[]).write(".coal/packages/text", "a file in the way");
-    check_fails(&tree, "coal add ../json", 1, &["cannot create .coal/packages/text"]);
+    // The lock is written after the packages have been moved in.
+    app(&tree, &[]).run("ln -sf nowhere/lock coal.lock.json").succeeds();
+    check_fails(&tree, "coal add ../json", 1, &["cannot write coal.lock.json"]);
 }
 
 #[test]

@@ -193,7 +193,7 @@ mod tests {
     #[test]
     fn the_manual_lists_the_passes_in_order() {
         let manual = include_str!("../../../docs/optimizer.md");
-        let table = manual.lines().skip_while(|line| !line.starts_with("| Pass |"));
+        let table = manual.lines().skip_while(|line| !line.starts_with("| Pass | Walk"));
         let rows = table.take_while(|line| !line.is_empty()).filter(|line| line.starts_with("| `"));
         let listed: Vec<_> = rows.filter_map(|row| Some(row.rsplit_once(" | ")?.0)).collect();
         assert_eq!(listed, PASSES.iter().map(row).collect::<Vec<_>>());

@@ -14,11 +14,12 @@ use libtest_mimic::{Failed, Trial};
 const SIZES: [u64; 2] = [2_000, 20_000];
 
 /// Each class, with the least and the most that a cost in it is multiplied by. The least keeps a
-/// line from passing because its work was optimised away, or because it claims too little.
+/// line from passing because its work was optimised away, or because it claims too little. The most
+/// for `n` is over ten, as unrolled recursion saves more calls on some shapes of tree than others.
 const CLASSES: [(&str, f64, f64); 6] = [
     ("1", 0.0, 1.0),
     ("log", 0.0, 1.7),
-    ("n", 5.0, 11.0),
+    ("n", 5.0, 12.0),
     ("n*2", 5.0, 20.0),
     ("n*log", 5.0, 16.0),
     ("n*log*log", 5.0, 20.0),

@@ -72,6 +72,10 @@ impl Simplifier<'_> {
     }
 
     /// The value that has this tag and exactly these fields, if they were read from one.
+    ///
+    /// In `match x { Both(a, b) => (a, b) | … }` the pair has the very bytes of `x`, but `x` must not
+    /// stand in for it. The pair's fields are read as those of a product, which other passes take
+    /// as proof that `x` has no other constructor.
     fn taken_from(&self, tag: u32, fields: &[Atom]) -> Option<Atom> {
         let first = self.output.definition(fields[0])?;
         let Op::Field { product, .. } = first.op else { return None };
@@ -79,7 +83,7 @@ impl Simplifier<'_> {
         let original_tag = if product {
             Some(PRODUCT_TAG as i32)
         } else {
-            self.output.tag(self.constants, original)
+            self.output.tag(self.constants, original).filter(|&tag| tag != PRODUCT_TAG as i32)
         };
         let is_its_field = |(index, &field)| {
             let read = self.output.definition(field);
