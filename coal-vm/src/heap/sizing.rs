@@ -25,8 +25,10 @@ impl Share {
 
 /// The nursery starts at this size, at which it stays in the second-level cache.
 pub(super) const USUAL_NURSERY: usize = 512 << 10;
-/// Beyond this size, the nursery grows only up to that of the old generation.
+/// Beyond this size, the nursery grows only up to [`NURSERY_BESIDE_OLD`].
 const MODEST_NURSERY: usize = 4 << 20;
+/// A share of the old generation. It bounds what a large nursery adds to a program's memory.
+const NURSERY_BESIDE_OLD: Share = Share::one_in(2);
 const LARGEST_NURSERY: usize = 16 << 20;
 /// Even under a tiny budget, an object of [`SMALL_WORDS`] is well within [`LARGEST_YOUNG_OBJECT`].
 const SMALLEST_NURSERY: usize = 8 * SMALL_WORDS * WORD;
@@ -176,7 +178,8 @@ impl Heap {
         let size = self.nursery.len();
         let largest = largest_nursery(self.budget()).max(size);
         let usual_end = self.usual_nursery_end();
-        let may_double = 2 * size <= MODEST_NURSERY.max(self.old_top.get() - self.old_start)
+        let beside_old = NURSERY_BESIDE_OLD.of(self.old_top.get() - self.old_start);
+        let may_double = 2 * size <= MODEST_NURSERY.max(beside_old)
             && self.room() > self.room_at(Pressure::HalfFull);
         if self.is_short() {
             // SAFETY: as the caller promises, nothing there is in use.

@@ -1,4 +1,4 @@
-//! Integers that stop being small in code that has bet on them.
+//! Integers that stop being small, and arrays that change, in code that has bet on them.
 
 use rug::Integer;
 use rug::ops::Pow;
@@ -131,4 +131,32 @@ fn a_function_loses_one_bet_after_another() {
     );
     let words: Vec<_> = (0..12_u32).map(|local| (power(50) << (2 * local)).to_string()).collect();
     check_bets(&text, &words.join(" "));
+}
+
+/// The number and the truth exist only in other forms until the bet is lost.
+#[test]
+fn a_lost_bet_finds_the_values_that_were_never_tagged() {
+    let text = format!(
+        "locals i64 i32 any i32
+        const.i64 3 set 0  const.i32 6 set 1
+        again:  get 0 const.i64 2 lt.i64 set 3  get 0 i64.to.big set 2
+        get 0 const.i64 1 sub.i64 i64.to.big get 2 mul.big call say_big  get 3 call say32
+        get 0 const.i64 1 sub.i64 set 0  {} return",
+        until_zero(1, "again")
+    );
+    check_bets(&text, "6 0 2 0 0 1 0 1 2 1 6 1");
+}
+
+/// No value is what both locals are expected to be, so the bets at the head are always lost.
+#[test]
+fn one_array_is_read_with_two_layouts_in_a_loop() {
+    let text = format!(
+        "locals any any i32
+        const.i64 1 const.i32 7 box.i32 const.i32 1 array.replicate set 0  get 0 set 1
+        const.i32 3 set 2
+        again:  get 0 const.i64 0 array.get.u8  get 1 const.i64 0 array.get.i32 add.i32 call say32
+        get 0 set 1  {} return",
+        until_zero(2, "again")
+    );
+    check_bets(&text, "14 14 14");
 }

@@ -241,3 +241,27 @@ fn parsing_takes_numbers_and_nothing_else() {
         check(&format!("call parsed call say_boxed return\n{}", parse(name, text)), "0");
     }
 }
+
+/// Machine code does some of these runs in one step, and must tell them from their near misses.
+#[test]
+fn a_shift_and_a_mask_give_what_they_give_apart() {
+    for (kind, bits) in [("i32", 32), ("i64", 64)] {
+        let cut = |number: i128| (number << (128 - bits)) >> (128 - bits);
+        let (mut text, mut expected) = (format!("locals {kind}\n"), Vec::new());
+        for number in [0, 5, -1, -5, 1 << (bits - 2), -1 << (bits - 1)] {
+            text += &format!("const.{kind} {number} set 0\n");
+            for distance in [0, 1, 8, bits - 2, bits - 1, bits, bits + 1] {
+                let shift = format!("get 0 const.{kind} {distance} shr.{kind}");
+                let shifted: i128 = number >> (distance % bits);
+                let kept = 1 << (bits - distance % bits);
+                for mask in [kept - 1, kept / 2 - 1, kept * 2 - 1].map(cut) {
+                    text += &format!("{shift} const.{kind} {mask} and.{kind} call say{bits}\n");
+                    expected.push((shifted & mask).to_string());
+                }
+                text += &format!("get 0 get 0 {shift} and.{kind} sub.{kind} call say{bits}\n");
+                expected.push(cut(number - (number & shifted)).to_string());
+            }
+        }
+        check(&(text + "return"), &expected.join(" "));
+    }
+}

@@ -87,7 +87,11 @@ impl Translator<'_> {
         let appends = self.state.peek(1).fact == Fact::LengthOf(self.state.peek(2).identity);
         if appends {
             self.reserve(1 + SLOTS as u32);
+        } else if self.may_bet() {
+            self.bet_on(self.state.below(3), Fact::Newest(layout));
         }
+        let mut newest = self.other_newest_arrays();
+        newest.push((self.state.below(3), Fact::Newest(layout)));
         let other = self.fast_path(primitive, false, |this, attempt| {
             let changed =
                 if appends { this.append(attempt, layout) } else { this.replace(attempt, layout) };
@@ -97,7 +101,20 @@ impl Translator<'_> {
         self.rejoin(other, |this| {
             this.call_preserving(Unit::Change(primitive), primitive);
             this.state.learn(this.state.peek(0).identity, Fact::Array);
+            this.bet_afterwards(&newest);
         });
+    }
+
+    /// The position of each array that is known to be a newest version, with that fact, but for the
+    /// one that is about to change. A change in line leaves them so. After any other they are
+    /// checked again at once, so that a loop need not check them on every turn.
+    fn other_newest_arrays(&self) -> Vec<(usize, Fact)> {
+        let changing = self.state.peek(2).identity;
+        let others = self.state.operands[..self.state.below(3)].iter().enumerate();
+        others
+            .filter(|(_, it)| matches!(it.fact, Fact::Newest(_)) && it.identity != changing)
+            .map(|(position, operand)| (position, operand.fact))
+            .collect()
     }
 
     /// Replaces an element of an exclusive array, and gives that array.

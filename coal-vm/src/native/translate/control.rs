@@ -12,6 +12,7 @@ use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
 
+use super::speculation::Source;
 use super::state::{Fact, Operand, State};
 use super::{Body, LoopExit, Translator};
 use crate::native::flow::{BlockId, Summary};
@@ -92,7 +93,8 @@ impl Translator<'_> {
                 };
                 Operand { constant, slot, register, ..self.fresh(kind, fact.at_loop_head()) }
             };
-            self.speculation.head_values.insert(state.operands[position].identity, (id, local));
+            let identity = state.operands[position].identity;
+            self.speculation.sources.insert(identity, Source::Head(id, local));
         }
         wishes.iter().for_each(|&(position, fact)| state.operands[position].fact = fact);
         let block = self.new_block();
@@ -106,7 +108,8 @@ impl Translator<'_> {
     /// The facts that every jump to a head must bet on, each with the position of its local.
     fn wishes(&self, body: &Body, head: BlockId) -> Vec<(usize, Fact)> {
         let locals = self.state.locals.iter().enumerate().filter(|_| self.may_bet_on_loop());
-        locals.filter_map(|(at, &local)| Some((at, *body.wishes.get(&(head, local))?))).collect()
+        let wished = |local| body.wishes.get(&Source::Head(head, local));
+        locals.filter_map(|(at, &local)| Some((at, *wished(local)?))).collect()
     }
 
     /// Ends the present path by going to an instruction.
@@ -144,7 +147,10 @@ impl Translator<'_> {
                 || guess.constant.is_none_or(|bits| actual.constant == Some(bits))
                     && guess.slot.is_none_or(|slot| actual.slot == Some(slot))
                     && guess.register.is_none_or(|value| actual.register == Some(value));
-            if !is_in_place || !actual.fact.implies(guess.fact) {
+            // A wish has just been checked. Its fact may be gone all the same, if another local
+            // holds the same value and has a wish that contradicts it.
+            let is_wished = wishes.iter().any(|wish| wish.0 == position);
+            if !is_in_place || !(is_wished || actual.fact.implies(guess.fact)) {
                 refute(expected.locals[position]);
             }
         }

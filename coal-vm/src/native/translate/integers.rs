@@ -1,4 +1,8 @@
 //! The fast paths for big integers that are small.
+//!
+//! A small integer is a *bare* number that has been *scaled* by a shift and then tagged. The
+//! translator remembers the earlier forms and uses the one that suits each operation, so an index
+//! that is computed as a `nat` is often never tagged.
 
 use coal_bytecode::{Kind, Primitive};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -23,7 +27,7 @@ impl Translator<'_> {
         match primitive.params()[0] {
             Kind::I32 => {
                 let wide = self.cursor.ins().sextend(I64, argument);
-                return (self.tag_small(wide).0, Fact::Small);
+                return (self.tag_fitting(wide), Fact::Small);
             }
             Kind::I64 => return self.try_small(attempt, argument),
             _ => self.require_small(attempt),
@@ -68,7 +72,7 @@ impl Translator<'_> {
         // `b` without its tag, which can be added to a tagged number.
         let step = match constant {
             Some(constant) => self.number(I64, constant << SHIFT),
-            None => self.cursor.ins().iadd_imm_s(b, -TAG),
+            None => self.without_tag(b),
         };
         let result = match primitive {
             P::AndBig => self.cursor.ins().band(a, b),
@@ -83,13 +87,18 @@ impl Translator<'_> {
                     self.give_up_if(attempt, is_negative);
                 }
                 let larger = self.cursor.ins().smax(a, b);
-                self.cursor.ins().isub(larger, step)
+                if constant.is_some() {
+                    self.cursor.ins().isub(larger, step)
+                } else {
+                    let difference = self.cursor.ins().isub(larger, b);
+                    self.with_tag(difference)
+                }
             }
             P::MulBig => {
                 let factor = self.untag_small(a);
                 let product = self.cursor.ins().smul_overflow(factor, step);
                 let product = self.unless_overflow(attempt, product);
-                self.cursor.ins().iadd_imm_u(product, TAG)
+                self.with_tag(product)
             }
             _ => self.divide_small(attempt, a, step, constant, primitive == P::DivBig),
         };
@@ -131,17 +140,17 @@ impl Translator<'_> {
             let (x, divisor) = (self.untag_small(a), self.number(I64, divisor));
             let divide = if wants_quotient { Self::quotient } else { Self::remainder };
             let result = divide(self, x, divisor, constant);
-            return self.tag_small(result).0;
+            return self.tag_fitting(result);
         }
         let is_special = self.cursor.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, step, 0);
         self.give_up_if(attempt, is_special);
-        let scaled = self.cursor.ins().iadd_imm_s(a, -TAG);
+        let scaled = self.without_tag(a);
         if wants_quotient {
             let quotient = self.cursor.ins().sdiv(scaled, step);
-            return self.tag_small(quotient).0;
+            return self.tag_fitting(quotient);
         }
         let remainder = self.cursor.ins().srem(scaled, step);
-        self.cursor.ins().iadd_imm_u(remainder, TAG)
+        self.with_tag(remainder)
     }
 
     fn require_small(&mut self, attempt: &mut Attempt) {
@@ -169,19 +178,57 @@ impl Translator<'_> {
     }
 
     fn try_small(&mut self, attempt: &mut Attempt, number: ir::Value) -> FastResult {
-        let tagged = self.tag_small(number);
-        (self.unless_overflow(attempt, tagged), Fact::Small)
+        // One comparison does for a number that is not negative, which nearly all are.
+        let is_unfit = if attempt.is_bet {
+            let limit = self.number(I64, 1 << (i64::from(i64::BITS) - 1 - SHIFT));
+            self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, number, limit)
+        } else {
+            self.tag_small(number).1
+        };
+        self.give_up_if(attempt, is_unfit);
+        (self.tag_fitting(number), Fact::Small)
+    }
+
+    /// A number that is known to fit, as a small integer.
+    fn tag_fitting(&mut self, number: ir::Value) -> ir::Value {
+        let tagged = self.tag_small(number).0;
+        self.untagged.insert(tagged, number);
+        tagged
     }
 
     /// The number as a small integer, and whether that lost bits. An unused test costs nothing.
     pub(super) fn tag_small(&mut self, number: ir::Value) -> (ir::Value, ir::Value) {
         let shifted = self.cursor.ins().ishl_imm_u(number, SHIFT);
-        let tagged = self.cursor.ins().iadd_imm_u(shifted, TAG);
+        let tagged = self.with_tag(shifted);
         let restored = self.untag_small(shifted);
         (tagged, self.cursor.ins().icmp(IntCC::NotEqual, restored, number))
     }
 
     pub(super) fn untag_small(&mut self, small: ir::Value) -> ir::Value {
-        self.cursor.ins().sshr_imm_u(small, SHIFT)
+        match self.untagged.get(&small) {
+            Some(&number) => number,
+            None => {
+                let scaled = *self.scaled.get(&small).unwrap_or(&small);
+                self.cursor.ins().sshr_imm_u(scaled, SHIFT)
+            }
+        }
+    }
+
+    fn with_tag(&mut self, scaled: ir::Value) -> ir::Value {
+        let small = self.cursor.ins().iadd_imm_u(scaled, TAG);
+        self.scaled.insert(small, scaled);
+        small
+    }
+
+    fn without_tag(&mut self, small: ir::Value) -> ir::Value {
+        match self.scaled.get(&small) {
+            Some(&scaled) => scaled,
+            None => self.cursor.ins().iadd_imm_s(small, -TAG),
+        }
+    }
+
+    /// The same value, but tagged here if it is a small integer that was made from a bare one.
+    pub(super) fn tag_again(&mut self, value: ir::Value) -> ir::Value {
+        self.untagged.get(&value).copied().map_or(value, |number| self.tag_small(number).0)
     }
 }

@@ -17,6 +17,7 @@ mod changes;
 mod characters;
 mod control;
 mod divide;
+mod idioms;
 mod integers;
 mod numbers;
 mod objects;
@@ -31,7 +32,7 @@ mod values;
 
 use std::cell::Cell;
 
-use coal_bytecode::{Flow, Function, Instruction, Kind, Module};
+use coal_bytecode::{Flow, Function, Instruction, Kind, Module, Primitive};
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self, StackSlotData, StackSlotKind};
 use hashbrown::{HashMap, HashSet};
@@ -43,7 +44,7 @@ use control::{Head, WrongGuess};
 pub(super) use objects::word;
 use paths::Path;
 pub(super) use speculation::{Bets, Snapshot};
-use speculation::{Speculation, Wish};
+use speculation::{Source, Speculation, Wish};
 use state::{Fact, State};
 
 use super::convention::{MOST_LIVE, Request, Shared, Slots, Unit};
@@ -199,8 +200,8 @@ struct Body<'a> {
     heads: Vec<(BlockId, Head)>,
     wrong_guesses: HashSet<WrongGuess>,
     guesses_nothing: bool,
-    /// What earlier attempts have wished of the locals at each loop's head.
-    wishes: HashMap<(BlockId, u32), Fact>,
+    /// What earlier attempts have wished.
+    wishes: HashMap<Source, Fact>,
 }
 
 impl<'a> Body<'a> {
@@ -233,11 +234,11 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Keeps the strongest wish for each local, and tells whether any is new.
+    /// Keeps the strongest wish for each source, and tells whether any is new.
     fn grant(&mut self, wishes: Vec<Wish>) -> bool {
         let mut has_new = false;
-        for (local, fact) in wishes {
-            let granted = self.wishes.entry(local).or_insert(Fact::Unknown);
+        for (source, fact) in wishes {
+            let granted = self.wishes.entry(source).or_insert(Fact::Unknown);
             if fact != *granted && fact.implies(*granted) {
                 (*granted, has_new) = (fact, true);
             }
@@ -271,6 +272,10 @@ struct Translator<'a> {
     imports: HashMap<Request, ir::FuncRef>,
     /// For each block that a conditional jump of the bytecode leads to, that branch.
     forks: HashMap<ir::Block, ir::Inst>,
+    /// The bare number that each of these small integers was made from.
+    untagged: HashMap<ir::Value, ir::Value>,
+    /// Likewise, each before its tag was added.
+    scaled: HashMap<ir::Value, ir::Value>,
     output: Translation,
 }
 
@@ -297,6 +302,8 @@ impl<'a> Translator<'a> {
             extras: 0,
             imports: HashMap::new(),
             forks: HashMap::new(),
+            untagged: HashMap::new(),
+            scaled: HashMap::new(),
             output: Translation::default(),
         };
         let entry = this.new_block();
@@ -414,6 +421,10 @@ impl<'a> Translator<'a> {
                 self.choose(index, &function.tables[table as usize], |this, to| {
                     this.go_to(body, to)
                 });
+            }
+            I::Primitive(primitive @ Primitive::ArrayHas) => {
+                self.foresee_array(body, 1);
+                self.primitive(primitive);
             }
             I::Primitive(primitive) => self.primitive(primitive),
             _ => self.fault(Stop::Unreachable),

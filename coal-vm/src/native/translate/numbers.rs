@@ -56,6 +56,9 @@ impl Translator<'_> {
         constant: Option<i64>,
     ) -> ir::Value {
         use Primitive as P;
+        if let Some(result) = self.idiom(primitive, a, b, constant) {
+            return result;
+        }
         let ins = self.cursor.ins();
         let truth = match primitive {
             P::AddI32 | P::AddI64 => return ins.iadd(a, b),

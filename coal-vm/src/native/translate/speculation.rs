@@ -20,7 +20,8 @@
 //!
 //! A loop would check on every turn what could be checked once. So when the body checks a value that
 //! comes from the loop's head, it makes a [`Wish`]. The unit is translated again, and this time each
-//! jump to that head bets on the fact, unless it is known there.
+//! jump to that head bets on the fact, unless it is known there. In the same way, a read of an
+//! array wishes that the bounds test before it had checked the version and layout along with the shape.
 
 use coal_bytecode::Kind;
 use cranelift_codegen::ir::InstBuilder;
@@ -29,7 +30,7 @@ use hashbrown::HashMap;
 
 use super::state::{Fact, Identity, Operand};
 use super::values::TRUSTED;
-use super::{Translator, calls};
+use super::{Body, Translator, calls};
 use crate::heap::WORD;
 use crate::native::convention::{Request, Unit};
 use crate::native::flow::BlockId;
@@ -59,8 +60,17 @@ pub(in crate::native) struct Bets {
     pub(in crate::native) snapshots: HashMap<Unit, Snapshot>,
 }
 
-/// That a fact should hold of a local at a loop's head.
-pub(super) type Wish = ((BlockId, u32), Fact);
+/// That a fact should be bet on at an earlier point than the one that needs it.
+pub(super) type Wish = (Source, Fact);
+
+/// A point at which a value could be checked.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Source {
+    /// A loop's head, and the value's local.
+    Head(BlockId, u32),
+    /// An instruction that checks anyway that the value is some array.
+    ArrayCheck(u32),
+}
 
 /// The part of a translator that deals with bets. By default it makes none.
 #[derive(Default)]
@@ -68,8 +78,8 @@ pub(super) struct Speculation<'a> {
     /// The function, and the loop's head if the unit is a loop, unless the unit makes no bets.
     origin: Option<(u32, Option<u32>)>,
     losses: &'a [u32],
-    /// The head and the local that each of these values comes from.
-    pub(super) head_values: HashMap<Identity, (BlockId, u32)>,
+    /// The earliest point at which each of these values could be checked.
+    pub(super) sources: HashMap<Identity, Source>,
     pub(super) wishes: Vec<Wish>,
 }
 
@@ -92,17 +102,32 @@ impl Translator<'_> {
         self.speculation.origin.is_some() && !self.speculation.losses.contains(&self.pc)
     }
 
+    /// Grants a wish about the array on the stack, whose length is about to be read. Such a bet is
+    /// lost on an empty array that stands in for a missing row, which is never read from. So a
+    /// function makes it only until its first loss.
+    pub(super) fn foresee_array(&mut self, body: &Body, depth: usize) {
+        let (position, source) = (self.state.below(depth + 1), Source::ArrayCheck(self.pc));
+        let Operand { identity, fact, .. } = self.state.operands[position];
+        if !fact.implies(Fact::Array) && self.speculation.losses.is_empty() && self.may_bet() {
+            self.speculation.sources.entry(identity).or_insert(source);
+            if let Some(&wished) = body.wishes.get(&source) {
+                self.bet_on(position, wished);
+            }
+        }
+    }
+
     /// Notes a fact that has just been checked, where a failure leaves this code for good.
     pub(super) fn establish(&mut self, identity: Identity, fact: Fact) {
         self.state.learn(identity, fact);
-        if let Some(&source) = self.speculation.head_values.get(&identity)
-            && matches!(fact, Fact::Small | Fact::Array | Fact::Newest(_))
+        let source = self.speculation.sources.get(&identity);
+        if let (Some(&source @ Source::Head(..)), Fact::Small | Fact::Array)
+        | (Some(&source), Fact::Newest(_)) = (source, fact)
         {
             self.speculation.wishes.push((source, fact));
         }
     }
 
-    /// Bets that the local at a position is a small integer or an array, unless that is known.
+    /// Bets that the operand at a position is a small integer or an array, unless that is known.
     pub(super) fn bet_on(&mut self, position: usize, fact: Fact) {
         let operand = self.state.operands[position];
         if operand.fact.implies(fact) {
@@ -129,6 +154,16 @@ impl Translator<'_> {
         self.establish(operand.identity, fact);
     }
 
+    /// Bets on facts when the present instruction is done and has left a result on the stack, so
+    /// that the next is in the same block.
+    pub(super) fn bet_afterwards(&mut self, facts: &[(usize, Fact)]) {
+        self.pc += 1;
+        if self.may_bet() {
+            facts.iter().for_each(|&(position, fact)| self.bet_on(position, fact));
+        }
+        self.pc -= 1;
+    }
+
     /// Ends the present path by going on in the resumption for the present instruction.
     pub(super) fn lose_bet(&mut self) {
         let (function, head) = self.speculation.origin.expect("only some units bet");
@@ -137,6 +172,11 @@ impl Translator<'_> {
         for position in 0..self.state.operands.len() {
             let operand = self.state.operands[position];
             let value = self.register(operand);
+            // What only this path needs in a register should not be computed before it.
+            let value = match operand.kind {
+                Kind::Any => self.tag_again(value),
+                _ => self.compare_again(value),
+            };
             let word = self.encode_word(operand.kind, value);
             self.cursor.ins().store(TRUSTED, word, buffer, (position * WORD) as i32);
         }
