@@ -71,6 +71,6 @@ fn tests_and_the_repl_show_hints() {
     folder.write("tests/ItTest.coal", format!("module ItTest {{ {test} }}"));
     let outcome = folder.run("coal test --deny-warnings").succeeds();
     assert_eq!(outcome.errors.matches("hint[").count(), 1, "{}", outcome.errors);
-    let outcome = folder.run_with_input("coal repl", "let n : nat = -1\nn + 2\n").succeeds();
+    let outcome = folder.run_with_input("coal repl", "let n = -1\nn : nat\nn + 2\n").succeeds();
     assert_eq!(outcome.errors.matches("hint[H0301]").count(), 1, "{}", outcome.errors);
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use coal_compiler::outline::{Definitions, Form, Outline};
-use coal_compiler::{Diagnostic, ItemInfo, Options, Session, Tag};
+use coal_compiler::{Diagnostic, ItemInfo, Options, Session, Severity, Tag};
 use coal_vm::Program;
 
 use super::context::{Context, ENTRY, MAIN};
@@ -237,7 +237,10 @@ impl Evaluator {
         }
         let file = self.file_of(module);
         for warning in warnings.iter().filter(|warning| warning.tag() != Some(Tag::UnusedImport)) {
-            if warning.span().map(|span| span.file) == file {
+            // A hint may be about an earlier entry, and arise only from its use in this one.
+            let is_hint = warning.severity == Severity::Hint;
+            let places = warning.labels.iter().take(if is_hint { usize::MAX } else { 1 });
+            if places.map(|label| label.span.file).any(|place| Some(place) == file) {
                 self.context.report(&self.session, warning);
             }
         }
