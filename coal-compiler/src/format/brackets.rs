@@ -100,7 +100,7 @@ impl Formatter<'_> {
     }
 
     /// One item of a collection, whose lines all start after the comma.
-    fn item(&mut self, write: impl FnOnce(&mut Self)) {
+    pub(super) fn item(&mut self, write: impl FnOnce(&mut Self)) {
         self.comments();
         self.aligned(write);
     }

@@ -57,7 +57,10 @@ impl Formatter<'_> {
     /// Whether an expression is of a kind that takes lines of its own.
     fn is_block(&self, id: ExprId) -> bool {
         use ExprKind::{Do, Fold, If, Let, Match};
-        matches!(self.arena[id].kind, Do(_) | Fold { .. } | If { .. } | Let { .. } | Match { .. })
+        matches!(
+            self.arena[id].kind,
+            Do { .. } | Fold { .. } | If { .. } | Let { .. } | Match { .. }
+        )
     }
 
     /// Each `let … in` starts a line, and the body is indented under the last. Only a single

@@ -56,6 +56,13 @@ impl<'a> Formatter<'a> {
         }
     }
 
+    /// Copies the text of `span` as it is, with any comments inside it.
+    pub(super) fn verbatim(&mut self, span: Span) {
+        self.respell(&self.text[span.range()]);
+        self.tokens = &self.tokens[self.tokens.partition_point(|it| it.span.start < span.end)..];
+        self.comments = &self.comments[self.comments.partition_point(|it| it.start < span.end)..];
+    }
+
     /// Copies the next token, and puts a space after it.
     pub(super) fn word(&mut self) {
         self.copy();

@@ -57,6 +57,10 @@ impl Formatter<'_> {
         }
         self.copy_through(import.module.span);
         import.items.iter().for_each(|items| self.items(items));
+        if import.alias.is_some() {
+            self.infix();
+            self.copy();
+        }
     }
 
     fn items(&mut self, items: &[Item]) {

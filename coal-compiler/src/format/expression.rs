@@ -3,7 +3,7 @@
 use super::brackets::Spread;
 use super::cursor::Formatter;
 use crate::stack::guarded;
-use crate::syntax::ast::{ExprId, ExprKind, Field, Literal, Operation, PatternId, Step};
+use crate::syntax::ast::{Change, ExprId, ExprKind, Field, Literal, Operation, PatternId, Step};
 use crate::syntax::{Kind, Precedence, PrefixOp};
 
 /// A pipeline with this many steps has one on each line.
@@ -35,6 +35,8 @@ impl Formatter<'_> {
                     rest.iter().for_each(|&it| f.expr(it))
                 });
             }
+            ExprKind::Update { record, changes } => self.update(*record, changes),
+            ExprKind::Interpolation(_) => self.verbatim(expr.span),
             ExprKind::Postfix { head, steps } => {
                 self.expr(*head);
                 steps.iter().for_each(|step| self.step(step));
@@ -62,8 +64,8 @@ impl Formatter<'_> {
             ExprKind::Fold { subject, arguments, clauses } => {
                 self.case_analysis(&[&[*subject], &arguments[..]].concat(), clauses);
             }
-            ExprKind::Do(statements) => {
-                self.copy();
+            ExprKind::Do { bind, statements } => {
+                self.copy_through(bind.map_or(self.peek().span, |bind| bind.span()));
                 self.block(statements, Self::statement);
             }
         });
@@ -77,10 +79,56 @@ impl Formatter<'_> {
         }
     }
 
-    /// `label = value`
+    /// `label = value`, or the shorthand `label`.
     pub(super) fn field(&mut self, value: ExprId) {
+        let is_shorthand = self.arena[value].span == self.peek().span;
         self.copy();
-        self.body("=", value);
+        if !is_shorthand {
+            self.body("=", value);
+        }
+    }
+
+    /// When broken:
+    ///
+    /// ```text
+    /// { record with
+    ///   first = 1
+    /// , inner.second = 2
+    /// }
+    /// ```
+    fn update(&mut self, record: ExprId, changes: &[Change]) {
+        self.group(|f| {
+            f.aligned(|f| {
+                f.copy();
+                f.opening_remark();
+                f.space();
+                f.item(|f| f.expr(record));
+                f.space();
+                f.copy();
+                for (index, change) in changes.iter().enumerate() {
+                    let write = |f: &mut Self| {
+                        f.item(|f| {
+                            let last = change.path[change.path.len() - 1];
+                            f.copy_through(last.span.before());
+                            f.field(change.value);
+                        });
+                    };
+                    if index == 0 {
+                        f.indented(|f| {
+                            f.line();
+                            write(f);
+                        });
+                    } else {
+                        f.soft_line();
+                        f.leading_comma();
+                        write(f);
+                    }
+                }
+                f.discard(Kind::Comma);
+                f.line();
+                f.copy();
+            });
+        });
     }
 
     /// `=` or `=>`, and what it leads to: on the same line if it fits, and otherwise indented on
@@ -101,7 +149,7 @@ impl Formatter<'_> {
                     f.out.hug();
                     guarded(|| f.group(|f| f.signed_body("=>", *body)));
                 }
-                ExprKind::Do(_) | ExprKind::Match { subject: None, .. } => {
+                ExprKind::Do { .. } | ExprKind::Match { subject: None, .. } => {
                     f.out.hug();
                     f.expr(body);
                 }
@@ -169,7 +217,7 @@ impl Formatter<'_> {
                 self.out.hug();
                 guarded(|| self.hugged_body(*body));
             }
-            ExprKind::Do(_) | ExprKind::Match { .. } | ExprKind::Fold { .. } => {
+            ExprKind::Do { .. } | ExprKind::Match { .. } | ExprKind::Fold { .. } => {
                 self.out.hug();
                 self.expr(argument);
             }

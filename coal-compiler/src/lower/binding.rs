@@ -111,7 +111,7 @@ fn bound_locals(body: &Body, pattern: PatternId) -> SmallVec<[LocalId; 2]> {
     let mut pending: SmallVec<[PatternId; 4]> = smallvec::smallvec![pattern];
     while let Some(pattern) = pending.pop() {
         match &body.patterns[pattern].kind {
-            PatternKind::Bind(local) | PatternKind::Recurse(local, _) => locals.push(*local),
+            PatternKind::Bind(local) | PatternKind::Recurse(local, ..) => locals.push(*local),
             PatternKind::As(inner, local) => {
                 locals.push(*local);
                 pending.push(*inner);

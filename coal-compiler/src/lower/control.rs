@@ -58,7 +58,7 @@ impl Lowerer<'_> {
                 self.out.switch_to(decided);
                 self.out.deliver(Atom::Int(decisive.into()), to);
             }
-            ExprKind::Do(statements, last, _) => self.do_block(statements, *last, to),
+            ExprKind::Do(statements, last, ..) => self.do_block(statements, *last, to),
             _ => {
                 let value = self.value(id);
                 self.out.deliver(value, to);

@@ -8,7 +8,9 @@ use super::builder::Destination;
 use super::control::connective;
 use super::template::{Callee, Op, TypedOp};
 use crate::ir::{self, Atom, Constant};
-use crate::model::tree::{ExprId, ExprKind, Field, IntegerLiteral, Literal};
+use crate::model::tree::{
+    ExprId, ExprKind, Field, IntegerLiteral, Literal, NewValue, Piece, Update,
+};
 use crate::model::{ConstructorId, Ty};
 use crate::stack::guarded;
 
@@ -41,6 +43,8 @@ impl Lowerer<'_> {
                     .rfold(empty, |rest, item| self.construct(ConstructorId::CONS, &[item, rest]))
             }
             ExprKind::Record(fields, base) => self.record(fields, *base),
+            ExprKind::Update(update) => self.update(update),
+            ExprKind::Interpolation(pieces) => self.interpolation(pieces),
             ExprKind::Suffixes(first, suffixes) => self.suffixes(*first, suffixes, None),
             ExprKind::Negate(negate, operand) => {
                 let operand = self.value(*operand);
@@ -78,6 +82,51 @@ impl Lowerer<'_> {
         let ty = base.map_or(Ty::EMPTY_RECORD, |base| self.body.exprs[base].ty);
         let labels = fields.iter().map(|field| field.label).collect();
         self.out.push(Op::Typed(TypedOp::Extend(labels), ty), values)
+    }
+
+    fn update(&mut self, update: &Update) -> Atom {
+        let span = self.out.span;
+        let mut records = vec![self.value(update.record); update.levels.len()];
+        let values = self.values(&update.values);
+        self.out.span = span;
+        // The old records are read from the outside in, and then copied from the inside out.
+        for (index, level) in update.levels.iter().enumerate() {
+            for field in &level.fields {
+                if let NewValue::Updated(inner) = field.value {
+                    let select = Op::Typed(TypedOp::Select(field.label), level.ty);
+                    records[inner] = self.out.push(select, [records[index]]);
+                }
+            }
+        }
+        for (index, level) in update.levels.iter().enumerate().rev() {
+            let new = level.fields.iter().map(|field| match field.value {
+                NewValue::Given(value) => values[value],
+                NewValue::Updated(inner) => records[inner],
+            });
+            let labels = level.fields.iter().map(|field| field.label).collect();
+            let replace = Op::Typed(TypedOp::Replace(labels), level.ty);
+            records[index] = self.out.push(replace, new.chain([records[index]]));
+        }
+        records[0]
+    }
+
+    /// Appends from left to right, which takes time in proportion to the length of the result.
+    fn interpolation(&mut self, pieces: &[Piece]) -> Atom {
+        let mut joined = None;
+        for piece in pieces {
+            let text = match *piece {
+                Piece::Text(ref text) => self.literal(&Literal::String(text.clone())),
+                Piece::Part(_, part) if self.body.exprs[part].ty == Ty::STRING => self.value(part),
+                Piece::Part(as_text, part) => {
+                    let value = self.value(part);
+                    self.out.span = self.body.exprs[part].span;
+                    self.out.push(Op::Call(Callee::Global(as_text)), [value])
+                }
+            };
+            let append = |front| self.out.primitive(Primitive::StringAppend, [front, text]);
+            joined = Some(joined.map_or(text, append));
+        }
+        joined.unwrap_or_else(|| self.literal(&Literal::String("".into())))
     }
 
     pub(super) fn integer(&mut self, literal: &IntegerLiteral) -> Atom {

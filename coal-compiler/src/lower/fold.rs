@@ -12,6 +12,8 @@
 //! called a *mark*, along every path for each `@` variable, and a use sets it. A use that finds its
 //! mark set shares the result. So does a use inside another function, as that may run many times.
 //! When the clause ends, all uses of a shared result are rewritten to force one thunk.
+//!
+//! `@*rs` is the same, but its call is of a small function that maps the fold over the part.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -19,11 +21,12 @@ use super::Lowerer;
 use super::binding::Meaning;
 use super::builder::{Destination, Position};
 use super::function::{arity, clauses_arity};
-use super::template::{Callee, GraphId, Op};
+use super::template::{Callee, GraphId, Op, TypedOp};
 use crate::ir::{self, Atom, Atoms};
 use crate::library::check_on_demand;
 use crate::model::Generics;
-use crate::model::tree::{Clause, ExprId, LocalId, Target, UseId};
+use crate::model::tree::{Clause, ExprId, LocalId, Route, RouteId, Target, UseId};
+use crate::stack::guarded;
 
 #[derive(Clone, Copy)]
 pub(super) struct Fold {
@@ -63,8 +66,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Binds `@local`, or `name(@local)`, to the fold of `subject`.
-    pub(super) fn define_result(&mut self, local: LocalId, name: Option<UseId>, subject: Atom) {
-        let Fold { callee, arity } = self.find_fold(name);
+    pub(super) fn define_result(
+        &mut self,
+        local: LocalId,
+        name: Option<UseId>,
+        route: Option<RouteId>,
+        subject: Atom,
+    ) {
+        let Fold { callee, arity } = self.routed_fold(name, route);
         if arity > 1 {
             self.locals[local.index()] = Some(Meaning::Partial(callee, subject));
             return;
@@ -91,8 +100,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The fold of `subject`, as something to force.
-    pub(super) fn suspend_result(&mut self, name: Option<UseId>, subject: Atom) -> Atom {
-        let fold = self.find_fold(name).callee;
+    pub(super) fn suspend_result(
+        &mut self,
+        name: Option<UseId>,
+        route: Option<RouteId>,
+        subject: Atom,
+    ) -> Atom {
+        let fold = self.routed_fold(name, route).callee;
         let delay = self.delayed_call(fold, subject);
         self.out.push(delay, [])
     }
@@ -101,6 +115,55 @@ impl<'a> Lowerer<'a> {
         self.thunk(|this, _| {
             let value = this.out.push(Op::Call(fold), [subject]);
             this.out.deliver(value, Destination::Return);
+        })
+    }
+
+    fn routed_fold(&mut self, name: Option<UseId>, route: Option<RouteId>) -> Fold {
+        let fold = self.find_fold(name);
+        route.map_or(fold, |route| Fold { callee: self.along(route, fold.callee), arity: 1 })
+    }
+
+    /// A function that applies `fold` at the ends of a route.
+    fn along(&mut self, route: RouteId, fold: Callee) -> Callee {
+        if let Route::Here = self.body.routes[route] {
+            return fold;
+        }
+        let graph = self.graph(1, Generics::default(), |this, params| {
+            let value = this.follow(route, fold, params[0]);
+            this.out.deliver(value, Destination::Return);
+        });
+        Callee::Local(graph, None)
+    }
+
+    /// A copy of `part`, with the results of `fold` at the ends of a route.
+    fn follow(&mut self, route: RouteId, fold: Callee, part: Atom) -> Atom {
+        let body = self.body;
+        guarded(|| match &body.routes[route] {
+            Route::Here => self.out.push(Op::Call(fold), [part]),
+            &Route::Elements(map, inner) => {
+                let each = self.along(inner, fold);
+                let each = self.out.push(Op::Call(each), []);
+                self.out.push(Op::Call(Callee::Global(map)), [each, part])
+            }
+            Route::Tuple(routes) => {
+                let (count, mut items) = (routes.len() as u32, Atoms::new());
+                for (inner, index) in routes.iter().zip(0..) {
+                    let item =
+                        self.out.plain(ir::Op::Field { index, count, product: true }, [part]);
+                    items.push(inner.map_or(item, |inner| self.follow(inner, fold, item)));
+                }
+                self.out.plain(ir::Op::Construct(0), items)
+            }
+            Route::Record(ty, routes) => {
+                let mut values = Atoms::new();
+                for &(label, inner) in routes {
+                    let field = self.out.push(Op::Typed(TypedOp::Select(label), *ty), [part]);
+                    values.push(self.follow(inner, fold, field));
+                }
+                values.push(part);
+                let labels = routes.iter().map(|&(label, _)| label).collect();
+                self.out.push(Op::Typed(TypedOp::Replace(labels), *ty), values)
+            }
         })
     }
 

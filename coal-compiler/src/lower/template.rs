@@ -111,6 +111,8 @@ pub(crate) enum TypedOp {
     Select(Symbol),
     /// The record of the first arguments under these labels, and of the last one's fields.
     Extend(Box<[Symbol]>),
+    /// The last argument, with the first ones in place of the fields that have these labels.
+    Replace(Box<[Symbol]>),
     /// A record without these fields.
     Restrict(Box<[Symbol]>),
     /// The type is that of the elements.

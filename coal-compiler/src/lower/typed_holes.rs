@@ -20,7 +20,7 @@ use super::control::connective;
 use crate::ir::{Atom, Constant};
 use crate::loader::relative_path;
 use crate::model::tree::{
-    BindingId, Body, ExprId, ExprKind, LocalId, Statement, SuffixKind, Target, TypedHoleId,
+    BindingId, Body, ExprId, ExprKind, LocalId, Piece, Statement, SuffixKind, Target, TypedHoleId,
 };
 
 /// What becomes of each `let` of a body. It is empty if the body has no holes.
@@ -81,6 +81,11 @@ impl Postponed {
             ExprKind::Record(fields, base) => {
                 fields.iter().map(|field| &field.value).chain(base).find_map(one)
             }
+            ExprKind::Update(update) => one(&update.record).or_else(|| first(&update.values)),
+            ExprKind::Interpolation(pieces) => pieces.iter().find_map(|piece| match piece {
+                Piece::Part(_, value) => one(value),
+                Piece::Text(_) => None,
+            }),
             ExprKind::Suffixes(head, suffixes) => one(head).or_else(|| {
                 suffixes.iter().find_map(|suffix| match &suffix.kind {
                     SuffixKind::Call(args) => first(args),
@@ -98,7 +103,7 @@ impl Postponed {
             ExprKind::If(branches, _) => one(&branches[0].0),
             ExprKind::Fold(subject, extra, _) => one(subject).or_else(|| first(extra)),
             // What follows the first action is evaluated only when that has run.
-            ExprKind::Do(statements, last, _) => {
+            ExprKind::Do(statements, last, ..) => {
                 let mut actions = statements.iter().filter_map(|statement| match statement {
                     Statement::Bind(_, _, action) => Some(action),
                     Statement::Let(_) => None,

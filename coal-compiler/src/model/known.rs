@@ -28,6 +28,9 @@ pub(crate) struct Known {
     pub(crate) equal: DefId,
     pub(crate) compare: DefId,
     pub(crate) bind: DefId,
+    pub(crate) functor: TraitId,
+    /// Gives the text of a part of an interpolation.
+    pub(crate) as_text: DefId,
     /// This is not in the prelude, so that only the programs that import it pay for it.
     pub(crate) hashing: Option<Hashing>,
 }

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::source::Span;
 use crate::syntax::Symbol;
+use crate::syntax::ast::Name;
 
 /// A sort of name. One name may stand for a different thing in each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +50,8 @@ pub(crate) struct Entry {
 pub(crate) struct Namespace {
     /// `None` if it could not be loaded.
     pub(crate) module: Option<ModuleId>,
+    /// The path or the alias, in the first import that has it.
+    pub(crate) span: Span,
     pub(crate) is_used: bool,
 }
 
@@ -56,10 +59,13 @@ pub(crate) struct Namespace {
 pub(crate) struct Scope {
     /// What the module defines or imports.
     pub(crate) entries: HashMap<Key, Entry>,
+    /// By their qualifiers: the alias if there is one, and otherwise the path.
     pub(crate) namespaces: HashMap<Symbol, Namespace>,
     pub(crate) exports: HashMap<Key, Item>,
     /// Each place where the module refers to an item. Declarations are not included.
     pub(crate) references: Vec<(Span, Item)>,
+    /// Each place where a namespace qualifies a name.
+    pub(crate) qualifiers: Vec<Name>,
     /// Each place where a name was reported as unknown.
     pub(crate) unknown: HashMap<Span, Key>,
     /// Whether an earlier error may have kept a name out of this scope. An unknown name is then

@@ -48,6 +48,10 @@ index_type!(
     TypedHoleId for TypedHole
 );
 index_type!(
+    /// An entry of [`Body::routes`].
+    RouteId for Route
+);
+index_type!(
     /// An entry of [`Body::uses`].
     UseId for Use
 );
@@ -63,6 +67,7 @@ pub(crate) struct Body {
     /// An inner binding comes before the one whose value holds it.
     pub(crate) bindings: Vec<Binding>,
     pub(crate) uses: Vec<Use>,
+    pub(crate) routes: Vec<Route>,
     /// In the order of the text.
     pub(crate) holes: Vec<TypedHole>,
     /// The type parameters that nothing decides. They come right after the scheme's.
@@ -87,9 +92,15 @@ impl Body {
         self.uses.shrink_to_fit();
     }
 
-    /// The indices of the uses that are the `name` of a `name(@r)`.
+    pub(crate) fn add_route(&mut self, route: Route) -> RouteId {
+        self.routes.push(route);
+        RouteId::new(self.routes.len() - 1)
+    }
+
+    /// The indices of the uses that are the `name` of a `name(@r)` or a `name(@*r)`.
     pub(crate) fn named_folds(&self) -> hashbrown::HashSet<usize> {
-        let name = |kind: &_| if let PatternKind::Recurse(_, name) = kind { *name } else { None };
+        let name =
+            |kind: &_| if let PatternKind::Recurse(_, name, _) = kind { *name } else { None };
         self.patterns.iter().filter_map(|pattern| name(&pattern.kind)).map(UseId::index).collect()
     }
 
@@ -109,7 +120,7 @@ impl Body {
         sources: &'a Sources,
     ) -> impl Iterator<Item = (Span, LocalId)> {
         self.patterns.iter().filter_map(|pattern| {
-            let (PatternKind::Bind(id) | PatternKind::As(_, id) | PatternKind::Recurse(id, _)) =
+            let (PatternKind::Bind(id) | PatternKind::As(_, id) | PatternKind::Recurse(id, ..)) =
                 pattern.kind
             else {
                 return None;
@@ -210,6 +221,8 @@ pub(crate) enum ExprKind {
     List(Vec<ExprId>),
     /// Fields in source order, and the record that they extend.
     Record(Vec<Field<ExprId>>, Option<ExprId>),
+    Update(Box<Update>),
+    Interpolation(Vec<Piece>),
     /// One or more calls and selections, applied from left to right.
     Suffixes(ExprId, Vec<Suffix>),
     /// The use is of the method `negate`.
@@ -232,8 +245,8 @@ pub(crate) enum ExprKind {
     /// A function from the parameters to a cotype, with the fields in the cotype's order.
     Unfold(Vec<PatternId>, TypeId, Vec<UnfoldField>),
     /// The statements before the last, and the last action. If that is written `_ : t <- action`,
-    /// also its pattern, for the sake of the annotation.
-    Do(Vec<Statement>, ExprId, Option<PatternId>),
+    /// also its pattern, for the sake of the annotation. Last, for `M.do`, the function `M.bind`.
+    Do(Vec<Statement>, ExprId, Option<PatternId>, Option<DefId>),
     Foreign(Box<Foreign>),
     TypedHole(TypedHoleId),
     /// Stands for what was reported as wrong. No accepted program has one.
@@ -260,6 +273,43 @@ pub(crate) struct Field<T> {
     pub(crate) label: Symbol,
     pub(crate) span: Span,
     pub(crate) value: T,
+}
+
+/// `{ record with … }`, with its paths merged into a tree. In `{ r with a.b = 1, c = 2, a.d = 3 }`,
+/// level 0 is `r`, with the fields `a` and `c`, and level 1 is `r.a`, with `b` and `d`.
+#[derive(Clone, Debug)]
+pub(crate) struct Update {
+    pub(crate) record: ExprId,
+    /// In source order.
+    pub(crate) values: Vec<ExprId>,
+    /// Each comes after the one that holds it.
+    pub(crate) levels: Vec<Level>,
+}
+
+/// One of the records that an update copies.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    /// Its type before the update.
+    pub(crate) ty: Ty,
+    /// The labels in the paths that lead to it.
+    pub(crate) mentions: Vec<Span>,
+    pub(crate) fields: Vec<Field<NewValue>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum NewValue {
+    /// An entry of [`Update::values`].
+    Given(usize),
+    /// The copy of an entry of [`Update::levels`].
+    Updated(usize),
+}
+
+/// A stretch of an interpolation.
+#[derive(Clone, Debug)]
+pub(crate) enum Piece {
+    Text(Rc<str>),
+    /// The use is of the function that gives a value's text.
+    Part(UseId, ExprId),
 }
 
 #[derive(Clone, Debug)]
@@ -347,7 +397,7 @@ pub(crate) struct UnfoldField {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Statement {
-    /// `pattern <- action` or a bare action. The use is of the method `bind`.
+    /// `pattern <- action` or a bare action. The use is of the method `bind`, or of `M.bind`.
     Bind(UseId, Option<PatternId>, ExprId),
     Let(BindingId),
 }
@@ -376,8 +426,8 @@ pub(crate) enum PatternKind {
     Wildcard,
     Bind(LocalId),
     As(PatternId, LocalId),
-    /// `@r`, or `name(@r)` with a use of that top-level fold.
-    Recurse(LocalId, Option<UseId>),
+    /// `@r`, or `name(@r)` with a use of that top-level fold. `@*r` also has a route.
+    Recurse(LocalId, Option<UseId>, Option<RouteId>),
     /// Has a pattern for each field. Also `()`, `true`, `false`, `Zero` and `Succ(p)`.
     Constructor(ConstructorId, Vec<PatternId>),
     /// May be negative. The use is of the method `==`.
@@ -389,4 +439,17 @@ pub(crate) enum PatternKind {
     /// Fields in source order, and a pattern for the record of the other fields.
     Record(Vec<Field<PatternId>>, Option<PatternId>),
     Or(Vec<PatternId>),
+}
+
+/// The way from the part that `@*r` matches to the values that it folds, which inference finds.
+/// For a `List<(string, Tree)>` it is: each element, then position 1 of 2, then here.
+#[derive(Clone, Debug)]
+pub(crate) enum Route {
+    Here,
+    /// The use is of the library's own `map` for the container.
+    Elements(UseId, RouteId),
+    /// Has an entry for each position, which is `None` if that stays as it is.
+    Tuple(Vec<Option<RouteId>>),
+    /// The record's type, and those of its fields that hold something to fold.
+    Record(Ty, Vec<(Symbol, RouteId)>),
 }

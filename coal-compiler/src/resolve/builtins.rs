@@ -80,6 +80,8 @@ impl Resolver<'_> {
             equal: value("=="),
             compare: value("compare"),
             bind: value("bind"),
+            functor: trait_named("Functor"),
+            as_text: value("as_text"),
             hashing: None,
         };
     }

@@ -9,7 +9,7 @@ use super::pattern::{PatternGroup, Recursion};
 use super::problem::TypeProblem;
 use crate::model::tree::{
     Associativity, Branch, Clause, Comparison, ExprId, ExprKind, Field, Foreign, IntegerLiteral,
-    Literal, Operator, OperatorKind, Statement, Suffix, SuffixKind, Target, UseId,
+    Literal, Operator, OperatorKind, Piece, Statement, Suffix, SuffixKind, Target, UseId,
 };
 use crate::model::{ConstructorId, DefId, Item, Space, Ty};
 use crate::source::Span;
@@ -76,6 +76,12 @@ impl BodyResolver<'_, '_> {
                 let fields = self.fields(fields, Self::expr);
                 ExprKind::Record(fields, rest.map(|rest| self.expr(rest)))
             }
+            Syntax::Update { record, changes } => {
+                ExprKind::Update(Box::new(self.update(*record, changes)))
+            }
+            Syntax::Interpolation(pieces) => {
+                ExprKind::Interpolation(pieces.iter().map(|piece| self.piece(piece)).collect())
+            }
             Syntax::Prefix { op: PrefixOp::Not, operand } => ExprKind::Not(self.expr(*operand)),
             Syntax::Prefix { op: PrefixOp::Negate, operand } => {
                 let operand = self.expr(*operand);
@@ -100,13 +106,25 @@ impl BodyResolver<'_, '_> {
                 let (subject, arguments) = (self.expr(*subject), self.exprs(arguments));
                 ExprKind::Fold(subject, arguments, self.clauses(clauses, Recursion::Plain))
             }
-            Syntax::Do(statements) => self.scoped(span.end, |this| this.do_block(statements))?,
+            Syntax::Do { bind, statements } => {
+                self.scoped(span.end, |this| this.do_block(*bind, statements))?
+            }
             Syntax::Parenthesized(_)
             | Syntax::Annotated { .. }
             | Syntax::Lambda { .. }
             | Syntax::TypedHole
             | Syntax::Postfix { .. } => unreachable!("`expr` takes these"),
         })
+    }
+
+    fn piece(&mut self, piece: &ast::Piece) -> Piece {
+        match *piece {
+            ast::Piece::Text(ref text) => Piece::Text(Rc::from(&**text)),
+            ast::Piece::Part(value) => {
+                let as_text = self.module.program.known.as_text;
+                Piece::Part(self.implied(as_text, self.arena[value].span), self.expr(value))
+            }
+        }
     }
 
     /// A use of something from the prelude that the syntax at `span` stands for.
@@ -268,26 +286,35 @@ impl BodyResolver<'_, '_> {
         Branch { guard: guard.map(|guard| self.expr(guard)), value: self.expr(outcome.body) }
     }
 
-    fn do_block(&mut self, statements: &[ast::Statement]) -> Option<ExprKind> {
+    fn do_block(
+        &mut self,
+        qualified: Option<ast::Path>,
+        statements: &[ast::Statement],
+    ) -> Option<ExprKind> {
+        let own_bind = qualified.and_then(|path| self.module.lookup_bind(path));
+        let bind = own_bind.unwrap_or(self.module.program.known.bind);
         let (last, earlier) = statements.split_last()?;
         let (wildcard, last) = match *last {
             ast::Statement::Run(action) => (None, action),
             ast::Statement::Bind { pattern, action } => (Some(pattern), action),
             ast::Statement::Let(_) => return None,
         };
-        let statements = earlier.iter().map(|statement| self.statement(statement)).collect();
+        let statements = earlier.iter().map(|statement| self.statement(bind, statement)).collect();
         let last = self.expr(last);
         let mut group = PatternGroup::new(Recursion::Forbidden, &self.out.body);
-        Some(ExprKind::Do(statements, last, wildcard.map(|it| self.pattern(it, &mut group))))
+        let wildcard = wildcard.map(|it| self.pattern(it, &mut group));
+        // Without its `bind`, the statements have been resolved only for the errors in them.
+        (qualified.is_some() == own_bind.is_some())
+            .then_some(ExprKind::Do(statements, last, wildcard, own_bind))
     }
 
-    fn statement(&mut self, statement: &ast::Statement) -> Statement {
+    fn statement(&mut self, bind: DefId, statement: &ast::Statement) -> Statement {
         let (pattern, action) = match statement {
             ast::Statement::Let(binding) => return Statement::Let(self.binding(binding)),
             ast::Statement::Bind { pattern, action } => (Some(*pattern), *action),
             ast::Statement::Run(action) => (None, *action),
         };
-        let bind = self.implied(self.module.program.known.bind, self.arena[action].span);
+        let bind = self.implied(bind, self.arena[action].span);
         let action = self.expr(action);
         let mut group = PatternGroup::new(Recursion::Forbidden, &self.out.body);
         Statement::Bind(bind, pattern.map(|pattern| self.pattern(pattern, &mut group)), action)

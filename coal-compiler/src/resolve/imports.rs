@@ -22,9 +22,7 @@ impl Resolver<'_> {
             self.scope_mut().orphan_sources.insert(path);
         }
         let Some(list) = &import.items else {
-            let namespace = Namespace { module: source, is_used: false };
-            self.scope_mut().namespaces.insert(path, namespace);
-            return;
+            return self.import_namespace(import.qualifier(), source);
         };
         for listed in list {
             let key = key_of(listed);
@@ -44,6 +42,18 @@ impl Resolver<'_> {
             members.retain(|&(key, _)| self.offered(source, key).is_some());
             for (key, member, span) in self.choose_members(listed, item, members) {
                 self.enter(key, member, span, Some(path));
+            }
+        }
+    }
+
+    fn import_namespace(&mut self, name: ast::Name, module: Option<ModuleId>) {
+        let new = Namespace { module, span: name.span, is_used: false };
+        let first = self.scope_mut().namespaces.entry(name.symbol).or_insert(new);
+        if first.module != module {
+            // Which of the two a use means is unknown, so no use is checked.
+            let (known, first) = (first.module.take().and(module), first.span);
+            if known.is_some() {
+                self.report(ImportProblem::NamespaceTwice { name, first });
             }
         }
     }
@@ -120,7 +130,7 @@ impl Resolver<'_> {
             let whole =
                 || without_import(file, import, self.scope().orphan_sources.contains(&path));
             let Some(list) = &import.items else {
-                let namespace = self.scope().namespaces[&path];
+                let namespace = self.scope().namespaces[&import.qualifier().symbol];
                 if !namespace.is_used && namespace.module.is_some() {
                     unused.push(ImportProblem::Unused { name: import.module, fix: whole() });
                 }

@@ -3,8 +3,8 @@
 use hashbrown::hash_map::Entry as Slot;
 
 use super::Resolver;
-use super::problem::NameProblem;
-use crate::model::{Entry, Item, Key, ModuleId, PRELUDE_ID, Space, TraitId};
+use super::problem::{ImportProblem, NameProblem};
+use crate::model::{DefId, Entry, Item, Key, ModuleId, PRELUDE_ID, Space, TraitId};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Name, Path};
@@ -54,8 +54,9 @@ impl Resolver<'_> {
             return None;
         }
         let (name, item) = self.syntax.imports.iter().find_map(|import| {
-            let module = self.scope().namespaces.get(&import.module.symbol)?.module?;
-            Some((import.module.symbol, self.offered(module, key)?))
+            let qualifier = import.qualifier().symbol;
+            let module = self.scope().namespaces.get(&qualifier)?.module?;
+            Some((qualifier, self.offered(module, key)?))
         })?;
         self.scope_mut().namespaces.get_mut(&name)?.is_used = true;
         Some(item)
@@ -94,13 +95,40 @@ impl Resolver<'_> {
         }
     }
 
-    fn lookup_qualified(&mut self, space: Space, qualifier: Name, name: Name) -> Option<Item> {
+    /// The module that a qualifier stands for.
+    fn namespace(&mut self, qualifier: Name) -> Option<ModuleId> {
         let Some(namespace) = self.scope_mut().namespaces.get_mut(&qualifier.symbol) else {
             self.report_unknown_namespace(qualifier);
             return None;
         };
         namespace.is_used = true;
-        let source = namespace.module?;
+        let module = namespace.module;
+        if !self.is_quiet {
+            self.scope_mut().qualifiers.push(qualifier);
+        }
+        module
+    }
+
+    /// The `M.bind` that `M.do` stands for.
+    pub(super) fn lookup_bind(&mut self, path: Path) -> Option<DefId> {
+        let (module, keyword) = (path.module?, path.name.span);
+        let source = self.namespace(module);
+        match source.map(|source| (source, self.offered(source, (Space::Value, path.name.symbol))))
+        {
+            Some((_, Some(Item::Value(def)))) => {
+                self.refer(keyword, Item::Value(def));
+                return Some(def);
+            }
+            Some((source, None)) if !self.program.modules[source].scope.has_gaps => {
+                self.report(ImportProblem::NoBind { module, keyword });
+            }
+            _ => self.error_count += 1,
+        }
+        None
+    }
+
+    fn lookup_qualified(&mut self, space: Space, qualifier: Name, name: Name) -> Option<Item> {
+        let source = self.namespace(qualifier)?;
         let item = self.offered(source, (space, name.symbol));
         if item.is_none() {
             self.report_not_offered(source, space, name);

@@ -24,6 +24,7 @@ mod pattern;
 mod problem;
 mod suggest;
 mod traits;
+mod update;
 
 use std::rc::Rc;
 

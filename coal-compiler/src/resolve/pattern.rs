@@ -4,8 +4,10 @@ use hashbrown::HashMap;
 
 use super::body::{Annotation, BodyResolver};
 use super::expr::Constant;
-use super::problem::{FoldProblem, NameProblem, PatternProblem};
-use crate::model::tree::{Body, Local, LocalId, Pattern, PatternId, PatternKind, Target, UseId};
+use super::problem::{FoldProblem, Mark, NameProblem, PatternProblem};
+use crate::model::tree::{
+    Body, Local, LocalId, Pattern, PatternId, PatternKind, Route, Target, UseId,
+};
 use crate::model::{DefKind, Item, Space, Ty};
 use crate::source::Span;
 use crate::stack::guarded;
@@ -126,10 +128,13 @@ impl BodyResolver<'_, '_> {
             Syntax::As { pattern, name } => {
                 PatternKind::As(self.pattern(*pattern, group), self.bind(*name, group))
             }
-            Syntax::Recursive { fold, name } => {
-                let local = self.bind(*name, group);
-                let fold = self.recursion(*fold, *name, span, group);
-                PatternKind::Recurse(local, fold.ok_or(PatternKind::Bind(local))?)
+            &Syntax::Recursive { fold, name, is_starred } => {
+                let local = self.bind(name, group);
+                let mark = Mark { name: name.symbol, is_starred };
+                let fold =
+                    self.recursion(fold, mark, span, group).ok_or(PatternKind::Bind(local))?;
+                let route = is_starred.then(|| self.out.body.add_route(Route::Here));
+                PatternKind::Recurse(local, fold, route)
             }
             Syntax::Parenthesized(_) | Syntax::Annotated { .. } => {
                 unreachable!("`pattern` takes these")
@@ -163,16 +168,16 @@ impl BodyResolver<'_, '_> {
     fn recursion(
         &mut self,
         fold: Option<ast::Path>,
-        name: Name,
+        mark: Mark,
         span: Span,
         group: &PatternGroup,
     ) -> Option<Option<UseId>> {
         let problem = match (group.recursion, fold) {
-            (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, name: name.symbol },
+            (Recursion::Forbidden, _) => FoldProblem::OutsideFold { span, mark },
             (Recursion::Plain, Some(fold)) => {
-                FoldProblem::NamedInExpression { fold: fold.name, name: name.symbol }
+                FoldProblem::NamedInExpression { fold: fold.name, mark }
             }
-            _ if !group.is_under_constructor => FoldProblem::NotInside { span, name: name.symbol },
+            _ if !group.is_under_constructor => FoldProblem::NotInside { span, mark },
             (_, None) => return Some(None),
             (_, Some(fold)) => {
                 let item = self.module.lookup(Space::Value, fold)?;

@@ -150,7 +150,8 @@ impl Resolver<'_> {
         let modules: Vec<_> =
             standard.chain(loaded.flat_map(|module| [module.name, module.path])).collect();
         let similar = self.imported_spelling_of(path).or_else(|| {
-            closest(path, modules.iter().copied()).filter(|_| !modules.contains(&path))
+            let known = modules.iter().chain(self.scope().namespaces.keys());
+            closest(path, known.copied()).filter(|_| !modules.contains(&path))
         });
         let file = &self.program.sources[name.span.file];
         let import = new_import(file, self.syntax, &format!("namespace {path}"));
@@ -158,13 +159,14 @@ impl Resolver<'_> {
     }
 
     /// `CoalJson.Parser` for `Parser`, or the other way round, if that is how a package's module
-    /// has been imported as a namespace.
+    /// has been imported as a namespace. Likewise the alias, for a module that has one.
     fn imported_spelling_of(&self, path: Symbol) -> Option<Symbol> {
-        let imports = self.program.modules[self.module].imported();
-        let mut namespaces =
-            imports.filter(|it| self.scope().namespaces.contains_key(&it.0.symbol));
+        let imports = self.syntax.imports.iter().zip(&self.program.modules[self.module].imports);
+        let mut namespaces = imports.filter(|(import, _)| import.items.is_none());
         let is_meant = |module: &Module| module.name == path || module.path == path;
-        namespaces.find(|it| is_meant(&self.program.modules[it.1])).map(|it| it.0.symbol)
+        let found =
+            namespaces.find(|it| it.1.is_some_and(|id| is_meant(&self.program.modules[id])));
+        found.map(|(import, _)| import.qualifier().symbol)
     }
 
     pub(super) fn report_not_offered(&mut self, source: ModuleId, space: Space, name: Name) {

@@ -51,6 +51,28 @@ impl Specializer<'_> {
         Ok(self.record(out, &fields.iter().map(|field| field.1).collect::<Atoms>()))
     }
 
+    /// The last argument, with the others in place of the newest fields of these labels.
+    pub(super) fn replace(
+        &mut self,
+        out: &mut Builder,
+        labels: &[Symbol],
+        ty: Ty,
+        args: &[Atom],
+    ) -> Result<Atom, Problem> {
+        let (fields, record) = (self.fields(ty), args[labels.len()]);
+        let mut values: Vec<_> = match self.known_fields(out, record, fields.len())? {
+            Some(known) => known.into_iter().map(Some).collect(),
+            None => vec![None; fields.len()],
+        };
+        for (&label, &value) in labels.iter().zip(args) {
+            values[position(&fields, label)] = Some(value);
+        }
+        let values: Atoms = (values.into_iter().enumerate())
+            .map(|(index, it)| it.unwrap_or_else(|| read_product(out, record, index, fields.len())))
+            .collect();
+        Ok(self.record(out, &values))
+    }
+
     /// A record without the newest field of each of these labels.
     pub(super) fn restrict(
         &mut self,
@@ -71,22 +93,33 @@ impl Specializer<'_> {
         Ok(self.record(out, &values))
     }
 
-    /// All the fields of a record. Those of a chain of extensions need no reading, and cost little.
+    /// All the fields of a record.
     fn take_apart(
         &mut self,
         out: &mut Builder,
         record: Atom,
         count: usize,
     ) -> Result<Atoms, Problem> {
+        Ok(self.known_fields(out, record, count)?.unwrap_or_else(|| {
+            (0..count).map(|index| read_product(out, record, index, count)).collect()
+        }))
+    }
+
+    /// Counts the cost of copying a record, and gives its fields if they need no reading. Those in
+    /// a chain of extensions or updates need none, and cost little.
+    fn known_fields(
+        &mut self,
+        out: &mut Builder,
+        record: Atom,
+        count: usize,
+    ) -> Result<Option<Atoms>, Problem> {
         let known = match record {
             Atom::Const(id) => Some(self.shared.constants[id].parts()),
             _ => out.fields_just_built(record),
         };
         let known = known.filter(|_| count > 1).map(Atoms::from);
         self.spend(if known.is_some() { count / KNOWN_FIELDS_PER_STATEMENT } else { count })?;
-        Ok(known.unwrap_or_else(|| {
-            (0..count).map(|index| read_product(out, record, index, count)).collect()
-        }))
+        Ok(known)
     }
 
     fn record(&mut self, out: &mut Builder, values: &[Atom]) -> Atom {

@@ -50,6 +50,7 @@ impl<'a> Copier<'_, 'a> {
                     TypedOp::Array(op) => whole.array(out, *op, ty, &args),
                     TypedOp::Select(label) => whole.select(out, *label, ty, args[0]),
                     TypedOp::Extend(labels) => whole.extend(out, labels, ty, &args)?,
+                    TypedOp::Replace(labels) => whole.replace(out, labels, ty, &args)?,
                     TypedOp::Restrict(labels) => whole.restrict(out, labels, ty, args[0])?,
                 }
             }

@@ -6,8 +6,8 @@
 //! may take turns without end, so a walk must run under `stack::guarded`.
 //!
 //! The parser fills in three shorthands: `f()` has the argument `()`, `fun f()` has the parameter
-//! `()`, and the pattern `{ x }` is `{ x = x }`. Lists of arguments and parameters are
-//! therefore never empty.
+//! `()`, and `{ x }` is `{ x = x }`, as a pattern and as an expression. Lists of arguments and
+//! parameters are therefore never empty.
 
 use std::ops::Index;
 
@@ -62,13 +62,21 @@ pub(crate) struct Module {
     pub(crate) arena: Arena,
 }
 
-/// `import Path(items)` or `import namespace Path`.
+/// `import Path(items)`, `import namespace Path` or `import namespace Path as Name`.
 #[derive(Debug)]
 pub(crate) struct Import {
     pub(crate) module: Name,
     /// `None` for `import namespace`.
     pub(crate) items: Option<Vec<Item>>,
+    pub(crate) alias: Option<Name>,
     pub(crate) span: Span,
+}
+
+impl Import {
+    /// What stands before the dot in the names that an `import namespace` brings.
+    pub(crate) fn qualifier(&self) -> Name {
+        self.alias.unwrap_or(self.module)
+    }
 }
 
 /// An entry of an import or export list: `map`, `Shape` or `Shape(Dot, Line)`.
@@ -249,6 +257,13 @@ pub(crate) enum ExprKind {
         fields: Vec<Field<ExprId>>,
         rest: Option<ExprId>,
     },
+    /// `{ record with a = x, b.c = y }`, with at least one change.
+    Update {
+        record: ExprId,
+        changes: Vec<Change>,
+    },
+    /// `$"text {part} text"`
+    Interpolation(Vec<Piece>),
     /// `head(a, b).field.Next`, with at least one step.
     Postfix {
         head: ExprId,
@@ -297,7 +312,26 @@ pub(crate) enum ExprKind {
     },
     /// `do { statements }`. The last statement is a [`Statement::Run`], or a [`Statement::Bind`]
     /// to `_`, which may have a type.
-    Do(Vec<Statement>),
+    Do {
+        /// For `M.do`, the path `M.bind`, whose name has the span of the `do`.
+        bind: Option<Path>,
+        statements: Vec<Statement>,
+    },
+}
+
+/// `a.b = value`, in a record update.
+#[derive(Debug)]
+pub(crate) struct Change {
+    /// One or more labels.
+    pub(crate) path: SmallVec<[Name; 1]>,
+    pub(crate) value: ExprId,
+}
+
+/// A stretch of an interpolation.
+#[derive(Debug)]
+pub(crate) enum Piece {
+    Text(Box<str>),
+    Part(ExprId),
 }
 
 /// One link of a postfix chain.
@@ -408,6 +442,8 @@ pub(crate) enum PatternKind {
     Recursive {
         fold: Option<Path>,
         name: Name,
+        /// Whether it is written `@*name`, and so stands for a container of results.
+        is_starred: bool,
     },
 }
 

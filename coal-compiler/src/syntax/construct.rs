@@ -26,6 +26,8 @@ pub(super) enum Construct {
     Tuple,
     List,
     Record,
+    Update,
+    Interpolation,
     ConstructorPattern,
     TuplePattern,
     ListPattern,
@@ -40,7 +42,10 @@ impl Construct {
     pub(super) fn describe(self) -> (&'static str, &'static str) {
         match self {
             Self::Header => ("module header", "module Shop.Stock(count, Item) { ... }"),
-            Self::Import => ("import", "import List(map, filter)\nimport namespace String"),
+            Self::Import => (
+                "import",
+                "import List(map, filter)\nimport namespace String\nimport namespace Codata.Stream as S",
+            ),
             Self::Function => (
                 "function",
                 "fun area(width : int32, height : int32) : int32 = width * height\n\
@@ -74,6 +79,10 @@ impl Construct {
             Self::Tuple => ("tuple", "(1, \"one\")"),
             Self::List => ("list", "[1, 2, 3]"),
             Self::Record => ("record", "{ x = 1, y = 2 }\n{ z = 3 | other }"),
+            Self::Update => ("record update", "{ person with age = 37, place.city = \"Oslo\" }"),
+            Self::Interpolation => {
+                ("interpolation", "$\"{name} has {count + 1}, and \\{these\\} are braces\"")
+            }
             Self::ConstructorPattern => ("constructor pattern", "Node(left, value, _)"),
             Self::TuplePattern => ("tuple pattern", "(first, _)"),
             Self::ListPattern => ("list pattern", "[first, second]\nfirst :: rest"),

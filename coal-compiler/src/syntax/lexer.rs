@@ -1,4 +1,7 @@
 //! From text to tokens. The lexer never fails: what is no token becomes [`Kind::Invalid`].
+//!
+//! An interpolation is several tokens, so that its parts are code like any other: `$"a {n}!"` is
+//! `$"`, the text `a `, `{`, `n`, `}`, the text `!` and `"`.
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while};
@@ -35,19 +38,61 @@ pub(crate) fn lex(file: &SourceFile) -> Lexed {
         lexed.comments.push(span(input, rest));
         input = rest;
     }
+    let mut interpolations = Interpolations::default();
     loop {
-        input = skip_space(input);
-        if let Ok((rest, _)) = comment(input) {
-            lexed.comments.push(span(input, rest));
-            input = rest;
-            continue;
-        }
-        let (rest, kind) = token(&text[..offset(input) as usize], input);
+        let (rest, kind) = if interpolations.is_in_text() {
+            text_token(input)
+        } else {
+            input = skip_space(input);
+            if let Ok((rest, _)) = comment(input) {
+                lexed.comments.push(span(input, rest));
+                input = rest;
+                continue;
+            }
+            token(&text[..offset(input) as usize], input)
+        };
+        interpolations.pass(kind);
         lexed.tokens.push(Token { kind, span: span(input, rest) });
         if kind == Kind::End {
             return lexed;
         }
         input = rest;
+    }
+}
+
+/// How many braces are open in each interpolation that has not ended, the innermost last.
+#[derive(Default)]
+struct Interpolations(Vec<u32>);
+
+impl Interpolations {
+    fn is_in_text(&self) -> bool {
+        self.0.last() == Some(&0)
+    }
+
+    fn pass(&mut self, kind: Kind) {
+        match (kind, self.0.last_mut()) {
+            (Kind::OpenQuote, _) => self.0.push(0),
+            (Kind::OpenBrace, Some(braces)) => *braces += 1,
+            (Kind::CloseBrace, Some(braces)) => *braces -= 1,
+            (Kind::CloseQuote | Kind::Invalid(Invalid::UnclosedString), _) => {
+                self.0.pop();
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The token at the start of `input`, which lies in an interpolation and outside its parts.
+fn text_token(input: &str) -> (&str, Kind) {
+    let plain = || take_till(|c| matches!(c, '"' | '\\' | '{'));
+    // The brace of `\u{1F989}` starts no part.
+    let escape = preceded(char('\\'), alt((value('u', tag("u{")), anychar)));
+    let text: Scan<'_> = value(Kind::Text, (plain(), many0_count((escape, plain())))).parse(input);
+    match (input.split_at_checked(1), text) {
+        (Some(("\"", rest)), _) => (rest, Kind::CloseQuote),
+        (Some(("{", rest)), _) => (rest, Kind::OpenBrace),
+        (_, Ok((rest, kind))) if rest.starts_with(['"', '{']) => (rest, kind),
+        _ => ("", Kind::Invalid(Invalid::UnclosedString)),
     }
 }
 
@@ -88,6 +133,7 @@ fn token<'a>(before: &str, input: &'a str) -> (&'a str, Kind) {
     let scanned = match first {
         '0'..='9' => number(input),
         '"' => return string(after_first),
+        '$' if after_first.starts_with('"') => return (&after_first[1..], Kind::OpenQuote),
         '\'' => character(input),
         '?' => value(Kind::TypedHole, word_tail).parse(after_first),
         '`' => backquoted(input).or(Ok(invalid(after_first, Invalid::Backquote))),

@@ -58,11 +58,24 @@ pub(super) fn string(text: &str, span: Span) -> Result<Literal, Problem> {
     Ok(Literal::String(unquote(text, span)?.into()))
 }
 
+/// The value of a piece of text at `span`, in the interpolation that `quote` starts.
+pub(super) fn text(text: &str, span: Span, quote: Span) -> Result<Box<str>, Problem> {
+    Ok(unescape(text, span, Some(quote))?.into())
+}
+
 fn unquote(text: &str, span: Span) -> Result<String, Problem> {
-    let offset = |rest: &str| span.end - 1 - rest.len() as u32;
-    let mut rest = &text[1..text.len() - 1];
+    unescape(&text[1..text.len() - 1], Span { end: span.end - 1, ..span }, None)
+}
+
+/// `rest` ends where `span` does. Braces are special only in an `interpolation`.
+fn unescape(mut rest: &str, span: Span, interpolation: Option<Span>) -> Result<String, Problem> {
+    let offset = |rest: &str| span.end - rest.len() as u32;
+    let next_special = |rest: &str| match interpolation {
+        Some(_) => memchr::memchr3(b'\\', b'\r', b'}', rest.as_bytes()),
+        None => memchr::memchr2(b'\\', b'\r', rest.as_bytes()),
+    };
     let mut value = String::with_capacity(rest.len());
-    while let Some(at) = memchr::memchr2(b'\\', b'\r', rest.as_bytes()) {
+    while let Some(at) = next_special(rest) {
         let (plain, special) = rest.split_at(at);
         value.push_str(plain);
         if let Some(after) = special.strip_prefix('\r') {
@@ -71,6 +84,17 @@ fn unquote(text: &str, span: Span) -> Result<String, Problem> {
             continue;
         }
         let up_to = |end| Span { start: offset(special), end: offset(end), ..span };
+        match (interpolation, special.as_bytes()) {
+            (Some(quote), [b'}', ..]) => {
+                return Err(Problem::StrayBrace { brace: up_to(&special[1..]), quote });
+            }
+            (Some(_), [_, brace @ (b'{' | b'}'), ..]) => {
+                value.push(char::from(*brace));
+                rest = &special[2..];
+                continue;
+            }
+            _ => {}
+        }
         let Ok((after, code)) = escape(&special[1..]) else {
             return Err(Problem::UnknownEscape(up_to(&special[special.ceil_char_boundary(2)..])));
         };

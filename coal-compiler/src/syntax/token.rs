@@ -21,6 +21,12 @@ pub(crate) enum Kind {
     Number,
     Char,
     String,
+    /// The `$"` that starts an interpolation. Its parts follow in ordinary braces.
+    OpenQuote,
+    /// What an interpolation has before, between or after its parts. It is never empty.
+    Text,
+    /// The `"` that ends an interpolation.
+    CloseQuote,
     Keyword(Keyword),
     /// `>` always stands alone, because it may close type arguments, and so does the `<` of `<-`.
     /// The parser joins them to what follows.
@@ -158,7 +164,11 @@ impl Kind {
             || self.is_closer()
             || matches!(
                 self,
-                Kind::BuiltinType | Kind::Underscore | Kind::TypedHole | Kind::GREATER
+                Kind::BuiltinType
+                    | Kind::Underscore
+                    | Kind::TypedHole
+                    | Kind::CloseQuote
+                    | Kind::GREATER
             )
     }
 }

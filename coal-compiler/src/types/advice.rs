@@ -54,8 +54,11 @@ fn advised(program: &Program, diagnostic: &Diagnostic) -> Option<Diagnostic> {
 }
 
 fn is_plain_value(body: &Body, id: ExprId) -> bool {
-    use ExprKind::{Integer, List, Literal, Record, Tuple};
-    matches!(body.exprs[id].kind, Integer(_) | Literal(_) | List(_) | Tuple(_) | Record(..))
+    use ExprKind::{Integer, Interpolation, List, Literal, Record, Tuple, Update};
+    matches!(
+        body.exprs[id].kind,
+        Integer(_) | Literal(_) | List(_) | Tuple(_) | Record(..) | Update(_) | Interpolation(_)
+    )
 }
 
 /// A variable that probably lacks its `@`: one that the clause binds to a part with the type of the

@@ -40,6 +40,7 @@ fn unshown_example(code: &str) -> Option<Vec<u8>> {
         "E0204" => main("import namespace Hen"),
         "E0217" => main("fun mian() = 1"),
         "E0219" => main("import namespace AB.Twin"),
+        "E0309" => main("import namespace Sums\nlet three = Sums.do { x <- 1; x + 2 }"),
         "E0700" => vec![0; (1 << 30) + 1],
         "E0701" => main(&format!("let deep = {}1{}", "(".repeat(6000), ")".repeat(6000))),
         "E0702" => main(&format!(
@@ -87,6 +88,7 @@ impl Loader for Example {
         let bytes = match module {
             "Main" => self.main.take(),
             "Hen" => b"module Hen { import namespace Main }".into(),
+            "Sums" => b"module Sums { fun bind(a : int32, b : int32) = a + b }".into(),
             "Locked" => return Err("cannot read Locked.coal: Permission denied".into()),
             _ => return Ok(None),
         };

@@ -24,7 +24,7 @@ impl Lowerer<'_> {
             let value = self.load(tree, source);
             match mode {
                 Mode::Plain => self.define(local, value),
-                Mode::Folded(name) => self.define_result(local, name, value),
+                Mode::Folded(name, route) => self.define_result(local, name, route, value),
                 Mode::Forced => self.locals[local.index()] = Some(Meaning::Forced(value)),
             }
         }
@@ -58,7 +58,7 @@ impl Lowerer<'_> {
     fn pass(&mut self, tree: &Tree, binding: Binding, wanted: Mode) -> Atom {
         let value = self.load(tree, binding.source);
         match (binding.mode, wanted) {
-            (Mode::Folded(name), Mode::Forced) => self.suspend_result(name, value),
+            (Mode::Folded(name, route), Mode::Forced) => self.suspend_result(name, route, value),
             _ => value,
         }
     }
@@ -69,7 +69,9 @@ impl Lowerer<'_> {
         };
         match (one, other) {
             (Mode::Plain, Mode::Plain) => true,
-            (Mode::Folded(one), Mode::Folded(other)) => fold(one) == fold(other),
+            (Mode::Folded(one, route), Mode::Folded(other, other_route)) => {
+                fold(one) == fold(other) && route == other_route
+            }
             _ => false,
         }
     }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::ir::Atom;
-use crate::model::tree::{Body, LocalId, PatternId, PatternKind, UseId};
+use crate::model::tree::{Body, LocalId, PatternId, PatternKind, RouteId, UseId};
 use crate::model::{ConstructorId, Ty};
 use crate::syntax::Symbol;
 
@@ -83,8 +83,9 @@ pub(super) struct Binding {
 #[derive(Clone, Copy)]
 pub(super) enum Mode {
     Plain,
-    /// `@local`: the result of the fold that it names, or else of the one that it is in.
-    Folded(Option<UseId>),
+    /// `@local`: the result of the fold that it names, or else of the one that it is in. With a
+    /// route, it is `@*local`.
+    Folded(Option<UseId>, Option<RouteId>),
     /// The part is a value or a thunk, as the alternatives of an `or` bind the name differently.
     Forced,
 }
@@ -131,7 +132,9 @@ impl Row {
             match body.patterns[part.id].kind {
                 PatternKind::Wildcard | PatternKind::Constructor(ConstructorId::UNIT, _) => return,
                 PatternKind::Bind(local) => return name(local, Mode::Plain),
-                PatternKind::Recurse(local, fold) => return name(local, Mode::Folded(fold)),
+                PatternKind::Recurse(local, fold, route) => {
+                    return name(local, Mode::Folded(fold, route));
+                }
                 PatternKind::As(inner, local) => {
                     name(local, Mode::Plain);
                     part = inner.into();

@@ -11,4 +11,4 @@ pub(super) use modules::ImportProblem;
 pub(crate) use modules::LoadProblem;
 pub(super) use names::NameProblem;
 pub(super) use patterns::PatternProblem;
-pub(super) use recursion::{Call, FoldProblem};
+pub(super) use recursion::{Call, FoldProblem, Mark};

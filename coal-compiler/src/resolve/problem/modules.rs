@@ -117,6 +117,16 @@ impl From<LoadProblem> for Diagnostic {
 }
 
 pub(in crate::resolve) enum ImportProblem {
+    /// Two imports give one qualifier to different modules.
+    NamespaceTwice {
+        name: Name,
+        first: Span,
+    },
+    /// `M.do`, where `M` has no `bind`.
+    NoBind {
+        module: Name,
+        keyword: Span,
+    },
     /// `homes` are the standard modules that do have the name.
     Missing {
         module: Symbol,
@@ -157,6 +167,18 @@ pub(in crate::resolve) enum ImportProblem {
 impl From<ImportProblem> for Diagnostic {
     fn from(problem: ImportProblem) -> Self {
         match problem {
+            ImportProblem::NamespaceTwice { name, first } => {
+                Self::error("E0208", format!("`{name}` is the namespace of two modules"))
+                    .with_label(name.span, "again")
+                    .with_label(first, "first")
+                    .with_help("give one of them another name with `as`")
+            }
+            ImportProblem::NoBind { module, keyword } => {
+                Self::error("E0205", format!("`{module}` exports no `bind`"))
+                    .with_label(module.span.to(keyword), "")
+                    .with_note(format!("`{module}.do` joins its statements with `{module}.bind`"))
+                    .with_help("a monad, such as `IO`, `Option` or `List`, takes a plain `do`")
+            }
             ImportProblem::Missing { module, name, similar, homes } => {
                 let diagnostic =
                     Self::error("E0205", format!("the module `{module}` has no `{name}`"))

@@ -47,6 +47,11 @@ pub(in crate::resolve) enum NameProblem {
         label: Name,
         first: Span,
     },
+    /// An update that gives a field a value, and also changes a field inside it.
+    OverlappingPaths {
+        label: Name,
+        first: Span,
+    },
 }
 
 impl From<NameProblem> for Diagnostic {
@@ -133,6 +138,12 @@ impl From<NameProblem> for Diagnostic {
                 Self::error("E0213", format!("the field `{label}` is given twice"))
                     .with_label(label.span, "again")
                     .with_label(first, "first")
+            }
+            NameProblem::OverlappingPaths { label, first } => {
+                Self::error("E0213", format!("`{label}` is changed both as a whole and in part"))
+                    .with_label(label.span, "again")
+                    .with_label(first, "first")
+                    .with_help(format!("make it one change, as in `{label} = {{ value with … }}`"))
             }
         }
     }

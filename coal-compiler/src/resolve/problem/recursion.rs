@@ -14,12 +14,25 @@ pub(in crate::resolve) struct Call {
     pub(in crate::resolve) span: Span,
 }
 
+/// `@name` or `@*name`
+#[derive(Clone, Copy)]
+pub(in crate::resolve) struct Mark {
+    pub(in crate::resolve) name: Symbol,
+    pub(in crate::resolve) is_starred: bool,
+}
+
+impl std::fmt::Display for Mark {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "@{}{}", if self.is_starred { "*" } else { "" }, self.name)
+    }
+}
+
 pub(in crate::resolve) enum FoldProblem {
     Cycle(Vec<Call>),
     LocalRecursion { defined: Name, name: Name },
-    OutsideFold { span: Span, name: Symbol },
-    NotInside { span: Span, name: Symbol },
-    NamedInExpression { fold: Name, name: Symbol },
+    OutsideFold { span: Span, mark: Mark },
+    NotInside { span: Span, mark: Mark },
+    NamedInExpression { fold: Name, mark: Mark },
     NotAFold(Name),
 }
 
@@ -48,27 +61,35 @@ impl From<FoldProblem> for Diagnostic {
                     .with_note(WHY_NO_RECURSION)
                     .with_help(fold_example(name.symbol))
             }
-            FoldProblem::OutsideFold { span, name } => {
-                Self::error("E0602", format!("`@{name}` stands outside a `fold`"))
+            FoldProblem::OutsideFold { span, mark } => {
+                Self::error("E0602", format!("`{mark}` stands outside a `fold`"))
                     .with_label(span, "")
                     .with_help(
                         "only the clauses of a `fold` may recur: write `fold` in place of \
                          `match`, or drop the `@`",
                     )
             }
-            FoldProblem::NotInside { span, name } => {
-                Self::error("E0603", format!("`@{name}` must be inside a constructor"))
+            FoldProblem::NotInside { span, mark } => {
+                Self::error("E0603", format!("`{mark}` must be inside a constructor"))
                     .with_label(span, "")
                     .with_note(
                         "a fold ends because each step goes on with a smaller part of the value",
                     )
-                    .with_help(format!("mark a part, as in `Succ(@{name})` or `_ :: @{name}`"))
+                    .with_help(match mark.is_starred {
+                        true => format!("mark a part, as in `Node(_, {mark})`"),
+                        false => format!("mark a part, as in `Succ({mark})` or `_ :: {mark}`"),
+                    })
             }
-            FoldProblem::NamedInExpression { fold, name } => {
-                Self::error("E0604", format!("`{fold}(@{name})` is only for top-level folds"))
+            FoldProblem::NamedInExpression { fold, mark } => {
+                let name = mark.name;
+                let call = match mark.is_starred {
+                    true => format!("map({fold}, {name})"),
+                    false => format!("{fold}({name})"),
+                };
+                Self::error("E0604", format!("`{fold}({mark})` is only for top-level folds"))
                     .with_label(fold.span, "")
                     .with_help(format!(
-                        "bind the part as `{name}`, and call `{fold}({name})` in the clause's body"
+                        "bind the part as `{name}`, and call `{call}` in the clause's body"
                     ))
             }
             FoldProblem::NotAFold(name) => {

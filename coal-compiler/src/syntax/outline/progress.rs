@@ -77,6 +77,10 @@ pub(super) fn still_open(tokens: &[Token]) -> String {
             Kind::OpenParen => open.push("("),
             Kind::OpenBracket => open.push("["),
             Kind::OpenBrace => open.push("{"),
+            Kind::OpenQuote => open.push("$\""),
+            Kind::CloseQuote => close(&mut open, "$\""),
+            // This is the last of the text of an interpolation, which is listed already.
+            Kind::Invalid(Invalid::UnclosedString) if open.last() == Some(&"$\"") => {}
             Kind::Invalid(Invalid::UnclosedString) => open.push("\""),
             Kind::Invalid(Invalid::UnclosedComment) => open.push("/*"),
             Kind::CloseParen => close(&mut open, "("),

@@ -4,18 +4,19 @@ use nom::Parser;
 use nom::sequence::{preceded, separated_pair};
 use smallvec::{SmallVec, smallvec};
 
-use super::combinator::{BRACES, PARENS, blame, expect, separated, unexpected};
+use super::combinator::{BRACES, PARENS, blame, expect, joined_name, separated, unexpected};
 use super::expression::{arguments, expression};
 use super::input::{Parsed, Tokens};
 use super::lookahead::{is_at_left_arrow, starts_bind, starts_binding, starts_clause};
 use super::pattern::{binder, parameters, pattern};
 use super::types::{annotation, constraints};
 use crate::syntax::ast::{
-    Arena, Binding, Branch, Clause, ExprId, ExprKind, Outcome, PatternId, PatternKind, Statement,
+    Arena, Binding, Branch, Clause, ExprId, ExprKind, Name, Outcome, Path, PatternId, PatternKind,
+    Statement,
 };
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
-use crate::syntax::{Keyword, Kind};
+use crate::syntax::{Keyword, Kind, Symbol};
 
 pub(super) fn lambda(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
     if input.advance().kind().is_closer() || input.advance().is_at(Kind::Comma) {
@@ -96,8 +97,13 @@ fn binding(input: Tokens<'_>) -> Parsed<'_, Binding> {
     ))
 }
 
-pub(super) fn do_block(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
-    let (rest, statements) = BRACES.around(input.advance(), Some(";"), statements)?;
+/// `keyword` is at the `do`. Any tokens before it are a module's path and a dot.
+pub(super) fn do_block<'a>(input: Tokens<'a>, keyword: Tokens<'a>) -> Parsed<'a, ExprKind> {
+    let bind = input.is_before(keyword).then(|| Path {
+        module: Some(joined_name(input, keyword.back())),
+        name: Name { symbol: Symbol::new("bind"), span: keyword.peek().span },
+    });
+    let (rest, statements) = BRACES.around(keyword.advance(), Some(";"), statements)?;
     let arena = input.context.arena.borrow();
     let unfinished = match statements.last() {
         None => input.span_to(rest),
@@ -106,7 +112,7 @@ pub(super) fn do_block(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
             let (pattern, action) = (arena[pattern].span, arena[action].span);
             return Err(Problem::DoEndsInBind { pattern, action }.into());
         }
-        Some(_) => return Ok((rest, ExprKind::Do(statements))),
+        Some(_) => return Ok((rest, ExprKind::Do { bind, statements })),
     };
     Err(Problem::DoWithoutResult(unfinished).into())
 }

@@ -8,17 +8,19 @@
 
 use nom::Parser;
 use nom::multi::separated_list1;
-use nom::sequence::{preceded, separated_pair};
+use nom::sequence::preceded;
 
 use super::combinator::{
-    BRACES, PARENS, SQUARE, any_name, expect, joined_name, literal, lower, path, record, token,
-    unexpected, within,
+    BRACES, PARENS, SQUARE, any_name, expect, joined_name, literal, lower, path, token, unexpected,
+    within,
 };
 use super::control::{conditional, do_block, fold, lambda, let_in, match_};
 use super::input::{Parsed, Tokens};
-use super::lookahead::is_at_left_arrow;
+use super::interpolation::interpolation;
+use super::lookahead::{after_qualifier_of_do, is_at_left_arrow, starts_update};
+use super::record::{record_literal, update};
 use super::types::{annotation, type_};
-use crate::syntax::ast::{ExprId, ExprKind, Field, Literal, Name, Operation, Step};
+use crate::syntax::ast::{ExprId, ExprKind, Literal, Name, Operation, Step};
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
 use crate::syntax::{Associativity, BinaryOp, Keyword, Kind, Precedence, PrefixOp};
@@ -135,15 +137,21 @@ fn step(input: Tokens<'_>) -> Parsed<'_, Step> {
 
 fn primary(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
     match input.kind() {
+        Kind::Upper | Kind::Keyword(Keyword::Do)
+            if let Some(keyword) = after_qualifier_of_do(input) =>
+        {
+            within(Construct::Do, input, |input| do_block(input, keyword))
+        }
         Kind::Lower | Kind::Upper | Kind::Backquoted => reference(input),
         Kind::OpenParen => within(Construct::Tuple, input, parenthesized),
         Kind::OpenBracket => within(Construct::List, input, list),
+        Kind::OpenBrace if starts_update(input) => within(Construct::Update, input, update),
         Kind::OpenBrace => within(Construct::Record, input, record_literal),
+        Kind::OpenQuote => within(Construct::Interpolation, input, interpolation),
         Kind::TypedHole => Ok((input.advance(), ExprKind::TypedHole)),
         Kind::Hash => within(Construct::Host, input, host),
         Kind::Keyword(Keyword::Match) => within(Construct::Match, input, match_),
         Kind::Keyword(Keyword::Fold) => within(Construct::Fold, input, fold),
-        Kind::Keyword(Keyword::Do) => within(Construct::Do, input, do_block),
         kind if kind.is_atom() => {
             literal(input, false).map(|(rest, it)| (rest, ExprKind::Literal(it)))
         }
@@ -170,16 +178,6 @@ fn parenthesized(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
 
 fn list(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
     SQUARE.list(input, expression).map(|(rest, items)| (rest, ExprKind::List(items)))
-}
-
-fn record_literal(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
-    let field = |input| {
-        separated_pair(lower("a field"), expect(Kind::Equals, "="), expression)
-            .map(|(label, value)| Field { label, value })
-            .parse(input)
-    };
-    let (after, (fields, rest)) = record(input, field, expression)?;
-    Ok((after, ExprKind::Record { fields, rest }))
 }
 
 /// `#{name : type}`

@@ -1,6 +1,7 @@
 //! A module's header and its imports.
 
 use nom::Parser;
+use nom::combinator::opt;
 use nom::multi::separated_list1;
 use nom::sequence::preceded;
 
@@ -31,7 +32,11 @@ pub(super) fn import(input: Tokens<'_>) -> Parsed<'_, Import> {
         }
         rest => (module_path, items.map(Some)).parse(rest),
     }?;
-    Ok((rest, Import { module, items, span: input.span_to(rest) }))
+    let (rest, alias) = match items {
+        None => opt(preceded(token(Keyword::As), upper("a namespace"))).parse(rest)?,
+        Some(_) => (rest, None),
+    };
+    Ok((rest, Import { module, items, alias, span: input.span_to(rest) }))
 }
 
 fn module_path(input: Tokens<'_>) -> Parsed<'_, Name> {

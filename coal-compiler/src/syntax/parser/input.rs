@@ -1,9 +1,10 @@
 //! The parser's input: a place in the tokens, with the arena that the nodes go to.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::iter::{Copied, Enumerate};
 use std::slice;
 
+use hashbrown::HashSet;
 use nom::error::{ErrorKind, ParseError};
 
 use crate::source::Span;
@@ -23,12 +24,14 @@ pub(super) struct Context<'a> {
     pub(super) bracket_depth: Cell<u32>,
     /// How many other constructs are open.
     pub(super) keyword_depth: Cell<u32>,
+    /// The offsets of the opening brackets that directly hold a `with`, once they are asked for.
+    pub(super) holders_of_with: OnceCell<HashSet<u32>>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(text: &'a str, lexed: &'a Lexed) -> Self {
-        let (bracket_depth, keyword_depth) = Default::default();
-        Self { text, lexed, arena: RefCell::default(), bracket_depth, keyword_depth }
+        let (arena, bracket_depth, keyword_depth, holders_of_with) = Default::default();
+        Self { text, lexed, arena, bracket_depth, keyword_depth, holders_of_with }
     }
 }
 

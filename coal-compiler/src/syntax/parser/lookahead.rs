@@ -3,8 +3,10 @@
 //! A scan stops at the first token that no pattern holds, and every construct that is scanned for
 //! has such a token. So scans never overlap, and parsing stays linear.
 
+use hashbrown::HashSet;
+
 use super::input::Tokens;
-use crate::syntax::{Keyword, Kind};
+use crate::syntax::{Keyword, Kind, Token};
 
 /// Whether `pattern <-` comes next.
 pub(super) fn starts_bind(input: Tokens<'_>) -> bool {
@@ -49,6 +51,40 @@ pub(super) fn starts_definition(input: Tokens<'_>) -> bool {
     }
 }
 
+/// Whether the `{` that comes next starts `{ record with … }`, and not a literal.
+pub(super) fn starts_update(brace: Tokens<'_>) -> bool {
+    let (context, first) = (brace.context, brace.advance());
+    let is_field = matches!(first.kind(), Kind::Lower | Kind::Backquoted)
+        && matches!(
+            first.advance().kind(),
+            Kind::Equals | Kind::Comma | Kind::Bar | Kind::CloseBrace
+        );
+    let holders = || context.holders_of_with.get_or_init(|| holders_of_with(&context.lexed.tokens));
+    !is_field && !first.is_at(Kind::Bar) && holders().contains(&brace.peek().span.start)
+}
+
+/// This is one scan of the whole file, since scans from each of `{ { { r with` would overlap.
+fn holders_of_with(tokens: &[Token]) -> HashSet<u32> {
+    let (mut open, mut holders) = (Vec::new(), HashSet::new());
+    for token in tokens {
+        match token.kind {
+            Kind::Keyword(Keyword::With) => holders.extend(open.last()),
+            kind if kind.is_opener() => open.push(token.span.start),
+            kind if kind.is_closer() => open.truncate(open.len().saturating_sub(1)),
+            _ => {}
+        }
+    }
+    holders
+}
+
+/// The input from the `do`, if `Module.do` comes next.
+pub(super) fn after_qualifier_of_do(mut input: Tokens<'_>) -> Option<Tokens<'_>> {
+    while input.is_at(Kind::Upper) && input.advance().is_at(Kind::Dot) {
+        input = input.advance().advance();
+    }
+    input.is_at(Keyword::Do).then_some(input)
+}
+
 pub(super) fn is_at_left_arrow(input: Tokens<'_>) -> bool {
     input.is_at_joined(Kind::LESS, Kind::MINUS)
 }
@@ -61,7 +97,8 @@ fn after_patterns(mut input: Tokens<'_>) -> Tokens<'_> {
             kind if kind.is_opener() => depth += 1,
             kind if kind.is_closer() && depth > 0 => depth -= 1,
             kind if kind.is_atom() => {}
-            Kind::Equals | Kind::Bar if depth > 0 => {}
+            Kind::Equals | Kind::Bar | Kind::Keyword(Keyword::With) if depth > 0 => {}
+            Kind::STAR if input.back().is_at(Kind::At) => {}
             Kind::LESS if depth > 0 || !is_at_left_arrow(input) => {}
             Kind::Keyword(Keyword::Or | Keyword::As)
             | Kind::Underscore

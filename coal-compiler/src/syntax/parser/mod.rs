@@ -10,8 +10,10 @@ pub(super) mod entry;
 mod expression;
 mod header;
 mod input;
+mod interpolation;
 mod lookahead;
 mod pattern;
+mod record;
 mod recovery;
 mod types;
 

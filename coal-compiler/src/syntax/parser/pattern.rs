@@ -9,7 +9,7 @@ use super::combinator::{
 };
 use super::input::{Parsed, Tokens};
 use super::types::{annotation, type_};
-use crate::syntax::ast::{Field, Literal, Name, Path, PatternId, PatternKind};
+use crate::syntax::ast::{Field, Literal, Path, PatternId, PatternKind};
 use crate::syntax::construct::Construct;
 use crate::syntax::problem::{Expected, Problem};
 use crate::syntax::{Keyword, Kind, NESTING_LIMIT};
@@ -69,9 +69,7 @@ fn operand(input: Tokens<'_>) -> Parsed<'_, PatternId> {
     let (rest, kind) = match input.kind() {
         Kind::Lower if starts_fold_call(input) => application(input)?,
         Kind::Lower | Kind::Backquoted | Kind::Underscore => return binder(input),
-        Kind::At => {
-            recursive_name.map(|name| PatternKind::Recursive { fold: None, name }).parse(input)?
-        }
+        Kind::At => recursive(None, input)?,
         Kind::Upper => application(input)?,
         Kind::OpenParen => within(Construct::TuplePattern, input, parenthesized)?,
         Kind::OpenBracket => within(Construct::ListPattern, input, list)?,
@@ -92,8 +90,12 @@ pub(super) fn binder(input: Tokens<'_>) -> Parsed<'_, PatternId> {
     Ok(input.pattern(rest, kind))
 }
 
-fn recursive_name(input: Tokens<'_>) -> Parsed<'_, Name> {
-    preceded(token(Kind::At), lower("the recursive result")).parse(input)
+/// `@name` or `@*name`
+fn recursive(fold: Option<Path>, input: Tokens<'_>) -> Parsed<'_, PatternKind> {
+    let is_starred = input.advance().is_at(Kind::STAR);
+    lower("the recursive result")
+        .map(|name| PatternKind::Recursive { fold, name, is_starred })
+        .parse(input.advance().skip(Kind::STAR))
 }
 
 fn literal_pattern(input: Tokens<'_>, is_negative: bool) -> Parsed<'_, PatternKind> {
@@ -123,8 +125,7 @@ fn application(input: Tokens<'_>) -> Parsed<'_, PatternKind> {
 
 /// The inside of the call of `fold` at `start`. `fold(@r as part)` is `fold(@r) as part`.
 fn fold_argument<'a>(start: Tokens<'a>, fold: Path, input: Tokens<'a>) -> Parsed<'a, PatternKind> {
-    let (rest, name) = recursive_name(input)?;
-    let call = PatternKind::Recursive { fold: Some(fold), name };
+    let (rest, call) = recursive(Some(fold), input)?;
     if !rest.is_at(Keyword::As) {
         return Ok((rest, call));
     }

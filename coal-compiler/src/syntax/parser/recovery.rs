@@ -23,8 +23,9 @@ impl<'a> Damage<'a> {
     pub(super) fn new(start: Tokens<'a>, problem: &Problem) -> Self {
         let file_end = start.seek(u32::MAX);
         // After a missing quote, strings and code have changed places.
-        if let Problem::InvalidToken(Invalid::UnclosedString, _) | Problem::RunawayString { .. } =
-            problem
+        if let Problem::InvalidToken(Invalid::UnclosedString, _)
+        | Problem::RunawayString { .. }
+        | Problem::UnclosedPart { .. } = problem
         {
             return Self { start, end: file_end };
         }
@@ -50,6 +51,7 @@ impl<'a> Damage<'a> {
     pub(super) fn hides_definitions(&self) -> bool {
         self.inside().any(|at| match at.kind() {
             Kind::Invalid(Invalid::UnclosedString | Invalid::UnclosedComment) => true,
+            Kind::Text => at.text().contains(['\n', '\r']),
             Kind::Keyword(Keyword::Let) => is_outdented(self.start, at),
             Kind::Keyword(Keyword::Fun) if has_methods(self.start) => is_outdented(self.start, at),
             _ => starts_definition(at),

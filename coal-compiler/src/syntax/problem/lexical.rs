@@ -53,8 +53,10 @@ pub(super) fn invalid_token(fault: Invalid, span: Span, file: &SourceFile) -> Di
                 .with_fix("start the comment with `//`", span, "//")
         }
         Invalid::UnclosedString => {
-            let diagnostic = Diagnostic::error("E0104", "this string is never closed")
-                .with_label(first(1), "the string starts here");
+            let diagnostic = Diagnostic::error("E0104", "this string is never closed").with_label(
+                first(if text.starts_with('$') { 2 } else { 1 }),
+                "the string starts here",
+            );
             if text.lines().next().is_some_and(|line| line.contains(['“', '”'])) {
                 diagnostic.with_help("a curly quote does not end a string; use a straight `\"`")
             } else {
@@ -139,6 +141,24 @@ pub(super) fn unknown_escape(span: Span, text: &str) -> Diagnostic {
              and \\u{1F989}, and names such as \\ESC",
         )
         .with_fix("write `\\\\` for a backslash", span.before(), "\\")
+}
+
+pub(super) fn stray_brace(brace: Span, quote: Span, file: &SourceFile) -> Diagnostic {
+    let diagnostic = Diagnostic::error("E0120", "this `}` closes no part of the interpolation")
+        .with_label(brace, "");
+    if file.line(quote.start) == file.line(brace.start) {
+        return diagnostic.with_fix("write `\\}` for the brace itself", brace, "\\}");
+    }
+    diagnostic
+        .with_label(quote, "the string starts here")
+        .with_help("write `\\}` for the brace itself, or add the `\"` that ends the string")
+}
+
+pub(super) fn unclosed_part(brace: Span, quote: Span) -> Diagnostic {
+    Diagnostic::error("E0120", "this part of the interpolation is not closed")
+        .with_label(brace, "the part starts here")
+        .with_label(Span { end: quote.start + 1, ..quote }, "so this starts a string inside it")
+        .with_help("end the part with `}`, or write `\\{` for the brace itself")
 }
 
 pub(super) fn not_a_code_point(span: Span) -> Diagnostic {

@@ -20,6 +20,16 @@ pub(super) enum Problem {
         noticed: u32,
     },
     StrayCommentEnd(Span),
+    /// A `}` in the text of the interpolation that `quote` starts.
+    StrayBrace {
+        brace: Span,
+        quote: Span,
+    },
+    /// A part of an interpolation, and the string in it whose quote was meant to end the whole.
+    UnclosedPart {
+        brace: Span,
+        quote: Span,
+    },
     UnknownEscape(Span),
     NotACodePoint(Span),
     NotOneCharacter(Span),
@@ -73,6 +83,8 @@ impl Problem {
             Self::InvalidToken(_, span)
             | Self::RunawayString { string: span, .. }
             | Self::StrayCommentEnd(span)
+            | Self::StrayBrace { brace: span, .. }
+            | Self::UnclosedPart { quote: span, .. }
             | Self::UnknownEscape(span)
             | Self::NotACodePoint(span)
             | Self::NotOneCharacter(span)
@@ -110,6 +122,8 @@ impl Problem {
                 lexical::invalid_token(Invalid::UnclosedString, string, file)
             }
             Self::StrayCommentEnd(span) => lexical::stray_comment_end(span),
+            Self::StrayBrace { brace, quote } => lexical::stray_brace(brace, quote, file),
+            Self::UnclosedPart { brace, quote } => lexical::unclosed_part(brace, quote),
             Self::UnknownEscape(span) => lexical::unknown_escape(span, text(span)),
             Self::NotACodePoint(span) => lexical::not_a_code_point(span),
             Self::NotOneCharacter(span) => lexical::not_one_character(span, text(span)),

@@ -69,7 +69,7 @@ impl Unexpected {
         let text = &source[self.found.span.range()];
         let found = match self.found.kind {
             Kind::End => "the end of the file".to_owned(),
-            Kind::String => "a string".to_owned(),
+            Kind::String | Kind::OpenQuote => "a string".to_owned(),
             Kind::Backquoted => text.to_owned(),
             _ if text.len() > LONGEST_QUOTED => {
                 format!("`{}...`", &text[..text.floor_char_boundary(LONGEST_QUOTED)])

@@ -32,7 +32,7 @@ fn grouping(parsed: &Outcome, id: ExprId) -> String {
         }
         ExprKind::Postfix { head, steps } => format!("[{} steps*{}]", show(*head), steps.len()),
         ExprKind::Match { clauses, .. } => format!("[match*{}]", clauses.len()),
-        ExprKind::Do(statements) => {
+        ExprKind::Do { statements, .. } => {
             let kinds = statements.iter().map(|statement| match statement {
                 Statement::Bind { .. } => " bind".to_owned(),
                 Statement::Let(_) => " let".to_owned(),

@@ -85,7 +85,6 @@ fn expressions() {
         "let a = f(1))",
         "let a = max 1 2",
         "let a = { x: 1 }",
-        "let a = { x, y }",
         "let a = { point | x = 3 }",
         "let a = case b of _ -> 1",
         "let a = b = c",
@@ -172,7 +171,6 @@ const HABITS: &str = "
     let a = b[0]                                  // no indexing
     let a = [1..9]                                // List.range
     let a = [x | x <- b]                          // comprehension
-    let a = { b with x = 1 }                      // to change a field
     let a = { x = 1, ..b }                        // { x = 1 | r }
     let a = { let b = 1; b }                      // braces make a record
     let a = return b                              // pure(x)

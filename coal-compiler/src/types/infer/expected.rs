@@ -67,6 +67,8 @@ pub(super) enum Reason {
     FoldArguments(Span),
     /// A statement of a `do` block is an action of the block's monad.
     Statement,
+    /// A statement of `M.do` is what this function, `M.bind`, takes.
+    QualifiedStatement(DefId),
     /// The `@` field of an `unfold`.
     Seed,
     /// The type that a trait declares for this method.

@@ -2,9 +2,9 @@
 
 use super::{Expected, Fold, Inference, Reason};
 use crate::model::tree::{
-    Clause, ExprId, ExprKind, Foreign, IntegerLiteral, Literal, PatternId, Statement, UnfoldField,
+    Clause, ExprId, ExprKind, Foreign, IntegerLiteral, Literal, PatternId, Piece, UnfoldField,
 };
-use crate::model::{ConstructorId, Kind, Ty, Type, TypeId, Tys};
+use crate::model::{ConstructorId, Ty, Type, TypeId, Tys};
 use crate::source::Span;
 use crate::stack::guarded;
 
@@ -81,6 +81,8 @@ impl Inference<'_> {
             ExprKind::Record(fields, base) => {
                 return self.check_record(fields, *base, expected, span);
             }
+            ExprKind::Update(update) => return self.check_update(update, expected, span),
+            ExprKind::Interpolation(pieces) => self.interpolation(pieces),
             ExprKind::Suffixes(head, suffixes) => {
                 return self.check_suffixes(*head, suffixes, expected);
             }
@@ -127,7 +129,11 @@ impl Inference<'_> {
                 return self.check_fold(*subject, extra, clauses, expected);
             }
             ExprKind::Unfold(params, cotype, fields) => self.unfold(params, *cotype, fields),
-            ExprKind::Do(statements, last, wildcard) => {
+            ExprKind::Do(statements, last, wildcard, Some(bind)) => {
+                let end = (*last, *wildcard);
+                return self.check_qualified_do(*bind, statements, end, expected, span);
+            }
+            ExprKind::Do(statements, last, wildcard, None) => {
                 self.check_do(statements, *last, expected, span);
                 return wildcard.iter().for_each(|&it| self.check_discarded(it, *last));
             }
@@ -143,6 +149,16 @@ impl Inference<'_> {
         self.variables.last_mut().expect("one was just made").is_number = true;
         self.current.body.uses[integer.convert].type_args = smallvec::smallvec![ty];
         ty
+    }
+
+    fn interpolation(&mut self, pieces: &[Piece]) -> Ty {
+        for piece in pieces {
+            if let Piece::Part(as_text, value) = *piece {
+                let ty = self.infer(value);
+                self.current.body.uses[as_text].type_args = smallvec::smallvec![ty];
+            }
+        }
+        Ty::STRING
     }
 
     fn tuple(&mut self, items: &[ExprId], expected: Expected) -> Ty {
@@ -283,56 +299,6 @@ impl Inference<'_> {
             }
         }
         self.program.types.function(&params, result)
-    }
-
-    fn check_do(&mut self, statements: &[Statement], last: ExprId, expected: Expected, span: Span) {
-        let monad = self.fresh_of(Kind::taking([Kind::Type]));
-        let mut block = None;
-        for statement in statements {
-            let (bind, pattern, action) = match *statement {
-                Statement::Bind(bind, pattern, action) => (bind, pattern, action),
-                Statement::Let(binding) => {
-                    self.check_binding(binding);
-                    continue;
-                }
-            };
-            let (result, _) = *block.get_or_insert_with(|| self.open_block(monad, expected));
-            let value = self.fresh();
-            let ty = self.program.types.apply(monad, &[value]);
-            self.check(action, Expected { ty, reason: Reason::Statement });
-            self.current.body.uses[bind].type_args = smallvec::smallvec![monad, value, result];
-            if let Some(pattern) = pattern {
-                self.check_pattern(
-                    pattern,
-                    Expected { ty: value, reason: Reason::Subject(self.span(action)) },
-                );
-            }
-        }
-        match block {
-            Some((result, false)) => {
-                let ty = self.program.types.apply(monad, &[result]);
-                self.check(last, Expected { ty, reason: Reason::Statement });
-                self.expect(ty, expected, span);
-            }
-            Some((_, true)) | None => self.check(last, expected),
-        }
-    }
-
-    /// Checks the `_ : t` of `_ : t <- action`, the last statement of a `do` block.
-    fn check_discarded(&mut self, wildcard: PatternId, action: ExprId) {
-        let (monad, value) = (self.fresh_of(Kind::taking([Kind::Type])), self.fresh());
-        let (ty, span) = (self.program.types.apply(monad, &[value]), self.span(action));
-        let found = self.current.body.exprs[action].ty;
-        self.expect(found, Expected { ty, reason: Reason::Statement }, span);
-        self.check_pattern(wildcard, Expected { ty: value, reason: Reason::Subject(span) });
-    }
-
-    /// An unknown for the value that a `do` block yields, and whether the block's type has already
-    /// been made equal to the expected one.
-    fn open_block(&mut self, monad: Ty, expected: Expected) -> (Ty, bool) {
-        let result = self.fresh();
-        let ty = self.program.types.apply(monad, &[result]);
-        (result, !self.is_unknown(expected.ty) && self.unify(ty, expected.ty).is_ok())
     }
 
     fn foreign(&mut self, foreign: &mut Foreign, span: Span) -> Ty {

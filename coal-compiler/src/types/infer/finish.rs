@@ -13,7 +13,7 @@ use std::rc::Rc;
 use super::ignoring::Ignoring;
 use super::problem::Problem;
 use super::{Inference, Variable};
-use crate::model::tree::{Body, ExprKind, LocalId, PatternKind, Target};
+use crate::model::tree::{Body, ExprKind, LocalId, PatternKind, Route, Target};
 use crate::model::{
     DefId, Program, Replacement, Rewriter, Scheme, Traces, Ty, Type, TypeParam, Types,
 };
@@ -177,7 +177,15 @@ impl Numbering {
                     suffixes.iter_mut().for_each(|it| settle(&mut it.ty))
                 }
                 ExprKind::Foreign(foreign) => settle(&mut foreign.ty),
+                ExprKind::Update(update) => {
+                    update.levels.iter_mut().for_each(|level| settle(&mut level.ty))
+                }
                 _ => {}
+            }
+        }
+        for route in &mut body.routes {
+            if let Route::Record(ty, _) = route {
+                settle(ty);
             }
         }
         body.patterns.iter_mut().for_each(|pattern| settle(&mut pattern.ty));

@@ -136,7 +136,7 @@ impl Inference<'_> {
         ty
     }
 
-    fn instantiate_def(&mut self, def: DefId) -> (Ty, Tys) {
+    pub(super) fn instantiate_def(&mut self, def: DefId) -> (Ty, Tys) {
         if let Some(&ty) = self.group.get(&def) {
             return (ty, Tys::new());
         }

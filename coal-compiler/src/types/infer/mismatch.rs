@@ -184,6 +184,11 @@ impl Inference<'_> {
             Reason::Statement => "the statements of a `do` block are all actions of one monad, \
                                   such as `IO`"
                 .to_owned(),
+            Reason::QualifiedStatement(bind) => format!(
+                "the statements of this block are joined by `{}.bind`, which is\n`{}`",
+                self.program.modules[self.program.defs[bind].origin.module].name,
+                self.program.show_type_of(bind)
+            ),
             Reason::Seed => "after `@Field =` come the arguments of the next step, as a tuple if \
                              there are several"
                 .to_owned(),

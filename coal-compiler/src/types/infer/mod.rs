@@ -19,6 +19,8 @@
 //! [`finish`] turns the unknowns that are left into parameters.
 
 mod call;
+mod containers;
+mod do_block;
 mod expected;
 mod expr;
 mod finish;
@@ -30,6 +32,7 @@ mod pattern;
 mod problem;
 mod records;
 mod unify;
+mod update;
 
 use std::collections::BTreeSet;
 
@@ -200,6 +203,7 @@ impl<'a> Inference<'a> {
     fn together(mut self, group: Vec<Resolved>) {
         let types: Vec<_> = group.iter().map(|_| self.fresh()).collect();
         self.group = group.iter().map(|resolved| resolved.def).zip(types.iter().copied()).collect();
+        self.outline_subjects(&group, &types);
         let mut members = Vec::with_capacity(group.len());
         for (resolved, ty) in group.into_iter().zip(types) {
             self.start(resolved);

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::expr::literal_type;
 use super::{Expected, Inference, Reason};
 use crate::model::tree::{LocalId, PatternId, PatternKind, Target, Use, UseId};
-use crate::model::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys};
+use crate::model::{DefKind, Rewriter, Traces, Ty, Type, TypeId, Tys, same_layer};
 use crate::source::Span;
 use crate::stack::guarded;
 
@@ -44,8 +44,8 @@ impl Inference<'_> {
                 self.check_pattern(*inner, expected);
                 self.bind(*local, expected.ty, span);
             }
-            PatternKind::Recurse(local, named) => {
-                if named.is_none() && self.recurs_at_another_type(expected.ty) {
+            PatternKind::Recurse(local, named, route) => {
+                if named.is_none() && self.recurs_at_another_type(expected.ty, route.is_some()) {
                     let (target, uses) =
                         (Target::Def(self.current.def), &mut self.current.body.uses);
                     *named = Some(UseId::new(uses.len()));
@@ -56,8 +56,15 @@ impl Inference<'_> {
                         let function = self.instantiate(named);
                         self.split_function(function).unwrap_or_default()
                     });
-                self.expect(expected.ty, Expected { ty: subject, reason: Reason::Recursion }, span);
-                self.bind(*local, result, span);
+                let ty = match *route {
+                    Some(route) => self.fold_inside(expected.ty, (subject, result), route, span),
+                    None => {
+                        let wanted = Expected { ty: subject, reason: Reason::Recursion };
+                        self.expect(expected.ty, wanted, span);
+                        result
+                    }
+                };
+                self.bind(*local, ty, span);
             }
             PatternKind::Constructor(id, parts) => {
                 let (found, args) = self.instantiate_data(id.owner);
@@ -101,11 +108,18 @@ impl Inference<'_> {
     ///
     /// A top-level fold with a declared type may do so: one over `Nest<a>` may meet a part of type
     /// `Nest<(a, a)>`. The `@r` is then treated as `name(@r)`, a use of the fold with type
-    /// arguments of its own.
-    fn recurs_at_another_type(&mut self, part: Ty) -> bool {
+    /// arguments of its own. For `@*r`, the same goes for the elements of the part.
+    fn recurs_at_another_type(&mut self, mut part: Ty, is_starred: bool) -> bool {
         let def = &self.program.defs[self.current.def];
         if !(self.fold.is_definition && def.is_declared && def.kind == DefKind::Fold) {
             return false;
+        }
+        if is_starred {
+            part = self.innermost_element(part);
+            let subject = self.layer(self.fold.subject);
+            if !matches!(subject, Type::Named(..)) || !same_layer(&self.layer(part), &subject) {
+                return false;
+            }
         }
         let mut rewriter = Rewriter::new(Traces::VAR.or(Traces::ALIAS));
         self.resolve(&mut rewriter, part) != self.resolve(&mut rewriter, self.fold.subject)

@@ -45,6 +45,41 @@ impl From<Mismatch> for Diagnostic {
     }
 }
 
+/// The part at an `@*` holds nothing that the fold takes.
+pub(super) struct NothingToFold {
+    pub(super) span: Span,
+    pub(super) part: String,
+    pub(super) subject: String,
+    /// Whether the fold takes the part as a whole.
+    pub(super) is_subject: bool,
+    pub(super) is_unknown: bool,
+    pub(super) star: Span,
+}
+
+impl From<NothingToFold> for Diagnostic {
+    fn from(problem: NothingToFold) -> Self {
+        let NothingToFold { span, part, subject, is_subject, is_unknown, star } = problem;
+        let diagnostic =
+            Self::error("E0605", format!("`@*` finds no `{subject}` inside this part"))
+                .with_label(span, format!("this is `{part}`"));
+        if is_unknown {
+            diagnostic.with_help("its type must be known here, so annotate the fold")
+        } else if is_subject {
+            diagnostic.with_fix("fold the part itself, with a plain `@`", star, "")
+        } else {
+            diagnostic
+                .with_note(
+                    "`@*` looks in a `List`, an `Option`, an `Array`, the values of a \
+                             `Map` or a `HashMap`,\nand in tuples and records",
+                )
+                .with_help(
+                    "for parts of another type, write top-level folds that call each \
+                             other as `name(@part)` or `name(@*parts)`",
+                )
+        }
+    }
+}
+
 /// How an entry point comes to have the wrong type.
 pub(super) enum EntrySlip {
     Constant,
@@ -57,6 +92,11 @@ pub(super) enum Selected {
     Record(Option<Symbol>),
     Function,
     Other,
+    /// What an update is to copy.
+    Updated {
+        is_record: bool,
+        similar: Option<Symbol>,
+    },
 }
 
 pub(super) enum Problem {
@@ -83,6 +123,11 @@ pub(super) enum Problem {
         label: Symbol,
         ty: String,
         selected: Selected,
+    },
+    /// The `bind` of an `M.do` does not take an action and a function.
+    UnfitBind {
+        span: Span,
+        ty: String,
     },
     EntryType {
         span: Span,
@@ -137,23 +182,13 @@ impl From<Problem> for Diagnostic {
                     .with_note("`x |. f(a)` means `f(a, x)`, so leave out the last argument")
             }
             Problem::NoSuchField { span, subject, label, ty, selected } => {
-                let is_record = matches!(selected, Selected::Record(_));
-                let what =
-                    if is_record { "this record has" } else { "this is not a record, so it has" };
-                let diagnostic = Self::error("E0304", format!("{what} no field `{label}`"))
-                    .with_label(span, "")
-                    .with_label(subject, format!("this is `{ty}`"));
-                match selected {
-                    Selected::Record(similar) => diagnostic.with_similar(span, similar),
-                    Selected::Function => diagnostic.with_help(format!(
-                        "functions are composed with `<<`, as in `f << {label}`; to select from \
-                         the result, give the arguments first"
-                    )),
-                    Selected::Other => diagnostic.with_help(format!(
-                        "to call a function on it, write `{label}(x)` or `x |. {label}`; to look \
-                         inside a data type, use `match`"
-                    )),
-                }
+                no_such_field(span, subject, label, &ty, selected)
+            }
+            Problem::UnfitBind { span, ty } => {
+                Self::error("E0309", "this module's `bind` cannot join the statements of a `do`")
+                    .with_label(span, format!("its `bind` is `{ty}`"))
+                    .with_note("`M.do { x <- action; rest }` is `M.bind(action, fn(x) => rest)`")
+                    .with_help("it must take the action first, and then a function")
             }
             Problem::EntryType { span, name, found, slip } => {
                 let help = match slip {
@@ -204,5 +239,39 @@ impl From<Problem> for Diagnostic {
                     .with_help("make it a statement of a `do` block")
             }
         }
+    }
+}
+
+fn no_such_field(
+    span: Span,
+    subject: Span,
+    label: Symbol,
+    ty: &str,
+    selected: Selected,
+) -> Diagnostic {
+    let is_record =
+        matches!(selected, Selected::Record(_) | Selected::Updated { is_record: true, .. });
+    let what = if is_record { "this record has" } else { "this is not a record, so it has" };
+    let diagnostic = Diagnostic::error("E0304", format!("{what} no field `{label}`"))
+        .with_label(span, "")
+        .with_label(subject, format!("this is `{ty}`"));
+    match selected {
+        Selected::Record(similar) | Selected::Updated { similar: similar @ Some(_), .. } => {
+            diagnostic.with_similar(span, similar)
+        }
+        Selected::Updated { is_record: true, .. } => diagnostic.with_help(format!(
+            "`with` replaces a field that is there; `{{ {label} = … | record }}` adds one"
+        )),
+        Selected::Updated { .. } => diagnostic.with_help(
+            "`with` copies a record; if one lies in a data type, take it out with a pattern",
+        ),
+        Selected::Function => diagnostic.with_help(format!(
+            "functions are composed with `<<`, as in `f << {label}`; to select from \
+                         the result, give the arguments first"
+        )),
+        Selected::Other => diagnostic.with_help(format!(
+            "to call a function on it, write `{label}(x)` or `x |. {label}`; to look \
+                         inside a data type, use `match`"
+        )),
     }
 }

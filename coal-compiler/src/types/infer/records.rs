@@ -32,9 +32,9 @@ use crate::syntax::Symbol;
 
 /// All the fields of a record in order, and what is left of its row.
 #[derive(Default)]
-struct Row {
-    fields: Vec<(Symbol, Ty)>,
-    rest: Option<Ty>,
+pub(super) struct Row {
+    pub(super) fields: Vec<(Symbol, Ty)>,
+    pub(super) rest: Option<Ty>,
 }
 
 impl Row {
@@ -45,7 +45,7 @@ impl Row {
 
 impl Inference<'_> {
     /// Gathers the segments of a record.
-    fn row(&mut self, record: Ty) -> Row {
+    pub(super) fn row(&mut self, record: Ty) -> Row {
         let mut row = Row { fields: Vec::new(), rest: Some(record) };
         while let Some(rest) = row.rest {
             let head = self.head(rest);
@@ -67,6 +67,17 @@ impl Inference<'_> {
     /// The variable for a record's other fields, if it has one.
     pub(super) fn rest_of(&mut self, record: Ty) -> Option<Ty> {
         self.row(record).rest.filter(|&rest| rest != self.head(record))
+    }
+
+    /// The types of the fields that two records share, in pairs, unless one has a field that the
+    /// other cannot gain.
+    pub(super) fn fields_in_common(&mut self, one: Ty, other: Ty) -> Option<Vec<(Ty, Ty)>> {
+        let (mut one, mut other) = (self.row(one), self.row(other));
+        let shared = take_shared(&mut one, &mut other);
+        let can_take = |row: &Row, from: &Row| {
+            from.fields.is_empty() || row.rest.is_some_and(|rest| self.flexible(rest).is_some())
+        };
+        (can_take(&one, &other) && can_take(&other, &one)).then_some(shared)
     }
 
     pub(super) fn unify_records(
@@ -120,6 +131,23 @@ impl Inference<'_> {
                 _ => Selected::Other,
             };
             let [ty] = self.show([record]);
+            self.report(Problem::NoSuchField { span, subject, label, ty, selected });
+            Ty::ERROR
+        })
+    }
+
+    /// The old type of a field that an update replaces.
+    pub(super) fn replaced_field(
+        &mut self,
+        record: Ty,
+        label: Symbol,
+        subject: Span,
+        span: Span,
+    ) -> Ty {
+        self.field_of(record, label).unwrap_or_else(|| {
+            let is_record = matches!(self.layer(record), Type::Record(..));
+            let similar = closest(label, self.row(record).labels().into_iter());
+            let ([ty], selected) = (self.show([record]), Selected::Updated { is_record, similar });
             self.report(Problem::NoSuchField { span, subject, label, ty, selected });
             Ty::ERROR
         })

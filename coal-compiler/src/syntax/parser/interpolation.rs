@@ -1,0 +1,52 @@
+//! `$"text {part} text"`
+
+use super::combinator::BRACES;
+use super::expression::expression;
+use super::input::{Parsed, Stop, Tokens};
+use crate::syntax::ast::{ExprId, ExprKind, Piece};
+use crate::syntax::problem::Problem;
+use crate::syntax::{Invalid, Kind, literal};
+
+pub(super) fn interpolation(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
+    let (quote, mut rest, mut pieces) = (input.peek().span, input.advance(), Vec::new());
+    loop {
+        let span = rest.peek().span;
+        let (after, piece) = match rest.kind() {
+            Kind::CloseQuote => return Ok((rest.advance(), ExprKind::Interpolation(pieces))),
+            Kind::Text => (rest.advance(), Piece::Text(literal::text(rest.text(), span, quote)?)),
+            Kind::OpenBrace => part(rest).map(|(after, value)| (after, Piece::Part(value)))?,
+            _ => return Err(Problem::InvalidToken(Invalid::UnclosedString, quote.to(span)).into()),
+        };
+        pieces.push(piece);
+        rest = after;
+    }
+}
+
+fn part(brace: Tokens<'_>) -> Parsed<'_, ExprId> {
+    let mut parsed = BRACES.around(brace, None, expression);
+    if let Err(nom::Err::Failure(Stop::Problem(problem))) = &mut parsed
+        && let Some(quote) = quote_meant_as_end(brace, problem)
+    {
+        let quote = quote.peek().span;
+        **problem = Problem::UnclosedPart { brace: brace.peek().span, quote };
+    }
+    parsed
+}
+
+/// In `$"a {b"` and in `$"a {"`, the last quote starts a string inside the part, and that takes
+/// in the code after it. This finds such a string at the error or just before it.
+fn quote_meant_as_end<'a>(brace: Tokens<'a>, problem: &Problem) -> Option<Tokens<'a>> {
+    if !matches!(problem, Problem::Unexpected(_) | Problem::InvalidToken(..)) {
+        return None;
+    }
+    let error = brace.seek(problem.offset());
+    let is_quote = |at: Tokens<'_>| {
+        matches!(at.kind(), Kind::String | Kind::Invalid(Invalid::UnclosedString))
+            && at.text().starts_with('"')
+    };
+    let is_runaway = |at: Tokens<'_>| at.is_at(Kind::String) && at.text().contains(['\n', '\r']);
+    match error.back() {
+        before if is_runaway(before) => Some(before),
+        _ => is_quote(error).then_some(error),
+    }
+}
