@@ -124,6 +124,12 @@ impl Resolver<'_> {
             similar = foreign_spelling(space, name.symbol)
                 .or_else(|| closest(name.symbol, self.names_in_scope(space).chain(locals())));
         }
+        // Haskell writes a named hole as `_name`.
+        let is_named_hole =
+            name.symbol.as_str().strip_prefix('_').is_some_and(|it| !it.starts_with('_'));
+        if space == Space::Value && similar.is_none() && is_named_hole {
+            return self.report(NameProblem::Placeholder(name));
+        }
         self.report(NameProblem::Unknown { space, name, similar });
     }
 
