@@ -54,6 +54,7 @@ fn a_field_that_is_added_again() {
             ("let r = { x = 'a' }  let s = { y = 'b', x = 'c' | r }", &["x"]),
             ("fun f(r : { x : char | rest }) = { x = 'c' | r }", &["x"]),
             ("fun f(r) = ({ x = 'c' | r }, r.x)", &["x"]),
+            ("fun f(r : { x : char, y : { z : char } }) = { r with x = 'c', y.z = 'd' }", &[]),
             ("fun f({ x | rest }) = { x = x | rest }", &[]),
             ("fun hide(r) = { x = 'c' | r }  let s = hide({ x = 'a' })", &[]),
         ],
