@@ -1,5 +1,7 @@
 //! Which functions and constants name which, and what the entry reaches.
 
+use std::ops::Range;
+
 use super::{Atom, ConstId, Constant, FuncId, Function, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,43 +58,70 @@ fn constant_reference(atom: Atom) -> Option<Reference> {
 pub(crate) struct Reachable {
     pub(crate) functions: Vec<FuncId>,
     pub(crate) constants: Vec<ConstId>,
+    /// What all of them named when they were found. A large program does not fit in the processor's
+    /// cache, so this is much quicker to read again than the bodies.
+    mentions: Vec<Reference>,
+    /// Which of those are each function's own, and each constant's. The unreached have none.
+    of_functions: Vec<Option<Range<u32>>>,
+    of_constants: Vec<Option<Range<u32>>>,
 }
 
 impl Reachable {
     pub(crate) fn of(program: &Program) -> Self {
-        let mut functions = vec![false; program.functions.len()];
-        let mut constants = vec![false; program.constants.len()];
+        let mut of_functions = vec![None; program.functions.len()];
+        let mut of_constants = vec![None; program.constants.len()];
+        let mut mentions = Vec::new();
         let mut pending = vec![Reference::Function(program.entry)];
         while let Some(reference) = pending.pop() {
-            match reference {
-                Reference::Function(id) if !functions[id.index()] => {
-                    functions[id.index()] = true;
-                    pending.extend(program.functions[id].references());
+            let start = mentions.len();
+            let own = match reference {
+                Reference::Function(id) if of_functions[id.index()].is_none() => {
+                    program.functions[id].references().for_each(|named| mentions.push(named));
+                    &mut of_functions[id.index()]
                 }
-                Reference::Constant(id) if !constants[id.index()] => {
-                    constants[id.index()] = true;
-                    pending.extend(program.constants[id].references());
+                Reference::Constant(id) if of_constants[id.index()].is_none() => {
+                    mentions.extend(program.constants[id].references());
+                    &mut of_constants[id.index()]
                 }
-                _ => {}
-            }
+                _ => continue,
+            };
+            *own = Some(start as u32..mentions.len() as u32);
+            pending.extend_from_slice(&mentions[start..]);
         }
-        Self {
-            functions: (0..functions.len()).filter(|&i| functions[i]).map(FuncId::new).collect(),
-            constants: (0..constants.len()).filter(|&i| constants[i]).map(ConstId::new).collect(),
+        let functions = reached(&of_functions).map(FuncId::new).collect();
+        let constants = reached(&of_constants).map(ConstId::new).collect();
+        Self { functions, constants, mentions, of_functions, of_constants }
+    }
+
+    /// Each mention in a function or constant, as it was when this was made.
+    pub(crate) fn named_by(&self, owner: Reference) -> &[Reference] {
+        let own = match owner {
+            Reference::Function(id) => self.of_functions.get(id.index()),
+            Reference::Constant(id) => self.of_constants.get(id.index()),
+        };
+        match own {
+            Some(Some(own)) => &self.mentions[own.start as usize..own.end as usize],
+            _ => &[],
         }
+    }
+
+    /// The functions, and then the constants.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Reference> {
+        let functions = self.functions.iter().copied().map(Reference::Function);
+        functions.chain(self.constants.iter().copied().map(Reference::Constant))
     }
 
     /// What each function and constant names, all by [`Reference::node`].
     pub(crate) fn graph(&self, program: &Program) -> Vec<Vec<usize>> {
-        let node = |reference: Reference| reference.node(program);
         let mut edges = vec![Vec::new(); program.functions.len() + program.constants.len()];
-        for &id in &self.functions {
-            edges[id.index()] = program.functions[id].references().map(node).collect();
-        }
-        for &id in &self.constants {
-            let named = program.constants[id].references();
-            edges[node(Reference::Constant(id))] = named.map(node).collect();
+        for owner in self.all() {
+            let named = self.named_by(owner).iter();
+            edges[owner.node(program)] = named.map(|named| named.node(program)).collect();
         }
         edges
     }
+}
+
+fn reached(ranges: &[Option<Range<u32>>]) -> impl Iterator<Item = usize> {
+    (0..ranges.len()).filter(|&index| ranges[index].is_some())
 }

@@ -61,15 +61,12 @@ impl<'a> Context<'a> {
     /// Marks the functions that are named in just one place outside their own body.
     fn find_lone_references(&mut self, reachable: &Reachable) {
         let mut counts = vec![0_u32; self.summaries.len()];
-        let mut count = |reference, owner| match reference {
-            Reference::Function(id) if Some(id) != owner => counts[id.index()] += 1,
-            _ => {}
-        };
-        for &id in &reachable.functions {
-            self.program.functions[id].references().for_each(|named| count(named, Some(id)));
-        }
-        for &id in &reachable.constants {
-            self.program.constants[id].references().for_each(|named| count(named, None));
+        for owner in reachable.all() {
+            for &named in reachable.named_by(owner).iter().filter(|&&named| named != owner) {
+                if let Reference::Function(id) = named {
+                    counts[id.index()] += 1;
+                }
+            }
         }
         for (summary, count) in self.summaries.iter_mut().zip(counts) {
             summary.is_named_once = count == 1;

@@ -30,9 +30,7 @@ use super::driver::Optimizer;
 use super::fuse;
 use super::passes::{COPIES, FUSE, Pass};
 use super::summary::size;
-use crate::ir::{
-    Atom, Atoms, Block, BlockId, Exit, FuncId, Function, Op, Program, Reachable, atoms,
-};
+use crate::ir::{Atom, Atoms, Block, BlockId, Exit, FuncId, Function, Op, Program, atoms};
 
 /// No bigger function is copied.
 const LARGEST_COPIED: usize = 1000;
@@ -105,8 +103,8 @@ pub(super) struct Copies {
 }
 
 impl Copies {
-    pub(super) fn for_program(program: &Program, reachable: &Reachable) -> Self {
-        let total: usize = reachable.functions.iter().map(|&id| size(&program.functions[id])).sum();
+    pub(super) fn for_functions(program: &Program, functions: &[FuncId]) -> Self {
+        let total: usize = functions.iter().map(|&id| size(&program.functions[id])).sum();
         Self {
             made: HashMap::new(),
             generations: HashMap::new(),

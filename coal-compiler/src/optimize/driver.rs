@@ -7,7 +7,7 @@ use super::copies::Copies;
 use super::inlining::Budget;
 use super::inspect::{Inspector, PassDump, Requests};
 use super::order;
-use super::passes::{CLEANUP, Condition, ListedPass, PASSES, Pass, SINK, Step, Walk};
+use super::passes::{CLEANUP, COPIES, Condition, ListedPass, PASSES, Pass, SINK, Step, Walk};
 use super::sink;
 use crate::ir::{FuncId, Function, Program, Reachable};
 
@@ -37,7 +37,7 @@ fn run_walk<'a>(
     mut inspector: Inspector<'a>,
 ) {
     let reachable = Reachable::of(program);
-    let order = order::callees_first(program);
+    let order = order::callees_first(program, &reachable);
     for listed in passes {
         let Step::BeforeWalk(run) = listed.step else { continue };
         let before = inspector.watches(listed.pass).then(|| program.functions.clone());
@@ -46,7 +46,9 @@ fn run_walk<'a>(
             inspector.inspect_all(listed.pass, program, &reachable.functions, &before);
         }
     }
-    let copies = Copies::for_program(program, &reachable);
+    let makes_copies = passes.iter().any(|listed| listed.pass == COPIES);
+    let copies =
+        Copies::for_functions(program, if makes_copies { &reachable.functions } else { &[] });
     let context = Context::new(program, &reachable, &order.cycle_breakers);
     let waiting = HashMap::new();
     let mut optimizer =

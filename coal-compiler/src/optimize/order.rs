@@ -9,7 +9,7 @@
 //! `main`, and `even` is the breaker. So `odd` can be inlined into `even`, which then calls only
 //! itself, and can become a loop.
 
-use crate::ir::{FuncId, Program, Reference};
+use crate::ir::{FuncId, Program, Reachable, Reference};
 
 pub(super) struct Order {
     pub(super) functions: Vec<FuncId>,
@@ -25,32 +25,26 @@ enum Visit {
 }
 
 /// A reference on the search's path.
-struct Frame {
+struct Frame<'a> {
     reference: Reference,
     /// The nearest function on the path.
     owner: FuncId,
-    unvisited: std::vec::IntoIter<Reference>,
+    unvisited: std::slice::Iter<'a, Reference>,
 }
 
-pub(super) fn callees_first(program: &Program) -> Order {
+pub(super) fn callees_first(program: &Program, reachable: &Reachable) -> Order {
     let mut order = Order { functions: Vec::new(), cycle_breakers: Vec::new() };
     let mut visits = vec![Visit::NotYet; program.functions.len() + program.constants.len()];
-    let slot = |reference| match reference {
-        Reference::Function(id) => id.index(),
-        Reference::Constant(id) => program.functions.len() + id.index(),
-    };
-    let open = |reference, owner| {
-        let (owner, named): (_, Vec<_>) = match reference {
-            Reference::Function(id) => (id, program.functions[id].references().collect()),
-            Reference::Constant(id) => (owner, program.constants[id].references().collect()),
-        };
-        Frame { reference, owner, unvisited: named.into_iter() }
+    let slot = |reference: Reference| reference.node(program);
+    let open = |reference, outer| {
+        let owner = if let Reference::Function(id) = reference { id } else { outer };
+        Frame { reference, owner, unvisited: reachable.named_by(reference).iter() }
     };
     let mut path = vec![open(Reference::Function(program.entry), program.entry)];
     visits[program.entry.index()] = Visit::Open;
     while let Some(frame) = path.last_mut() {
         let (current, owner) = (frame.reference, frame.owner);
-        let Some(next) = frame.unvisited.next() else {
+        let Some(&next) = frame.unvisited.next() else {
             visits[slot(current)] = Visit::Done;
             if let Reference::Function(id) = current {
                 order.functions.push(id);

@@ -114,5 +114,6 @@ fn separate_entries(context: &mut Context<'_>, reachable: &mut Reachable) -> Vec
             }
         }
     }
+    *reachable = Reachable::of(context.program);
     is_called
 }
