@@ -37,6 +37,8 @@ struct Wrapped {
 #[derive(Clone)]
 pub(super) struct Context {
     pub(super) scope: Scope,
+    /// The module of each qualifier that an `import namespace` has declared.
+    pub(super) namespaces: BTreeMap<String, String>,
     /// Modules that are part of every program, as their instances hold without an import.
     pub(super) permanent: BTreeSet<String>,
     /// The modules all of whose exports are in scope, with the file if one was given.
@@ -49,8 +51,9 @@ pub(super) struct Context {
 
 impl Context {
     pub(super) fn new() -> Result<Context> {
-        let (scope, permanent, loaded, entries, read) = Default::default();
-        Ok(Context { scope, permanent, loaded, entries, files: Rc::new(surroundings()?.0), read })
+        let (scope, namespaces, permanent, loaded, entries, read) = Default::default();
+        let files = Rc::new(surroundings()?.0);
+        Ok(Context { scope, namespaces, permanent, loaded, entries, files, read })
     }
 
     /// Forgets what has been read from files. Gives the module of `newcomer`, if that is a file.
@@ -102,9 +105,7 @@ impl Context {
         outline: &Outline,
         [before, text, after]: [&str; 3],
     ) {
-        let modules = outline.qualifiers.iter().filter(|path| self.has_module(path));
-        let namespaces: String =
-            modules.flat_map(|path| ["import namespace ", path, " "]).collect();
+        let namespaces = self.namespaces_for(outline);
         let imports = self.scope.imports_for(outline);
         let instances = match &outline.form {
             Ok(Form::Definitions(definitions)) => definitions.instances.clone(),
@@ -117,6 +118,28 @@ impl Context {
         let wrapped =
             Wrapped { before, text: text.to_owned(), after: format!("\n{after}}}"), instances };
         self.entries.insert(module.into(), Rc::new(wrapped));
+    }
+
+    /// The module that a qualifier stands for.
+    pub(super) fn module_of<'a>(&'a self, qualifier: &'a str) -> Option<&'a str> {
+        let module = self.namespaces.get(qualifier).map_or(qualifier, String::as_str);
+        self.has_module(module).then_some(module)
+    }
+
+    /// The imports, on one line, of the namespaces that an entry uses and does not itself import.
+    fn namespaces_for(&self, outline: &Outline) -> String {
+        let own = match &outline.form {
+            Ok(Form::Definitions(definitions)) => &definitions.imports[..],
+            _ => &[],
+        };
+        let is_own = |name: &String| own.iter().any(|it| it.qualifier.as_ref() == Some(name));
+        let import = |qualifier: &String| {
+            Some(match self.module_of(qualifier)? {
+                module if module == qualifier => format!("import namespace {module} "),
+                module => format!("import namespace {module} as {qualifier} "),
+            })
+        };
+        outline.qualifiers.iter().filter(|it| !is_own(it)).filter_map(import).collect()
     }
 
     /// Lets an entry import all that is in scope, and not just what it mentions.

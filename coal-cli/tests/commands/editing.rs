@@ -4,6 +4,7 @@ mod capabilities;
 mod completion;
 mod programs;
 mod protocol;
+mod shorthands;
 
 use std::collections::BTreeMap;
 use std::io::BufReader;

@@ -44,6 +44,50 @@ fn an_expression_prints_its_value_and_type() {
 }
 
 #[test]
+fn updates_interpolations_and_qualified_blocks_are_entries() {
+    check(
+        r#"
+        > let n = true
+        n : bool
+        > { { n, m = 'm' } with
+        >   m = () }
+        { m = (), n = true } : { m : unit, n : bool }
+        > not({ { n } with n = false }.n)
+        true : bool
+        > $"a ( {n}
+        > :quit {
+        >   List.reverse([n, false])
+        > } \{"
+        "a ( true\n:quit [false, true] {" : string
+        > Result.do {
+        >   x <- Ok(n);
+        >   Err(x) : Result<unit, bool>
+        > }
+        Err(true) : Result<unit, bool>
+    "#,
+    );
+}
+
+#[test]
+fn an_alias_stays_until_another_import_takes_its_name() {
+    check(
+        r#"
+        > import namespace List as L
+        > L.reverse([true, false])
+        [false, true] : List<bool>
+        > import namespace String as L let back = L.reverse("ab")
+        back : string
+        > import namespace String as IO
+        > text <- pure(IO.reverse(L.reverse(back)))
+        text : string
+        > import namespace IO
+        > IO.println(text)
+        ba
+    "#,
+    );
+}
+
+#[test]
 fn an_action_runs_and_shares_the_input() {
     check(
         r#"

@@ -3,10 +3,12 @@
 use super::describe::declared_items;
 use super::signature::signature;
 use super::{doc, touches};
-use crate::model::tree::{Body, ExprKind, LocalId, SuffixKind, Target};
-use crate::model::{DefId, Item, ModuleId, Printer, Private, Program, Ty};
+use crate::model::tree::{Body, ExprKind, LocalId, NewValue, SuffixKind, Target};
+use crate::model::{DefId, Item, Module, ModuleId, Printer, Private, Program, Ty};
 use crate::session::Session;
 use crate::source::{FileId, Span};
+use crate::syntax::Symbol;
+use crate::syntax::ast::Name;
 
 /// A name in the source.
 #[derive(Clone, Debug)]
@@ -28,6 +30,12 @@ pub(super) enum Referent {
     Item(Item),
     Local(DefId, LocalId),
     Module(ModuleId),
+    /// The `N` of `import namespace M as N`, in the module `importer`.
+    Alias {
+        importer: ModuleId,
+        name: Symbol,
+        module: ModuleId,
+    },
     /// A record's field, a literal or a hole, which has a type and no declaration.
     Typed(DefId, Ty),
 }
@@ -55,7 +63,7 @@ impl Session {
                     Some(body.locals[id].span),
                 )
             }
-            Referent::Module(id) => {
+            Referent::Module(id) | Referent::Alias { module: id, .. } => {
                 let module = &program.modules[id];
                 (
                     format!("module {}", module.name),
@@ -95,6 +103,10 @@ impl Session {
                 let names = imports.map(|it| it.0).chain(program.modules[id].syntax.name);
                 names.map(|name| name.span).collect()
             }
+            Some((_, Referent::Alias { importer, name, .. })) => {
+                let all = qualifiers(&program.modules[importer]);
+                all.filter(|it| it.symbol == name).map(|it| it.span).collect()
+            }
             Some((_, Referent::Typed(..))) | None => Vec::new(),
         };
         spans.retain(|span| !span.range().is_empty());
@@ -112,6 +124,15 @@ impl Session {
         let mut found: Vec<_> = items.map(|(span, item)| (span, Referent::Item(item))).collect();
         let paths = module.imported().chain(module.syntax.name.map(|name| (name, id)));
         found.extend(paths.map(|(path, module)| (path.span, Referent::Module(module))));
+        for Name { symbol: name, span } in qualifiers(module).filter(|it| touches(it.span, offset))
+        {
+            let Some(target) = module.scope.namespaces[&name].module else { continue };
+            let mut aliases = module.syntax.imports.iter().filter_map(|import| import.alias);
+            found.push(match aliases.any(|alias| alias.symbol == name) {
+                true => (span, Referent::Alias { importer: id, name, module: target }),
+                false => (span, Referent::Module(target)),
+            });
+        }
         if let Some((def, body)) = program.body_at(id, offset) {
             found.extend(
                 local_occurrences(program, body).map(|(span, it)| (span, Referent::Local(def, it))),
@@ -123,6 +144,12 @@ impl Session {
         // A name that the cursor is in comes before one that it is just after.
         found.into_iter().filter(|it| touches(it.0, offset)).min_by_key(|it| it.0.end == offset)
     }
+}
+
+/// Where a module declares an alias, and where it qualifies a name.
+fn qualifiers(module: &Module) -> impl Iterator<Item = Name> {
+    let aliases = module.syntax.imports.iter().filter_map(|import| import.alias);
+    aliases.chain(module.scope.qualifiers.iter().copied())
 }
 
 /// A type in a body, with the defaults for what was left open.
@@ -154,6 +181,15 @@ fn typed_leaves(body: &Body) -> Vec<(Span, Ty)> {
             ExprKind::Integer(_) | ExprKind::TypedHole(_) => leaves.push((expr.span, expr.ty)),
             ExprKind::Record(fields, _) => {
                 leaves.extend(fields.iter().map(|it| (it.span, body.exprs[it.value].ty)))
+            }
+            ExprKind::Update(update) => {
+                for level in &update.levels {
+                    leaves.extend(level.mentions.iter().map(|&span| (span, level.ty)));
+                    leaves.extend(level.fields.iter().filter_map(|field| match field.value {
+                        NewValue::Given(at) => Some((field.span, body.exprs[update.values[at]].ty)),
+                        NewValue::Updated(_) => None,
+                    }));
+                }
             }
             ExprKind::Suffixes(_, suffixes) => {
                 let selections =

@@ -6,10 +6,10 @@ use super::complete::words;
 use super::occurrence::Referent;
 use crate::diagnostic::Fix;
 use crate::model::tree::Body;
-use crate::model::{Item, PRELUDE_ID, Space};
+use crate::model::{Item, Module, ModuleId, PRELUDE_ID, Space};
 use crate::session::Session;
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::ast::DefinitionKind;
+use crate::syntax::ast::{Arena, DefinitionKind, ExprKind};
 use crate::syntax::{self, Kind, Symbol};
 
 impl Session {
@@ -21,7 +21,9 @@ impl Session {
         let program = &self.program;
         let (span, referent) = self.referent_at(file, offset).ok_or("there is no name here")?;
         let old_name = program.sources.text(span);
-        let mut shorthands = HashSet::new();
+        let own = program.order.iter().map(|&id| &program.modules[id]).filter(|it| !it.is_standard);
+        let mut shorthands: HashSet<_> =
+            own.flat_map(|it| shorthand_fields(&it.syntax.arena)).collect();
         let space = match referent {
             Referent::Local(def, _) => {
                 shorthands
@@ -41,24 +43,25 @@ impl Session {
             }
             Referent::Item(Item::Member(_)) => Space::Constructor,
             Referent::Item(_) => Space::Type,
+            Referent::Alias { importer, .. } => return self.rename_alias(importer, span, new_name),
             Referent::Module(_) => return Err("a module is renamed with its file".to_owned()),
             Referent::Typed(..) => return Err("this has no declaration to rename".to_owned()),
         };
-        if token_kind(new_name).is_none_or(|kind| Some(kind) != token_kind(old_name)) {
-            return Err(format!("`{new_name}` is not a name of the same sort as `{old_name}`"));
-        }
         let spans = self.references(file, offset);
+        if spans.iter().any(|&span| program.sources.text(span) == "do") {
+            return Err("a qualified `do` uses this function, and needs it to be `bind`".to_owned());
+        }
+        check_sort(old_name, new_name)?;
         if new_name != old_name
             && spans.iter().any(|&span| self.is_taken(span, space, Symbol::new(new_name)))
         {
             return Err(format!("`{new_name}` already means something where `{old_name}` is used"));
         }
-        if let Some(broken) =
-            self.unparsed_mention(old_name).filter(|_| matches!(referent, Referent::Item(_)))
+        let mut modules = program.order.iter().map(|&id| &program.modules[id]);
+        if matches!(referent, Referent::Item(_))
+            && let Some(broken) = modules.find_map(|it| self.unparsed_mention(it, old_name))
         {
-            return Err(format!(
-                "{broken} mentions `{old_name}` in code with an error: mend that first"
-            ));
+            return Err(mend_first(broken, old_name));
         }
         let edit = |span| Fix {
             title: format!("rename `{old_name}` to `{new_name}`"),
@@ -72,6 +75,34 @@ impl Session {
         Ok(spans.into_iter().map(edit).collect())
     }
 
+    fn rename_alias(
+        &self,
+        importer: ModuleId,
+        span: Span,
+        new_name: &str,
+    ) -> Result<Vec<Fix>, String> {
+        let (module, old_name) = (&self.program.modules[importer], self.program.sources.text(span));
+        check_sort(old_name, new_name)?;
+        let is_path = |name: &str| {
+            let mut imports = module.syntax.imports.iter();
+            imports.any(|it| {
+                it.items.is_none() && it.alias.is_none() && it.module.symbol.as_str() == name
+            })
+        };
+        if is_path(old_name) {
+            return Err(format!("`{old_name}` is also the path of the module"));
+        }
+        if new_name != old_name && module.scope.namespaces.contains_key(&Symbol::new(new_name)) {
+            return Err(format!("`{new_name}` is a namespace here already"));
+        }
+        if let Some(broken) = self.unparsed_mention(module, old_name) {
+            return Err(mend_first(broken, old_name));
+        }
+        let title = format!("rename `{old_name}` to `{new_name}`");
+        let edit = |span| Fix { title: title.clone(), span, replacement: new_name.to_owned() };
+        Ok(self.references(span.file, span.start).into_iter().map(edit).collect())
+    }
+
     /// Whether the module at `span`, or any part of the definition there, has the name.
     fn is_taken(&self, span: Span, space: Space, name: Symbol) -> bool {
         let program = &self.program;
@@ -83,20 +114,47 @@ impl Session {
         })
     }
 
-    /// The name of a file with code that does not parse, and that may use `name`.
-    fn unparsed_mention(&self, name: &str) -> Option<&str> {
+    /// The name of a module's file, if it has code that does not parse and that may use `name`.
+    fn unparsed_mention(&self, module: &Module, name: &str) -> Option<&str> {
         let program = &self.program;
-        program.order.iter().map(|&id| &program.modules[id]).find_map(|module| {
-            let file = &program.sources[module.file];
-            let mentions = |text| words(text).any(|word| word == name);
-            let mut broken = (module.syntax.definitions.iter())
-                .filter(|it| matches!(it.kind, DefinitionKind::Broken { .. }));
-            // A gap, such as an instance or an import that does not parse, may be anywhere.
-            let is_mentioned = module.syntax.has_gaps && mentions(file.text())
-                || broken.any(|it| mentions(program.sources.text(it.span)));
-            is_mentioned.then(|| file.name())
-        })
+        let file = &program.sources[module.file];
+        let mentions = |text| words(text).any(|word| word == name);
+        let mut broken = (module.syntax.definitions.iter())
+            .filter(|it| matches!(it.kind, DefinitionKind::Broken { .. }));
+        // A gap, such as an instance or an import that does not parse, may be anywhere.
+        let is_mentioned = module.syntax.has_gaps && mentions(file.text())
+            || broken.any(|it| mentions(program.sources.text(it.span)));
+        is_mentioned.then(|| file.name())
     }
+}
+
+fn mend_first(file: &str, name: &str) -> String {
+    format!("{file} mentions `{name}` in code with an error: mend that first")
+}
+
+fn check_sort(old_name: &str, new_name: &str) -> Result<(), String> {
+    if token_kind(new_name).is_none_or(|kind| Some(kind) != token_kind(old_name)) {
+        return Err(format!("`{new_name}` is not a name of the same sort as `{old_name}`"));
+    }
+    Ok(())
+}
+
+/// Where a literal or an update has `x` for `x = x`.
+fn shorthand_fields(arena: &Arena) -> Vec<Span> {
+    let mut fields = Vec::new();
+    for expr in &arena.exprs {
+        match &expr.kind {
+            ExprKind::Record { fields: all, .. } => {
+                fields.extend(all.iter().map(|it| (it.label, it.value)));
+            }
+            ExprKind::Update { changes, .. } => {
+                fields.extend(changes.iter().map(|it| (it.path[0], it.value)));
+            }
+            _ => {}
+        }
+    }
+    fields.retain(|&(label, value)| label.span == arena[value].span);
+    fields.into_iter().map(|(label, _)| label.span).collect()
 }
 
 /// What sort of token the text is, if it is exactly one.

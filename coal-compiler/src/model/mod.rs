@@ -20,6 +20,7 @@
 //! - A type parameter of a body is *open* if nothing decides it, as that of the `1` in `show(1)`.
 //!   It gets a *default*.
 
+mod containers;
 mod exports;
 mod generics;
 mod host;
@@ -35,6 +36,7 @@ mod show;
 pub(crate) mod tree;
 mod ty;
 
+pub(crate) use containers::CONTAINERS;
 pub(crate) use exports::{Export, LibraryExports, exports_of};
 pub(crate) use generics::{Generics, Relevance};
 pub(crate) use host::host_import;

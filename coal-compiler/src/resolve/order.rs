@@ -21,8 +21,8 @@ use super::Resolver;
 use super::body::Resolved;
 use super::problem::{Call, FoldProblem};
 use crate::graph;
-use crate::model::DefKind;
-use crate::model::tree::{Body, Target, Use};
+use crate::model::tree::{Body, Expr, ExprId, ExprKind, SuffixKind, Target, Use};
+use crate::model::{CONTAINERS, DefKind, Program};
 use crate::source::Span;
 
 /// One definition of the module naming another.
@@ -50,7 +50,14 @@ impl Resolver<'_> {
             if let Some(cycle) = forbidden_cycle(&component, &mentions, &edges) {
                 let call = |(caller, span): (usize, Span)| {
                     let def = &self.program.defs[defs[caller]];
-                    Call { caller: def.origin.name, is_fold: def.kind == DefKind::Fold, span }
+                    let body = &group[component.partition_point(|&at| at < caller)].body;
+                    let is_for_each = is_for_each_element(self.program, body, span);
+                    Call {
+                        caller: def.origin.name,
+                        is_fold: def.kind == DefKind::Fold,
+                        is_for_each,
+                        span,
+                    }
                 };
                 let calls = cycle.into_iter().map(call).collect();
                 self.report(FoldProblem::Cycle(calls));
@@ -69,6 +76,30 @@ fn mentions(body: &Body, positions: &HashMap<Target, usize>) -> Vec<Mention> {
         Some(Mention { target, span: used.span, is_structural: structural.contains(&index) })
     };
     body.uses.iter().enumerate().filter_map(mention).collect()
+}
+
+/// Whether the name at `span` is, or lies in, a function that is given to `map` or to another of
+/// the library's functions over a container.
+fn is_for_each_element(program: &Program, body: &Body, span: Span) -> bool {
+    let goes_over_elements = |callee: ExprId| {
+        let ExprKind::Use(used) = body.exprs[callee].kind else { return false };
+        let Target::Def(def) = body.uses[used].target else { return false };
+        let origin = program.defs[def].origin;
+        let home = &program.modules[origin.module];
+        home.is_standard
+            && (origin.name.as_str() == "map" || CONTAINERS.contains(&home.name.as_str()))
+    };
+    let is_function = |&argument: &ExprId| {
+        let Expr { kind, span: whole, .. } = &body.exprs[argument];
+        whole.contains(span) && matches!(kind, ExprKind::Use(_) | ExprKind::Lambda(..))
+    };
+    body.exprs.iter().any(|expr| match &expr.kind {
+        ExprKind::Suffixes(callee, suffixes) => {
+            matches!(&suffixes[0].kind, SuffixKind::Call(arguments) if arguments.iter().any(is_function))
+                && goes_over_elements(*callee)
+        }
+        _ => false,
+    })
 }
 
 /// A cycle with an edge that is not structural, if the component has one. Gives each definition on

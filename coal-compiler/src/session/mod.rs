@@ -149,7 +149,7 @@ impl Session {
             self.survey(loader, others);
         }
         resolve::advise_on_imports(&self.program, LIBRARY_EXPORTS, &mut diagnostics);
-        types::advise_on_folds(&self.program, &mut diagnostics);
+        types::advise_on_constructs(&self.program, &mut diagnostics);
         for fix in diagnostics.iter_mut().flat_map(|it| &mut it.fixes) {
             edit::tidy(&self.program.sources[fix.span.file], fix);
         }

@@ -14,7 +14,7 @@ mod constraints;
 mod effort;
 mod infer;
 
-pub(crate) use advice::advise_on_folds;
+pub(crate) use advice::advise_on_constructs;
 pub(crate) use constraints::{check_constraints, entry_arguments, solve_library_body};
 pub(crate) use effort::Effort;
 pub(crate) use infer::infer_group;

@@ -44,6 +44,11 @@ pub(super) const KINDS: &[Kind] = &[
             1,
         )
     }),
+    ("doubling-results", |n| {
+        let aliases = lines(n, "type alias T£ = (T$, T$)");
+        let tree = format!("type alias T0 = Tree\n{aliases}\ntype Tree = Leaf | Node(List<T{n}>)");
+        program(&tree, "fold(Leaf) { | Leaf => one | Node(@*_below) => zero }", 1).or_limit()
+    }),
     ("doubling-constants", |n| {
         program(
             &format!("let v0 = true\n{}", lines(n, "let v£ = (v$, v$)")),

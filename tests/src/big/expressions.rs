@@ -3,6 +3,21 @@
 use super::{Kind, action, commas, each, lines, program};
 
 pub(super) const KINDS: &[Kind] = &[
+    ("interpolation", |n| program("", &format!("size($\"{}\")", "{one}, {line}".repeat(n)), 3 * n)),
+    ("qualified-do", |n| {
+        let block =
+            format!("R.do {{ x0 <- Ok(zero);\n{} Ok(x{n}) }}", lines(n, "x£ <- Ok(x$ + one);"));
+        let result = format!("match({block}) {{ | Ok(last) => last | Err(()) => 0 }}");
+        program("import namespace Result as R", &result, n)
+    }),
+    ("aliases", |n| {
+        program(&lines(n, "import namespace List as L$"), &each(n, "L$.sum([one])", " + "), n)
+    }),
+    ("clauses-with-containers", |n| {
+        let tree = format!("type Tree = Leaf {}", lines(n, "| C$(List<Tree>)"));
+        let clauses = lines(n, "| C$(@*below) => List.sum(below)");
+        program(&tree, &format!("fold(C0([Leaf])) {{ | Leaf => one\n{clauses} }}"), 1)
+    }),
     ("constant-list", |n| {
         program(
             &format!("let xs : List<int32> = [{}]", commas(n, "-$")),

@@ -17,6 +17,10 @@ fn wrapped(depth: usize, [open, close]: [&str; 2], otherwise: &str) -> Big {
     program(&unwrap, &format!("f({})", nest(depth, open, "one", close)), 1)
 }
 
+fn interpolations(depth: usize) -> String {
+    format!("{}one{}", "$\"a{".repeat(depth), "}\"".repeat(depth))
+}
+
 pub(super) const KINDS: &[Kind] = &[
     ("parentheses", |n| nested(n, "(", "one", ")", 1)),
     ("calls", |n| nested(n, "inc(", "zero", ")", n)),
@@ -67,6 +71,30 @@ pub(super) const KINDS: &[Kind] = &[
         program("", &format!("{}{}", nest(n, "{ a = ", "one", " }"), ".a".repeat(n)), 1)
     }),
     ("extensions", |n| program("", &format!("{}.f0", nest(n, "{ f$ = one | ", "{}", " }")), 1)),
+    ("updated-records", |n| {
+        program("", &format!("{}.a", nest(n, "{ ", "{ a = zero }", " with a = one }")), 1)
+    }),
+    ("update-values", |n| {
+        let value = nest(n, "{ r with a = ", "one", " }.a");
+        program("", &format!("let r = {{ a = zero, b = line }} in {value}"), 1)
+    }),
+    ("update-path", |n| {
+        let (record, path) = (nest(n, "{ a = ", "zero", " }"), vec!["a"; n].join("."));
+        program("", &format!("{{ {record} with {path} = one }}.{path}"), 1)
+    }),
+    ("update-path-past-the-limit", |n| {
+        program("", &format!("{{ zero with {} = 1 }}", vec!["a"; 100 * n].join(".")), 0)
+            .refused("limit")
+    }),
+    ("interpolations", |n| program("", &format!("size({})", interpolations(n)), n + 1)),
+    ("interpolations-past-the-limit", |n| {
+        program("", &format!("size({})", interpolations(100 * n)), 0).refused("limit")
+    }),
+    ("containers-of-results", |n| {
+        let tree = format!("type Tree = Leaf | Node({})", nest(n, "Option<", "Tree", ">"));
+        let clauses = "| Leaf => 0 | Node(@*r) => match(r) { | None => 0 | Some(_) => one }";
+        program(&tree, &format!("fold(Node(Some(None))) {{ {clauses} }}"), 1)
+    }),
     ("successors", |n| {
         program(
             &format!("fun f | {} => 1 | _ => 0", nest(n, "Succ(", "Zero", ")")),

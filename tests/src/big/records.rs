@@ -65,6 +65,27 @@ pub(super) const KINDS: &[Kind] = &[
         program("fun same(x) = x", &format!("let r0 = {} in\n{lets} r{n}.f0", literals(n)), 1)
             .or_limit()
     }),
+    ("wide-update", |n| {
+        let update = format!("{{ r with {} }}", commas(n, "f$ = zero"));
+        program("", &format!("let r = {} in {update}.f0 + r.f0", record(n)), 1)
+    }),
+    ("wide-update-of-an-open-record", |n| {
+        let update = format!("fun f(r, x : int32) = {{ r with {} }}", commas(n, "inner.f$ = x"));
+        program(&update, &format!("f({{ inner = {} }}, zero).inner.f0", record(n)), 0)
+    }),
+    ("chain-of-updates", |n| {
+        let lets = lines(n, "let r£ = { r$ with a.b = r$.a.b + r$.c } in");
+        let first = "{ a = { b = zero, d = line }, c = one }";
+        program("", &format!("let r0 = {first} in\n{lets} r{n}.a.b"), n)
+    }),
+    ("update-for-each-label", |n| {
+        let lets = lines(n, "let r£ = { r$ with f$ = zero } in");
+        program("", &format!("let r0 = {} in\n{lets} r{n}.f0", record(n)), 0).or_limit()
+    }),
+    ("wide-shorthand-record", |n| {
+        let lets = lines(n, "let f$ = one in");
+        program("", &format!("{lets} {{ {} }}.f0", commas(n, "f$")), 1)
+    }),
     ("record-extensions", |n| {
         let lets = lines(n, "let r£ = { f$ = one | r$ } in");
         program("", &format!("let r0 = {{ a = one }} in\n{lets} r{n}.a"), 1).or_limit()

@@ -14,6 +14,7 @@ mod optimizer;
 mod packages;
 mod patterns;
 mod sessions;
+mod shorthands;
 mod slips;
 mod space;
 mod totality;

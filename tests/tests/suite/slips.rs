@@ -90,11 +90,15 @@ fn records() {
         &[
             ("let ann : Person = { name = \"Ann\", agee = 3 }", "a slip for `age`"),
             ("fun f(p : Person) = p.nme", "did you mean `name`?"),
-            ("fun f(p : Person) : Person = { age = 2 | p }", "`{ age = _ | rest }`"),
+            ("fun f(p : Person) : Person = { age = 2 | p }", "`{ r with age = … }`"),
             (
                 "let a = (fn(p : { x : bool | q }) => p.x)({ x = true, y = 1 })",
                 "`q` stands for any",
             ),
+            ("fun f(p : Person) = { p with agee = 2 }", "did you mean `age`?"),
+            ("fun f(p : Person) = { p with height = 2 }", "adds one"),
+            ("fun f(p : Person) : Person = { p with age = \"old\" }", "expected `int32`"),
+            ("fun f(s : Shape) = { s with radius = 1.0 }", "not a record"),
             ("fun f({ name } : Person) = name", "`| _`"),
         ],
     );
@@ -122,6 +126,16 @@ fn folds() {
             ("fun f(n : int32) = fold(n) { | Zero => 1 | Succ(@r) => r }", "`pack` from `Nat`"),
             ("fun f(xs : List<int32>) = fold(xs) { | [] => 0 | @x :: _ => x }", "top-level folds"),
             ("fun f(xs) = match(xs) { | [] => 0 | x : rest => 1 }", "`x :: rest`"),
+            ("type T = T(List<T>)\nfun f(t) = fold(t) { | T(@rs) => length(rs) }", "write `@*`"),
+            (
+                "type T = T(Option<T>)\nfun f(t) = fold(t) { | T(r) => r == Some(true) }",
+                "bind it as `@*r`",
+            ),
+            ("type T = T(List<T>)\nfun f(T(ts)) = length(map(f, ts))", "`@*below`"),
+            (
+                "type T = T(List<T>)\nfold f { | T(ts) => length(map(fn(t) => f(t), ts)) }",
+                "`Node(f(@*results))`",
+            ),
             ("let a = let go(n) = go(n - 1) in go(3)", "recur with `fold`"),
         ],
     );
@@ -135,10 +149,8 @@ fn actions() {
             ("let a = do { name <- readln; println(name) }", "call it with `()`"),
             ("let a = do { let name = readln(); println_string(name) }", "`x <- action;`"),
             ("fun f(o : Option<int32>) = do { x <- o; println(x) }", "one monad"),
-            (
-                "fun f(r : Result<int32, string>) = do { n <- r; pure(n + 1) }",
-                "`and_then` from `Result`",
-            ),
+            ("fun f(r : Result<int32, string>) = do { n <- r; pure(n + 1) }", "`Result.do`"),
+            ("fun f(r : Result<int32, string>) = do { n <- r; Ok(n +++ \"\") }", "`Result.do`"),
             ("fun main() = map(println, [1])", "`for_each`"),
             ("fun main() = 5", "`unit -> IO<a>`"),
             ("let main = println(1)", "`fun main() = …`"),

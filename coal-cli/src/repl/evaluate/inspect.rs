@@ -25,7 +25,7 @@ impl Evaluator {
     /// Looks among the names in scope, then the prelude's, then all of the standard library's.
     pub(in crate::repl) fn show_documentation(&mut self, path: &str) -> Result<()> {
         let (name, searches): (_, Vec<Vec<String>>) = match path.rsplit_once('.') {
-            Some((module, name)) if self.context.has_module(module) => {
+            Some((qualifier, name)) if let Some(module) = self.context.module_of(qualifier) => {
                 (name, vec![vec![module.into()]])
             }
             _ => {
@@ -36,7 +36,8 @@ impl Evaluator {
         };
         let mut found = searches.iter().map(|modules| self.item_pages(modules, name));
         let mut pages = found.find(|pages| !pages.is_empty()).unwrap_or_default();
-        pages.extend(self.module_page(path));
+        let module = self.context.namespaces.get(path).map_or(path, String::as_str).to_owned();
+        pages.extend(self.module_page(&module));
         if pages.is_empty() {
             return Err(Error::Usage(format!("there is no name or module `{path}`")));
         }
@@ -108,7 +109,8 @@ impl Evaluator {
 
         let found = self.file_of(&entry).map(|file| self.session.completions(file, cursor));
         let found = found.into_iter().flatten().map(|completion| completion.name);
-        let in_scope = self.context.scope.names().filter(|_| !is_import && !is_member).cloned();
+        let names = self.context.scope.names().chain(self.context.namespaces.keys());
+        let in_scope = names.filter(|_| !is_import && !is_member).cloned();
         found.filter(|name| name != VALUE && !name.starts_with("Repl.")).chain(in_scope).collect()
     }
 }

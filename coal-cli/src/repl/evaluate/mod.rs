@@ -81,6 +81,8 @@ impl Evaluator {
                 }
             }
             self.context.permanent.insert(import.module.clone());
+            let namespace = import.qualifier.clone().map(|name| (name, import.module.clone()));
+            self.context.namespaces.extend(namespace);
         }
         self.keep(&entry, &self.exports(&entry))
     }
@@ -109,8 +111,9 @@ impl Evaluator {
     fn bind_result(&mut self, text: &str, outline: &Outline, names: &[String]) -> Result<()> {
         let (entry, tape) = (self.entry(), self.runner.next_tape());
         // The first statement settles the monad, so that an error points at the user's action.
-        let before = format!("import namespace IO let {VALUE} = do {{ IO.return(());");
-        let after = format!("; IO.return({}) }}", record(names));
+        let before =
+            format!("import namespace IO as ReplIO let {VALUE} = do {{ ReplIO.return(());");
+        let after = format!("; ReplIO.return({}) }}", record(names));
         self.context.wrap(&entry, outline, [&before, text, &after]);
         self.check(&entry)?;
         let program = self.main(VALUE, "pure(())").map_err(|error| self.reject(&error))?;

@@ -68,6 +68,9 @@ impl Session {
             (Some(InImport::Members { module: path, owner }), _) => {
                 self.members(module, path, owner)
             }
+            (None, _) if let Some((body, record, typed)) = self.updated_at(module, offset) => {
+                self.fields_of(module, body, record, typed)
+            }
             (None, Some(subject)) if !subject.ends_with('|') => {
                 let qualified = self.qualified(module, last_path(subject).trim_start_matches('.'));
                 if qualified.is_empty() { self.fields(module, offset) } else { qualified }
@@ -128,10 +131,33 @@ impl Session {
         named.into_iter().flat_map(|id| self.exported(id)).chain(longer).collect()
     }
 
+    /// The record whose field an update names at `offset`, and that label.
+    fn updated_at(&self, module: ModuleId, offset: u32) -> Option<(&Body, Ty, Span)> {
+        let (_, body) = self.program.body_at(module, offset)?;
+        let mut levels = body.exprs.iter().flat_map(|expr| match &expr.kind {
+            ExprKind::Update(update) => &update.levels[..],
+            _ => &[],
+        });
+        levels.find_map(|level| {
+            let field = level.fields.iter().find(|field| touches(field.span, offset))?;
+            Some((body, level.ty, field.span))
+        })
+    }
+
     fn fields(&self, module: ModuleId, offset: u32) -> Vec<Completion> {
-        let program = &self.program;
-        let Some((_, body)) = program.body_at(module, offset) else { return Vec::new() };
+        let Some((_, body)) = self.program.body_at(module, offset) else { return Vec::new() };
         let Some((subject, typed)) = selection_at(body, offset) else { return Vec::new() };
+        self.fields_of(module, body, subject, typed)
+    }
+
+    fn fields_of(
+        &self,
+        module: ModuleId,
+        body: &Body,
+        subject: Ty,
+        typed: Span,
+    ) -> Vec<Completion> {
+        let program = &self.program;
         match program.types.get(subject) {
             Type::Record(fields, rest) => (fields.iter())
                 // Inference adds whatever is typed to an open record.

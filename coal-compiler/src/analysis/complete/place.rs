@@ -2,7 +2,7 @@
 
 use crate::edit::is_in_word;
 use crate::source::{SourceFile, Span};
-use crate::syntax::{self, Invalid, Kind};
+use crate::syntax::{self, Invalid, Kind, Token};
 
 /// The text before the word at the cursor, with its comments filled with spaces and its literals
 /// with quotes. `None` if no name can stand there: in a comment, a literal or
@@ -13,7 +13,8 @@ pub(super) fn code_before(file: &SourceFile, offset: u32) -> Option<String> {
     // Each comment and literal, and whether it would take in what is typed at its end.
     let comments = lexed.comments.iter().map(|&span| (span, !text[span.range()].starts_with("/*")));
     let literals = lexed.tokens.iter().filter_map(|token| match token.kind {
-        Kind::String | Kind::Char | Kind::Backquoted => Some((token.span, false)),
+        Kind::String | Kind::Char | Kind::Backquoted | Kind::OpenQuote => Some((token.span, false)),
+        Kind::Text => Some((token.span, true)),
         Kind::Invalid(Invalid::Character) => None,
         Kind::Number | Kind::Invalid(_) => Some((token.span, true)),
         _ => None,
@@ -21,7 +22,14 @@ pub(super) fn code_before(file: &SourceFile, offset: u32) -> Option<String> {
     let is_around = |(span, is_open): (Span, bool)| {
         span.start < offset && offset < span.end + u32::from(is_open)
     };
-    if comments.clone().chain(literals.clone()).any(is_around) {
+    let starts_text = |token: &Token| match token.kind {
+        Kind::OpenQuote => token.span.end == offset,
+        Kind::Text | Kind::CloseQuote => token.span.start == offset,
+        _ => false,
+    };
+    if comments.clone().chain(literals.clone()).any(is_around)
+        || lexed.tokens.iter().any(starts_text)
+    {
         return None;
     }
     let before = text[..text.floor_char_boundary(offset as usize)].trim_end_matches(is_in_word);

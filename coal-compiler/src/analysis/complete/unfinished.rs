@@ -22,6 +22,7 @@ enum Open {
     Parenthesis,
     Bracket,
     Brace,
+    Interpolation,
     /// The brace of a `do`.
     Block,
     /// A `match` or a `fold`, before its clauses.
@@ -38,6 +39,7 @@ impl Open {
             Self::Parenthesis => ")",
             Self::Bracket => "]",
             Self::Brace => " }",
+            Self::Interpolation => "\"",
             Self::Block => "; _name }",
             Self::Subject => " { | _ => _name }",
             Self::Let => " in _name",
@@ -65,8 +67,9 @@ impl Session {
         }
         // The start of a name may be a keyword, as `in` is of `index`. The stand-in ends that.
         let rest = ending_at(source, &self.program.modules[module].syntax, offset);
-        let finished = format!("{before}{STAND_IN}{rest}");
-        Some(if parses_at(&finished, offset) { finished } else { whole })
+        // The path in `{ r with a.` also lacks its value.
+        let finished = ["", " = _name"].map(|value| format!("{before}{STAND_IN}{value}{rest}"));
+        Some(finished.into_iter().find(|text| parses_at(text, offset)).unwrap_or(whole))
     }
 }
 
@@ -103,6 +106,8 @@ fn open_after(tokens: &[Token]) -> Vec<Open> {
         let mut end = |ended: Open| open.pop_if(|last| *last == ended).is_some();
         match kind {
             Kind::OpenParen => open.push(Open::Parenthesis),
+            Kind::OpenQuote => open.push(Open::Interpolation),
+            Kind::CloseQuote => _ = end(Open::Interpolation),
             Kind::OpenBracket => open.push(Open::Bracket),
             Kind::OpenBrace if previous == Keyword::Do.into() => open.push(Open::Block),
             Kind::OpenBrace => {

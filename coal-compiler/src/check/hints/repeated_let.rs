@@ -151,6 +151,7 @@ fn plain_values(program: &Program, body: &Body, plain_defs: &HashSet<DefId>) -> 
             ExprKind::Record(fields, base) => {
                 fields.iter().map(|it| &it.value).chain(base).all(one)
             }
+            ExprKind::Update(update) => one(&update.record) && update.values.iter().all(one),
             ExprKind::Operators(_, operands, operators) => {
                 operators.iter().all(|it| matches!(it.kind, OperatorKind::Cons))
                     && operands.iter().all(one)

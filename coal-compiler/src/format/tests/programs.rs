@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::TestRng;
 
-/// The grammar. A word that starts with `$` stands for a rule, of which any alternative may be
+/// The grammar. A word that starts with `$` and a letter stands for a rule, of which any alternative may be
 /// taken; at the greatest depth it is the first, which leads to an end.
 const RULES: &[(&str, &[&str])] = &[
     ("module", &["module A . B $exports { $imports $definitions }"]),
@@ -14,7 +14,12 @@ const RULES: &[(&str, &[&str])] = &[
     ),
     (
         "imports",
-        &["", "import namespace A . B $imports", "import C ( $items ) $semicolon $imports"],
+        &[
+            "",
+            "import namespace A . B $imports",
+            "import namespace A as N $imports",
+            "import C ( $items ) $semicolon $imports",
+        ],
     ),
     (
         "definitions",
@@ -76,6 +81,8 @@ const RULES: &[(&str, &[&str])] = &[
             "- 1",
             "$literal",
             "@ r",
+            "@ * r",
+            "( f ( @ * r as s ) )",
             "( M . f ( @ r ) )",
             "( f ( @ r as s ) )",
             "M . None",
@@ -140,6 +147,10 @@ const RULES: &[(&str, &[&str])] = &[
             "[ 1 , - 2 , 3 , 4 ]",
             "{ a = $expr , $name = $expr $comma }",
             "{ a = $name | $expr }",
+            "{ $name , b = $expr , c | $name }",
+            "{ $expr with $changes $comma }",
+            "$\"\\{a{ $expr }\n{ $name }\"",
+            "M . N . do { $statements $expr }",
             "$name ( )",
             "$name ( $exprs $comma ) . b . Next",
             "$name ( $exprs , fn $parameters => $expr $comma )",
@@ -152,6 +163,7 @@ const RULES: &[(&str, &[&str])] = &[
         ],
     ),
     ("exprs", &["$expr", "$expr , $exprs"]),
+    ("changes", &["$name", "a . $name = $expr", "$name = $expr , $changes", "b , $changes"]),
     ("bindings", &["$binding", "$binding ; $bindings"]),
     (
         "binding",
@@ -205,7 +217,7 @@ impl Writer {
         let (_, choices) = RULES.iter().find(|(name, _)| *name == rule).expect("a rule");
         let choice = if depth >= DEPTH { choices[0] } else { self.pick(choices) };
         for word in choice.split_terminator(' ') {
-            if let Some(inner) = word.strip_prefix('$') {
+            if let Some(inner) = word.strip_prefix('$').filter(|it| !it.starts_with('"')) {
                 self.expand(inner, depth + 1);
             } else {
                 self.separate();

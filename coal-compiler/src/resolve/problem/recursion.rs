@@ -11,6 +11,8 @@ use crate::syntax::ast::Name;
 pub(in crate::resolve) struct Call {
     pub(in crate::resolve) caller: Symbol,
     pub(in crate::resolve) is_fold: bool,
+    /// Whether it is made for each element of a container.
+    pub(in crate::resolve) is_for_each: bool,
     pub(in crate::resolve) span: Span,
 }
 
@@ -37,6 +39,9 @@ pub(in crate::resolve) enum FoldProblem {
 }
 
 const WHY_NO_RECURSION: &str = "every Coal program ends, so no definition may use itself";
+
+const FOLD_OVER_ELEMENTS: &str = "recur with `fold`, where `@*below` holds the result for each \
+    element of a container:\n\x20 fun total(tree) = fold(tree) { | Node(n, @*below) => n + sum(below) }";
 
 fn fold_example(name: Symbol) -> String {
     let is_fit =
@@ -118,11 +123,19 @@ fn cycle(calls: &[Call]) -> Diagnostic {
         };
         diagnostic = diagnostic.with_label(call.span, label);
     }
-    diagnostic.with_note(WHY_NO_RECURSION).with_help(match calls.iter().all(|call| call.is_fold) {
-        true => format!(
-            "a fold calls a fold only from a pattern, as in `_ :: {}(@rest)`",
-            names[1 % names.len()]
+    let callee = |position: usize| names[(position + 1) % names.len()];
+    let for_each = calls.iter().position(|call| call.is_for_each);
+    let help = match (calls.iter().all(|call| call.is_fold), for_each) {
+        (true, None) => {
+            format!("a fold calls a fold only from a pattern, as in `_ :: {}(@rest)`", callee(0))
+        }
+        (true, Some(position)) => format!(
+            "a fold calls a fold only from a pattern; for each element of a container, that is \
+             `Node({}(@*results))`",
+            callee(position)
         ),
-        false => fold_example(names[0]),
-    })
+        (false, None) => fold_example(names[0]),
+        (false, Some(_)) => FOLD_OVER_ELEMENTS.to_owned(),
+    };
+    diagnostic.with_note(WHY_NO_RECURSION).with_help(help)
 }

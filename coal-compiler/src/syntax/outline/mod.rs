@@ -25,7 +25,8 @@ pub struct Outline {
     /// Whether more lines should follow.
     pub progress: Progress,
     /// The innermost of the brackets that are open at the end, and then any open `"` or `/*`. For
-    /// `f([1], ["a` it is `(["`. A further line closes as much after this as after the whole text.
+    /// `f([1], ["a` it is `(["`, and the `$"` of an interpolation counts as a bracket. A further line
+    /// closes as much after this as after the whole text.
     pub still_open: String,
     /// Every name in the text, whatever its role.
     pub words: BTreeSet<String>,
@@ -72,6 +73,8 @@ pub struct Import {
     pub module: String,
     /// Each listed name, with its own list if it has one.
     pub items: Vec<(String, Option<Vec<String>>)>,
+    /// For an `import namespace`, what qualifies its names: the alias, or else the path.
+    pub qualifier: Option<String>,
 }
 
 impl Outline {
@@ -183,6 +186,7 @@ fn import(import: &ast::Import) -> Import {
     Import {
         module: spelling(&import.module),
         items: import.items.iter().flatten().map(item).collect(),
+        qualifier: import.items.is_none().then(|| spelling(&import.qualifier())),
     }
 }
 

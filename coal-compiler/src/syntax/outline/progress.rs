@@ -121,6 +121,18 @@ mod tests {
     }
 
     #[test]
+    fn an_interpolation_is_open_in_its_text_and_in_its_parts() {
+        let open =
+            ["$\"", "$\"a {b} c", "$\"{b}", "$\"{f(", "$\"{ $\"a\n", "$\"\\{ \\\"", "{ r with"];
+        check(Progress::Open, &open);
+        check(
+            Progress::Complete,
+            &["$\"(\"", "$\"{\"}\"} \\{\"", "$\"a\n{\n1}\"", "f({ r with a = 1 })"],
+        );
+        check(Progress::CutShort, &["Result.do", "import namespace List as"]);
+    }
+
+    #[test]
     fn half_a_phrase_is_cut_short() {
         check(Progress::CutShort, &["1 +", "a >", "\"a\nb\" +++", "x <-", "List.", "1 :", "!"]);
         check(Progress::CutShort, &["if (\"a\nb\" == c) then \"d\ne\"", "fn(x) =>", "1 + // c"]);

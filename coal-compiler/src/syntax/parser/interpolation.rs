@@ -5,12 +5,28 @@ use super::expression::expression;
 use super::input::{Parsed, Stop, Tokens};
 use crate::syntax::ast::{ExprId, ExprKind, Piece};
 use crate::syntax::problem::Problem;
-use crate::syntax::{Invalid, Kind, literal};
+use crate::syntax::{Invalid, Kind, Token, literal};
 
 pub(super) fn interpolation(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
+    let mut has_line_break = false;
+    let mut parsed = pieces(input, &mut has_line_break);
+    // If the file ends inside a string, the text has probably lost its closing quote, and the
+    // braces that caused the error belong to the code after it.
+    let is_unclosed = |token: &Token| token.kind == Kind::Invalid(Invalid::UnclosedString);
+    if let Err(nom::Err::Failure(Stop::Problem(problem))) = &mut parsed
+        && has_line_break
+        && input.context.lexed.tokens.iter().rev().nth(1).is_some_and(is_unclosed)
+    {
+        **problem = Problem::RunawayString { string: input.peek().span, noticed: problem.reach() };
+    }
+    parsed
+}
+
+fn pieces<'a>(input: Tokens<'a>, has_line_break: &mut bool) -> Parsed<'a, ExprKind> {
     let (quote, mut rest, mut pieces) = (input.peek().span, input.advance(), Vec::new());
     loop {
         let span = rest.peek().span;
+        *has_line_break |= rest.is_at(Kind::Text) && rest.text().contains(['\n', '\r']);
         let (after, piece) = match rest.kind() {
             Kind::CloseQuote => return Ok((rest.advance(), ExprKind::Interpolation(pieces))),
             Kind::Text => (rest.advance(), Piece::Text(literal::text(rest.text(), span, quote)?)),

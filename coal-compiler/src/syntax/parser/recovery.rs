@@ -123,14 +123,23 @@ fn resumes(start: Tokens<'_>, at: Tokens<'_>) -> bool {
 pub(super) fn root_cause(start: Tokens<'_>, problem: Problem) -> Problem {
     let error = start.seek(problem.offset());
     let is_unclosed = matches!(problem, Problem::InvalidToken(Invalid::UnclosedString, _));
-    let is_runaway = |at: &Tokens<'_>| {
-        let is_near_error = !at.advance().is_before(error);
-        at.is_at(Kind::String) && at.text().contains(['\n', '\r']) && (is_unclosed || is_near_error)
-    };
-    match start.onward().take_while(|at| at.is_before(error)).find(is_runaway) {
-        Some(at) => Problem::RunawayString { string: at.peek().span, noticed: problem.offset() },
-        None => problem,
+    // The `$"` of each interpolation that is open.
+    let mut quotes = Vec::new();
+    for at in start.onward().take_while(|at| at.is_before(error)) {
+        let (span, is_near_error) = (at.peek().span, !at.advance().is_before(error));
+        let (string, last_text) = match at.kind() {
+            Kind::String => (span, at.text()),
+            Kind::CloseQuote => (quotes.pop().unwrap_or(span), at.back().text()),
+            kind => {
+                quotes.extend((kind == Kind::OpenQuote).then_some(span));
+                continue;
+            }
+        };
+        if last_text.contains(['\n', '\r']) && (is_unclosed || is_near_error) {
+            return Problem::RunawayString { string: string.to(span), noticed: problem.offset() };
+        }
     }
+    problem
 }
 
 /// In a file that lacks a `}`, the first `{` whose `}` is indented less than its own line.

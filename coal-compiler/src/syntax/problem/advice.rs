@@ -35,9 +35,11 @@ impl Unexpected {
             (Expected::Token("=>"), Kind::Keyword(Keyword::If), _) => replace("when"),
             (Expected::Token("=>"), Kind::Bar, _) => replace("or"),
             (Expected::Token("="), Kind::FatArrow | Kind::Operator(BinaryOp::Equal), _)
-            | (Expected::Token("="), Kind::Colon, Some(Construct::Record | Construct::Unfold)) => {
-                replace("=")
-            }
+            | (
+                Expected::Token("="),
+                Kind::Colon,
+                Some(Construct::Record | Construct::Update | Construct::Unfold),
+            ) => replace("="),
             (Expected::Token("="), Kind::Arrow, Some(Construct::Function))
             | (
                 Expected::Token(":"),
@@ -111,8 +113,8 @@ impl Unexpected {
             (Token("="), Kind::OpenBrace, Some(Construct::Function)) => {
                 "a function's body follows `=`; for a series of actions write `= do { ... }`"
             }
-            (Token("="), Kind::Comma | Kind::CloseBrace, Some(Construct::Record)) => {
-                "each field needs a value, as in `{ x = x }`; only patterns may leave it out"
+            (Token("="), Kind::Comma | Kind::CloseBrace, Some(Construct::Update)) => {
+                "a path needs its value, as in `{ r with place.city = city }`"
             }
             (Closer { separator: Some(";"), .. }, Kind::Equals, _) => {
                 "`let x = value;` names a value, and `x <- action;` the result of an action"

@@ -4,7 +4,7 @@ use super::Expected::{self, Closer, Definition, EndOf, Expression, Pattern, Toke
 use super::Unexpected;
 use super::advice::Advice;
 use crate::syntax::construct::Construct;
-use crate::syntax::{Keyword, Kind};
+use crate::syntax::{self, Keyword, Kind};
 
 const ANONYMOUS_FUNCTION: &str = "an anonymous function is written `fn(x) => x + 1`";
 const BLOCK_COMMENT: &str = "a block comment is written `/* ... */`";
@@ -13,9 +13,13 @@ impl Unexpected {
     pub(super) fn foreign_habit(&self, source: &str) -> Option<Advice> {
         let previous = self.previous.map_or("", |token| &source[token.span.range()]);
         let found = &source[self.found.span.range()];
-        self.foreign_operator(source).or_else(|| self.foreign_word(found)).or_else(|| {
+        let respelled = (self.foreign_interpolation(previous))
+            .or_else(|| self.foreign_operator(source))
+            .or_else(|| self.foreign_word(found));
+        respelled.or_else(|| {
             let help = self
-                .foreign_definition(previous, found)
+                .foreign_update(source)
+                .or_else(|| self.foreign_definition(previous, found))
                 .or_else(|| self.foreign_type())
                 .or_else(|| self.foreign_expression(previous, source));
             help.map(Advice::Help)
@@ -43,7 +47,7 @@ impl Unexpected {
             }
             _ if self.touches_previous() && !has_name => {
                 "nothing ends in `?`: a value that may be missing is an `Option<a>`, and `match` \
-                 takes that or a `Result` apart"
+                 takes that or a `Result` apart; `Result.do` stops at the first `Err`"
             }
             // A hole that starts a line and is all of its phrase only lacks a separator before it.
             _ if self.starts_line && (self.next.kind.is_closer() || !after.starts_with(' ')) => {
@@ -63,6 +67,57 @@ impl Unexpected {
     /// Whether nothing separates `found` from the token before.
     fn touches_previous(&self) -> bool {
         self.previous.is_some_and(|previous| previous.span.end == self.found.span.start)
+    }
+
+    fn foreign_interpolation(&self, previous: &str) -> Option<Advice> {
+        let is_in_part = self.construct() == Some(Construct::Interpolation);
+        Some(match (self.expected, self.found.kind, previous) {
+            (_, Kind::String, "f" | "F" | "s") if self.touches_previous() => {
+                Advice::Replace(self.previous?.span, "$".to_owned())
+            }
+            (Expression, Kind::CloseBrace, "{") if is_in_part => Advice::Help(
+                "the value goes between the braces, as in `$\"{count} items\"`; the braces \
+                 themselves are `\\{` and `\\}`",
+            ),
+            (Expected::Type, _, ":") if is_in_part => Advice::Help(
+                "a part has no format: call a function, as in `{String.to_fixed(2, price)}` or \
+                 `{String.pad_left(8, ' ', name)}`",
+            ),
+            _ => return None,
+        })
+    }
+
+    /// The ways in which other languages change a record's field.
+    fn foreign_update(&self, source: &str) -> Option<&'static str> {
+        let before = |token: syntax::Token| source[..token.span.start as usize].trim_end();
+        let is_assigned = |token: syntax::Token| {
+            let after = source[token.span.end as usize..].trim_start();
+            token.kind == Kind::Lower && after.starts_with('=') && !after.starts_with("==")
+        };
+        let (previous, is_complete) = (self.previous?, self.is_after_operand());
+        let is_meant = match (self.expected, self.found.kind, self.construct()) {
+            // `{ r | x = 1 }`
+            (Closer { .. }, Kind::Equals, Some(Construct::Record)) => {
+                before(previous).ends_with('|')
+            }
+            // `{ r.x = 1 }`
+            (Token("="), Kind::Dot, Some(Construct::Record)) => is_assigned(self.next),
+            // `r.x = 1`
+            (EndOf(_) | Closer { separator: Some(";"), .. }, Kind::Equals, _) => {
+                before(previous).ends_with('.') && !before(previous).ends_with("|.")
+            }
+            (Token("=" | "=>" | "(" | "{" | "then"), ..) => false,
+            // `r { x = 1 }`
+            (_, Kind::OpenBrace, _) => {
+                is_complete && previous.kind != Kind::Upper && is_assigned(self.next)
+            }
+            // `r with { x = 1 }` and `r with x = 1`
+            (_, Kind::Keyword(Keyword::With), _) => {
+                is_complete && (self.next.kind == Kind::OpenBrace || is_assigned(self.next))
+            }
+            _ => false,
+        };
+        is_meant.then_some("a copy of the record `r` with another `x` is `{ r with x = 1 }`")
     }
 
     /// Operators that are two tokens here.
@@ -103,7 +158,10 @@ impl Unexpected {
                  `import namespace List` all of a module"
             }
             Some(Construct::RecordPattern) => "to ignore the other fields, write `{ x | _ }`",
-            Some(Construct::Record) => "to extend the record `r`, write `{ x = 1 | r }`",
+            Some(Construct::Record | Construct::Update) => {
+                "to change a field of the record `r`, write `{ r with x = 1 }`; to add one, \
+                 `{ x = 1 | r }`"
+            }
             Some(Construct::ListPattern) => "the rest of a list is matched by `x :: rest`",
             Some(Construct::ConstructorPattern | Construct::TuplePattern) => {
                 "there is no `..`: write `_` for each part that does not matter"
@@ -146,7 +204,7 @@ impl Unexpected {
             }
             (_, "where", _) => "Coal has no `where`: use `let ... in ...`",
             (_, "as" | "qualified", Some(Construct::Import)) => {
-                "a module cannot be renamed: after `import namespace List`, write `List.map`"
+                "only a namespace can be renamed: after `import namespace List as L`, write `L.map`"
             }
             (Expected::Upper(_), _, Some(Construct::Import)) if previous == "." => {
                 "the names go in parentheses: `import List(map, filter)`"
@@ -210,10 +268,6 @@ impl Unexpected {
             }
             _ if previous == "return" && self.follows_phrase() => {
                 "a function's body is its result; an action that gives `x` is `pure(x)`"
-            }
-            (Token("="), Kind::Bar | Kind::Keyword(Keyword::With), Some(Construct::Record)) => {
-                "to change a field, take it out with a pattern and add it again:\n    \
-                 let { x = _ | others } = point in { x = 3 | others }"
             }
             (Expected::Lower(_), Kind::Keyword(_), Some(Construct::Record)) if previous == "{" => {
                 "braces make a record: write `let x = ... in ...` without them, or `do { ... }`"

@@ -4,6 +4,8 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{EncodingFault, SIZE_LIMIT, SourceFile, Span};
 use crate::syntax::Invalid;
 
+const INTERPOLATION: &str = "a string with values in it is written `$\"{name} has {count + 1}\"`";
+
 pub(super) fn encoding(fault: EncodingFault, file: &SourceFile) -> Diagnostic {
     let start = Span { file: file.id(), start: 0, end: 0 };
     let replaced = |offset: u32| Span {
@@ -71,9 +73,16 @@ pub(super) fn invalid_token(fault: Invalid, span: Span, file: &SourceFile) -> Di
                 .with_label(first(1), "")
                 .with_help("a character is written `'a'`, and a string `\"text\"`")
         }
-        Invalid::Backquote => Diagnostic::error("E0109", "backquotes must hold an operator")
-            .with_label(span, "")
-            .with_help("they make a name of an operator, as in reduce(`+`, 0, numbers)"),
+        Invalid::Backquote => {
+            let quoted = file.text()[span.start as usize + 1..].split(['`', '\n', '\r']).next();
+            let help = match quoted.is_some_and(|it| it.contains("${")) {
+                true => INTERPOLATION,
+                false => "they make a name of an operator, as in reduce(`+`, 0, numbers)",
+            };
+            Diagnostic::error("E0109", "backquotes must hold an operator")
+                .with_label(span, "")
+                .with_help(help)
+        }
     }
 }
 
@@ -109,6 +118,9 @@ fn stray_character(span: Span, found: char, file: &SourceFile) -> Diagnostic {
         '$' if file.text()[span.end as usize..].starts_with('>') => {
             unexpected().with_help("there is no `<$>`: write `map(f, x)` or `x |. map(f)`")
         }
+        '$' if file.text()[span.end as usize..].trim_start().starts_with(['{', '"', '\'']) => {
+            unexpected().with_help(INTERPOLATION)
+        }
         '$' => unexpected().with_help("`f .| x` applies a function without parentheses"),
         _ if found.is_ascii() => unexpected(),
         _ => error(format!("unexpected character `{found}` ({code})")),
@@ -134,7 +146,14 @@ pub(super) fn stray_comment_end(span: Span) -> Diagnostic {
 }
 
 pub(super) fn unknown_escape(span: Span, text: &str) -> Diagnostic {
-    Diagnostic::error("E0106", format!("unknown escape `{}`", text.trim_end()))
+    let mut diagnostic =
+        Diagnostic::error("E0106", format!("unknown escape `{}`", text.trim_end()));
+    diagnostic.help.extend(match text {
+        "\\(" => Some(INTERPOLATION.to_owned()),
+        "\\{" | "\\}" => Some("a brace needs its backslash only in `$\"…\"`".to_owned()),
+        _ => None,
+    });
+    diagnostic
         .with_label(span, "")
         .with_note(
             "the escapes are \\n \\t \\r \\a \\b \\f \\v \\\\ \\\" \\', codes such as \\27, \\x1b, \\o33\n\

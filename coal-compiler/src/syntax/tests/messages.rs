@@ -137,7 +137,7 @@ fn definitions() {
 }
 
 /// Each line is a slip, and then some words of the advice that it must get.
-const HABITS: &str = "
+const HABITS: &str = r#"
     import List exposing (map)                    // remove the `exposing`
     import List as L                              // import namespace
     import List.map                               // import List(map, filter)
@@ -172,6 +172,21 @@ const HABITS: &str = "
     let a = [1..9]                                // List.range
     let a = [x | x <- b]                          // comprehension
     let a = { x = 1, ..b }                        // { x = 1 | r }
+    let a = { ...b, x = 1 }                       // { r with x = 1 }
+    let a = { b | x = 1 }                         // { r with x = 1 }
+    let a = { b.x = 1 }                           // { r with x = 1 }
+    let a = b { x = 1 }                           // { r with x = 1 }
+    let a = f(b with { x = 1 })                   // { r with x = 1 }
+    let a = b with x = 1                          // { r with x = 1 }
+    let a = do { b.x = 1; b }                     // { r with x = 1 }
+    let a = { b with x: 1 }                       // write `=`
+    let a = { b with x.y }                        // needs its value
+    let a = f"{b} items"                          // write `$`
+    let a = `${b} items`                          // with values in it
+    let a = "items: " +++ ${b}                    // with values in it
+    let a = "\(b) items"                          // with values in it
+    let a = $"{} items"                           // between the braces
+    let a = $"{b:.2f}"                            // to_fixed
     let a = { let b = 1; b }                      // braces make a record
     let a = return b                              // pure(x)
     let a = for x in b { x }                      // no loops
@@ -182,7 +197,7 @@ const HABITS: &str = "
     let a = match(b) { | { x, .. } => 1 }         // { x | _ }
     let a = match(b) { | [x, ..rest] => 1 }       // x :: rest
     let a = match(b) { | Node(x, ..) => 1 }       // write `_`
-";
+"#;
 
 #[test]
 fn habits_from_other_languages_get_what_to_write() {
@@ -194,6 +209,28 @@ fn habits_from_other_languages_get_what_to_write() {
         let help = rendered.split_once("= help:").map_or("", |(_, help)| help);
         assert!(help.contains(advice), "no {advice:?} in:\n{rendered}");
     }
+}
+
+#[test]
+fn interpolations_and_updates() {
+    let sources = [
+        r#"let a = $"{b} items"#,
+        "let a = f($\"{b} items)\n  let c = \"d\"",
+        "let a = $\"{b} items\n  let c = match(d) { | _ => 1 }",
+        "let a = $\"{b items}\"",
+        "let a = $\"{b\"\n  let c = \"d\"",
+        "let a = $\"open: {\"",
+        r#"let a = $"{b}}""#,
+        r#"let a = $"{b} \q""#,
+        r#"let a = "\{b""#,
+        "let a = { b with }",
+        "let a = { b c with x = 1 }",
+        "let a = { b with x = 1 | c }",
+        "let a = Result.do {}",
+        "let a = fold(b) { | C(@*) => 1 }",
+        "import namespace List as l",
+    ];
+    check("interpolations_and_updates", &sources, |source| parse_definitions(source));
 }
 
 #[test]

@@ -14,6 +14,8 @@ pub(super) enum UseSyntax {
     Literal,
     /// A statement of a `do` block.
     Statement,
+    /// A part of an interpolation.
+    Part,
     /// A name or an operator.
     Name(String),
 }
@@ -185,6 +187,9 @@ impl Unmet {
             UseSyntax::Statement => Diagnostic::error("E0401", headline)
                 .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("as a statement of `do`, this needs `{needed}`")),
+            UseSyntax::Part => Diagnostic::error("E0401", headline)
+                .with_tag(Tag::MissingInstance)
+                .with_label(*span, format!("to be put in a string, this needs `{needed}`")),
             UseSyntax::Name(name) => Diagnostic::error("E0401", headline)
                 .with_tag(Tag::MissingInstance)
                 .with_label(*span, format!("`{name}` needs `{needed}` here")),
@@ -221,8 +226,8 @@ impl Unmet {
             ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",
             ("Modulo", "float" | "double") => "`%` is for whole numbers; `Math` has `remainder`",
             ("Functor" | "Applicative" | "Monad", "Result") => {
-                "the last parameter of `Result` is its error, so it is no monad: use `map` and \
-                 `and_then` from `Result`"
+                "the last parameter of `Result` is its error, so it is no monad: use `Result.do`, or \
+                 `map` and `and_then` from `Result`"
             }
             _ if self.is_function && self.syntax == UseSyntax::Literal => {
                 "a function is expected here: is there an argument too many?"

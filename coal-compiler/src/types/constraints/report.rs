@@ -193,13 +193,14 @@ impl Solver<'_> {
             Target::Local(_) => text,
         };
         match used.target {
+            Target::Def(def) if def == known.as_text => UseSyntax::Part,
             _ if text.trim_end_matches('`').ends_with(name)
                 && text.len() < LONGEST_NAME
                 && !text.contains('(') =>
             {
                 UseSyntax::Name(text.trim_matches('`').to_owned())
             }
-            Target::Def(def) if def == known.bind => UseSyntax::Statement,
+            Target::Def(_) if name == "bind" => UseSyntax::Statement,
             Target::Def(def) if def == known.negate => UseSyntax::Name("-".to_owned()),
             Target::Def(def) if def == known.compare => UseSyntax::Name(text.to_owned()),
             _ => UseSyntax::Literal,

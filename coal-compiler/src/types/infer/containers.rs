@@ -15,13 +15,10 @@ use hashbrown::HashSet;
 use super::Inference;
 use super::problem::{NothingToFold, Problem};
 use crate::model::tree::{Body, ExprKind, PatternKind, Route, RouteId, Target, Use, UseId};
-use crate::model::{DefId, SIZE_LIMIT, Ty, Type, TypeId, same_layer};
+use crate::model::{SIZE_LIMIT, Ty, Type, TypeId, same_layer};
 use crate::resolve::Resolved;
 use crate::source::Span;
 use crate::stack::guarded;
-
-/// The standard types that `@*` goes through. Each holds finitely many values of its last argument.
-const CONTAINERS: [&str; 5] = ["List", "Option", "Array", "Map", "HashMap"];
 
 /// The search of one part.
 struct Walk {
@@ -62,7 +59,7 @@ impl Inference<'_> {
     fn route_inside(&mut self, ty: Ty, is_only_way: bool, walk: &mut Walk) -> Option<(Route, Ty)> {
         match self.layer(ty) {
             Type::Named(id, mut args) => {
-                let (map, element) = (self.mapping_of(id)?, args.pop()?);
+                let (map, element) = (self.program.container_map(id)?, args.pop()?);
                 let (inner, result) = self.route(element, is_only_way, walk)?;
                 args.push(result);
                 let mapped = self.program.types.named(id, &args);
@@ -145,26 +142,10 @@ impl Inference<'_> {
         true
     }
 
-    /// The `map` of the library's own `Functor` for a container. It is called by name, so that no
-    /// instance of the program can take its place and hand the fold something that is not a part.
-    fn mapping_of(&self, id: TypeId) -> Option<DefId> {
-        let (program, origin) = (&*self.program, self.program.data_types[id].origin);
-        let home = &program.modules[origin.module];
-        if !home.is_standard || !CONTAINERS.contains(&origin.name.as_str()) {
-            return None;
-        }
-        let mut instances = home.items.instances.iter().map(|&it| &program.instances[it]);
-        let functor = instances.find(|it| {
-            it.head.trait_id == program.known.functor
-                && program.types.name_of(it.head.ty) == Some(id)
-        })?;
-        functor.methods[0]
-    }
-
     /// What lies under all the containers that `ty` starts with.
     pub(super) fn innermost_element(&mut self, mut ty: Ty) -> Ty {
         while let Type::Named(id, args) = self.layer(ty)
-            && let Some(&element) = self.mapping_of(id).and(args.last())
+            && let Some(&element) = self.program.container_map(id).and(args.last())
         {
             ty = element;
         }

@@ -125,7 +125,8 @@ impl Inference<'_> {
             } else if !is_meant {
                 let ignoring = ignoring.get_or_init(|| Ignoring::new(self.program, body));
                 let fix = ignoring.fix(LocalId::new(index), name.as_str());
-                self.diagnostics.push(Problem::UnusedLocal { name, span, fix }.into());
+                let template = ignoring.template_with(local);
+                self.diagnostics.push(Problem::UnusedLocal { name, span, fix, template }.into());
             }
         }
         for pattern in body.bindings.iter().map(|binding| &body.patterns[binding.pattern]) {

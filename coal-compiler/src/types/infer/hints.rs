@@ -3,9 +3,11 @@
 use super::problem::Mismatch;
 use super::unify::Conflict;
 use super::{Expected, Inference, Reason};
+use crate::diagnostic::Fix;
 use crate::diagnostic::phrase::{count, quoted_list};
-use crate::model::{Space, Ty, Type, TypeId, same_layer};
+use crate::model::{DefId, Rewriter, Space, Traces, Ty, Type, TypeId, same_layer};
 use crate::resolve::{builtin_meant_by, closest};
+use crate::source::Span;
 use crate::syntax::Symbol;
 
 impl Inference<'_> {
@@ -22,10 +24,8 @@ impl Inference<'_> {
                     mismatch.notes.push(format!(
                         "`{{ {label} = … | r }}` adds a second `{label}`, which hides the first"
                     ));
-                    mismatch.help = Some(format!(
-                        "to replace the field, first remove it with the pattern `{{ {label} = _ | \
-                         rest }}`"
-                    ));
+                    mismatch.help =
+                        Some(format!("to replace the field, write `{{ r with {label} = … }}`"));
                 }
                 _ => {
                     label_hints(missing, extra, mismatch);
@@ -47,7 +47,10 @@ impl Inference<'_> {
                 mismatch.notes.extend(inner.iter().find_map(|&ty| self.rigid_note(ty)));
                 let (found, wanted) = (self.head(found), self.head(expected.ty));
                 mismatch.help = match expected.reason {
-                    Reason::Recursion => None,
+                    Reason::Recursion => {
+                        mismatch.fix = self.star_fix(found, wanted, mismatch.span);
+                        None
+                    }
                     _ if mismatch.is_pattern => self.pattern_hint(found, wanted).map(str::to_owned),
                     reason => (self.operator_hint(found, reason))
                         .or_else(|| self.namesake_hint(found, reason))
@@ -58,6 +61,17 @@ impl Inference<'_> {
             }
             Conflict::Infinite { .. } => {}
         }
+    }
+
+    /// For an `@` at `span` whose part is a container of what the fold takes.
+    fn star_fix(&mut self, part: Ty, subject: Ty, span: Span) -> Option<Fix> {
+        let part = self.resolve(&mut Rewriter::new(Traces::VAR), part);
+        let after_mark = span.start + self.text(span).find('@')? as u32 + 1;
+        self.program.holds_in_container(part, subject).then(|| Fix {
+            title: "to fold each value inside it, write `@*`".to_owned(),
+            span: Span { start: after_mark, end: after_mark, ..span },
+            replacement: "*".to_owned(),
+        })
     }
 
     fn rigid_note(&self, ty: Ty) -> Option<String> {
@@ -192,6 +206,11 @@ impl Inference<'_> {
     fn wrapper_hint(&mut self, found: Ty, expected: Ty, reason: Reason) -> Option<String> {
         let is_action =
             |ty| matches!(&self.program.types[ty], Type::Named(_, args) if !args.is_empty());
+        if let Reason::QualifiedStatement(bind) = reason
+            && let Some(hint) = self.task_hint(bind, found)
+        {
+            return Some(hint.to_owned());
+        }
         if matches!(reason, Reason::Statement) && is_action(found) && is_action(expected) {
             let hint = "take the value that is not of the block's monad apart with `match`";
             return (!self.looks_like(found, expected)).then(|| hint.to_owned());
@@ -222,7 +241,10 @@ impl Inference<'_> {
                 "an `Option` may be `None`: take it apart with `match`, or use `with_default` from \
                  `Option`"
             }
-            (Some("Result"), _) => "a `Result` may be an `Err`: take it apart with `match`",
+            (Some("Result"), _) => {
+                "a `Result` may be an `Err`: take it apart with `match`, or bind its value in a \
+                 `Result.do` or a `Task.do`"
+            }
             (Some("List"), _) if self.is_named(expected, self.program.known.io) => {
                 "to run an action for each item of a list, use `for_each` from `Coal.Monad`"
             }
@@ -240,6 +262,23 @@ impl Inference<'_> {
             _ => return None,
         };
         Some(hint.to_owned())
+    }
+
+    /// For a statement of `Task.do` that is only half of an `IO<Result<a, e>>`.
+    fn task_hint(&self, bind: DefId, found: Ty) -> Option<&'static str> {
+        let home = &self.program.modules[self.program.defs[bind].origin.module];
+        let ty = self.program.types.name_of(found)?;
+        match (
+            home.is_standard,
+            home.name.as_str(),
+            self.program.data_types[ty].origin.name.as_str(),
+        ) {
+            (true, "Task", "IO") => Some("`Task.lift` makes a task of an action that cannot fail"),
+            (true, "Task", "Result") => Some("`Task.from_result` makes a task of a `Result`"),
+            (true, "Result", "IO") => Some("to run actions between the steps, use `Task.do`"),
+            (true, "Result", "Option") => Some("`Option.to_result` gives a `None` its error"),
+            _ => None,
+        }
     }
 
     fn is_named(&self, ty: Ty, id: TypeId) -> bool {

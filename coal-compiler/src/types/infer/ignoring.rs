@@ -1,11 +1,12 @@
-//! The fix that marks a local variable as unused on purpose.
+//! Advice for an unused local: the fix that marks it as unused on purpose, and the string that
+//! was meant to use it.
 
 use hashbrown::{HashMap, HashSet};
 
 use crate::diagnostic::Fix;
 use crate::edit::is_in_word;
 use crate::model::Program;
-use crate::model::tree::{Body, LocalId, Target};
+use crate::model::tree::{Body, Expr, ExprKind, Literal, Local, LocalId, Target};
 use crate::source::{Sources, Span};
 
 /// What the fixes for the locals of one body need to know of it.
@@ -16,6 +17,8 @@ pub(super) struct Ignoring<'a> {
     places: HashMap<LocalId, Vec<Span>>,
     /// The names that a new one must not hide, or be hidden by.
     taken: HashSet<&'static str>,
+    /// The plain strings that have a word after `{` or `$`, by that word, in the order of the text.
+    templates: HashMap<&'a str, Vec<Span>>,
 }
 
 impl<'a> Ignoring<'a> {
@@ -31,7 +34,22 @@ impl<'a> Ignoring<'a> {
         });
         let names = body.locals.iter().map(|local| local.name).chain(used);
         let taken = names.map(|name| name.as_str()).collect();
-        Self { sources: &program.sources, labels: body.pattern_labels(), places, taken }
+        let mut templates = HashMap::<_, Vec<_>>::new();
+        let is_string = |expr: &&Expr| matches!(expr.kind, ExprKind::Literal(Literal::String(_)));
+        for span in body.exprs.iter().filter(is_string).map(|expr| expr.span) {
+            for after in program.sources.text(span).split(['{', '$']).skip(1) {
+                let word = after.split(|it| !is_in_word(it)).next().unwrap_or_default();
+                templates.entry(word).or_default().push(span);
+            }
+        }
+        Self { sources: &program.sources, labels: body.pattern_labels(), places, taken, templates }
+    }
+
+    /// The first plain string in a local's scope that has `{name` or `$name`.
+    pub(super) fn template_with(&self, local: &Local) -> Option<Span> {
+        let strings = self.templates.get(local.name.as_str())?;
+        let next = strings.get(strings.partition_point(|it| it.start < local.span.end))?;
+        (next.end <= local.scope_end).then_some(*next)
     }
 
     /// There is none for an operator, whose name cannot start with `_`.

@@ -60,8 +60,7 @@ impl Inference<'_> {
                     Some(route) => self.fold_inside(expected.ty, (subject, result), route, span),
                     None => {
                         let wanted = Expected { ty: subject, reason: Reason::Recursion };
-                        self.expect(expected.ty, wanted, span);
-                        result
+                        if self.fits(expected.ty, wanted, span) { result } else { Ty::ERROR }
                     }
                 };
                 self.bind(*local, ty, span);

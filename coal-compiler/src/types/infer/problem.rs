@@ -20,11 +20,12 @@ pub(super) struct Mismatch {
     pub(super) because: Option<(Span, String)>,
     pub(super) notes: Vec<String>,
     pub(super) help: Option<String>,
+    pub(super) fix: Option<Fix>,
 }
 
 impl From<Mismatch> for Diagnostic {
     fn from(mismatch: Mismatch) -> Self {
-        let Mismatch { span, is_pattern, found, expected, because, notes, help } = mismatch;
+        let Mismatch { span, is_pattern, found, expected, because, notes, help, fix } = mismatch;
         let subject = if is_pattern { "this pattern is for" } else { "this is" };
         let mut diagnostic = if found.len() + expected.len() <= LONGEST_INLINE {
             Self::error("E0301", format!("expected `{expected}`, found `{found}`"))
@@ -41,6 +42,7 @@ impl From<Mismatch> for Diagnostic {
         }
         diagnostic.notes.extend(notes);
         diagnostic.help.extend(help);
+        diagnostic.fixes.extend(fix);
         diagnostic
     }
 }
@@ -141,6 +143,8 @@ pub(super) enum Problem {
         name: Symbol,
         span: Span,
         fix: Option<Fix>,
+        /// A plain string that names it as an interpolation would.
+        template: Option<Span>,
     },
     UnusedAction {
         name: Option<Symbol>,
@@ -222,12 +226,9 @@ impl From<Problem> for Diagnostic {
                         "give wide records and much-used values annotations with fixed types",
                     )
             }
-            Problem::UnusedLocal { name, span, fix } => Self {
-                fixes: Vec::from_iter(fix),
-                ..Self::warning("W0202", format!("`{name}` is never used"))
-                    .with_tag(Tag::UnusedLocal)
-                    .with_label(span, "")
-            },
+            Problem::UnusedLocal { name, span, fix, template } => {
+                unused_local(name, span, fix, template)
+            }
             Problem::UnusedAction { name, span } => {
                 let what =
                     name.map_or("this action".to_owned(), |name| format!("the action `{name}`"));
@@ -273,5 +274,18 @@ fn no_such_field(
             "to call a function on it, write `{label}(x)` or `x |. {label}`; to look \
                          inside a data type, use `match`"
         )),
+    }
+}
+
+fn unused_local(name: Symbol, span: Span, fix: Option<Fix>, template: Option<Span>) -> Diagnostic {
+    let mut diagnostic = Diagnostic::warning("W0202", format!("`{name}` is never used"))
+        .with_tag(Tag::UnusedLocal)
+        .with_label(span, "");
+    diagnostic.fixes.extend(fix);
+    match template {
+        Some(string) => diagnostic
+            .with_label(string, "a plain string stays as it is written")
+            .with_help(format!("to put the value in it, write `$\"… {{{name}}} …\"`")),
+        None => diagnostic,
     }
 }

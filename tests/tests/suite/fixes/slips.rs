@@ -17,6 +17,7 @@ pub const MAIN: &str = r#"module Main {
 ¶import IO( println , println_string )
 ¶import List( reverse , sum )
 ¶import namespace Paint
+¶import namespace Result as R
 ¶import namespace Secret
 ¶import namespace String
 ¶import Token( Token(Word) , Shape( Dot , Line ) )
@@ -34,11 +35,16 @@ pub const MAIN: &str = r#"module Main {
 ¶fun age(person : { name : string, years : int32 }) = person.years
 ¶fun named({ name , years = _ } : { name : string, years : int32 }) = name
 ¶fun second(_spare, _) = if (2 >= 1 && true) then _spare else 0
+¶type Rose = Rose(int32, List<Rose>)
+¶fun weight(rose : Rose) : int32 = fold(rose) { ¶| Rose(n, @*below) => n + sum(below) ¶}
+¶fun next(r : Result<int32, string>) = R.do { n <- r ; Ok(n + 1) }
+¶fun older(someone : { years : int32 }) = { someone with years = 9 }
 ¶let shapes = ( Word , [ Dot , Line ] , None : Option<bool> )
 ¶fun main() = do {
 ¶println( ( shade(Paint.Red) , opens(Secret.key) , both(true, true) , total([1, 2]) ) ) ;
 ¶println( ( either(Ok(1)) , measure(Pair(2, 3)) , count(1).Later.Now , second(4, 5) ) ) ;
 ¶println( ( sum( reverse([1, 2]) ) , String.length("a\\d") , shapes , [true] ) ) ;
+¶println( ( weight(Rose(1, [Rose(2, [])])) , R.bind(next(Ok(1)), Ok) , $"{older({years=1})}\{:-\}" ) ) ;
 ¶println_string( let a = "x" ; b = "y" in a +++ b ) ;
 ¶println_string( named({ name = "Ann" , years = 3 }) )
 ¶}
@@ -79,7 +85,14 @@ pub const SLIPS: &[(&str, &str, &str)] = &[
     (": Option<", ": Maybe<", "did you mean `Option`"),
     ("module Main", "module Main(mian)", "did you mean `main`"),
     ("Pair(int32, int32)", "Pair(int, int32)", "did you mean `int32`"),
+    ("with years", "with yaers", "did you mean `years`"),
+    ("{older(", "{oldre(", "did you mean `older`"),
+    ("R.do", "Result.do", "did you mean `R`"),
+    ("R.do", "do", "write `R.do`"),
     // Clauses and patterns.
+    ("@*below", "@below", "to fold each value inside it"),
+    ("@*below", "below", "`below` holds the parts themselves"),
+    ("@rest", "@*rest", "fold the part itself"),
     (" ¶| Paint.Green or Paint.Blue(_) => 2", "", "add the missing clauses"),
     ("Blue(_)", "Blue(true)", "add the missing clause"),
     (" ¶| _ => 0", "", "add the missing clause"),
@@ -90,6 +103,8 @@ pub const SLIPS: &[(&str, &str, &str)] = &[
     ("_spare, _)", "_spare, spare)", "if that is meant, write `_spare_`"),
     ("years = _", "years", "if that is meant, write `years = _`"),
     // Syntax.
+    ("$\"{older", "f\"{older", "write `$`"),
+    (":-\\}", ":-}", "write `\\}`"),
     ("Red => 1", "Red -> 1", "write `=>`"),
     ("Ok(_) or Err(_)", "Ok(_)|Err(_)", "write `or`"),
     ("1 && true", "1 and true", "write `&&`"),
