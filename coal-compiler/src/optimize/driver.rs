@@ -198,10 +198,11 @@ impl Optimizer<'_> {
         draft: &mut Function,
         run: impl FnOnce(&mut Function, &mut Self) -> T,
     ) -> T {
-        let before = self.inspector.watches(pass).then(|| draft.clone());
+        let before = self.inspector.watches(pass).then(|| self.inspector.copy_of(draft));
         let result = run(draft, self);
         if let Some(before) = before {
             self.inspector.inspect(pass, self.context.program, id, Some(&before), draft);
+            self.inspector.keep(before);
         }
         result
     }

@@ -57,16 +57,27 @@ pub(super) struct Inspector<'a> {
     requests: Requests<'a>,
     walk: Walk,
     dumps: &'a mut Vec<PassDump>,
+    /// The last copy that was made. Most passes change nothing, so it often serves the next too.
+    spare: Option<Function>,
 }
 
 impl<'a> Inspector<'a> {
     pub(super) fn new(requests: Requests<'a>, walk: Walk, dumps: &'a mut Vec<PassDump>) -> Self {
-        Self { requests, walk, dumps }
+        Self { requests, walk, dumps, spare: None }
     }
 
     /// Whether a pass's work will be looked at, so that a copy from before it is worth making.
     pub(super) fn watches(&self, pass: Pass) -> bool {
         self.requests.verify || self.requests.dumped.contains(&pass)
+    }
+
+    pub(super) fn copy_of(&mut self, function: &Function) -> Function {
+        self.spare.take().filter(|spare| spare == function).unwrap_or_else(|| function.clone())
+    }
+
+    /// Takes back what [`Self::copy_of`] gave.
+    pub(super) fn keep(&mut self, copy: Function) {
+        self.spare = Some(copy);
     }
 
     /// Looks at the body that a pass has left for the function `id`.

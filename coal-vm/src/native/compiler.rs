@@ -8,7 +8,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget, verify_function};
 use hashbrown::HashMap;
 
 use super::convention::{Request, Slots, Unit};
@@ -64,7 +64,8 @@ impl<'a> Compiler<'a> {
         let mut flags = settings::builder();
         for (name, value) in [
             ("opt_level", "none"),
-            ("enable_verifier", if verifies { "true" } else { "false" }),
+            // This would verify again after each of Cranelift's own passes. Only its input is ours.
+            ("enable_verifier", "false"),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
@@ -83,6 +84,11 @@ impl<'a> Compiler<'a> {
     ) -> Option<(Code, LoopInterface)> {
         self.context.clear();
         let translation = self.translate(environment, unit)?;
+        if self.verifies
+            && let Err(errors) = verify_function(&self.context.func, &*self.isa)
+        {
+            panic!("Cranelift's verifier rejects {unit:?}: {errors}");
+        }
         if let Err(error) = self.context.compile(&*self.isa, &mut ControlPlane::default()) {
             // This is a fault of the translator. A user is best served by the interpreter, but a
             // test must not pass.

@@ -18,3 +18,7 @@ mod shorthands;
 mod slips;
 mod space;
 mod totality;
+
+/// As in `coalc`, since these tests spend most of their time compiling.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
