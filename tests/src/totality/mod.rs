@@ -24,6 +24,12 @@ pub struct Tally {
     pub accepted: u64,
     /// Those of the accepted in which `main` leads to a cycle through an instance of the program.
     pub accepted_with_cycle: u64,
+    /// Those of the accepted that fold through a container.
+    pub accepted_through_container: u64,
+    /// Those of them that also have an instance of `Functor` for a container.
+    pub accepted_with_functor: u64,
+    /// Those of the refused that fold through a container.
+    pub refused_through_container: u64,
     /// Those that were refused because they may not end, by the error's code.
     pub refused: BTreeMap<&'static str, u64>,
     /// The seeds of those that were rejected for another reason, by the errors' codes.
@@ -42,12 +48,20 @@ pub fn check_programs(
     let mut tally = Tally::default();
     for seed in seeds {
         let generate::Generated { mut code, has_cycle } = generate::program(seed);
-        match compiler.judge(&code.to_string()) {
+        let source = code.to_string();
+        let is_through = u64::from(source.contains("@*"));
+        match compiler.judge(&source) {
             Ok(Verdict::Ends) => {
                 tally.accepted += 1;
                 tally.accepted_with_cycle += u64::from(has_cycle);
+                tally.accepted_through_container += is_through;
+                tally.accepted_with_functor +=
+                    is_through * u64::from(source.contains("instance Functor"));
             }
-            Ok(Verdict::Refused(code)) => *tally.refused.entry(code).or_default() += 1,
+            Ok(Verdict::Refused(code)) => {
+                *tally.refused.entry(code).or_default() += 1;
+                tally.refused_through_container += is_through;
+            }
             Ok(Verdict::Rejected(codes)) => tally.rejected.entry(codes).or_default().push(seed),
             Err(failure) => {
                 tally.failed += 1;
@@ -75,6 +89,13 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { accepted, accepted_with_cycle, failed, .. } = self;
         writeln!(f, "{accepted} accepted, {accepted_with_cycle} with a cycle through an instance")?;
+        writeln!(
+            f,
+            "of those with `@*`: {} accepted, {} with their own Functor, and {} refused",
+            self.accepted_through_container,
+            self.accepted_with_functor,
+            self.refused_through_container
+        )?;
         for (code, count) in &self.refused {
             writeln!(f, "{count} refused with {code}")?;
         }

@@ -30,6 +30,9 @@ fn what_total_accepts_ends() {
     assert!(percent(tally.accepted) >= 30, "too few are accepted");
     assert!(percent(tally.accepted_with_cycle) >= 12, "too few accepted ones have a cycle");
     assert!(percent(tally.refused.values().sum()) >= 15, "too few are refused");
+    assert!(percent(tally.accepted_through_container) >= 8, "too few accepted ones have `@*`");
+    assert!(percent(tally.accepted_with_functor) >= 1, "too few of those have their own Functor");
+    assert!(percent(tally.refused_through_container) >= 3, "too few refused ones have `@*`");
     if let Some(commonest) = tally.rejected.values().max_by_key(|seeds| seeds.len()) {
         let share = percent(commonest.len() as u64);
         assert!(share < 5, "too many are rejected as this one is:\n{}", source(commonest[0]));

@@ -145,8 +145,9 @@ impl Generator<'_> {
     fn field_type(&mut self, owner: usize) -> Type {
         let data = self.data[owner].clone();
         loop {
-            let ty = match self.below(10) {
+            let ty = match self.below(12) {
                 0 => data.generic(),
+                10.. => self.any_container(data.generic()),
                 1..=2 => self.any_type(&data.params, 2),
                 _ => self.own_data_type(&data.params, 2),
             };
@@ -205,7 +206,8 @@ impl Generator<'_> {
     pub(super) fn wrapped(&mut self, inner: Type) -> Type {
         let other = Type::plain(["int32", "string"][self.below(2)]);
         match self.below(40) {
-            0..10 => Type::named("List", [inner]),
+            0..4 => self.any_container(inner),
+            4..10 => Type::named("List", [inner]),
             10..18 => Type::named("Option", [inner]),
             18..23 => Type::named(TUPLE, [other, inner]),
             23..27 => Type::named(TUPLE, [inner.clone(), inner]),

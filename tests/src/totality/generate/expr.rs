@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::containers::is_opaque;
 use super::data::Data;
 use super::{Generator, Local};
 use crate::totality::code::{Code, code};
@@ -107,6 +108,7 @@ impl Generator<'_> {
             Some(data) if height <= 0 && !data.is_codata => {
                 self.attempt(|this| this.constructor(&data, 0, part))
             }
+            _ if height <= 0 && is_opaque(ty) => self.opaque_container(ty, &mut |_, _| None),
             _ => self.attempt(|this| this.construct(ty, part)),
         });
         let is_abstract = matches!(ty, Type::Variable(_)) && height > 0;
@@ -144,6 +146,7 @@ impl Generator<'_> {
             return self.record(fields, rest, part);
         }
         match (ty.name(), &ty.parts()[..]) {
+            _ if is_opaque(ty) => self.opaque_container(ty, part),
             (TUPLE, [a, b]) => Some(Code::Arguments(vec![part(self, a)?, part(self, b)?])),
             (FUNCTION, [from, to]) => {
                 let param = self.fresh_local(from);

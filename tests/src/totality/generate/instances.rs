@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Generator;
 use super::calls::Call;
+use super::containers::is_opaque;
 use super::definitions::parameters;
-
 use super::traits::{COMPARABLE, ORDERED, OWN, STANDARD, SUBJECT};
 use crate::totality::code::{Code, code};
 use crate::totality::types::{Bindings, FUNCTION, RECORD, ROW, TUPLE, Type};
@@ -101,7 +101,7 @@ impl Generator<'_> {
             let calls = if by_order {
                 vec![Call { method: ORDERED, ..call.clone() }]
             } else {
-                let parts = self.derived_parts(&call.subject)?.into_iter();
+                let parts = self.derived_parts(of_trait, &call.subject)?.into_iter();
                 parts.map(|subject| Call { subject, ..call.clone() }).collect()
             };
             return Some(Step { calls, is_by_instance: false });
@@ -121,13 +121,16 @@ impl Generator<'_> {
     }
 
     /// What a standard trait goes into, or `None` if it cannot be derived for this type.
-    fn derived_parts(&self, ty: &Type) -> Option<Vec<Type>> {
+    fn derived_parts(&self, of_trait: usize, ty: &Type) -> Option<Vec<Type>> {
         match (ty.name(), self.data_of(ty)) {
             (_, Some(data)) if data.is_codata => None,
             (_, Some(data)) => Some(data.members.into_iter().flat_map(|it| it.fields).collect()),
             (RECORD, _) => Some(ty.as_record()?.0.values().cloned().collect()),
             (TUPLE, _) => Some(ty.parts().into_iter().cloned().collect()),
             (FUNCTION, _) => None,
+            ("HashMap", _) if of_trait == ORDERED => None,
+            // The library's own instances go into the elements, as derived ones would.
+            _ if is_opaque(ty) => Some(ty.parts().into_iter().cloned().collect()),
             _ => Some(Vec::new()),
         }
     }
@@ -135,7 +138,7 @@ impl Generator<'_> {
     /// Writes an instance that serves this type if one is needed, and otherwise by chance.
     fn consider_instance(&mut self, of_trait: usize, ty: &Type) -> Option<()> {
         let is_served = !self.matching(of_trait, ty).is_empty();
-        let derived = self.derived_parts(ty).filter(|_| of_trait < STANDARD);
+        let derived = self.derived_parts(of_trait, ty).filter(|_| of_trait < STANDARD);
         let percent = match &derived {
             Some(parts) if parts.is_empty() => 0,
             _ if is_served => 8,
@@ -205,6 +208,12 @@ impl Generator<'_> {
 
     /// Most methods begin by taking their arguments apart.
     fn method_body(&mut self, ty: &Type, to_open: usize) -> Option<Code> {
+        if self.scope.locals.iter().any(|local| !local.is_opened && self.is_tree(&local.ty))
+            && self.chance(60)
+            && let Some(body) = self.attempt(|this| this.any_fold(ty, 1))
+        {
+            return Some(Code::Expression(ty.clone(), Box::new(body)));
+        }
         let rest = &mut |this: &mut Self| this.method_body(ty, to_open - 1);
         if to_open > 0
             && self.chance(92)

@@ -9,6 +9,7 @@
 //! Programs whose cycles pass through derived instances are the likeliest to be kept.
 
 mod calls;
+mod containers;
 mod data;
 mod definitions;
 mod expr;
@@ -101,7 +102,7 @@ impl<'a> Generator<'a> {
             methods: Vec::new(),
             instances: Vec::new(),
             helpers: Vec::new(),
-            items: vec!["import Coal.Show(Show, show)".into()],
+            items: vec!["import Coal.Show(Show, show)".into(), containers::IMPORTS.into()],
             scope: Scope::default(),
             calls: Vec::new(),
             writing: None,
@@ -112,27 +113,51 @@ impl<'a> Generator<'a> {
     fn program(mut self) -> Option<Generated> {
         self.declare_data();
         self.declare_traits();
-        let mut statements = Vec::new();
+        let mut printed = Vec::new();
         for _ in 0..1 + self.below(3) {
-            statements.push(self.statement()?);
+            printed.push(self.printed()?);
         }
         let roots = std::mem::take(&mut self.calls);
         let cycles = self.write_instances(&roots)?;
         // The check has the least to think about in the sorts that come up most often.
+        let is_through = self.items.iter().chain(&printed).any(|it| it.to_string().contains("@*"));
         let percent_kept = match cycles {
+            Cycles::None if is_through => 15,
+            Cycles::ThroughDerived if is_through => 75,
             Cycles::None => 2,
-            Cycles::Plain => 8,
+            Cycles::Plain => 6,
             Cycles::ThroughDerived => 25,
             Cycles::WithOwnTraits => 100,
         };
         self.chance(percent_kept).then_some(())?;
+        if is_through && self.chance(40) {
+            self.write_functors(&printed[0]);
+        }
+        let statement = |value| code!["  IO.println(", value, ");"].part(&self.fresh("statement"));
+        let statements = printed.into_iter().map(statement).collect();
         let has_cycle = matches!(cycles, Cycles::ThroughDerived | Cycles::WithOwnTraits);
         self.items.push(code!["fun main() = do {\n", Code::Joined("\n", statements), "\n}"]);
         Some(Generated { code: Code::Joined("\n", self.items), has_cycle })
     }
 
-    /// Prints what a method of a standard trait gives for a value of one of the program's types.
-    fn statement(&mut self) -> Option<Code> {
+    /// What a method gives, or what a fold makes of a value that has containers to go through.
+    fn printed(&mut self) -> Option<Code> {
+        let ty = self.own_data_type(&[], 2);
+        let is_folded = self.is_tree(&ty) && self.chance(50);
+        if is_folded { self.fold_of_new_value(&ty) } else { self.call_at_own_type() }
+    }
+
+    fn fold_of_new_value(&mut self, ty: &Type) -> Option<Code> {
+        self.start_body(None);
+        let (value, local) = (self.value(ty, 5)?.annotated(ty), self.fresh_local(ty));
+        let head = code!["let ", &local.name, " = ", value, " in "];
+        let fold =
+            self.with_locals(vec![local], |this| this.any_fold(&Type::plain("string"), 2))?;
+        Some(code![head, fold])
+    }
+
+    /// What a method of a standard trait gives for a value of one of the program's types.
+    fn call_at_own_type(&mut self) -> Option<Code> {
         self.start_body(None);
         let ty = self.own_data_type(&[], 2);
         let value = self.value(&ty, 5)?.annotated(&ty);
@@ -141,7 +166,7 @@ impl<'a> Generator<'a> {
         let local = Local { name: name.clone(), ty: ty.clone(), is_opened: false };
         let bindings = [(traits::SUBJECT.into(), ty)].into();
         let call = self.with_locals(vec![local], |this| this.call(&method, &bindings, 0))?;
-        Some(code!["  IO.println(let ", &name, " = ", value, " in ", call, ");"].part(&name))
+        Some(code!["let ", &name, " = ", value, " in ", call])
     }
 
     fn start_body(&mut self, writing: Option<Call>) {

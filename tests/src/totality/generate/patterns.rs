@@ -1,5 +1,6 @@
 //! Taking values apart: by `match`, by a fold, by applying a function and by observing codata.
 
+use super::containers::{element_of, listed, refilled};
 use super::{Generator, Local};
 use crate::totality::code::{Code, code};
 use crate::totality::types::{FUNCTION, Name, RECORD, TUPLE, Type};
@@ -41,8 +42,11 @@ impl Generator<'_> {
         })
     }
 
-    /// What a function gives for some argument, or a field of codata.
+    /// What a function gives for some argument, a field of codata, or the elements of a container.
     fn observe(&mut self, subject: &Local) -> Option<(Code, Type)> {
+        if let Some(elements) = listed(&subject.name, &subject.ty) {
+            return Some(elements);
+        }
         if let (FUNCTION, [from, to]) = (subject.ty.name(), &subject.ty.parts()[..]) {
             let argument = self.attempt(|this| this.value(from, 2))?;
             return Some((code![&subject.name, "(", argument, ")"], Type::clone(to)));
@@ -66,17 +70,26 @@ impl Generator<'_> {
         self.pick(&self.scope.locals.iter().filter(is_data).cloned().collect::<Vec<_>>())
     }
 
+    pub(super) fn any_fold(&mut self, ty: &Type, depth: usize) -> Option<Code> {
+        if self.chance(50) { self.fold(ty, depth) } else { self.top_level_fold(ty, depth) }
+    }
+
     pub(super) fn fold(&mut self, ty: &Type, depth: usize) -> Option<Code> {
         let subject = self.fold_subject()?;
         let folds = Folds { subject: Some(subject.ty.clone()), named: Vec::new() };
-        let body = &mut |this: &mut Self| this.expr(ty, depth);
+        let body = &mut |this: &mut Self| this.fold_body(ty, depth);
         let clauses =
             self.opening(&subject, |it| it.clauses(&subject.ty, &folds, Some(ty), body))?;
         Some(code!["fold(", subject.name, ") ", clauses])
     }
 
     pub(super) fn top_level_fold(&mut self, ty: &Type, depth: usize) -> Option<Code> {
-        let subject = self.fold_subject()?;
+        let mut subject = self.fold_subject()?;
+        // What is wrapped anew is no part of anything, though `@*` may then find it inside.
+        if self.chance(15) {
+            subject.name = format!("[Some({})]", subject.name);
+            subject.ty = Type::named("List", [Type::named("Option", [subject.ty])]);
+        }
         let name = self.write_fold(&subject.ty, ty, Vec::new(), depth)?;
         Some(code![name, "(", subject.name, ")"].annotated(ty))
     }
@@ -91,11 +104,26 @@ impl Generator<'_> {
         let name = self.fresh("f");
         named.push((name.clone(), subject.clone()));
         let folds = Folds { subject: Some(subject.clone()), named };
-        let body = &mut |this: &mut Self| this.expr(result, depth);
+        let body = &mut |this: &mut Self| this.fold_body(result, depth);
         let clauses =
             self.apart(Vec::new(), |it| it.clauses(subject, &folds, Some(result), body))?;
         self.add_item(&name, code![format!("fold {name} : {subject} -> {result} "), clauses]);
         Some(name)
+    }
+
+    /// The results of `@*` are worked out by need, so a clause mostly begins by looking at them.
+    fn fold_body(&mut self, ty: &Type, depth: usize) -> Option<Code> {
+        let results = self.pick_local(|local| element_of(&local.ty) == Some(ty));
+        let Some(results) = results.filter(|_| self.chance(85)) else {
+            return self.expr(ty, depth);
+        };
+        let list = match results.ty.name() {
+            "Option" => code!["Option.option_to_list(", &results.name, ")"],
+            _ => listed(&results.name, &results.ty).map_or(results.name.into(), |it| it.0),
+        };
+        let (last, other) = (self.fresh("x"), self.expr(ty, depth)?);
+        let some = format!(") {{ | Some({last}) => {last} | None => ");
+        Some(code!["match(List.last(", list, ")", some, other, " }"])
     }
 
     /// A clause for each constructor, or else one for all values. `result` is what an `@` gives.
@@ -132,6 +160,19 @@ impl Generator<'_> {
         result: Option<&Type>,
         bound: &mut Vec<Local>,
     ) -> Code {
+        if let Some((result, element)) = result.zip(element_of(ty))
+            && self.chance(80)
+            && let Some(fold) = self.fold_at(element, folds, result)
+        {
+            let results = self.fresh_local(&refilled(ty, result));
+            let text = format!("@*{}", results.name);
+            let text = fold.map_or(text.clone(), |name| format!("{name}({text})"));
+            // With the container at hand too, the clause can give its elements to a method.
+            let whole = self.chance(50).then(|| self.fresh_local(ty));
+            let alias: String = whole.iter().map(|it| format!(" as {}", it.name)).collect();
+            bound.extend([results].into_iter().chain(whole));
+            return code!["(", text, alias, ")"];
+        }
         if let Some(result) = result
             && let Some(fold) = self.fold_at(ty, folds, result)
         {
