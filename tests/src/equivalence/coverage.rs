@@ -6,7 +6,7 @@ use std::fmt;
 use coal_bytecode::{Instruction, Module, Primitive};
 
 use crate::model::{Clause, Expr, ExprKind, Form, Item, Literal, Pattern, PatternKind};
-use crate::model::{Program, Statement, Type};
+use crate::model::{Name, Program, Statement, Type};
 use crate::reference::Library;
 
 const CONSTRUCTS: &[&str] = &[
@@ -87,6 +87,42 @@ const CONSTRUCTS: &[&str] = &[
     "@ used once",
     "@ used twice or more",
     "@ used under fn",
+    "instance of Functor for a container",
+];
+
+/// The constructs for everyday work. Nearly every program has one of these.
+const EVERYDAY: &[&str] = &[
+    "update",
+    "update of several fields",
+    "update of a nested field",
+    "update that changes a type",
+    "update that reads the old record",
+    "update of an open record",
+    "update beside a hidden label",
+    "punned field",
+    "interpolation",
+    "interpolation of a string",
+    "interpolation of a number",
+    "interpolation of a compound value",
+    "interpolation of a type variable",
+    "interpolation with an escaped brace",
+    "interpolation with a string inside",
+    "interpolation inside another",
+    "Result.do",
+    "Task.do",
+    "Coal.Monad.do",
+    "Own.Steps.do",
+    "import under another name",
+    "@* through List",
+    "@* through Option",
+    "@* through Array.Array",
+    "@* through Map.Map",
+    "@* through HashMap.HashMap",
+    "@* through more than one layer",
+    "@* of a named fold",
+    "@* used never",
+    "hole",
+    "named hole",
 ];
 
 /// The instructions that no generated program has, and why.
@@ -107,7 +143,6 @@ const EXEMPT: &[(&str, &str)] = &[
     ("system.time", "has no one right result"),
     ("system.clock", "has no one right result"),
     ("system.exit", "would end the program early"),
-    ("unfinished", "would end the program early"),
 ];
 
 /// Counts of constructs, library functions and instructions.
@@ -115,6 +150,7 @@ pub struct Coverage {
     constructs: BTreeMap<String, usize>,
     functions: BTreeMap<String, usize>,
     instructions: BTreeMap<String, usize>,
+    everyday_programs: u64,
 }
 
 impl Coverage {
@@ -125,7 +161,8 @@ impl Coverage {
         let primitives = Primitive::ALL.iter().map(|primitive| primitive.mnemonic());
         let mnemonics = Instruction::MNEMONICS.iter().copied().chain(primitives);
         Self {
-            constructs: zeros(CONSTRUCTS.iter().copied()),
+            constructs: zeros(CONSTRUCTS.iter().chain(EVERYDAY).copied()),
+            everyday_programs: 0,
             functions: zeros(library.signatures().map(|signature| &*signature.name)),
             instructions: zeros(
                 mnemonics.filter(|it| EXEMPT.iter().all(|(exempt, _)| exempt != it)),
@@ -139,6 +176,15 @@ impl Coverage {
         all.filter(|(_, count)| **count == 0).map(|(name, _)| name.as_str()).collect()
     }
 
+    /// How many programs have an update, a pun, an interpolation, a qualified `do`, `@*` or a hole.
+    pub fn everyday_programs(&self) -> u64 {
+        self.everyday_programs
+    }
+
+    fn everyday_count(&self) -> usize {
+        EVERYDAY.iter().map(|construct| self.constructs[*construct]).sum()
+    }
+
     pub(super) fn add_module(&mut self, module: &Module) {
         for instruction in module.functions.iter().flat_map(|function| &function.code) {
             if let Some(count) = self.instructions.get_mut(instruction.mnemonic()) {
@@ -149,6 +195,7 @@ impl Coverage {
 
     pub(super) fn add_program(&mut self, program: &Program) {
         self.modules(&program.modules());
+        let before = self.everyday_count();
         for item in &program.items {
             self.item(item, program);
         }
@@ -173,6 +220,7 @@ impl Coverage {
         for expr in program.expressions() {
             self.expr(&expr);
         }
+        self.everyday_programs += u64::from(self.everyday_count() > before);
     }
 
     fn note(&mut self, construct: &str) {
@@ -196,6 +244,7 @@ impl Coverage {
                     import.strip_prefix("namespace ").is_some_and(is_own),
                     "import of a namespace",
                 );
+                self.note_if(import.contains(" as "), "import under another name");
                 if let Some((_, names)) = import.split_once('(').filter(|it| is_own(it.0)) {
                     self.note("import of names");
                     self.note_if(names.contains('('), "import of some members");
@@ -224,6 +273,7 @@ impl Coverage {
                 } else {
                     "instance with a context"
                 });
+                self.note_if(&*head.name == "Functor", "instance of Functor for a container");
                 self.note_if(head.ty == Type::simple("List"), "instance of a type constructor");
                 self.note_if(
                     head.name.chars().all(char::is_alphabetic),
@@ -270,18 +320,22 @@ impl Coverage {
             }
             ExprKind::Tuple(_) => self.note("tuple"),
             ExprKind::List(_) => self.note("list"),
-            ExprKind::Record(_, None) => self.note("record"),
-            ExprKind::Record(fields, Some(base)) => {
-                self.note("record extension");
-                self.note_if(
-                    fields.iter().any(|(label, _)| base.ty.remove(label).is_some()),
-                    "hidden label",
-                );
+            ExprKind::Record(fields, base) => {
+                self.note(if base.is_some() { "record extension" } else { "record" });
+                for (label, value) in fields {
+                    let hides = base.as_ref().is_some_and(|base| base.ty.remove(label).is_some());
+                    self.note_if(hides, "hidden label");
+                    self.note_if(value.is_local(label), "punned field");
+                }
             }
+            ExprKind::Update(record, changes) => self.update(record, changes),
+            ExprKind::Interpolation(parts, _) => self.interpolation(parts),
+            ExprKind::Hole(name) => self.note(if name.is_empty() { "hole" } else { "named hole" }),
             ExprKind::Field(subject, _) => {
                 self.note(if subject.ty.name().is_empty() { "field" } else { "observation" })
             }
-            ExprKind::Do(statements, _) => {
+            ExprKind::Do(Some(module), ..) => self.note(&format!("{module}.do")),
+            ExprKind::Do(None, statements, _) => {
                 self.note("do");
                 self.note_if(
                     matches!(expr.ty.name(), "State" | "Logged"),
@@ -295,6 +349,44 @@ impl Coverage {
                     statements.iter().any(|it| matches!(it, Statement::Let(..))),
                     "do with let",
                 );
+            }
+        }
+    }
+
+    fn update(&mut self, record: &Expr, changes: &[(Vec<Name>, Expr)]) {
+        self.note(if changes.len() == 1 { "update" } else { "update of several fields" });
+        self.note_if(record.ty.top_variable().is_some(), "update of an open record");
+        for (path, value) in changes {
+            self.note_if(path.len() > 1, "update of a nested field");
+            self.note_if(
+                record.ty.at(path) != Some(value.ty.clone()),
+                "update that changes a type",
+            );
+            let hidden = record.ty.remove(&path[0]).and_then(|(_, rest)| rest.remove(&path[0]));
+            self.note_if(hidden.is_some(), "update beside a hidden label");
+        }
+        if let ExprKind::Local(name) = &*record.kind {
+            let mut later = changes[1..].iter().flat_map(|(_, value)| value.descendants());
+            self.note_if(later.any(|it| it.is_local(name)), "update that reads the old record");
+        }
+    }
+
+    fn interpolation(&mut self, parts: &[(String, Expr)]) {
+        self.note("interpolation");
+        for (text, value) in parts {
+            self.note_if(text.contains(['{', '}']), "interpolation with an escaped brace");
+            self.note_if(value.ty.name() == "string", "interpolation of a string");
+            self.note_if(value.ty.is_number(), "interpolation of a number");
+            self.note_if(!value.ty.parts().is_empty(), "interpolation of a compound value");
+            self.note_if(!value.ty.is_ground(), "interpolation of a type variable");
+            for inner in value.descendants() {
+                match *inner.kind {
+                    ExprKind::Literal(Literal::String(_)) => {
+                        self.note("interpolation with a string inside")
+                    }
+                    ExprKind::Interpolation(..) => self.note("interpolation inside another"),
+                    _ => {}
+                }
             }
         }
     }
@@ -325,11 +417,19 @@ impl Coverage {
             PatternKind::Record(_, Some(_)) => self.note("open record pattern"),
             PatternKind::Or(..) => self.note("or pattern"),
             PatternKind::As(..) => self.note("as pattern"),
-            PatternKind::Recurse { fold, result } => {
+            PatternKind::Recurse { fold, result, through } => {
                 let uses = |expr: &Expr| {
                     expr.descendants().iter().filter(|it| it.is_local(result)).count()
                 };
                 let bodies = || clause.arms.iter().map(|(_, body)| body);
+                if let Some(folded) = through {
+                    let is_deep = pattern.ty.arguments().last() != Some(folded);
+                    self.note_if(is_deep, "@* through more than one layer");
+                    self.note(&format!("@* through {}", pattern.ty.name()));
+                    self.note_if(fold.is_some(), "@* of a named fold");
+                    self.note_if(bodies().all(|body| uses(body) == 0), "@* used never");
+                    return;
+                }
                 let mut lambdas = bodies()
                     .flat_map(Expr::descendants)
                     .filter(|it| matches!(*it.kind, ExprKind::Lambda(_)));

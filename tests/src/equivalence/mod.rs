@@ -101,10 +101,13 @@ pub fn compare_programs(
     coverage
 }
 
-/// The source text of the generated program with this seed, as one module.
+/// The source text of the first generated program from this seed on that can be one module.
 pub fn generated_source(seed: u64) -> String {
     let program = Program { layout: Layout::default(), ..program_of(seed, &Library::new()) };
-    program.modules().remove(0).1
+    match &program.modules()[..] {
+        [(_, text)] => text.clone(),
+        _ => generated_source(seed + 1),
+    }
 }
 
 /// The generated program with this seed, with its modules and its input, as a language case.

@@ -9,7 +9,8 @@ use std::rc::Rc;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
-use crate::model::{Clause, Expr, ExprKind, Form, Layout, Literal, Pattern, Program, Type};
+use crate::model::{Clause, Expr, ExprKind, Form, Layout, Literal, Name};
+use crate::model::{Pattern, Program, Type};
 
 /// How many of its descendants are tried in the place of an expression.
 const MOST_DESCENDANTS: usize = 10;
@@ -153,8 +154,26 @@ fn variants(expr: &Expr) -> Vec<Expr> {
 /// The same form with one part fewer.
 fn thinner(expr: &Expr) -> Vec<ExprKind> {
     match &*expr.kind {
-        ExprKind::Do(statements, last) => {
-            without_one(statements).map(|it| ExprKind::Do(it, last.clone())).collect()
+        ExprKind::Do(module, statements, last) => without_one(statements)
+            .map(|it| ExprKind::Do(module.clone(), it, last.clone()))
+            .collect(),
+        ExprKind::Update(record, changes) => {
+            let gives_the_type = |changes: &Vec<(Vec<Name>, Expr)>| {
+                let changed =
+                    |ty: Type, (path, value): &(Vec<Name>, Expr)| ty.with(path, &value.ty);
+                !changes.is_empty() && changes.iter().fold(record.ty.clone(), changed) == expr.ty
+            };
+            let fewer = without_one(changes).filter(gives_the_type);
+            fewer.map(|it| ExprKind::Update(record.clone(), it)).collect()
+        }
+        ExprKind::Interpolation(parts, end) => {
+            let mut variants: Vec<_> =
+                without_one(parts).map(|it| ExprKind::Interpolation(it, end.clone())).collect();
+            if !end.is_empty() || parts.iter().any(|(text, _)| !text.is_empty()) {
+                let bare = parts.iter().map(|(_, value)| (String::new(), value.clone()));
+                variants.push(ExprKind::Interpolation(bare.collect(), String::new()));
+            }
+            variants
         }
         ExprKind::List(elements) => {
             without_one(elements).filter(|it| !it.is_empty()).map(ExprKind::List).collect()

@@ -76,7 +76,11 @@ fn natural(number: usize) -> Expr {
     Expr::integer(&Type::simple("nat"), number)
 }
 
-fn constructor(ty: &Type, name: &str, fields: impl IntoIterator<Item = Pattern>) -> Pattern {
+pub(super) fn constructor(
+    ty: &Type,
+    name: &str,
+    fields: impl IntoIterator<Item = Pattern>,
+) -> Pattern {
     Pattern::new(ty, PatternKind::Constructor(name.into(), fields.into_iter().collect()))
 }
 
@@ -346,7 +350,7 @@ impl Generator<'_> {
             let next = Expr::local(&go, &whole).call(it.values(&types, depth.max(1))?);
             if it.chance(60) { Some(next) } else { it.named(next, |it| it.value(ty, 1)) }
         })?;
-        let recursion = Pattern::new(&count.ty, PatternKind::Recurse { fold: None, result: go });
+        let recursion = Pattern::new(&count.ty, PatternKind::recurse(&go));
         let clauses = [
             Clause::plain(vec![constructor(&count.ty, "Zero", [])], end),
             Clause::plain(vec![constructor(&count.ty, "Succ", [recursion])], step),
@@ -397,14 +401,18 @@ impl Generator<'_> {
         Some(Expr::lambda(patterns, arms.pop()?.1))
     }
 
-    fn named(&mut self, value: Expr, body: impl FnOnce(&mut Self) -> Option<Expr>) -> Option<Expr> {
+    pub(super) fn named(
+        &mut self,
+        value: Expr,
+        body: impl FnOnce(&mut Self) -> Option<Expr>,
+    ) -> Option<Expr> {
         let Clause { mut patterns, mut arms } =
             self.clause_of(std::slice::from_ref(&value.ty), body)?;
         let (_, body) = arms.pop()?;
         Some(Expr::new(body.ty.clone(), ExprKind::Let(patterns.pop()?, value, body)))
     }
 
-    fn if_some(
+    pub(super) fn if_some(
         &mut self,
         option: Expr,
         body: impl FnOnce(&mut Self) -> Option<Expr>,

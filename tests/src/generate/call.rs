@@ -23,7 +23,7 @@ pub(super) fn has_fixed_order(signature: &Signature) -> bool {
     const IN_ORDER: &[&str] = &["bind", "|.", "<<", ">>", "List.map", "List.filter", "List.reduce"];
     let (parameters, _) = signature.ty.split(signature.ty.arity());
     let takes_function = parameters.iter().any(|it| it.contains(&|ty| ty.arity() > 0));
-    !takes_function || IN_ORDER.contains(&&*signature.name)
+    !takes_function || signature.name.ends_with(".bind") || IN_ORDER.contains(&&*signature.name)
 }
 
 /// `signature` applied to `arguments`, with an annotation if they leave its type open.

@@ -2,7 +2,7 @@
 
 use super::call::Demand;
 use super::{Depth, Generator};
-use crate::model::{Expr, Type};
+use crate::model::{Expr, Signature, Type};
 
 /// The module of each collection, which is also its type's name, and whether its entries are pairs.
 const COLLECTIONS: [(&str, bool); 6] = [
@@ -22,7 +22,7 @@ pub(super) fn is_search_tree(ty: &Type) -> bool {
     matches!(ty.name(), "Map.Map" | "Set.Set")
 }
 
-impl Generator<'_> {
+impl<'a> Generator<'a> {
     pub(super) fn collection_type(&mut self) -> Type {
         let key = if self.chance(70) { self.scalar() } else { self.ty(1) };
         let (name, has_pairs) = self.one_of(&COLLECTIONS);
@@ -42,9 +42,9 @@ impl Generator<'_> {
         })
     }
 
-    /// A collection that is made from a list, and so is large enough to be balanced or to grow, after
-    /// it has gone through some of its module's functions.
-    pub(super) fn collection_pipeline(&mut self, depth: Depth) -> Option<Expr> {
+    /// A collection that is made from a list, and so is large enough to be balanced or to grow, with
+    /// the functions of its module that take one.
+    fn filled_collection(&mut self, depth: Depth) -> Option<(Expr, Vec<&'a Signature>)> {
         let keys = self.pipeline(depth.min(1)).filter(|keys| keys.ty.name() == "List")?;
         let (name, has_pairs) = self.one_of(&COLLECTIONS);
         let module = format!("{name}.");
@@ -56,18 +56,63 @@ impl Generator<'_> {
         } else {
             keys
         };
-        let mut focus = self.library_call(&format!("{module}from_list"), vec![entries])?;
+        let collection = self.library_call(&format!("{module}from_list"), vec![entries])?;
         let mut stages = self.library.clone();
         stages.retain(|it| {
             it.name
                 .strip_prefix(&module)
                 .is_some_and(|name| !["singleton", "empty"].contains(&name))
         });
+        Some((collection, stages))
+    }
+
+    /// A collection after it has gone through some of its module's functions.
+    pub(super) fn collection_pipeline(&mut self, depth: Depth) -> Option<Expr> {
+        let (mut focus, stages) = self.filled_collection(depth)?;
         for _ in 0..self.between(1, 4) {
             let (stage, demand) =
                 (self.one_of(&stages), Demand { result: None, argument: Some(&focus) });
             focus = self.call(stage, demand, depth.min(1)).unwrap_or(focus);
         }
         Some(focus)
+    }
+
+    /// Versions of one collection, in a tuple. Each is a change to the newest or to an older one,
+    /// and no change may show in the version that it was made from.
+    pub(super) fn collection_versions(&mut self) -> Option<Expr> {
+        let (first, stages) = self.filled_collection(1)?;
+        let count = self.between(2, 4);
+        self.after_versions(Vec::new(), first, &stages, count)
+    }
+
+    fn after_versions(
+        &mut self,
+        mut versions: Vec<Expr>,
+        newest: Expr,
+        stages: &[&Signature],
+        count: usize,
+    ) -> Option<Expr> {
+        self.named(newest, |it| {
+            versions.extend(it.locals.last().map(|it| Expr::local(&it.name, &it.ty)));
+            let newest = versions.last()?.clone();
+            let from = if it.chance(60) { newest.clone() } else { it.one_of(&versions) };
+            match count.checked_sub(1) {
+                Some(left) => {
+                    let next = it.attempt(20, |it| it.next_version(&from, stages))?;
+                    it.after_versions(versions, next, stages, left)
+                }
+                None => Some(Expr::tuple(vec![it.one_of(&versions), from, newest])),
+            }
+        })
+    }
+
+    fn next_version(&mut self, from: &Expr, stages: &[&Signature]) -> Option<Expr> {
+        let stage = self.one_of(stages);
+        if !stage.name.contains(".pop_") {
+            return self.call(stage, Demand { result: Some(&from.ty), argument: Some(from) }, 0);
+        }
+        let popped = self.library_call(&stage.name, vec![from.clone()])?;
+        let rest = |it: &mut Self| it.locals.last().map(|it| Expr::local(&it.name, &it.ty));
+        self.if_some(popped, rest, from.clone())
     }
 }

@@ -37,7 +37,14 @@ impl Generator<'_> {
 
     fn surround(&mut self, focus: &Expr, ty: &Type, depth: Depth) -> Option<Expr> {
         let demand = Demand { result: self.chance(60).then_some(ty), argument: Some(focus) };
-        let next = match self.below(24) {
+        let next = match self.below(28) {
+            // Few values have a generic type, so these must not be left to chance.
+            0..14 if focus.ty.top_variable().is_some() && !self.fields(&focus.ty).is_empty() => {
+                self.update(focus, depth)?
+            }
+            0..14 if focus.ty.top_variable().is_some() && self.holds("Show", &focus.ty) => {
+                self.interpolation(Some(focus.clone()), depth)?
+            }
             0..4 => self.project(focus.clone())?,
             4..8 => self.call_operator(demand, depth)?,
             8..11 => self.call_library(demand, depth)?,
@@ -49,6 +56,10 @@ impl Generator<'_> {
             22 => {
                 let is_same_monad = self.is_action(ty) && focus.ty.unapply()?.0 == ty.unapply()?.0;
                 return is_same_monad.then(|| self.block(vec![focus.clone()], ty, depth))?;
+            }
+            23..26 => self.update(focus, depth)?,
+            26 if self.holds("Show", &focus.ty) => {
+                self.interpolation(Some(focus.clone()), depth)?
             }
             _ => {
                 let used = self.consume(focus.clone(), ty, depth)?;
@@ -83,6 +94,9 @@ impl Generator<'_> {
         };
         let step = match (focus.ty.name(), ty.name()) {
             _ if focus.ty == *ty => return Some(focus),
+            (_, "string") if self.holds("Show", &focus.ty) && self.chance(30) => {
+                return self.interpolation(Some(focus), 0);
+            }
             (_, "string") => return call(self, "Coal.Show.show", focus),
             ("bool", _) => return Some(Expr::branch(focus, self.expr(ty, 0)?, self.expr(ty, 0)?)),
             ("int32" | "int64" | "bignum", _) if self.holds("Numeric", ty) => {
@@ -123,14 +137,6 @@ impl Generator<'_> {
         let is_next = ty == subject.ty;
         let field = Expr::new(ty, ExprKind::Field(subject, label));
         if is_next && self.chance(80) { self.project(field) } else { Some(field) }
-    }
-
-    fn extend(&mut self, record: &Expr, depth: Depth) -> Option<Expr> {
-        let Type::Record(fields, row) = &record.ty else { return None };
-        let (label, value) = (self.label(), self.any_expr(depth)?);
-        let ty =
-            Type::record([&[(label.clone(), value.ty.clone())], &fields[..]].concat(), row.clone());
-        Some(Expr::new(ty, ExprKind::Record(vec![(label, value)], Some(record.clone()))))
     }
 
     pub(super) fn match_on(&mut self, mut subject: Expr, ty: &Type, depth: Depth) -> Option<Expr> {

@@ -16,6 +16,7 @@ const BOUNDS: &[&[&str]] = &[
     &["Modulo", "Numeric", "Divisible", "Comparable"],
     &["Ordered"],
     &["Comparable", "Show"],
+    &["Show"],
     &["Semigroup"],
 ];
 

@@ -35,6 +35,9 @@ impl Generator<'_> {
             let versions = self.array_exercise();
             statements.extend(versions.and_then(|it| self.observe(it)).map(Statement::Run));
         }
+        self.fuel = FUEL / 2;
+        let exercise = self.attempt(4, |it| it.exercise().and_then(|value| it.observe(value)));
+        statements.extend(exercise.map(Statement::Run));
         for signature in featured {
             let calls = self.calls_of(signature);
             statements.extend(
@@ -52,7 +55,21 @@ impl Generator<'_> {
         let last = last.and_then(|value| self.observe(value));
         let unit = Expr::literal(&Type::simple("unit"), Literal::Unit);
         let last = last.or_else(|| self.observe(unit)).expect("the unit value can be printed");
-        (Expr::new(last.ty.clone(), ExprKind::Do(statements, last)), input)
+        (Expr::new(last.ty.clone(), ExprKind::Do(None, statements, last)), input)
+    }
+
+    /// One of the constructs that the other rules make too seldom, or seldom get to run.
+    fn exercise(&mut self) -> Option<Expr> {
+        match self.below(8) {
+            0 => self.any_update(2),
+            1 => self.interpolation(None, 2),
+            2 | 3 => self.any_qualified_block(2),
+            4 => self.collection_versions(),
+            _ => {
+                let ty = self.ty(1);
+                self.fold_through(&ty, 2)
+            }
+        }
     }
 
     /// A call of a library function, and one more for each number type that it is general in.
@@ -128,6 +145,7 @@ impl Generator<'_> {
             }
             "Array.Array" => self.library_call("Array.to_list", vec![value])?,
             "Map.Map" => self.library_call("Map.to_list", vec![value])?,
+            "HashMap.HashMap" => self.library_call("HashMap.to_list", vec![value])?,
             "Set.Set" => self.library_call("Set.to_list", vec![value])?,
             "Machine" if self.chance(60) => self.outputs(value)?,
             "Machine" if self.chance(40) => {

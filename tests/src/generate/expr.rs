@@ -4,7 +4,7 @@ use super::call::Demand;
 use super::collections::is_collection;
 use super::types::mentions_type;
 use super::{Depth, Generator};
-use crate::model::{Constraint, Expr, ExprKind, Literal, Pattern, Signature, Statement, Type};
+use crate::model::{Constraint, Expr, ExprKind, Literal, Pattern, Signature, Type};
 
 type Rule = for<'a> fn(&mut Generator<'a>, &Type, Depth) -> Option<Expr>;
 
@@ -30,6 +30,14 @@ const RULES: &[(usize, Rule)] = &[
         it.collection_pipeline(depth).and_then(|value| it.consume(value, ty, depth))
     }),
     (1, |it, ty, depth| it.corecursive_outputs().and_then(|value| it.consume(value, ty, depth))),
+    (3, |it, ty, depth| it.any_update(depth).and_then(|value| it.consume(value, ty, depth))),
+    (2, |it, ty, depth| it.interpolation(None, depth).and_then(|text| it.consume(text, ty, depth))),
+    (4, |it, ty, depth| it.qualified_block(ty, depth)),
+    (2, |it, ty, depth| {
+        it.any_qualified_block(depth).and_then(|value| it.consume(value, ty, depth))
+    }),
+    (5, |it, ty, depth| it.fold_through(ty, depth)),
+    (2, |it, ty, depth| it.expr(ty, depth).and_then(|value| it.beside_a_hole(value))),
 ];
 
 impl Generator<'_> {
@@ -90,6 +98,9 @@ impl Generator<'_> {
 
     pub(super) fn condition(&mut self, depth: Depth) -> Option<Expr> {
         let bool = Type::simple("bool");
+        if depth > 0 && self.chance(8) {
+            return self.construct(&bool, depth);
+        }
         let subject = if self.chance(60) { self.local(|local| local.ty.is_number()) } else { None };
         let demand = Demand { result: Some(&bool), argument: subject.as_ref() };
         let comparison = subject.as_ref().and_then(|_| self.call_operator(demand, depth / 2));
@@ -116,6 +127,7 @@ impl Generator<'_> {
                 let operator = self.one_of(&[ExprKind::And, ExprKind::Or]);
                 Some(Expr::new(ty.clone(), operator(left, right)))
             }
+            "string" if depth > 0 => self.interpolation(None, depth),
             "List" if depth == 0 || self.chance(50) => Some(self.list(ty, depth)),
             "Array.Array" => {
                 self.call(self.library_function("Array.from_list")?, Demand::giving(ty), depth)
@@ -143,6 +155,11 @@ impl Generator<'_> {
             let pure = self.library_function("pure")?;
             return self.is_action(ty).then(|| self.call(pure, Demand::giving(ty), depth))?;
         };
+        if self.chance(40)
+            && let Some(tree) = self.tree(ty, 2)
+        {
+            return Some(tree);
+        }
         let may_recurse = depth > 0 || self.chance(20);
         let allowed = data.constructors.iter().zip(data.signatures()).filter(|((_, fields), _)| {
             may_recurse || !fields.iter().any(|field| mentions_type(field, ty.name()))
@@ -171,8 +188,28 @@ impl Generator<'_> {
         }
     }
 
+    /// An interpolation, with `focus` as one of its parts.
+    pub(super) fn interpolation(&mut self, focus: Option<Expr>, depth: Depth) -> Option<Expr> {
+        let string = Type::simple("string");
+        let mut values = self.several(0, 3, |it| match it.below(5) {
+            0 => it.expr(&string, depth),
+            1 if depth > 0 => it.interpolation(None, depth / 2),
+            2 => it.any_expr(depth / 2),
+            3 => {
+                let ty = it.any_scalar();
+                it.expr(&ty, 0)
+            }
+            _ => it.local(|_| true),
+        });
+        values.insert(self.below(values.len() + 1), focus);
+        values.retain(|value| value.as_ref().is_some_and(|it| self.holds("Show", &it.ty)));
+        let text = |it: &mut Self| if it.chance(30) { String::new() } else { it.text() };
+        let parts = values.into_iter().flatten().map(|value| (text(self), value)).collect();
+        Some(Expr::new(string, ExprKind::Interpolation(parts, text(self))))
+    }
+
     fn function(&mut self, ty: &Type, depth: Depth) -> Option<Expr> {
-        if depth > 0 && self.chance(15) {
+        if depth > 0 && self.chance(35) {
             let (parameter, result) = ty.split(1);
             let clauses =
                 self.clauses(&parameter, &[], depth, &|it, _| it.body(&result, depth - 1))?;
@@ -197,52 +234,6 @@ impl Generator<'_> {
         self.scoped(|it| {
             let patterns = parameters.iter().map(|ty| it.binder(ty)).collect();
             Some(Expr::lambda(patterns, body(it)?))
-        })
-    }
-
-    fn record(&mut self, ty: &Type, depth: Depth) -> Option<Expr> {
-        let mut own = self.fields(ty);
-        if own.len() > 1 && self.chance(30) {
-            own.remove(self.below(own.len()));
-        }
-        if self.chance(50) {
-            own.reverse();
-        }
-        let rest =
-            own.iter().try_fold(ty.clone(), |rest, (label, _)| Some(rest.remove(label)?.1))?;
-        let base = match rest == Type::record(Vec::new(), None) {
-            true => None,
-            false if own.is_empty() => return None,
-            false => Some(self.expr(&rest, depth)?),
-        };
-        let fields = own.into_iter().map(|(label, ty)| Some((label, self.expr(&ty, depth)?)));
-        Some(Expr::new(ty.clone(), ExprKind::Record(fields.collect::<Option<_>>()?, base)))
-    }
-
-    /// A `do` block of type `ty` that starts by running `actions`.
-    pub(super) fn block(
-        &mut self,
-        mut actions: Vec<Expr>,
-        ty: &Type,
-        depth: Depth,
-    ) -> Option<Expr> {
-        let (monad, _) = ty.unapply()?;
-        self.scoped(|it| {
-            let mut statements = Vec::new();
-            for _ in 0..it.between(1, 3) {
-                let action_type = monad.apply([it.ty(0)]);
-                let action =
-                    actions.pop().or_else(|| it.body(&action_type, depth.saturating_sub(1)))?;
-                statements.push(match it.below(8) {
-                    0 => Statement::Run(action),
-                    1 => Statement::Let(it.binder(&action.ty), action),
-                    _ => Statement::Bind(it.binder(&action.ty.unapply()?.1), action),
-                });
-            }
-            Some(Expr::new(
-                ty.clone(),
-                ExprKind::Do(statements, it.body(ty, depth.saturating_sub(1))?),
-            ))
         })
     }
 

@@ -2,6 +2,7 @@
 //! around the recursion, and results that are used never, once or often.
 
 use super::call::Demand;
+use super::containers::element_of;
 use super::pattern::Recursion;
 use super::{Depth, Generator};
 use crate::model::{Clause, Expr, ExprKind, Pattern, Type};
@@ -105,6 +106,9 @@ impl Generator<'_> {
             _ => {}
         }
         self.local(|local| result.is_local(&local.name));
+        if result.ty != *ty && element_of(&result.ty).is_some() && (count > 0 || self.chance(70)) {
+            return self.gather(result, ty, |it, one| it.step(&[one], count, ty, depth / 2));
+        }
         let (parameters, _) = result.ty.split(count.min(result.ty.arity()));
         let arguments = parameters.iter().map(|ty| self.next_state(ty, depth.max(1)));
         let recursion = result.clone().call(arguments.collect::<Option<_>>()?);

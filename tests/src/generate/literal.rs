@@ -46,6 +46,9 @@ const CHARS: &[char] = &[
     '7',
     ' ',
     '-',
+    '{',
+    '}',
+    '$',
     '\n',
     '\t',
     '\\',
@@ -83,7 +86,7 @@ impl Generator<'_> {
         f64::from(self.rng.random_range(-9999..9999)) / self.one_of(&[1.0, 8.0, 100.0, 7.0])
     }
 
-    fn text(&mut self) -> String {
+    pub(super) fn text(&mut self) -> String {
         let most = self.one_of(&[1, 3, 6, 6, 40]);
         self.several(0, most, |it| it.one_of(CHARS)).into_iter().collect()
     }

@@ -8,16 +8,20 @@
 //! the rules, which makes some programs dense in what others lack.
 
 mod arrays;
+mod blocks;
 mod call;
 mod collections;
 mod consume;
+mod containers;
 mod definitions;
 mod entry;
 mod expr;
 mod fold;
+mod holes;
 mod literal;
 mod machines;
 mod pattern;
+mod records;
 mod traits;
 mod types;
 
@@ -101,8 +105,14 @@ pub(crate) fn generate(rng: &mut TestRng, library: &Library, featured: &[&Signat
     if !has_traces && generator.chance(30) {
         generator.define_array_functions();
     } else {
+        if generator.chance(20) {
+            generator.define_bind();
+        }
         generator.declare_traits();
         generator.define_all();
+        if generator.chance(10) {
+            generator.implement_functor();
+        }
     }
     let (main, input) = generator.main(featured);
     let libraries = generator.below(Layout::MOST_LIBRARIES + 1);

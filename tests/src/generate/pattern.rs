@@ -3,6 +3,7 @@
 //! Patterns are first made as shapes, with a wildcard at every leaf. A second pass puts names, or
 //! `@` in a fold, in the place of most wildcards.
 
+use super::containers::is_container_of;
 use super::{Depth, Generator};
 use crate::model::{Clause, Expr, Literal, Name, Pattern, PatternKind, Type};
 
@@ -154,6 +155,10 @@ impl Generator<'_> {
             shapes.push(Pattern::wildcard(ty));
         } else if self.chance(40) {
             shapes.reverse();
+        } else if matches!(shapes[0].kind, PatternKind::Literal(_)) {
+            // A literal among constructors leaves code for a failure that cannot happen.
+            let place = shapes.len().saturating_sub(2);
+            shapes.swap(0, place);
         }
         shapes
     }
@@ -233,11 +238,14 @@ impl Generator<'_> {
         recursions: &[Recursion],
         results: &mut Vec<Expr>,
     ) -> PatternKind {
-        match self.pick(recursions.iter().filter(|recursion| recursion.subject == *ty)) {
-            Some(Recursion { fold, result: ty, .. }) if self.chance(92) => {
-                let result = self.declare("r", ty);
-                results.push(Expr::local(&result, ty));
-                PatternKind::Recurse { fold: fold.clone(), result }
+        let fits = |it: &&Recursion| it.subject == *ty || is_container_of(ty, &it.subject);
+        match self.pick(recursions.iter().filter(fits)) {
+            Some(Recursion { subject, fold, result }) if self.chance(92) => {
+                let through = (subject != ty).then(|| subject.clone());
+                let ty = ty.replaced(subject, result);
+                let result = self.declare("r", &ty);
+                results.push(Expr::local(&result, &ty));
+                PatternKind::Recurse { fold: fold.clone(), result, through }
             }
             _ if self.chance(88) => PatternKind::Bind(self.declare("v", ty)),
             _ => PatternKind::Wildcard,

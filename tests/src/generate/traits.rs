@@ -122,7 +122,7 @@ impl Generator<'_> {
         let fields: Vec<_> =
             self.constructors(ty).into_iter().flat_map(|(_, fields)| fields).collect();
         !self.constructors(ty).is_empty()
-            && fields.iter().all(|field| self.holds(name, &replaced(field, ty, &unit)))
+            && fields.iter().all(|field| self.holds(name, &field.replaced(ty, &unit)))
     }
 
     /// A type that has a fair chance of having the trait.
@@ -190,7 +190,7 @@ impl Generator<'_> {
         Some(Definition { signature, form: Form::Function([clause].into()) })
     }
 
-    fn implement(
+    pub(super) fn implement(
         &mut self,
         head: Constraint,
         context: Vec<Constraint>,
@@ -289,19 +289,5 @@ impl Generator<'_> {
             heads.reverse();
         }
         heads
-    }
-}
-
-fn replaced(ty: &Type, old: &Type, new: &Type) -> Type {
-    match ty {
-        _ if ty == old => new.clone(),
-        Type::Named(name, parts) => {
-            Type::named(name, parts.iter().map(|it| replaced(it, old, new)))
-        }
-        Type::Record(fields, row) => {
-            let fields = fields.iter().map(|(label, it)| (label.clone(), replaced(it, old, new)));
-            Type::Record(fields.collect(), row.clone())
-        }
-        Type::Variable(..) => ty.clone(),
     }
 }

@@ -1,6 +1,7 @@
 //! Random types, and the declarations of data and codata.
 
 use super::Generator;
+use super::blocks::task_of;
 use crate::model::{Data, Item, Name, Type};
 
 const SCALARS: &[&str] = &[
@@ -61,9 +62,10 @@ impl Generator<'_> {
     }
 
     fn library_type(&mut self) -> Type {
-        match self.below(3) {
+        match self.below(4) {
             0 => Type::named("Array.Array", [self.ty(0)]),
             1 if !self.has_traces => Type::named("Machine", [self.ty(0), self.ty(0)]),
+            2 => task_of(Type::named("Result", [self.ty(0), self.ty(0)])),
             _ => Type::named("Result", [self.ty(0), self.ty(0)]),
         }
     }
@@ -150,13 +152,14 @@ impl Generator<'_> {
     }
 
     fn field_type(&mut self, own: &Type) -> Type {
-        match self.below(20) {
+        match self.below(24) {
             0..7 => own.clone(),
             7..9 => Type::list(own.clone()),
             9 => Type::named("Option", [own.clone()]),
             10 => Type::tuple([self.ty(0), own.clone()]),
             11 => Type::record(vec![("a".into(), own.clone()), ("z".into(), self.ty(0))], None),
             12..14 => self.ty(1),
+            14..19 => self.any_container(own),
             _ => self.ty(0),
         }
     }

@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::print_expr::indented;
+use super::tokens::{Token, tokens};
 use super::types::commas;
 
 /// The modules besides `Main`. Each may import those before it.
@@ -62,6 +63,35 @@ impl Layout {
         (0..=self.libraries)
             .map(|module| (self.path(module).into(), division.text(module)))
             .collect()
+    }
+
+    /// A module that needs only the library, and exports what its last piece declares.
+    pub(super) fn lone_module(self, path: &str, pieces: &[Piece]) -> String {
+        let texts: Vec<_> = pieces.iter().map(|piece| piece.text.as_str()).collect();
+        let exported = pieces.last().into_iter().flat_map(|it| &it.declared).map(|it| &it.name);
+        let body = texts.join("\n\n");
+        self.module(path, &format!("({})", commas(exported)), standard_imports(&body), &body)
+    }
+
+    /// The text of a module. Some of the namespaces that it imports get another name.
+    fn module(self, path: &str, exports: &str, imports: Vec<String>, body: &str) -> String {
+        let (mut lines, mut aliases) = (String::new(), BTreeMap::new());
+        for import in &imports {
+            lines += &format!("import {import}");
+            if let Some(source) = import.strip_prefix("namespace ")
+                && self.choose(5, &["alias", path, source]) == 0
+            {
+                let alias = match source.rsplit_once('.') {
+                    Some((_, last)) if self.choose(2, &["short", source]) == 0 => last.into(),
+                    _ => format!("N{}", aliases.len()),
+                };
+                lines += &format!(" as {alias}");
+                aliases.insert(source, alias);
+            }
+            lines.push('\n');
+        }
+        let body = requalified(body, &aliases);
+        format!("module {path}{exports} {{{}\n}}\n", indented(&format!("{lines}\n{body}")))
     }
 
     fn path(self, module: usize) -> &'static str {
@@ -133,14 +163,13 @@ impl Division<'_> {
         }
         let own = texts.join("\n\n");
         imports.extend(standard_imports(&own));
-        let imports: String = imports.iter().map(|it| format!("import {it}\n")).collect();
         let private = self.private_spellings(module);
         let spell = |token: Token<'_>| {
             let qualified = spellings.get(token.text).filter(|_| token.is_use);
             qualified.or(private.get(token.text)).map_or(token.text, String::as_str).to_owned()
         };
         let body: String = tokens(&own).into_iter().map(spell).collect();
-        format!("module {path}{exports} {{{}\n}}\n", indented(&format!("{imports}\n{body}")))
+        self.layout.module(path, &exports, imports, &body)
     }
 
     /// New names for the values that no other module uses. Every module takes the same ones, so a
@@ -219,55 +248,33 @@ impl Division<'_> {
     }
 }
 
-/// The imports from the standard library that a text needs.
+/// The text with its alias in the place of each qualifier that has one.
+fn requalified(text: &str, aliases: &BTreeMap<&str, String>) -> String {
+    let (tokens, mut result) = (tokens(text), String::new());
+    let mut rest = &tokens[..];
+    while !rest.is_empty() {
+        let is_qualifier = |pair: &&[Token]| is_segment(pair[0].text) && pair[1].text == ".";
+        let segments = rest.chunks_exact(2).take_while(is_qualifier).count();
+        let (front, back) = rest.split_at((2 * segments).saturating_sub(1).max(1));
+        let spelling: String = front.iter().map(|token| token.text).collect();
+        result += aliases.get(&*spelling).filter(|_| segments > 0).unwrap_or(&spelling);
+        rest = back;
+    }
+    result
+}
+
+/// What the generator names itself has a digit, and a module's path has none.
+fn is_segment(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_uppercase()) && text.chars().all(char::is_alphabetic)
+}
+
+/// The imports that a text needs, other than those of the modules in [`PATHS`].
 fn standard_imports(text: &str) -> Vec<String> {
     let words: BTreeSet<_> =
         text.split(|c: char| !c.is_alphanumeric() && c != '.' && c != '_').collect();
-    // What the generator names itself has a digit, and a module's path has none.
-    let is_segment = |text: &str| {
-        text.starts_with(|c: char| c.is_ascii_uppercase()) && text.chars().all(char::is_alphabetic)
-    };
     let qualifiers = words.iter().filter_map(|word| Some(word.rsplit_once('.')?.0));
     let modules: BTreeSet<_> = qualifiers.filter(|path| path.split('.').all(is_segment)).collect();
     let namespaces = modules.iter().map(|module| format!("namespace {module}"));
     let traits = IMPORTS.iter().filter(|(name, _)| words.contains(name));
     namespaces.chain(traits.map(|&(_, import)| import.into())).collect()
-}
-
-/// A word, a quoted literal or one other character.
-struct Token<'a> {
-    text: &'a str,
-    /// Whether it is a word that would need an import if another module declared it. The name of a
-    /// method that an instance defines is not.
-    is_use: bool,
-}
-
-fn tokens(text: &str) -> Vec<Token<'_>> {
-    let is_letter = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut tokens, mut start) = (Vec::new(), 0);
-    while let Some(first) = text[start..].chars().next() {
-        let (before, rest) = text.split_at(start);
-        let length = match first {
-            '"' | '\'' => quoted_length(rest, first),
-            _ if is_letter(first) => rest.find(|c| !is_letter(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
-        let is_defined =
-            first.is_lowercase() && ["fun ", "let "].iter().any(|it| before.ends_with(it));
-        let is_use = is_letter(first) && !is_defined;
-        tokens.push(Token { text: &rest[..length], is_use });
-        start += length;
-    }
-    tokens
-}
-
-/// The length of the literal that starts a text, with its marks.
-fn quoted_length(text: &str, mark: char) -> usize {
-    let mut is_escaped = true;
-    let closes = |c: char| {
-        let was_escaped = is_escaped;
-        is_escaped = !was_escaped && c == '\\';
-        !was_escaped && c == mark
-    };
-    text.find(closes).expect("a literal is closed") + 1
 }

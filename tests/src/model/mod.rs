@@ -6,6 +6,7 @@ mod layout;
 mod print;
 mod print_expr;
 mod signature;
+mod tokens;
 mod tree;
 mod types;
 mod walk;

@@ -21,18 +21,26 @@ impl Program {
     /// Each module's path and text, with `Main` last.
     pub(crate) fn modules(&self) -> Vec<(String, String)> {
         let printer = Printer::default();
-        let piece = |item| Piece { text: printer.item(item), declared: declared(item) };
-        let mut own: Vec<_> = self.items.iter().map(piece).collect();
+        let piece = |item: &Item| Piece { text: printer.item(item), declared: declared(item) };
+        let (mut modules, mut own) = (Vec::new(), Vec::new());
+        for item in &self.items {
+            if let Item::Definition(definition) = item
+                && let Some((path, name)) = definition.signature.name.rsplit_once('.')
+            {
+                let mut definition = definition.clone();
+                definition.signature.name = name.into();
+                let pieces = supported(vec![piece(&Item::Definition(definition))]);
+                modules.push((path.into(), self.layout.lone_module(path, &pieces)));
+            } else {
+                own.push(piece(item));
+            }
+        }
         own.push(Piece {
             text: format!("fun main() ={}", printer.body(&self.main)),
             declared: Vec::new(),
         });
-        let mentioned: Vec<_> = own.iter().flat_map(Piece::mentions).collect();
-        let wanted =
-            SUPPORT.iter().filter(|(names, _)| names.iter().any(|it| mentioned.contains(it)));
-        let mut pieces: Vec<_> = wanted.map(|(names, text)| support(names, text)).collect();
-        pieces.extend(own);
-        self.layout.modules(&pieces)
+        modules.extend(self.layout.modules(&supported(own)));
+        modules
     }
 
     pub(crate) fn input_text(&self) -> String {
@@ -51,6 +59,15 @@ impl fmt::Debug for Program {
         }
         write!(f, "--- stdin\n{}", self.input_text())
     }
+}
+
+/// The pieces, after the definitions that support them.
+fn supported(own: Vec<Piece>) -> Vec<Piece> {
+    let mentioned: Vec<_> = own.iter().flat_map(Piece::mentions).collect();
+    let wanted = SUPPORT.iter().filter(|(names, _)| names.iter().any(|it| mentioned.contains(it)));
+    let mut pieces: Vec<_> = wanted.map(|(names, text)| support(names, text)).collect();
+    pieces.extend(own);
+    pieces
 }
 
 fn support(names: &[&str], text: &str) -> Piece {

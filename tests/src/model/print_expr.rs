@@ -45,8 +45,18 @@ fn literal(literal: &Literal) -> String {
     }
 }
 
+/// The text between the parts of an interpolation.
+fn between_parts(text: &str) -> String {
+    text.chars()
+        .map(|c| if matches!(c, '{' | '}') { format!("\\{c}") } else { escaped(c) })
+        .collect()
+}
+
 fn braces(fields: impl Iterator<Item = (Name, String)>, rest: Option<String>) -> String {
-    let fields = commas(fields.map(|(label, text)| format!("{label} = {text}")));
+    let field = |(label, text): (Name, String)| {
+        if *label == text { text } else { format!("{label} = {text}") }
+    };
+    let fields = commas(fields.map(field));
     match rest {
         Some(rest) => format!("{{ {fields} | {rest} }}"),
         None => format!("{{ {fields} }}"),
@@ -90,6 +100,7 @@ impl Printer {
             }
             ExprKind::Local(_) | ExprKind::Named(..) | ExprKind::Field(..) => false,
             ExprKind::Tuple(_) | ExprKind::List(_) | ExprKind::Record(..) => false,
+            ExprKind::Update(..) | ExprKind::Interpolation(..) | ExprKind::Hole(_) => false,
             _ => true,
         };
         if is_open { format!("({text})") } else { text }
@@ -140,11 +151,29 @@ impl Printer {
                 base.as_ref().map(|base| self.expr(base)),
             ),
             ExprKind::Field(subject, label) => format!("{}.{label}", self.operand(subject)),
-            ExprKind::Do(statements, last) => {
+            ExprKind::Update(record, changes) => {
+                let change = |(path, value): &(Vec<Name>, Expr)| {
+                    format!("{} = {}", path.join("."), self.expr(value))
+                };
+                format!(
+                    "{{ {} with {} }}",
+                    self.operand(record),
+                    commas(changes.iter().map(change))
+                )
+            }
+            ExprKind::Interpolation(parts, end) => {
+                let part = |(text, value): &(String, Expr)| {
+                    format!("{}{{{}}}", between_parts(text), self.expr(value))
+                };
+                format!("$\"{}{}\"", parts.iter().map(part).collect::<String>(), between_parts(end))
+            }
+            ExprKind::Hole(name) => format!("?{name}"),
+            ExprKind::Do(module, statements, last) => {
+                let qualifier: String = module.iter().map(|path| format!("{path}.")).collect();
                 let lines =
                     statements.iter().map(|it| self.statement(it)).chain([self.operand(last)]);
                 format!(
-                    "do {{{}\n}}",
+                    "{qualifier}do {{{}\n}}",
                     lines.map(|line| indented(&(line + ";"))).collect::<String>()
                 )
             }
@@ -225,8 +254,10 @@ impl Printer {
             ),
             PatternKind::Or(a, b) => format!("({} or {})", self.pattern(a), self.pattern(b)),
             PatternKind::As(inner, name) => format!("({} as {name})", self.pattern(inner)),
-            PatternKind::Recurse { fold: None, result } => format!("@{result}"),
-            PatternKind::Recurse { fold: Some(fold), result } => format!("{fold}(@{result})"),
+            PatternKind::Recurse { fold, result, through } => {
+                let text = format!("{}{result}", if through.is_some() { "@*" } else { "@" });
+                fold.as_ref().map(|fold| format!("{fold}({text})")).unwrap_or(text)
+            }
         }
     }
 }

@@ -23,6 +23,8 @@ pub(crate) enum Item {
     Codata(Name, Vec<(Name, Type)>),
     Trait(Trait),
     Instance(Instance),
+    /// One with a qualified name, such as `Steps.bind`, has that module to itself. It can use only
+    /// the library.
     Definition(Definition),
 }
 
@@ -103,9 +105,16 @@ pub(crate) enum ExprKind {
     List(Vec<Expr>),
     /// Fields with distinct labels, and the record that they extend.
     Record(Vec<(Name, Expr)>, Option<Expr>),
+    /// A record, and new values for some paths of labels. No path starts with another.
+    Update(Expr, Vec<(Vec<Name>, Expr)>),
     /// A field of a record or of codata.
     Field(Expr, Name),
-    Do(Vec<Statement>, Expr),
+    /// `do`, or `M.do` with the path of a module.
+    Do(Option<Name>, Vec<Statement>, Expr),
+    /// Each value with the text before it, and the text after the last.
+    Interpolation(Vec<(String, Expr)>, String),
+    /// `?` with its name, which may be empty.
+    Hole(Name),
 }
 
 #[derive(Clone)]
@@ -157,6 +166,8 @@ pub(crate) enum PatternKind {
     Recurse {
         fold: Option<Name>,
         result: Name,
+        /// For `@*`, the type that is folded wherever it lies inside the container.
+        through: Option<Type>,
     },
 }
 
@@ -226,6 +237,13 @@ impl Pattern {
 
     pub(crate) fn bind(name: &Name, ty: &Type) -> Self {
         Self::new(ty, PatternKind::Bind(name.clone()))
+    }
+}
+
+impl PatternKind {
+    /// A plain `@result`.
+    pub(crate) fn recurse(result: &Name) -> Self {
+        Self::Recurse { fold: None, result: result.clone(), through: None }
     }
 }
 

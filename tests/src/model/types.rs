@@ -169,12 +169,44 @@ impl Type {
         }
     }
 
+    pub(crate) fn replaced(&self, old: &Self, new: &Self) -> Self {
+        match self {
+            _ if self == old => new.clone(),
+            Self::Named(name, parts) => {
+                Self::named(name, parts.iter().map(|it| it.replaced(old, new)))
+            }
+            Self::Record(fields, row) => {
+                let fields =
+                    fields.iter().map(|(label, it)| (label.clone(), it.replaced(old, new)));
+                Self::Record(fields.collect(), row.clone())
+            }
+            Self::Variable(..) => self.clone(),
+        }
+    }
+
     /// The type of the newest field with this label, and the record type without that field.
     pub(crate) fn remove(&self, label: &str) -> Option<(Self, Self)> {
         let Self::Record(fields, row) = self else { return None };
         let mut rest = fields.to_vec();
         let (_, removed) = rest.remove(fields.iter().position(|(name, _)| **name == *label)?);
         Some((removed, Self::Record(rest.into(), row.clone())))
+    }
+
+    /// The type of the field at the end of a path of labels.
+    pub(crate) fn at(&self, path: &[Name]) -> Option<Self> {
+        path.iter().try_fold(self.clone(), |record, label| Some(record.remove(label)?.0))
+    }
+
+    /// This record type with another type at the end of a path of labels.
+    pub(crate) fn with(&self, path: &[Name], new: &Self) -> Self {
+        let (Some((label, rest)), Self::Record(fields, row)) = (path.split_first(), self) else {
+            return new.clone();
+        };
+        let mut fields = fields.to_vec();
+        if let Some((_, newest)) = fields.iter_mut().find(|(name, _)| name == label) {
+            *newest = newest.with(rest, new);
+        }
+        Self::Record(fields.into(), row.clone())
     }
 
     /// Adds to `bindings` what makes this type equal to `target`, whose variables are rigid.

@@ -46,7 +46,9 @@ fn arms(clauses: &mut Rc<[Clause]>) -> impl Iterator<Item = &mut Expr> {
 impl Expr {
     pub(crate) fn children_mut(&mut self) -> Vec<&mut Self> {
         match Rc::make_mut(&mut self.kind) {
-            ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Named(..) => Vec::new(),
+            ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Named(..) | ExprKind::Hole(_) => {
+                Vec::new()
+            }
             ExprKind::Call(function, arguments) => {
                 [function].into_iter().chain(arguments).collect()
             }
@@ -65,7 +67,11 @@ impl Expr {
                 fields.iter_mut().map(|(_, value)| value).chain(base).collect()
             }
             ExprKind::Field(subject, _) => vec![subject],
-            ExprKind::Do(statements, last) => {
+            ExprKind::Update(record, changes) => {
+                [record].into_iter().chain(changes.iter_mut().map(|(_, value)| value)).collect()
+            }
+            ExprKind::Interpolation(parts, _) => parts.iter_mut().map(|(_, value)| value).collect(),
+            ExprKind::Do(_, statements, last) => {
                 let values = statements.iter_mut().map(|statement| {
                     let (Statement::Run(it) | Statement::Bind(_, it) | Statement::Let(_, it)) =
                         statement;

@@ -103,6 +103,11 @@ impl Evaluator {
         })
     }
 
+    /// A value as `print` writes it.
+    pub(super) fn display(&self, value: &Value) -> Outcome<String> {
+        if let Value::String(text) = value { Ok(text.to_string()) } else { self.show(value) }
+    }
+
     pub(super) fn show(&self, value: &Value) -> Outcome<String> {
         if let Some(text) = self.own("show", &[value])? {
             return Ok(text.text().into());

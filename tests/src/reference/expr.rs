@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use super::environment::{Environment, Local};
 use super::value::Value;
-use super::{Evaluator, Outcome, Stop};
+use super::{Evaluator, Outcome, STACK_BYTES, Stop};
 use crate::model::{Bindings, Clause, Expr, ExprKind, Literal, Name, Pattern, Statement, Type};
+
+/// A step of a recursion may go through any number of expressions before it spends anything.
+const LEAST_STACK: usize = 1 << 20;
 
 impl Evaluator {
     pub(super) fn expr(&self, expr: &Expr, env: &Environment) -> Outcome {
-        let value = self.compute(expr, env)?;
+        let value = stacker::maybe_grow(LEAST_STACK, STACK_BYTES, || self.compute(expr, env))?;
         self.spend(1 + value.weight())?;
         Ok(value)
     }
@@ -54,8 +57,25 @@ impl Evaluator {
                 Value::Codata(fields) => field(&fields, label).force(self),
                 record => Ok(field(record.fields(), label).clone()),
             },
-            ExprKind::Do(statements, last) => self.block(statements, last, env),
+            ExprKind::Update(record, changes) => {
+                changes.iter().try_fold(self.expr(record, env)?, |record, (path, value)| {
+                    Ok(updated(&record, path, self.expr(value, env)?))
+                })
+            }
+            ExprKind::Do(module, statements, last) => self.block(module, statements, last, env),
+            ExprKind::Interpolation(parts, end) => self.interpolation(parts, end, env),
+            ExprKind::Hole(_) => stuck("a hole is reached"),
         }
+    }
+
+    fn interpolation(&self, parts: &[(String, Expr)], end: &str, env: &Environment) -> Outcome {
+        let mut whole = String::new();
+        for (text, part) in parts {
+            let value = self.expr(part, env)?;
+            whole += text;
+            whole += &self.display(&value)?;
+        }
+        Ok((whole + end).into())
     }
 
     fn call(&self, function: &Expr, arguments: &[Expr], env: &Environment) -> Outcome {
@@ -108,23 +128,53 @@ impl Evaluator {
         Ok(Value::Record(fields.into()))
     }
 
-    fn block(&self, statements: &[Statement], last: &Expr, env: &Environment) -> Outcome {
+    fn block(
+        &self,
+        module: &Option<Name>,
+        statements: &[Statement],
+        last: &Expr,
+        env: &Environment,
+    ) -> Outcome {
         let Some((first, rest)) = statements.split_first() else { return self.expr(last, env) };
         let (pattern, action) = match first {
             Statement::Let(pattern, value) => {
                 let env = self.destructure(pattern, &self.expr(value, env)?, env)?;
-                return self.block(rest, last, &env);
+                return self.block(module, rest, last, &env);
             }
             Statement::Run(action) => (Pattern::wildcard(&action.ty), action),
             Statement::Bind(pattern, action) => (pattern.clone(), action),
         };
+        let bind = module.as_ref().map(|path| self.bind_of(path, &action.ty, &last.ty, env));
         let action = self.expr(action, env)?;
-        let (rest, last, env) = (rest.to_vec(), last.clone(), env.clone());
+        let (module, rest, last, env) = (module.clone(), rest.to_vec(), last.clone(), env.clone());
         let next = Value::function(move |evaluator, result| {
-            evaluator.block(&rest, &last, &evaluator.destructure(&pattern, &result, &env)?)
+            evaluator.block(&module, &rest, &last, &evaluator.destructure(&pattern, &result, &env)?)
         });
-        self.bind(&action, &next)
+        match bind {
+            Some(bind) => self.apply(&bind?, [action, next]),
+            None => self.bind(&action, &next),
+        }
     }
+
+    /// A module's `bind`, at the types of a statement and of its block.
+    fn bind_of(&self, module: &str, action: &Type, block: &Type, env: &Environment) -> Outcome {
+        let name = format!("{module}.bind").into();
+        let Some(signature) = self.signature(&name) else {
+            return stuck(format!("{name} is undefined"));
+        };
+        let ((parameters, result), mut types) = (signature.ty.split(2), Bindings::new());
+        assert!(parameters[0].matches(action, &mut types) && result.matches(block, &mut types));
+        self.name(&name, &types, env)
+    }
+}
+
+/// A record with a new value at the end of a path. Of two fields with one label, the newer changes.
+fn updated(record: &Value, path: &[Name], new: Value) -> Value {
+    let Some((label, rest)) = path.split_first() else { return new };
+    let mut fields = record.fields().to_vec();
+    let (_, old) = fields.iter_mut().find(|it| it.0 == *label).expect("the type has this field");
+    *old = updated(old, rest, new);
+    Value::Record(fields.into())
 }
 
 pub(super) fn closure(clauses: &Rc<[Clause]>, env: &Environment) -> Value {

@@ -39,13 +39,14 @@ impl Evaluator {
             .unwrap_or_else(|| stuck(format!("{name} is undefined")))
     }
 
-    /// The declaration of a method or of a library function.
-    fn signature(&self, name: &Name) -> Option<&Signature> {
-        let methods = self.items.iter().flat_map(|item| match item {
+    /// The declaration of a method, a definition or a library function.
+    pub(super) fn signature(&self, name: &Name) -> Option<&Signature> {
+        let own = self.items.iter().flat_map(|item| match item {
             Item::Trait(declared) => &declared.methods[..],
+            Item::Definition(definition) => std::slice::from_ref(&definition.signature),
             _ => &[],
         });
-        methods.chain(self.library.signatures()).find(|signature| signature.name == *name)
+        own.chain(self.library.signatures()).find(|signature| signature.name == *name)
     }
 
     /// A method of the program's most specific instance for `ty`, if it has one.

@@ -23,7 +23,7 @@ use value::Value;
 /// How much work a program may take. It also bounds the size of its values.
 const BUDGET: usize = 20_000;
 
-/// Enough for a program that spends its whole budget on going deeper, and for dropping its values.
+/// Enough for dropping the deepest values that the budget can pay for.
 const STACK_BYTES: usize = BUDGET * 8192;
 
 /// Why a program has no output to compare.

@@ -6,7 +6,7 @@ use super::environment::{Environment, Local};
 use super::expr::{closure, stuck};
 use super::value::{Lazy, Value};
 use super::{Evaluator, Outcome};
-use crate::model::{Bindings, Clause, Pattern, PatternKind};
+use crate::model::{Bindings, Clause, Pattern, PatternKind, Type};
 
 /// One attempt to match, and the names that it has bound so far.
 struct Attempt<'a> {
@@ -100,10 +100,14 @@ impl Attempt<'_> {
                 self.env.bind(name, Local::Value(value.clone()));
                 self.one(inner, value)
             }
-            PatternKind::Recurse { fold, result } => {
+            PatternKind::Recurse { fold, result, through } => {
                 let fold = match fold {
                     Some(name) => self.evaluator.global(name, Bindings::new())?,
                     None => (self.again)(),
+                };
+                let fold = match through {
+                    Some(folded) => lifted(fold, folded, &pattern.ty),
+                    None => fold,
                 };
                 let part = value.clone();
                 let lazy = Lazy::new(move |evaluator| evaluator.apply(&fold, [part.clone()]));
@@ -112,4 +116,30 @@ impl Attempt<'_> {
             }
         }
     }
+}
+
+/// A function on values of type `ty` that applies `fold` to each part of type `folded`.
+fn lifted(fold: Value, folded: &Type, ty: &Type) -> Value {
+    if ty == folded {
+        return fold;
+    }
+    if !ty.contains(&|part| part == folded) {
+        return Value::function(|_, value| Ok(value));
+    }
+    let parts: Vec<_> = ty.parts().into_iter().map(|it| lifted(fold.clone(), folded, it)).collect();
+    Value::function(move |evaluator, value| {
+        let apply = |f: &Value, part: &Value| evaluator.apply(f, [part.clone()]);
+        match &value {
+            Value::Tuple(items) => {
+                let items = parts.iter().zip(items.iter()).map(|(f, item)| apply(f, item));
+                Ok(Value::Tuple(items.collect::<Outcome<_>>()?))
+            }
+            Value::Record(fields) => {
+                let fields = parts.iter().zip(fields.iter());
+                let fields = fields.map(|(f, (label, old))| Ok((label.clone(), apply(f, old)?)));
+                Ok(Value::Record(fields.collect::<Outcome<_>>()?))
+            }
+            container => evaluator.map_container(&parts[parts.len() - 1], container),
+        }
+    })
 }

@@ -58,9 +58,13 @@ fn generated_programs_print_what_the_evaluator_does() {
         println!("{account}");
         assert!(differences < MOST_DIFFERENCES, "stopping after {differences} differences");
     });
-    println!("{coverage}{count} programs, {differences} differences");
+    let everyday = coverage.everyday_programs();
+    println!(
+        "{coverage}{count} programs, {everyday} with everyday forms, {differences} differences"
+    );
     assert_eq!(differences, 0);
     if count >= USUAL_COUNT {
         assert_eq!(coverage.missing(), [""; 0], "these never occurred");
+        assert!(everyday * 100 >= count * 90, "too few programs have an everyday form");
     }
 }

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Call, Table, give};
+use super::{Call, Table, containers, give};
 use crate::reference::value::Value;
 use crate::reference::{Outcome, Stop};
 
@@ -68,8 +68,9 @@ pub(super) fn entries(collection: &Value) -> &[Value] {
 }
 
 /// The key and the value of a map's entry, or just the element of a set.
-fn contents<'a>(collection: &Value, entry: &'a Value) -> &'a [Value] {
-    if collection.deconstruct().0 == MAP { entry.parts() } else { std::slice::from_ref(entry) }
+pub(super) fn contents<'a>(collection: &Value, entry: &'a Value) -> &'a [Value] {
+    let has_pairs = [MAP, containers::MAP, containers::QUEUE].contains(&collection.deconstruct().0);
+    if has_pairs { entry.parts() } else { std::slice::from_ref(entry) }
 }
 
 fn value(pair: &Value) -> &Value {
@@ -83,11 +84,11 @@ fn made(call: &Call, entries: impl IntoIterator<Item = Value>) -> Outcome {
 }
 
 /// A collection like `model`, with other entries.
-fn like<'a>(model: &Value, entries: impl IntoIterator<Item = &'a Value>) -> Value {
+pub(super) fn like<'a>(model: &Value, entries: impl IntoIterator<Item = &'a Value>) -> Value {
     Value::construct(model.deconstruct().0, &[entries.into_iter().collect()])
 }
 
-fn those(collection: &Value, keep: impl Fn(&[Value]) -> Outcome<bool>) -> Outcome {
+pub(super) fn those(collection: &Value, keep: impl Fn(&[Value]) -> Outcome<bool>) -> Outcome {
     let mut kept = Vec::new();
     for entry in entries(collection) {
         kept.extend(keep(contents(collection, entry))?.then_some(entry));
@@ -197,19 +198,19 @@ fn split(call: &Call) -> Outcome {
     Ok(Value::Tuple([side(Ordering::is_lt)?, found, side(Ordering::is_gt)?].into()))
 }
 
-fn filter(call: &Call) -> Outcome {
+pub(super) fn filter(call: &Call) -> Outcome {
     those(&call[1], |entry| Ok(call.evaluator.apply(&call[0], entry.to_vec())?.is_true()))
 }
 
-fn map_with_key(call: &Call) -> Outcome {
+pub(super) fn map_with_key(call: &Call) -> Outcome {
     let changed = |pair: &Value| {
         let key = &pair.parts()[0];
         Ok(Value::pair(key.clone(), call.apply(0, &[key, value(pair)])?))
     };
-    made(call, entries(&call[1]).iter().map(changed).collect::<Outcome<Vec<_>>>()?)
+    Ok(like(&call[1], &entries(&call[1]).iter().map(changed).collect::<Outcome<Vec<_>>>()?))
 }
 
-fn reduce<'a>(call: &Call, mut entries: impl Iterator<Item = &'a Value>) -> Outcome {
+pub(super) fn reduce<'a>(call: &Call, mut entries: impl Iterator<Item = &'a Value>) -> Outcome {
     entries.try_fold(call[1].clone(), |total, entry| {
         call.evaluator.apply(&call[0], contents(&call[2], entry).iter().cloned().chain([total]))
     })

@@ -36,6 +36,7 @@ pub(super) const TABLE: Table = &[
         |c| (0..c.size(0)?).try_fold(c[2].clone(), |value, _| c.apply(1, &[&value]))),
 
     ("Option.with_default : a -> Option<a> -> a", |c| give(c[1].parts().first().unwrap_or(&c[0]))),
+    ("Option.option_to_list : Option<a> -> List<a>", |c| Ok(c[0].parts().iter().collect())),
     ("Option.is_some : Option<a> -> bool", |c| give(!c[0].parts().is_empty())),
     ("Option.option : b -> (a -> b) -> Option<a> -> b",
         |c| c[2].parts().first().map_or(give(&c[0]), |value| c.apply(1, &[value]))),

@@ -10,6 +10,7 @@ mod lists;
 mod machines;
 mod monads;
 mod numbers;
+mod results;
 mod text;
 
 use std::ops::Index;
@@ -45,6 +46,7 @@ impl Library {
             machines::TABLE,
             monads::TABLE,
             numbers::TABLE,
+            results::TABLE,
             text::TABLE,
         ];
         let entries = tables.into_iter().flatten();

@@ -9,6 +9,7 @@ use crate::reference::{Evaluator, Outcome};
 pub(super) const TABLE: Table = &[
     ("pure : a -> m<a> with Monad<m>", |c| Ok(pure(c.result, c[0].clone()))),
     ("bind : m<a> -> (a -> m<b>) -> m<b> with Monad<m>", |c| c.evaluator.bind(&c[0], &c[1])),
+    ("Coal.Monad.bind : m<a> -> (a -> m<b>) -> m<b> with Monad<m>", |c| c.evaluator.bind(&c[0], &c[1])),
     ("Coal.Monad.and_then : (a -> m<b>) -> m<a> -> m<b> with Monad<m>", |c| c.evaluator.bind(&c[1], &c[0])),
     ("Coal.Monad.join : m<m<a>> -> m<a> with Monad<m>",
         |c| c.evaluator.bind(&c[0], &Value::function(|_, inner| Ok(inner)))),
@@ -19,7 +20,7 @@ pub(super) const TABLE: Table = &[
     ("run_state : State<s, a> -> s -> (a, s)", |c| c.evaluator.apply(&c[0].parts()[0], [c[1].clone()])),
 
     ("IO.print_string : string -> IO<unit>", |c| Ok(print(c[0].text().into()))),
-    ("IO.println : a -> IO<unit> with Show<a>", |c| Ok(print(display(c)? + "\n"))),
+    ("IO.println : a -> IO<unit> with Show<a>", |c| Ok(print(c.evaluator.display(&c[0])? + "\n"))),
     ("IO.println_float : float -> IO<unit>", |c| Ok(print(text::fixed(c[0].real(), 6) + "\n"))),
     ("IO.println_double : double -> IO<unit>", |c| Ok(print(text::fixed(c[0].real(), 15) + "\n"))),
     ("IO.readln : unit -> IO<string>",
@@ -104,13 +105,6 @@ fn traverse(
         traverse(it, &ty, &step, &rest, [&done[..], &[result]].concat())
     };
     evaluator.bind(&action, &Value::function(next))
-}
-
-fn display(call: &Call) -> Outcome<String> {
-    match &call[0] {
-        Value::String(text) => Ok(text.to_string()),
-        value => call.evaluator.show(value),
-    }
 }
 
 fn print(text: String) -> Value {
