@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::builder::Destination;
 use super::layout::ConstructorLayout;
 use super::template::{Callee, Op, TypedOp};
-use crate::ir::{self, Atom, Atoms, Constant};
+use crate::ir::{self, Atom, Constant};
 use crate::model::tree::{
     Associativity, ExprId, ExprKind, Operator, OperatorKind, Suffix, SuffixKind, Target,
 };
@@ -164,9 +164,5 @@ impl Lowerer<'_> {
             OperatorKind::Cons => self.construct(ConstructorId::CONS, &[left, right]),
             _ => unreachable!("the other operators do not just take two values"),
         }
-    }
-
-    pub(super) fn values(&mut self, exprs: &[ExprId]) -> Atoms {
-        exprs.iter().map(|&expr| self.value(expr)).collect()
     }
 }

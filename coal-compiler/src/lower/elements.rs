@@ -89,7 +89,7 @@ impl ElementLayout {
     }
 }
 
-fn is_array(program: &Program, id: TypeId) -> bool {
+pub(super) fn is_array(program: &Program, id: TypeId) -> bool {
     let origin = &program.data_types[id].origin;
     origin.name.as_str() == ARRAY && program.modules[origin.module].is_standard
 }

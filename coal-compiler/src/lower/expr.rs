@@ -77,7 +77,7 @@ impl Lowerer<'_> {
     }
 
     fn record(&mut self, fields: &[Field<ExprId>], base: Option<ExprId>) -> Atom {
-        let mut values: ir::Atoms = fields.iter().map(|field| self.value(field.value)).collect();
+        let mut values = self.values(&fields.iter().map(|field| field.value).collect::<Vec<_>>());
         values.push(base.map_or(Atom::UNIT, |base| self.value(base)));
         let ty = base.map_or(Ty::EMPTY_RECORD, |base| self.body.exprs[base].ty);
         let labels = fields.iter().map(|field| field.label).collect();

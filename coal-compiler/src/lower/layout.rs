@@ -6,6 +6,7 @@ use rug::Integer;
 use smallvec::SmallVec;
 
 use super::elements::ElementParams;
+use super::reads_first::ReadsFirst;
 use crate::ir::{Arm, Atom, BlockId, Constant, Constants, Exit, Family};
 use crate::model::{Constraint, ConstructorId, DefId, Program, TraitId, Ty, TypeId};
 
@@ -42,6 +43,7 @@ pub(crate) struct Shared {
     pub(crate) imports: HashMap<HostImport, u32>,
     pub(crate) has_escapes: bool,
     pub(crate) element_params: ElementParams,
+    pub(crate) reads_first: ReadsFirst,
     families: HashMap<TypeId, Family>,
     standard: HashMap<Constraint, bool>,
     pub(super) fold_arities: HashMap<DefId, usize>,

@@ -14,6 +14,7 @@ mod foreign;
 mod function;
 pub(crate) mod layout;
 mod matching;
+pub(crate) mod reads_first;
 pub(crate) mod template;
 mod typed_holes;
 
@@ -21,6 +22,7 @@ use self::binding::Meaning;
 use self::builder::Builder;
 use self::fold::{ByNeed, Fold};
 use self::layout::Shared;
+use self::reads_first::ArrayMentions;
 use self::template::Template;
 use self::typed_holes::Postponed;
 use crate::model::tree::Body;
@@ -38,14 +40,25 @@ struct Lowerer<'a> {
     /// The `@` variables of the clauses that are being lowered.
     results: Vec<ByNeed>,
     postponed: Postponed,
+    array_mentions: ArrayMentions,
 }
 
 /// Lowers a body that is free of errors.
 pub(crate) fn lower(program: &mut Program, shared: &mut Shared, body: &Body) -> Template {
     let locals = vec![None; body.locals.len()];
     let (out, postponed) = (Builder::default(), Postponed::of(body));
-    let mut lowerer =
-        Lowerer { program, shared, body, out, locals, fold: None, results: Vec::new(), postponed };
+    let array_mentions = shared.reads_first.mentions(program, body);
+    let mut lowerer = Lowerer {
+        program,
+        shared,
+        body,
+        out,
+        locals,
+        fold: None,
+        results: Vec::new(),
+        postponed,
+        array_mentions,
+    };
     lowerer.function(body.root, Generics::default());
     lowerer.out.finish()
 }

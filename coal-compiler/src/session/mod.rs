@@ -183,7 +183,7 @@ impl Session {
         self.program.order.truncate(self.program_size);
         let entry = self.entry_point(options)?;
         let type_args = types::entry_arguments(&mut self.program, entry)?;
-        specialize::specialize(&mut self.program, entry, &type_args)
+        specialize::specialize(&mut self.program, entry, &type_args, options.optimize)
     }
 
     /// Sorts the messages by module and place, drops repeated ones, and applies `deny_warnings`.

@@ -41,6 +41,7 @@ use crate::loader::relative_path;
 use crate::lower;
 use crate::lower::elements::ElementParams;
 use crate::lower::layout::Shared;
+use crate::lower::reads_first::ReadsFirst;
 use crate::lower::template::Template;
 use crate::model::tree::Body;
 use crate::model::{DefId, Generics, Program, Ty, TypeId, Tys};
@@ -108,14 +109,19 @@ struct Specializer<'a> {
 }
 
 /// The program that runs the action of `entry`, a function from `unit`, at these type arguments.
+/// With `may_reorder`, arrays are [read before they change](crate::lower::reads_first).
 pub(crate) fn specialize(
     program: &mut Program,
     entry: DefId,
     type_args: &[Ty],
+    may_reorder: bool,
 ) -> Result<ir::Program, Diagnostic> {
     let origin = Origin { place: PlaceId::default(), span: program.defs[entry].origin.span };
     let mut shared = Shared::default();
     shared.element_params = ElementParams::new(program);
+    if may_reorder {
+        shared.reads_first = ReadsFirst::new(program);
+    }
     let (output, definitions, callables, derived, declarations, places, jobs) = Default::default();
     let mut specializer = Specializer {
         program,
@@ -133,6 +139,13 @@ pub(crate) fn specialize(
         budget: BASE_SIZE_LIMIT,
     };
     match specializer.run(entry, type_args) {
+        // Only now is it known that the order could be seen.
+        Ok(())
+            if specializer.shared.has_escapes && specializer.shared.reads_first.has_reordered =>
+        {
+            drop(specializer);
+            specialize(program, entry, type_args, false)
+        }
         Ok(()) => Ok(specializer.finish()),
         Err(problem) => Err(problem.diagnose(specializer.program, specializer.origin.span)),
     }

@@ -15,7 +15,7 @@
 //! Nothing points from newer to older, so a version that the program has dropped is garbage. To
 //! read `a` at 2 is to follow the arrows up to the first note about 2, or else to the storage.
 //!
-//! Three rules bound the costs:
+//! Four rules bound the costs:
 //!
 //! - **The history is short.** Once a storage has seen half as many changes as it has elements, the
 //!   next change copies it. That is two elements for each change, and no walk is longer than a copy.
@@ -25,6 +25,8 @@
 //!   and a change to it is a plain store. The program says when that ends: before it changes an
 //!   array that it will still use, it *shares* it. Bytecode that fails to do so sees the change in
 //!   the old array too, but can do no other harm.
+//! - **A tiny array has no history.** To copy a few words costs what a note does, and leaves both
+//!   versions quick to read. A search that backtracks over a small board depends on that.
 //!
 //! A version's length never changes, and its storage has room for at least that many elements.
 //! Machine code relies on both when it leaves out a check of an index.
@@ -58,6 +60,9 @@ pub(crate) const LOW_BIT_SHIFT: u32 = 2;
 const STEPS_SHIFT: u32 = 3;
 pub(crate) const INDEX_SHIFT: u32 = 32;
 const MOST_STEPS: usize = (1 << (INDEX_SHIFT - STEPS_SHIFT)) - 1;
+
+/// An array is tiny if its elements take at most this many bytes.
+pub(crate) const TINY_BYTES: usize = 128;
 
 /// The length lies in a header's label. Whole words of bytes keep a storage's room within it too.
 pub(crate) const MOST_ELEMENTS: usize = (1 << 32) - size_of::<Word>();
@@ -278,6 +283,16 @@ impl<'heap> Version<'heap> {
             }
         }
         Ok(copy)
+    }
+
+    /// Whether to replace an element is to copy a tiny array. Rows are left out, as a copy would
+    /// have to share each.
+    #[inline]
+    pub(crate) fn is_copied_at_once(self) -> bool {
+        self.length * self.layout.width() <= TINY_BYTES
+            && self.layout != Layout::Rows
+            && self.is_shared()
+            && self.storage().is_some()
     }
 
     /// The storage, if this version can be changed at an index without a copy.

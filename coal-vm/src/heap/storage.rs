@@ -32,6 +32,11 @@ impl Layout {
         matches!(self, Self::Values | Self::Rows)
     }
 
+    /// The shape of a storage.
+    pub(crate) const fn shape(self) -> ObjectShape {
+        if self.holds_values() { ObjectShape::Elements } else { ObjectShape::Flat }
+    }
+
     /// The bytes in an element.
     #[inline(always)]
     pub(crate) const fn width(self) -> usize {
@@ -98,12 +103,11 @@ impl Heap {
         layout: Layout,
         capacity: usize,
     ) -> Result<Storage<'_>, Stop> {
-        let shape = if layout.holds_values() { ObjectShape::Elements } else { ObjectShape::Flat };
         let words = (capacity * layout.width()).div_ceil(WORD);
         // SAFETY: the header is written here, and the rest by the caller.
         unsafe {
             let object = self.allocate(1 + words)?;
-            object.write(Header::new(shape, words).0);
+            object.write(Header::new(layout.shape(), words).0);
             Ok(Storage { heap: self, value: Value::pointer(object), layout })
         }
     }

@@ -163,12 +163,15 @@ impl Context<'_, '_> {
         }
         let element = element.convert(version.layout, self.heap)?;
         let length = within_limit(version.length.max(index + 1))?;
-        if let Some(storage) = version.changeable_storage(index) {
+        let is_tiny_copy = index < version.length && version.is_copied_at_once();
+        if !is_tiny_copy && let Some(storage) = version.changeable_storage(index) {
             // SAFETY: the element has the version's layout.
             return Ok(unsafe { version.change(storage, index, element.0, length)? }.value());
         }
         let capacity = if index < version.length { length } else { with_room_to_grow(length) };
-        self.pay_for_copy(version, capacity)?;
+        if !is_tiny_copy {
+            self.pay_for_copy(version, capacity)?;
+        }
         let copy = version.copy(version.length, capacity)?;
         // SAFETY: the element has the version's layout.
         unsafe { copy.set(index, element.0) };

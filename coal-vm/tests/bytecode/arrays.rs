@@ -76,26 +76,31 @@ fn metered() -> Options {
 
 #[test]
 fn every_shared_version_keeps_its_elements() {
+    // With each width of element, one of these is tiny at first and then outgrows that.
+    [3, 20, 120].into_iter().for_each(check_shared_versions);
+}
+
+fn check_shared_versions(length: usize) {
     // Each turn keeps the array in a list, and then changes, lengthens or shortens it.
-    let turn = "get 1 array.share get 2 make 1 2 set 2
+    let turn = format!("get 1 array.share get 2 make 1 2 set 2
         table ways set push set pop push
         get 0 const.i64 5 rem.i64 i64.to.i32  switch ways
-        set:  get 1  get 0 const.i64 7 mul.i64 const.i64 20 rem.i64  get 0 i64.to.i32 SET  set 1  jump next
+        set:  get 1  get 0 const.i64 7 mul.i64 const.i64 {length} rem.i64  get 0 i64.to.i32 SET  set 1  jump next
         push:  get 1  get 1 array.length  get 0 i64.to.i32 SET  set 1  jump next
         pop:  get 1 array.pop set 1
-        next:";
+        next:");
     let text = format!(
         "locals i64 any any
-        const.i64 20 const.i32 1 NEW set 1  {}
+        const.i64 {length} const.i32 1 NEW set 1  {}
         more:  get 2 field 0 2 call say_sum  get 2 field 1 2 set 2  get 2 is_block jump_if more
         return",
-        for_each(100, turn)
+        for_each(100, &turn)
     );
-    let (mut model, mut sums) = (vec![1; 20], Vec::new());
+    let (mut model, mut sums) = (vec![1; length], Vec::new());
     for turn in 0..100 {
         sums.insert(0, model.iter().sum::<usize>().to_string());
         match turn % 5 {
-            0 | 2 => model[turn * 7 % 20] = turn,
+            0 | 2 => model[turn * 7 % length] = turn,
             3 => _ = model.pop(),
             _ => model.push(turn),
         }

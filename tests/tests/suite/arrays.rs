@@ -164,10 +164,12 @@ fn plain_loops_share_nothing() {
         ("replicate(n, (0 : int32))", "update(i, `+`(with_default(0, get(i / 2, array))), array)"),
         ("replicate(n, true)", "shorten(push(false, push(true, array)))"),
         ("initialize(n, fn(_) => replicate(n, 'a'))", "update(i, set(i, 'b'), array)"),
+        ("replicate(n, 0.5)", "then_push(set(i, 1.5, array), Array.reduce(`+`, 0.0, array))"),
     ] {
         let program = compiled(
             &format!(
-                "fun main() = do {{
+                "fun then_push(array, element) = push(element, array)
+                fun main() = do {{
                   line <- IO.readln();
                   let n = number(line);
                   IO.println(length(List.reduce(fn(i, array) => {step}, {start}, List.range(0, n))));

@@ -90,7 +90,8 @@ impl Translator<'_> {
         } else if self.may_bet() {
             self.bet_on(self.state.below(3), Fact::Newest(layout));
         }
-        let mut newest = self.other_newest_arrays();
+        let mut newest = self.newest_arrays_below(3);
+        newest.retain(|&(at, _)| self.state.operands[at].identity != self.state.peek(2).identity);
         newest.push((self.state.below(3), Fact::Newest(layout)));
         let other = self.fast_path(primitive, false, |this, attempt| {
             let changed =
@@ -106,15 +107,11 @@ impl Translator<'_> {
     }
 
     /// The position of each array that is known to be a newest version, with that fact, but for the
-    /// one that is about to change. A change in line leaves them so. After any other they are
-    /// checked again at once, so that a loop need not check them on every turn.
-    fn other_newest_arrays(&self) -> Vec<(usize, Fact)> {
-        let changing = self.state.peek(2).identity;
-        let others = self.state.operands[..self.state.below(3)].iter().enumerate();
-        others
-            .filter(|(_, it)| matches!(it.fact, Fact::Newest(_)) && it.identity != changing)
-            .map(|(position, operand)| (position, operand.fact))
-            .collect()
+    /// top `count` operands. A call might change them. If one is made only on a slow path, they are
+    /// checked again there, so that the fast path keeps the facts.
+    pub(super) fn newest_arrays_below(&self, count: usize) -> Vec<(usize, Fact)> {
+        let facts = self.state.operands[..self.state.below(count)].iter().map(|it| it.fact);
+        facts.enumerate().filter(|(_, fact)| matches!(fact, Fact::Newest(_))).collect()
     }
 
     /// Replaces an element of an exclusive array, and gives that array.

@@ -1,6 +1,7 @@
 //! The routines for what an array primitive does not do in line. They preserve all registers.
 
 use coal_bytecode::{Kind, Primitive};
+use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -11,15 +12,17 @@ use super::objects::word;
 use super::values::TRUSTED;
 use crate::heap::array::{
     FULL_HISTORY, HISTORY, INDEX_SHIFT, LOW_BIT_SHIFT, NEXT, ONE_CHANGE, REPLACED, SHARED, SLOTS,
+    TINY_BYTES,
 };
-use crate::heap::{Header, Inbox, Layout};
+use crate::heap::{Header, Inbox, Layout, WORD};
 use crate::native::convention::{Request, Unit};
 use crate::native::direct;
 use crate::primitive::array::layout_of;
+use crate::value::Value;
 
 impl Translator<'_> {
-    /// The body of [`Unit::Change`]. It does what `Version::change` does, and leaves all other
-    /// cases to the runtime.
+    /// The body of [`Unit::Change`]. It does what `Version::change` does, copies a tiny array,
+    /// and leaves all other cases to the runtime.
     pub(super) fn change_routine(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
         let [array, index, word] = self.buffered_arguments();
@@ -32,11 +35,33 @@ impl Translator<'_> {
         let heap_limit = self.load_cell(Kind::I64, &self.environment.shared.heap_limit);
         let noted = self.load_cell(Kind::I64, &self.environment.heap.inbox.count);
         let most_noted = self.number(I64, (Inbox::CAPACITY - SLOTS) as i64);
+        let needs_collection = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, next, heap_limit);
+        self.branch_to(needs_collection, &runtime);
+        if layout != Layout::Rows {
+            let most = (TINY_BYTES / layout.width()) as i64;
+            let is_tiny =
+                self.cursor.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, length, most);
+            let tiny = self.split(is_tiny);
+            self.rejoin(tiny, |this| {
+                let is_within = this.cursor.ins().icmp(IntCC::UnsignedLessThan, index, length);
+                let is_shared = this.cursor.ins().icmp_imm_u(IntCC::NotEqual, history, 0);
+                let is_copied = this.cursor.ins().band(is_within, is_shared);
+                let copied = this.split(is_copied);
+                this.end_path(copied, |this| {
+                    let copy = this.copy_storage(storage, layout, length);
+                    let address = this.element_address(copy, index, layout);
+                    let element = this.decode_word(layout.kind(), word);
+                    this.store_element(address, element, layout);
+                    let exclusive = this.number(I64, 0);
+                    let changed = this.make_version(copy, layout, length, exclusive);
+                    this.answer(changed);
+                });
+            });
+        }
         for (order, value, limit) in [
             (IntCC::UnsignedGreaterThan, index, length),
             (IntCC::UnsignedGreaterThanOrEqual, index, capacity),
             (IntCC::UnsignedGreaterThanOrEqual, used, length),
-            (IntCC::UnsignedGreaterThan, next, heap_limit),
             (IntCC::UnsignedGreaterThan, noted, most_noted),
         ] {
             let is_past = self.cursor.ins().icmp(order, value, limit);
@@ -64,6 +89,37 @@ impl Translator<'_> {
         self.take_up(runtime);
         self.request(Request::Run(Unit::Aside(primitive)), &[]);
         self.cursor.ins().return_(&[]);
+    }
+
+    /// A new storage with the elements of a tiny array that is not empty. The caller has checked
+    /// the heap's limit. What follows the elements in their last word is zero in both.
+    fn copy_storage(&mut self, storage: ir::Value, layout: Layout, length: ir::Value) -> ir::Value {
+        let zero = self.number(I64, 0);
+        let exact = self.element_address(zero, length, layout);
+        let beyond = self.cursor.ins().iadd_imm_u(exact, WORD as i64 - 1);
+        let bytes = self.cursor.ins().band_imm_s(beyond, -(WORD as i64));
+        let size =
+            self.cursor.ins().ishl_imm_u(bytes, i64::from(Header::SIZE_SHIFT - WORD.ilog2()));
+        let header = self.cursor.ins().bor_imm_u(size, Header::new(layout.shape(), 0).0 as i64);
+        let start = self.cursor.ins().get_pinned_reg(I64);
+        let copy = self.cursor.ins().iadd_imm_u(start, Value::POINTER_TAG as i64);
+        self.cursor.ins().store(TRUSTED, header, copy, word(0));
+        let last = self.cursor.ins().iadd(start, bytes);
+        let end = self.cursor.ins().iadd_imm_u(last, WORD as i64);
+        self.cursor.ins().set_pinned_reg(end);
+
+        // A loop from the last word down to the first.
+        let (turn, done) = (self.new_block(), self.new_block());
+        let offset = self.cursor.func.dfg.append_block_param(turn, I64);
+        self.cursor.ins().jump(turn, &[bytes.into()]);
+        self.cursor.goto_bottom(turn);
+        let [from, to] = [storage, copy].map(|object| self.cursor.ins().iadd(object, offset));
+        let elements = self.cursor.ins().load(I64, TRUSTED, from, word(0));
+        self.cursor.ins().store(TRUSTED, elements, to, word(0));
+        let rest = self.cursor.ins().iadd_imm_s(offset, -(WORD as i64));
+        self.cursor.ins().brif(rest, turn, &[rest.into()], done, &[]);
+        self.cursor.goto_bottom(done);
+        copy
     }
 
     /// The body of [`Unit::Aside`]. Its call of Rust has it save every register.

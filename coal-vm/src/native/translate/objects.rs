@@ -55,7 +55,12 @@ impl Translator<'_> {
             let next = self.cursor.ins().get_pinned_reg(I64);
             let limit = self.load_cell(Kind::I64, &self.environment.shared.heap_limit);
             let is_full = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, next, limit);
-            self.detour(is_full, |this| this.request(Request::Collect, &[]));
+            self.detour(is_full, |this| {
+                // A collection moves arrays, but changes none.
+                let newest = this.newest_arrays_below(0);
+                this.request(Request::Collect, &[]);
+                newest.into_iter().for_each(|(at, fact)| this.state.operands[at].fact = fact);
+            });
             self.state.headroom = HEADROOM;
         }
         self.state.headroom -= words;
@@ -101,7 +106,11 @@ impl Translator<'_> {
             self.cursor.ins().icmp_imm_u(IntCC::Equal, either_mark, Heap::RUNNING.bits() as i64);
         let missing = self.split_cold(is_missing);
         self.push(Kind::Any, Fact::Unknown, value);
-        self.rejoin(missing, |this| this.ask(Request::Global(function), &[], Kind::Any));
+        self.rejoin(missing, |this| {
+            let newest = this.newest_arrays_below(0);
+            this.ask(Request::Global(function), &[], Kind::Any);
+            this.bet_afterwards(&newest);
+        });
     }
 
     pub(super) fn is_block(&mut self) {

@@ -138,7 +138,11 @@ impl Translator<'_> {
         fast: impl FnOnce(&mut Self, &mut Attempt) -> FastResult,
     ) {
         if let Some(path) = self.fast_path(primitive, false, fast) {
-            self.rejoin(path, |this| this.call_primitive(primitive));
+            self.rejoin(path, |this| {
+                let newest = this.newest_arrays_below(primitive.params().len());
+                this.call_primitive(primitive);
+                this.bet_afterwards(&newest);
+            });
         }
     }
 
