@@ -214,7 +214,8 @@ impl Generator<'_> {
             true => it.new_array(element),
             false => it.element(element),
         };
-        let length = self.one_of(if is_array(element) { &[2, 2, 3] } else { &[2, 3, 9] });
+        // The longest is too large to be copied at each change, and so keeps a history.
+        let length = self.one_of(if is_array(element) { &[2, 2, 3] } else { &[2, 3, 9, 17] });
         match self.below(8) {
             0 => part(self)
                 .and_then(|it| self.library_call("Array.replicate", vec![natural(length), it])),

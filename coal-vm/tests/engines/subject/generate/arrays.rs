@@ -72,7 +72,8 @@ impl Generator<'_, '_> {
             self.literal(Sort::List);
             return self.emit([I::Make(1, 2), I::Primitive(P::ArrayFromList)]);
         }
-        let (length, layout) = (self.choices.pick(&[3, 0, 1, 8, 20, 50]), self.layout(element));
+        let (length, layout) =
+            (self.choices.pick(&[3, 0, 1, 8, 20, 50, 130]), self.layout(element));
         self.emit([I::ConstI64(length)]);
         self.expression(element.sort(), 0);
         self.emit([I::ConstI32(layout as i32), I::Primitive(P::ArrayReplicate)]);
