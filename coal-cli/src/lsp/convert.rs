@@ -24,6 +24,7 @@ pub(super) fn kinds_of(sort: Sort) -> (SymbolKind, CompletionItemKind) {
         Sort::Trait => (SymbolKind::INTERFACE, CompletionItemKind::INTERFACE),
         Sort::Instance => (SymbolKind::OBJECT, CompletionItemKind::VALUE),
         Sort::Module => (SymbolKind::MODULE, CompletionItemKind::MODULE),
+        Sort::Keyword => (SymbolKind::KEY, CompletionItemKind::KEYWORD),
         _ => (SymbolKind::VARIABLE, CompletionItemKind::VARIABLE),
     }
 }

@@ -30,6 +30,8 @@ pub enum Sort {
     Instance,
     /// A module.
     Module,
+    /// The `do` of `M.do`, as a completion.
+    Keyword,
 }
 
 /// A module of the program.

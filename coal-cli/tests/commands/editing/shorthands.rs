@@ -105,3 +105,14 @@ fn completion_works_in_parts_and_paths_but_not_in_text() {
         assert!(offered(before, after).contains(&name.to_owned()), "{before}");
     }
 }
+
+#[test]
+fn completion_offers_do_for_a_module_with_a_bind() {
+    let mut editor = Editor::start();
+    for (module, has_do) in [("Result", true), ("List", false)] {
+        let text = format!("module Extra {{ import namespace {module} as M\n let a = M.\n}}");
+        let offered = editor.open("Extra", &text).completions("Extra", "M.$");
+        assert!(offered.contains(&"map".to_owned()), "{module}");
+        assert_eq!(offered.contains(&"do".to_owned()), has_do, "{module}");
+    }
+}

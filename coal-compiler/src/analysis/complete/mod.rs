@@ -128,7 +128,12 @@ impl Session {
         let named = namespaces.get(&Symbol::new(path)).and_then(|namespace| namespace.module);
         let longer = namespaces.keys().filter_map(|other| other.as_str().strip_prefix(&prefix));
         let longer = longer.map(|rest| Completion::bare(Sort::Module, rest));
-        named.into_iter().flat_map(|id| self.exported(id)).chain(longer).collect()
+        let mut found: Vec<_> = named.into_iter().flat_map(|id| self.exported(id)).collect();
+        if found.iter().any(|it| it.name == "bind") {
+            found.push(Completion::bare(Sort::Keyword, "do"));
+        }
+        found.extend(longer);
+        found
     }
 
     /// The record whose field an update names at `offset`, and that label.
