@@ -136,6 +136,7 @@ fn folds() {
                 "type T = T(List<T>)\nfold f { | T(ts) => length(map(fn(t) => f(t), ts)) }",
                 "`Node(f(@*results))`",
             ),
+            ("type T = T(Lost)\nfun f(t) = fold(t) { | T(@*rs) => length(rs) }", "unknown type"),
             ("let a = let go(n) = go(n - 1) in go(3)", "recur with `fold`"),
         ],
     );
@@ -151,6 +152,7 @@ fn actions() {
             ("fun f(o : Option<int32>) = do { x <- o; println(x) }", "one monad"),
             ("fun f(r : Result<int32, string>) = do { n <- r; pure(n + 1) }", "`Result.do`"),
             ("fun f(r : Result<int32, string>) = do { n <- r; Ok(n +++ \"\") }", "`Result.do`"),
+            ("let a : Result<int32, int32> = pure(1)", "write `Ok(…)`"),
             ("fun main() = map(println, [1])", "`for_each`"),
             ("fun main() = 5", "`unit -> IO<a>`"),
             ("let main = println(1)", "`fun main() = …`"),

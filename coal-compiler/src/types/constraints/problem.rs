@@ -225,7 +225,11 @@ impl Unmet {
             ("Numeric", "bool") => "a number is not a truth value: compare it, as in `n != 0`",
             ("Numeric", "char") => "`ord` and `chr` from `Char` go between characters and numbers",
             ("Modulo", "float" | "double") => "`%` is for whole numbers; `Math` has `remainder`",
-            ("Functor" | "Applicative" | "Monad", "Result") => {
+            ("Applicative", "Result") => {
+                "the last parameter of `Result` is its error, so it has no `pure`: write `Ok(…)`, \
+                 also in a `Result.do`"
+            }
+            ("Functor" | "Monad", "Result") => {
                 "the last parameter of `Result` is its error, so it is no monad: use `Result.do`, or \
                  `map` and `and_then` from `Result`"
             }

@@ -37,6 +37,10 @@ impl Inference<'_> {
         id: RouteId,
         span: Span,
     ) -> Ty {
+        // The fault is in the type's declaration, and has been reported there.
+        if self.head(part) == Ty::ERROR {
+            return Ty::ERROR;
+        }
         let mut walk = Walk { subject, result, span, steps: 0 };
         let found = self.route_inside(part, true, &mut walk);
         if walk.steps > SIZE_LIMIT {
