@@ -136,6 +136,11 @@ impl Diagnostic {
         self
     }
 
+    /// Offers a hole in place of what stands at `span`.
+    pub(crate) fn with_hole(self, span: Span) -> Self {
+        self.with_fix("for a value that is not written yet, write the hole `?`", span, "?")
+    }
+
     /// Offers a name to put at `span`, if there is one.
     pub(crate) fn with_similar(self, span: Span, similar: Option<impl std::fmt::Display>) -> Self {
         match similar {

@@ -74,11 +74,7 @@ impl From<NameProblem> for Diagnostic {
                 Self::error("E0209", format!("unknown name `{name}`"))
                     .with_tag(Tag::UnknownName)
                     .with_label(name.span, "not defined or imported")
-                    .with_fix(
-                        "for a value that is not written yet, write the hole `?`",
-                        name.span,
-                        "?",
-                    )
+                    .with_hole(name.span)
             }
             NameProblem::UnknownNamespace { name, similar, import } => {
                 let diagnostic =

@@ -3,6 +3,7 @@
 use super::combinator::BRACES;
 use super::expression::expression;
 use super::input::{Parsed, Stop, Tokens};
+use super::lookahead::starts_update;
 use crate::syntax::ast::{ExprId, ExprKind, Piece};
 use crate::syntax::problem::Problem;
 use crate::syntax::{Invalid, Kind, Token, literal};
@@ -41,21 +42,33 @@ fn pieces<'a>(input: Tokens<'a>, has_line_break: &mut bool) -> Parsed<'a, ExprKi
 fn part(brace: Tokens<'_>) -> Parsed<'_, ExprId> {
     let mut parsed = BRACES.around(brace, None, expression);
     if let Err(nom::Err::Failure(Stop::Problem(problem))) = &mut parsed
-        && let Some(quote) = quote_meant_as_end(brace, problem)
+        && matches!(**problem, Problem::Unexpected(_) | Problem::InvalidToken(..))
+        && let Some(cause) = misplaced_text(brace, brace.seek(problem.offset()))
     {
-        let quote = quote.peek().span;
-        **problem = Problem::UnclosedPart { brace: brace.peek().span, quote };
+        **problem = cause;
     }
     parsed
 }
 
+/// The cause of an error in the part at `brace`, if that is code which was meant as text.
+fn misplaced_text<'a>(brace: Tokens<'a>, error: Tokens<'a>) -> Option<Problem> {
+    let (start, inner) = (brace.peek().span, brace.advance());
+    let after_label = inner.advance().advance().kind();
+    let holds_record =
+        || matches!(after_label, Kind::Equals | Kind::Comma | Kind::Bar) || starts_update(inner);
+    if brace.is_at_joined(Kind::OpenBrace, Kind::OpenBrace) && !holds_record() {
+        return Some(Problem::DoubledBrace(start.to(inner.peek().span)));
+    }
+    if error.text() == "\\" && error.advance().text().starts_with('"') {
+        return Some(Problem::EscapedQuote(error.peek().span));
+    }
+    let quote = quote_meant_as_end(error)?.peek().span;
+    Some(Problem::UnclosedPart { brace: start, quote })
+}
+
 /// In `$"a {b"` and in `$"a {"`, the last quote starts a string inside the part, and that takes
 /// in the code after it. This finds such a string at the error or just before it.
-fn quote_meant_as_end<'a>(brace: Tokens<'a>, problem: &Problem) -> Option<Tokens<'a>> {
-    if !matches!(problem, Problem::Unexpected(_) | Problem::InvalidToken(..)) {
-        return None;
-    }
-    let error = brace.seek(problem.offset());
+fn quote_meant_as_end(error: Tokens<'_>) -> Option<Tokens<'_>> {
     let is_quote = |at: Tokens<'_>| {
         matches!(at.kind(), Kind::String | Kind::Invalid(Invalid::UnclosedString))
             && at.text().starts_with('"')

@@ -39,6 +39,7 @@ pub(super) fn update(input: Tokens<'_>) -> Parsed<'_, ExprKind> {
 }
 
 fn changes(input: Tokens<'_>) -> Parsed<'_, Vec<Change>> {
+    // An update needs one change at least, and this reports that it is missing.
     if input.is_at(Kind::CloseBrace) {
         change(input)?;
     }

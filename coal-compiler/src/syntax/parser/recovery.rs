@@ -25,7 +25,9 @@ impl<'a> Damage<'a> {
         // After a missing quote, strings and code have changed places.
         if let Problem::InvalidToken(Invalid::UnclosedString, _)
         | Problem::RunawayString { .. }
-        | Problem::UnclosedPart { .. } = problem
+        | Problem::UnclosedPart { .. }
+        | Problem::DoubledBrace(_)
+        | Problem::EscapedQuote(_) = problem
         {
             return Self { start, end: file_end };
         }

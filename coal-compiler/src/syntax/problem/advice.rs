@@ -5,10 +5,15 @@ use crate::source::Span;
 use crate::syntax::construct::Construct;
 use crate::syntax::{BinaryOp, Keyword, Kind};
 
+const NO_COMPUTING_PATTERN: &str =
+    "a pattern computes nothing: bind a name, and compare it in a `when`";
+
 /// What to do about a slip.
 pub(super) enum Advice {
     Help(&'static str),
     Replace(Span, String),
+    /// What stands there is a placeholder, which a hole replaces.
+    Hole(Span),
     InsertAfterPrevious(&'static str),
     Remove,
 }
@@ -16,6 +21,8 @@ pub(super) enum Advice {
 impl Unexpected {
     pub(super) fn advice(&self, source: &str) -> Option<Advice> {
         self.misplaced_question_mark(source)
+            .or_else(|| self.placeholder(source))
+            .or_else(|| self.misplaced_star(source))
             .or_else(|| self.foreign_habit(source))
             .or_else(|| self.wrong_token())
             .or_else(|| self.wrong_name())
@@ -25,6 +32,27 @@ impl Unexpected {
 
     pub(super) fn construct(&self) -> Option<Construct> {
         self.within.map(|(construct, _)| construct)
+    }
+
+    /// `_` or `...` where a value is still to be written. The dots of `...items` are a spread.
+    fn placeholder(&self, source: &str) -> Option<Advice> {
+        let span = self.found.span;
+        let length = match (self.expected, source[span.start as usize..].strip_prefix("...")) {
+            (Expected::Expression, _) if self.found.kind == Kind::Underscore => 1,
+            (Expected::Expression, Some(after)) if !after.starts_with(starts_operand) => 3,
+            _ => return None,
+        };
+        Some(Advice::Hole(Span { end: span.start + length, ..span }))
+    }
+
+    /// `*@name` and `@name*`, for `@*name`.
+    fn misplaced_star(&self, source: &str) -> Option<Advice> {
+        let follows_result = || {
+            let name = self.previous.filter(|it| it.kind == Kind::Lower);
+            name.is_some_and(|it| source[..it.span.start as usize].ends_with('@'))
+        };
+        (self.found.kind == Kind::STAR && (self.next.kind == Kind::At || follows_result()))
+            .then_some(Advice::Help("the results for a container are bound as `@*name`"))
     }
 
     /// One mark where another belongs.
@@ -139,9 +167,7 @@ impl Unexpected {
                  `let name(x) = ... in ...`"
             }
             (Expression, Kind::At, _) => "`@` belongs in the pattern; the body uses the bare name",
-            (Expression, Kind::Underscore, _) => {
-                "`_` is a pattern only; for a value that is not written yet, write the hole `?`"
-            }
+            (Expected::Pattern, Kind::OpenQuote, _) => NO_COMPUTING_PATTERN,
             (Expected::Type, Kind::OpenBracket, _) => "the type of a list is written `List<a>`",
             (Definition, Kind::Lower, _) if matches!(self.next.kind, Kind::Colon | Kind::CONS) => {
                 "a type is part of its definition: `fun name(x : int32) : int32 = ...`"
@@ -163,6 +189,16 @@ impl Unexpected {
             (EndOf(_), ..) if self.previous?.kind == Kind::Semicolon => {
                 "to run actions one after another, put them in `do { first; second; }`"
             }
+            (
+                Closer { .. },
+                Kind::Operator(_),
+                Some(
+                    Construct::ConstructorPattern
+                    | Construct::TuplePattern
+                    | Construct::ListPattern
+                    | Construct::RecordPattern,
+                ),
+            ) => NO_COMPUTING_PATTERN,
             (EndOf(_) | Closer { .. }, Kind::Operator(_), _) => {
                 "an annotation `: type` ends its expression, so put parentheses around the two"
             }
@@ -221,4 +257,8 @@ impl Unexpected {
             _ => return None,
         })
     }
+}
+
+fn starts_operand(first: char) -> bool {
+    first.is_alphanumeric() || matches!(first, '_' | '(' | '[' | '{')
 }

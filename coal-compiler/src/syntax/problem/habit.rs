@@ -143,6 +143,9 @@ impl Unexpected {
                 "{-" => Advice::Help(BLOCK_COMMENT),
                 "(*" if self.expected == Definition => Advice::Help(BLOCK_COMMENT),
                 ".." => Advice::Help(self.instead_of_two_dots()),
+                "+=" | "-=" | "*=" if self.construct() == Some(Construct::Update) => {
+                    Advice::Help("the old value is named in full, as in `{ r with x = r.x + 1 }`")
+                }
                 "+=" | "-=" | "*=" => {
                     Advice::Help("values never change: name the new one with `let`")
                 }
@@ -165,6 +168,9 @@ impl Unexpected {
             Some(Construct::ListPattern) => "the rest of a list is matched by `x :: rest`",
             Some(Construct::ConstructorPattern | Construct::TuplePattern) => {
                 "there is no `..`: write `_` for each part that does not matter"
+            }
+            _ if self.expected == Expression => {
+                "there is no spread: `x :: items` puts a value before a list, and `++` joins two"
             }
             _ => "there is no `..`: `List.range(start, count)` makes a list of numbers",
         }

@@ -180,6 +180,18 @@ pub(super) fn unclosed_part(brace: Span, quote: Span) -> Diagnostic {
         .with_help("end the part with `}`, or write `\\{` for the brace itself")
 }
 
+pub(super) fn doubled_brace(span: Span) -> Diagnostic {
+    Diagnostic::error("E0120", "`{{` is no escape in an interpolation")
+        .with_label(span, "this starts a part, and a record in it")
+        .with_help("the braces themselves are `\\{` and `\\}`")
+}
+
+pub(super) fn escaped_quote(span: Span) -> Diagnostic {
+    Diagnostic::error("E0102", "unexpected character `\\`")
+        .with_label(span, "")
+        .with_help("a part is code, so its strings take plain quotes: `$\"{f(\"text\")}\"`")
+}
+
 pub(super) fn not_a_code_point(span: Span) -> Diagnostic {
     Diagnostic::error("E0106", "this escape is not a Unicode character")
         .with_label(span, "")

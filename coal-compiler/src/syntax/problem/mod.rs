@@ -30,6 +30,10 @@ pub(super) enum Problem {
         brace: Span,
         quote: Span,
     },
+    /// A `{{` in an interpolation that starts no record.
+    DoubledBrace(Span),
+    /// A `\"` in a part of an interpolation.
+    EscapedQuote(Span),
     UnknownEscape(Span),
     NotACodePoint(Span),
     NotOneCharacter(Span),
@@ -85,6 +89,8 @@ impl Problem {
             | Self::StrayCommentEnd(span)
             | Self::StrayBrace { brace: span, .. }
             | Self::UnclosedPart { quote: span, .. }
+            | Self::DoubledBrace(span)
+            | Self::EscapedQuote(span)
             | Self::UnknownEscape(span)
             | Self::NotACodePoint(span)
             | Self::NotOneCharacter(span)
@@ -124,6 +130,8 @@ impl Problem {
             Self::StrayCommentEnd(span) => lexical::stray_comment_end(span),
             Self::StrayBrace { brace, quote } => lexical::stray_brace(brace, quote, file),
             Self::UnclosedPart { brace, quote } => lexical::unclosed_part(brace, quote),
+            Self::DoubledBrace(span) => lexical::doubled_brace(span),
+            Self::EscapedQuote(span) => lexical::escaped_quote(span),
             Self::UnknownEscape(span) => lexical::unknown_escape(span, text(span)),
             Self::NotACodePoint(span) => lexical::not_a_code_point(span),
             Self::NotOneCharacter(span) => lexical::not_one_character(span, text(span)),

@@ -69,7 +69,8 @@ impl Unexpected {
         let text = &source[self.found.span.range()];
         let found = match self.found.kind {
             Kind::End => "the end of the file".to_owned(),
-            Kind::String | Kind::OpenQuote => "a string".to_owned(),
+            Kind::String => "a string".to_owned(),
+            Kind::OpenQuote => "an interpolation".to_owned(),
             Kind::Backquoted => text.to_owned(),
             _ if text.len() > LONGEST_QUOTED => {
                 format!("`{}...`", &text[..text.floor_char_boundary(LONGEST_QUOTED)])
@@ -140,6 +141,10 @@ impl Unexpected {
             Advice::Replace(span, text) => {
                 diagnostic.with_fix(format!("write `{}`", text.trim()), span, text)
             }
+            Advice::Hole(span) if self.found.kind == Kind::Underscore => {
+                diagnostic.with_note("`_` is a pattern only").with_hole(span)
+            }
+            Advice::Hole(span) => diagnostic.with_hole(span),
             Advice::InsertAfterPrevious(text) => {
                 let place = self.previous.map_or(self.found.span.before(), |it| it.span.after());
                 diagnostic.with_fix(format!("add the missing `{}`", text.trim()), place, text)

@@ -170,6 +170,20 @@ const HABITS: &str = r#"
     let a = b as double                           // no casts
     let a = b[0]                                  // no indexing
     let a = [1..9]                                // List.range
+    let a = ...                                   // write the hole `?`
+    let a = if (b) then ... else 1                // write the hole `?`
+    let a = f(_, 1)                               // write the hole `?`
+    let a = [1, ...b]                             // x :: items
+    let a = { b with x += 1 }                     // x = r.x + 1
+    let a = $"{{ x: {b} }}"                       // the braces themselves
+    let a = $"{{\"x\": {b}}}"                     // the braces themselves
+    let a = $"{{ x, y = }}"                       // a record is written
+    let a = $"{{ b with x = }}"                   // a record update
+    let a = $"{f(\"b\")}"                         // plain quotes
+    let a = match(b) { | $"{c}" => 1 }            // computes nothing
+    let a = match(b) { | Some(n + 1) => 1 }       // computes nothing
+    let a = fold(b) { | Node(*@c) => 1 }          // `@*name`
+    let a = fold(b) { | Node(@c*) => 1 }          // `@*name`
     let a = [x | x <- b]                          // comprehension
     let a = { x = 1, ..b }                        // { x = 1 | r }
     let a = { ...b, x = 1 }                       // { r with x = 1 }
