@@ -48,6 +48,7 @@ impl Layout {
     }
 
     /// The kind of an element, outside the storage.
+    #[cfg_attr(not(native_tier), expect(dead_code, reason = "only machine code has bare elements"))]
     pub(crate) const fn kind(self) -> Kind {
         match self {
             Self::Values | Self::Rows => Kind::Any,
