@@ -57,8 +57,10 @@ impl Translator<'_> {
         State { locals, operands, ..State::default() }
     }
 
-    fn open_loop(&mut self, body: &Body, id: BlockId, is_entered: bool) -> Head {
-        let summary = Summary::of(body.graph, &body.graph.loop_body(id));
+    fn open_loop(&mut self, body: &mut Body, id: BlockId, is_entered: bool) -> Head {
+        let blocks = body.graph.loop_body(id);
+        let summary = Summary::of(body.graph, &blocks);
+        blocks.into_iter().for_each(|block| *body.loop_depths.entry(block).or_default() += 1);
         let wishes = self.wishes(body, id);
         if is_entered {
             if summary.has_calls {
@@ -128,6 +130,7 @@ impl Translator<'_> {
     /// guesses.
     pub(super) fn close_loops(&mut self, body: &mut Body) -> Vec<WrongGuess> {
         let mut wrong_guesses = Vec::new();
+        body.loop_depths.clear();
         for (id, head) in std::mem::take(&mut body.heads) {
             self.pc = body.graph.blocks[id].start;
             for path in self.remove_forks(body.arrivals.remove(&id).unwrap_or_default()) {
@@ -164,7 +167,18 @@ impl Translator<'_> {
         let condition = self.state.pop();
         let value = self.register(condition);
         let is_likely = matches!(condition.fact, Fact::Likely | Fact::IsWithin { .. });
-        let mut taken = if is_likely { self.split_likely(value) } else { self.fork(value) };
+        let goes_round = body.loop_depth(when_true) > body.loop_depth(when_false);
+        // The usual side should need no jump, which is so for the side of a zero.
+        let opposite = if is_likely || goes_round { self.negate(value) } else { None };
+        let mut taken = match opposite {
+            Some(opposite) => {
+                let other = if is_likely { self.split_cold(opposite) } else { self.fork(opposite) };
+                let taken = self.set_aside();
+                self.take_up(other);
+                taken
+            }
+            None => self.fork(value),
+        };
         match condition.fact {
             Fact::IsObject(identity) => taken.state.learn(identity, Fact::Object),
             Fact::IsWithin { index, array } => taken.state.learn(index, Fact::Within(array)),

@@ -10,6 +10,7 @@
 //! The earlier steps of a run have been translated already. Cranelift drops those that go unused.
 
 use coal_bytecode::Primitive;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode};
 
@@ -39,6 +40,21 @@ impl Translator<'_> {
                     .then(|| self.cursor.ins().ushr_imm_u(whole, i64::from(distance)))
             }
             _ => None,
+        }
+    }
+
+    /// What is zero just where a condition is not, unless that would cost more to branch on.
+    pub(super) fn negate(&mut self, condition: ir::Value) -> Option<ir::Value> {
+        let truth = match self.made_by(condition) {
+            Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) => arg,
+            _ => condition,
+        };
+        match self.made_by(truth) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                Some(self.cursor.ins().icmp(cond.complement(), a, b))
+            }
+            Some(InstructionData::FloatCompare { .. }) => None,
+            _ => Some(self.cursor.ins().icmp_imm_u(IntCC::Equal, condition, 0)),
         }
     }
 

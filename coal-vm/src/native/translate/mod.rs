@@ -198,6 +198,8 @@ struct Body<'a> {
     /// The paths that wait to be joined to a block.
     arrivals: HashMap<BlockId, Vec<Path>>,
     heads: Vec<(BlockId, Head)>,
+    /// For each block, how many of the loops in `heads` it is part of.
+    loop_depths: HashMap<BlockId, u32>,
     wrong_guesses: HashSet<WrongGuess>,
     guesses_nothing: bool,
     /// What earlier attempts have wished.
@@ -228,6 +230,7 @@ impl<'a> Body<'a> {
             mentioned,
             arrivals: HashMap::new(),
             heads: Vec::new(),
+            loop_depths: HashMap::new(),
             wrong_guesses: HashSet::new(),
             guesses_nothing: false,
             wishes: HashMap::new(),
@@ -244,6 +247,10 @@ impl<'a> Body<'a> {
             }
         }
         has_new
+    }
+
+    fn loop_depth(&self, pc: u32) -> u32 {
+        self.loop_depths.get(&self.graph.block_at(pc)).copied().unwrap_or(0)
     }
 
     fn live(&self, id: BlockId) -> Vec<u32> {

@@ -45,7 +45,8 @@ impl Translator<'_> {
         self.state = path.state;
     }
 
-    /// Goes on where `condition` is zero, and gives the path where it is not.
+    /// Goes on where `condition` is zero, and gives the path where it is not. Cranelift puts the
+    /// code of the first right after the branch, so only the second takes a jump.
     pub(super) fn split(&mut self, condition: ir::Value) -> Path {
         let (block, path) = self.new_path();
         self.branch(condition, block);
@@ -56,13 +57,6 @@ impl Translator<'_> {
     pub(super) fn split_cold(&mut self, condition: ir::Value) -> Path {
         let path = self.split(condition);
         self.cursor.func.layout.set_cold(path.block);
-        path
-    }
-
-    /// Like [`Self::split`], for a path that is nearly always taken.
-    pub(super) fn split_likely(&mut self, condition: ir::Value) -> Path {
-        let (path, rest) = (self.split(condition), self.present_block());
-        self.cursor.func.layout.set_cold(rest);
         path
     }
 
@@ -80,8 +74,7 @@ impl Translator<'_> {
     /// Extends a path that was split off, and joins it with the present one.
     pub(super) fn rejoin(&mut self, path: Path, extend: impl FnOnce(&mut Self)) {
         let present = self.set_aside();
-        self.take_up(path);
-        extend(self);
+        self.follow(path, extend);
         let other = self.set_aside();
         self.join(vec![present, other]);
     }
@@ -89,9 +82,22 @@ impl Translator<'_> {
     /// Ends a path that was split off, and goes on with the present one.
     pub(super) fn end_path(&mut self, path: Path, end: impl FnOnce(&mut Self)) {
         let present = self.set_aside();
-        self.take_up(path);
-        end(self);
+        self.follow(path, end);
         self.take_up(present);
+    }
+
+    /// Takes up a path and extends it. The new blocks of a cold path are cold too. Otherwise they
+    /// would lie in the way of the common path, which would have to jump over them.
+    fn follow(&mut self, path: Path, extend: impl FnOnce(&mut Self)) {
+        let is_cold = self.cursor.func.layout.is_cold(path.block);
+        let mut last_old = self.cursor.func.layout.last_block().filter(|_| is_cold);
+        self.take_up(path);
+        extend(self);
+        let layout = &mut self.cursor.func.layout;
+        while let Some(block) = last_old.and_then(|last| layout.next_block(last)) {
+            layout.set_cold(block);
+            last_old = Some(block);
+        }
     }
 
     /// Does something that is seldom needed, if `condition` is not zero.
