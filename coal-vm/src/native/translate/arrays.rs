@@ -11,7 +11,7 @@ use super::objects::{LABEL, word};
 use super::primitives::Attempt;
 use super::state::Fact;
 use super::values::{TRUSTED, machine_type};
-use crate::heap::array::{HISTORY, NEXT, SHARED, SLOTS};
+use crate::heap::array::{HISTORY, SHARED, SLOTS};
 use crate::heap::{Header, Layout, ObjectShape, WORD};
 use crate::native::convention::{Request, Unit};
 use crate::primitive::array::layout_of;
@@ -24,16 +24,16 @@ pub(super) const FIRST: i32 = word(1);
 impl Translator<'_> {
     pub(super) fn array_length(&mut self) {
         self.expect_array(0);
-        let (identity, array) = (self.state.peek(0).identity, self.pop());
-        let length = self.load_length(array);
-        self.push(Kind::I64, Fact::LengthOf(identity), length);
+        let (version, array) = (self.state.peek(0), self.pop());
+        let length = self.length_of(array, version);
+        self.push(Kind::I64, Fact::LengthOf(version.identity), length);
     }
 
     pub(super) fn array_has(&mut self) {
         self.expect_array(1);
         let [array, index] = [1, 0].map(|depth| self.state.peek(depth).identity);
-        let (position, version) = (self.pop(), self.pop());
-        let length = self.load_length(version);
+        let (operand, position, version) = (self.state.peek(1), self.pop(), self.pop());
+        let length = self.length_of(version, operand);
         let is_within = self.cursor.ins().icmp(IntCC::UnsignedLessThan, position, length);
         let truth = self.cursor.ins().uextend(I32, is_within);
         self.push(Kind::I32, Fact::IsWithin { index, array }, truth);
@@ -68,7 +68,7 @@ impl Translator<'_> {
         let is_bet = self.may_bet();
         let other = self.fast_path(primitive, is_bet, |this, attempt| {
             let (array, index) = this.require_newest(attempt, layout);
-            let storage = this.load_word(array, NEXT);
+            let storage = this.storage_of(array, attempt.arguments[0].1);
             let address = this.element_address(storage, index, layout);
             (this.load_element(address, layout), Fact::Unknown)
         });
@@ -84,14 +84,15 @@ impl Translator<'_> {
     pub(super) fn array_set(&mut self, primitive: Primitive) {
         let layout = layout_of(primitive);
         self.expect_array(2);
-        let appends = self.state.peek(1).fact == Fact::LengthOf(self.state.peek(2).identity);
+        let (array, index) = (self.state.peek(2), self.state.peek(1));
+        let appends = index.fact == Fact::LengthOf(array.identity);
         if appends {
             self.reserve(1 + SLOTS as u32);
         } else if self.may_bet() {
             self.bet_on(self.state.below(3), Fact::Newest(layout));
         }
         let mut newest = self.newest_arrays_below(3);
-        newest.retain(|&(at, _)| self.state.operands[at].identity != self.state.peek(2).identity);
+        newest.retain(|&(at, _)| self.state.operands[at].identity != array.identity);
         newest.push((self.state.below(3), Fact::Newest(layout)));
         let other = self.fast_path(primitive, false, |this, attempt| {
             let changed =
@@ -104,6 +105,9 @@ impl Translator<'_> {
             this.state.learn(this.state.peek(0).identity, Fact::Array);
             this.bet_afterwards(&newest);
         });
+        if index.fact == Fact::Within(array.identity) {
+            self.state.update(self.state.peek(0).identity, |changed| changed.length = array.length);
+        }
     }
 
     /// The position of each array that is known to be a newest version, with that fact, but for the
@@ -138,11 +142,11 @@ impl Translator<'_> {
 
     /// Gives up if the first argument, a newest version, has been shared.
     fn exclusive_storage(&mut self, attempt: &mut Attempt) -> ir::Value {
-        let array = attempt.arguments[0].0;
+        let (array, version) = attempt.arguments[0];
         let history = self.load_word(array, HISTORY);
         let is_shared = self.cursor.ins().icmp_imm_u(IntCC::NotEqual, history, 0);
         self.give_up_if(attempt, is_shared);
-        self.load_word(array, NEXT)
+        self.storage_of(array, version)
     }
 
     /// Stores the third argument at the index that is the second.
@@ -170,7 +174,7 @@ impl Translator<'_> {
     fn require_newest(&mut self, attempt: &mut Attempt, layout: Layout) -> (ir::Value, ir::Value) {
         let [(array, version), (index, position)] = [0, 1].map(|at| attempt.arguments[at]);
         if position.fact != Fact::Within(version.identity) {
-            let length = self.load_length(array);
+            let length = self.length_of(array, version);
             let is_outside =
                 self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
             self.give_up_if(attempt, is_outside);

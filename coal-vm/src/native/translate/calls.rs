@@ -268,7 +268,9 @@ impl Translator<'_> {
     fn mark_safepoint(&mut self, call: ir::Inst) {
         self.mark(call, self.state.slots(Operand::is_root), None);
         self.state.headroom = 0;
-        self.state.operands.iter_mut().for_each(|operand| operand.fact = operand.fact.lasting());
+        for operand in &mut self.state.operands {
+            (operand.fact, operand.storage) = (operand.fact.lasting(), None);
+        }
     }
 
     fn mark(&mut self, instruction: ir::Inst, roots: Slots, stop: Option<Stop>) {

@@ -12,6 +12,7 @@ use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
 
+use super::hoist::MOST_HOISTED;
 use super::speculation::Source;
 use super::state::{Fact, Operand, State};
 use super::{Body, LoopExit, Translator};
@@ -30,6 +31,8 @@ pub(super) struct Head {
     state: State,
     parameters: Vec<usize>,
     wishes: Vec<(usize, Fact)>,
+    /// The positions of the arrays whose length and storage are parameters too.
+    hoisted: Vec<usize>,
 }
 
 impl Translator<'_> {
@@ -60,6 +63,7 @@ impl Translator<'_> {
     fn open_loop(&mut self, body: &mut Body, id: BlockId, is_entered: bool) -> Head {
         let blocks = body.graph.loop_body(id);
         let summary = Summary::of(body.graph, &blocks);
+        let is_innermost = blocks.iter().all(|&it| it == id || !body.graph.is_loop_head(it));
         blocks.into_iter().for_each(|block| *body.loop_depths.entry(block).or_default() += 1);
         let wishes = self.wishes(body, id);
         if is_entered {
@@ -101,10 +105,24 @@ impl Translator<'_> {
         wishes.iter().for_each(|&(position, fact)| state.operands[position].fact = fact);
         let block = self.new_block();
         let parameters = self.add_parameters(block, &mut state);
+        let arrays = wishes.iter().filter(|&&(position, fact)| {
+            matches!(fact, Fact::Newest(_)) && summary.mentioned.contains(state.locals[position])
+        });
+        let most = if is_innermost && !summary.has_calls { MOST_HOISTED } else { 0 };
+        let hoisted: Vec<_> = arrays.map(|&(position, _)| position).take(most).collect();
+        self.add_hoisted(block, &mut state, &hoisted);
+        let head = Head { block, state, parameters, wishes, hoisted };
         if is_entered {
-            self.jump(block, &parameters);
+            self.jump_to_head(&head);
         }
-        Head { block, state, parameters, wishes }
+        head
+    }
+
+    /// Ends the present path, on which the head's wishes have been bet on.
+    fn jump_to_head(&mut self, head: &Head) {
+        let mut arguments = self.arguments_at(&head.parameters);
+        arguments.extend(self.hoisted_arguments(&head.hoisted));
+        self.jump_with(head.block, &arguments);
     }
 
     /// The facts that every jump to a head must bet on, each with the position of its local.
@@ -142,7 +160,7 @@ impl Translator<'_> {
     }
 
     fn close_loop(&mut self, head: &Head, mut refute: impl FnMut(u32)) {
-        let Head { block, state: expected, parameters, wishes } = head;
+        let Head { state: expected, parameters, wishes, .. } = head;
         wishes.iter().for_each(|&(position, fact)| self.bet_on(position, fact));
         for (position, guess) in expected.operands.iter().enumerate() {
             let actual = self.state.operands[position];
@@ -160,7 +178,7 @@ impl Translator<'_> {
         if expected.has_stack {
             self.check_stack();
         }
-        self.jump(*block, parameters);
+        self.jump_to_head(head);
     }
 
     pub(super) fn branch_if(&mut self, body: &mut Body, when_true: u32, when_false: u32) {

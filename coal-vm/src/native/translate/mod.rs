@@ -17,6 +17,7 @@ mod changes;
 mod characters;
 mod control;
 mod divide;
+mod hoist;
 mod idioms;
 mod integers;
 mod numbers;

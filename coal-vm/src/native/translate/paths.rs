@@ -143,6 +143,8 @@ impl Translator<'_> {
             constant: common(operand.constant, other.constant),
             register: common(operand.register, other.register),
             slot: common(operand.slot, other.slot),
+            length: common(operand.length, other.length),
+            storage: common(operand.storage, other.storage),
             ..fresh
         };
     }
@@ -164,9 +166,17 @@ impl Translator<'_> {
 
     /// Ends the present path with a jump that passes the operands at some positions.
     pub(super) fn jump(&mut self, block: ir::Block, positions: &[usize]) {
+        let arguments = self.arguments_at(positions);
+        self.jump_with(block, &arguments);
+    }
+
+    pub(super) fn arguments_at(&mut self, positions: &[usize]) -> SmallVec<[BlockArg; 8]> {
         let argument = |&position: &usize| self.register(self.state.operands[position]).into();
-        let arguments: SmallVec<[BlockArg; 8]> = positions.iter().map(argument).collect();
-        self.cursor.ins().jump(block, &arguments);
+        positions.iter().map(argument).collect()
+    }
+
+    pub(super) fn jump_with(&mut self, block: ir::Block, arguments: &[BlockArg]) {
+        self.cursor.ins().jump(block, arguments);
         self.extras += arguments.len();
     }
 }

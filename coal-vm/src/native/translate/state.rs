@@ -101,6 +101,10 @@ pub(super) struct Operand {
     pub(super) constant: Option<i64>,
     pub(super) register: Option<ir::Value>,
     pub(super) slot: Option<u8>,
+    /// For an array, its length, if a loop has loaded that ahead. See `hoist.rs`.
+    pub(super) length: Option<ir::Value>,
+    /// Likewise the storage of a newest version, until the next call.
+    pub(super) storage: Option<ir::Value>,
 }
 
 impl Operand {

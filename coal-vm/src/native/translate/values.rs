@@ -34,7 +34,8 @@ impl Translator<'_> {
     pub(super) fn fresh(&mut self, kind: Kind, fact: Fact) -> Operand {
         self.identities += 1;
         let identity = Identity(self.identities);
-        Operand { identity, kind, fact, constant: None, register: None, slot: None }
+        let (register, length, storage) = (None, None, None);
+        Operand { identity, kind, fact, constant: None, register, slot: None, length, storage }
     }
 
     pub(super) fn push(&mut self, kind: Kind, fact: Fact, value: ir::Value) {
