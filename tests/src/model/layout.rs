@@ -69,7 +69,7 @@ impl Layout {
     pub(super) fn lone_module(self, path: &str, pieces: &[Piece]) -> String {
         let texts: Vec<_> = pieces.iter().map(|piece| piece.text.as_str()).collect();
         let exported = pieces.last().into_iter().flat_map(|it| &it.declared).map(|it| &it.name);
-        let body = texts.join("\n\n");
+        let body = with_prelude_bind_qualified(&texts.join("\n\n"));
         self.module(path, &format!("({})", commas(exported)), standard_imports(&body), &body)
     }
 
@@ -246,6 +246,18 @@ impl Division<'_> {
         let is_open = self.layout.choose(3, &["exports", self.layout.path(module)]) == 0;
         if list.is_empty() || is_open { String::new() } else { format!("({list})") }
     }
+}
+
+/// A module's own `bind` hides the prelude's, which is the one that generated code means.
+fn with_prelude_bind_qualified(text: &str) -> String {
+    let mut result = String::new();
+    for token in tokens(text) {
+        if token.is_use && token.text == "bind" && !result.ends_with('.') {
+            result += "Coal.Monad.";
+        }
+        result += token.text;
+    }
+    result
 }
 
 /// The text with its alias in the place of each qualifier that has one.
