@@ -24,8 +24,12 @@ const IMPORTS: &str = "
 fn compiled(source: &str, optimize: bool) -> Program {
     let mut options = coal_compiler::Options::default();
     options.optimize = optimize;
+    compiled_with(source, &options)
+}
+
+fn compiled_with(source: &str, options: &coal_compiler::Options) -> Program {
     let sources = Memory::default().with("Main", in_main(&format!("{IMPORTS}\n{source}")));
-    let built = build(&sources, "Main", &options);
+    let built = build(&sources, "Main", options);
     built.program.unwrap_or_else(|| panic!("{}", built.messages))
 }
 
@@ -184,4 +188,24 @@ fn plain_loops_share_nothing() {
         );
         assert!(!code().any(|it| *it == Instruction::Primitive(Primitive::ArrayShare)), "{step}");
     }
+}
+
+/// Without `thread`, the `Some` around a row is still there when the owners are worked out.
+#[test]
+fn a_row_may_be_handed_on_in_an_option() {
+    let source = "
+        fun first_row(grid : Array<Array<a>>, blank : a) : Array<a> =
+          match(get(0, grid)) {
+            | Some(row) =>
+                with_default(initialize(0, fn(_) => with_default(blank, get(0, row))), get(0, grid))
+            | None => initialize(0, fn(_) => blank)
+          }
+        fun main() =
+          let row : Array<int32> = initialize(0, fn(_) => 0) in
+            IO.println((row, first_row(initialize(0, fn(_) => Array.from_list([])), row)))";
+    let mut options = coal_compiler::Options::default();
+    options.skip_passes = vec![coal_compiler::Pass::named("thread").unwrap()];
+    let program = compiled_with(source, &options);
+    let output = run(&program, "", coal_vm::Options::default()).output;
+    assert_eq!(output, "(Array.from_list([]), Array.from_list([]))\n");
 }

@@ -55,8 +55,10 @@ pub(super) struct Slot {
 }
 
 impl Slot {
+    /// A variable that has a borrowed row at second hand names no slot.
     pub(super) fn of(row: Var, function: &Function, definitions: &Definitions) -> Option<Self> {
-        let read = definitions.stmt(function, row.into())?;
+        let read = definitions.stmt(function, row.into());
+        let read = read.filter(|stmt| stmt.op == Op::Primitive(Primitive::ArrayGetRow))?;
         Some(Self { holder: read.args[0].as_var()?, index: read.args[1] })
     }
 
