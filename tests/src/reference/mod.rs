@@ -8,6 +8,7 @@ mod derived;
 mod environment;
 mod expr;
 mod globals;
+mod holes;
 mod library;
 mod pattern;
 mod value;
@@ -50,7 +51,7 @@ struct Evaluator {
 
 /// What the program prints.
 pub(crate) fn evaluate(program: &Program, library: &Library) -> Result<String, Stop> {
-    stacker::grow(STACK_BYTES, || run(program, library))
+    stacker::grow(STACK_BYTES, || run(&holes::without_unused_holes(program), library))
 }
 
 fn run(program: &Program, library: &Library) -> Outcome<String> {
