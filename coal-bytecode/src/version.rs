@@ -12,7 +12,7 @@ use crate::{Constant, HostType, Module};
 pub(crate) const FIRST_VERSION: u32 = 1;
 
 /// The latest version that this release reads and writes.
-pub(crate) const LATEST_VERSION: u32 = 2;
+pub(crate) const LATEST_VERSION: u32 = 3;
 
 /// The one byte that is never an opcode. When the others have run out, it will be followed by a
 /// number that picks an instruction from a second table.
