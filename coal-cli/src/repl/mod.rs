@@ -12,6 +12,7 @@ mod entry;
 mod evaluate;
 mod input;
 mod scope;
+mod tape;
 mod wording;
 mod world;
 

@@ -1,0 +1,145 @@
+//! Recording and replaying what an entry learns from the outside.
+//!
+//! `x <- action` runs the action for real and keeps every answer that it gets on a tape. A later
+//! line that needs `x` runs the action again between two host calls, which switch to that tape: the
+//! same answers come back and nothing is written. As the language is pure, the result is the same.
+//! That holds for functions and abstract types too, which no copy of a printed value could carry.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::io::{self, ErrorKind, IsTerminal};
+use std::os::fd::AsFd;
+use std::slice;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use coal_vm::{System, World};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, poll};
+
+const POLL_MILLISECONDS: u8 = 100;
+
+/// An `io::Result` of whatever its question gives.
+pub(super) type Answer = Box<dyn Any>;
+
+pub(super) struct Taped<'a, 'tapes> {
+    pub(super) real: System<'static>,
+    pub(super) interrupted: &'a AtomicBool,
+    /// The tapes being replayed, innermost last: one action may need the result of another.
+    pub(super) replays: &'a RefCell<Vec<slice::Iter<'tapes, Answer>>>,
+    pub(super) recording: Option<Vec<Answer>>,
+    /// Whether the output lacks a final line break.
+    pub(super) is_mid_line: bool,
+}
+
+impl Taped<'_, '_> {
+    fn is_replaying(&self) -> bool {
+        !self.replays.borrow().is_empty()
+    }
+
+    /// The next answer on the tape, or else the real world's.
+    fn ask<T: Any + Clone>(
+        &mut self,
+        question: impl FnOnce(&mut System) -> io::Result<T>,
+    ) -> io::Result<T> {
+        if let Some(tape) = self.replays.borrow_mut().last_mut() {
+            let answer = tape.next().and_then(|answer| answer.downcast_ref::<io::Result<T>>());
+            return answer.map_or_else(|| Err(ErrorKind::UnexpectedEof.into()), duplicate);
+        }
+        let answer = question(&mut self.real);
+        if let Some(tape) = &mut self.recording {
+            tape.push(Box::new(duplicate(&answer)));
+        }
+        answer
+    }
+
+    /// The same for a question that cannot fail.
+    fn ask_value<T: Any + Clone + Default>(
+        &mut self,
+        question: impl FnOnce(&mut System) -> T,
+    ) -> T {
+        self.ask(|real| Ok(question(real))).unwrap_or_default()
+    }
+}
+
+/// An error cannot be cloned, so this makes another with the same kind and words.
+fn duplicate<T: Clone>(answer: &io::Result<T>) -> io::Result<T> {
+    answer.as_ref().cloned().map_err(|error| match error.raw_os_error() {
+        Some(code) => io::Error::from_raw_os_error(code),
+        None => io::Error::new(error.kind(), error.to_string()),
+    })
+}
+
+/// Waits until a line has been typed. Unlike a read, this fails on Ctrl-C.
+fn await_typing(real: &mut System, interrupted: &AtomicBool) -> io::Result<()> {
+    let input = io::stdin();
+    if !input.is_terminal() {
+        return Ok(());
+    }
+    real.flush()?;
+    // A signal ends the wait, and the timeout catches one that came just before it.
+    while !interrupted.load(Ordering::Relaxed) {
+        match poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], POLL_MILLISECONDS) {
+            Ok(0) | Err(Errno::EINTR) => {}
+            ready => return Ok(ready.map(drop)?),
+        }
+    }
+    Err(ErrorKind::Interrupted.into())
+}
+
+impl World for Taped<'_, '_> {
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        if self.is_replaying() || text.is_empty() {
+            return Ok(());
+        }
+        self.is_mid_line = !text.ends_with('\n');
+        self.real.write(text)
+    }
+
+    fn write_error(&mut self, text: &str) -> io::Result<()> {
+        if self.is_replaying() { Ok(()) } else { self.real.write_error(text) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.real.flush()
+    }
+
+    fn read_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        // A terminal echoes the line's end.
+        self.is_mid_line &= self.is_replaying() || !io::stdin().is_terminal();
+        let interrupted = self.interrupted;
+        self.ask(|real| await_typing(real, interrupted).and_then(|()| real.read_line(limit)))
+    }
+
+    fn read_all(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        let interrupted = self.interrupted;
+        self.ask(|real| await_typing(real, interrupted).and_then(|()| real.read_all(limit)))
+    }
+
+    fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        self.ask(|real| real.read_file(path, limit))
+    }
+
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        self.ask(|real| real.write_file(path, text))
+    }
+
+    fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        self.ask(|real| real.append_file(path, text))
+    }
+
+    fn environment(&mut self, name: &str) -> Option<String> {
+        self.ask_value(|real| real.environment(name))
+    }
+
+    fn random(&mut self) -> f64 {
+        self.ask_value(|real| real.random())
+    }
+
+    fn time(&mut self) -> f64 {
+        self.ask_value(|real| real.time())
+    }
+
+    fn clock(&mut self) -> f64 {
+        self.ask_value(|real| real.clock())
+    }
+}

@@ -1,0 +1,116 @@
+//! The real world: the machine's files, environment and clocks, with a choice of streams.
+//!
+//! Each topic has a file of its own, and the methods of [`World`] only lead there.
+
+mod files;
+mod streams;
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::time::{Instant, SystemTime};
+
+use super::World;
+use crate::random::Generator;
+
+const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
+
+/// The machine's files, environment and clocks, with three streams.
+///
+/// Output is buffered, and flushed before waiting for input and before writing an error. A path
+/// such as `/dev/stdout` or `/dev/fd/0` means one of these streams.
+pub struct System<'streams> {
+    input: Box<dyn BufRead + 'streams>,
+    /// Whether `input` can give a byte without waiting.
+    has_input: bool,
+    output: BufWriter<Box<dyn Write + 'streams>>,
+    flushes_lines: bool,
+    errors: Box<dyn Write + 'streams>,
+    /// Whether the streams are the process's own.
+    is_standard: bool,
+    generator: Option<Generator>,
+    start: Instant,
+}
+
+impl<'streams> System<'streams> {
+    /// With these streams as standard input, output and error.
+    pub fn new(
+        input: impl BufRead + 'streams,
+        output: impl Write + 'streams,
+        errors: impl Write + 'streams,
+    ) -> Self {
+        Self {
+            input: Box::new(input),
+            has_input: false,
+            output: BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, Box::new(output)),
+            flushes_lines: false,
+            errors: Box::new(errors),
+            is_standard: false,
+            generator: None,
+            start: Instant::now(),
+        }
+    }
+
+    /// With the process's own streams. It holds the lock of [`io::stdin`] until it is dropped, and
+    /// leaves there what the program did not read. A terminal gets each line at once.
+    pub fn standard() -> Self {
+        let flushes_lines = io::stdout().is_terminal();
+        Self {
+            flushes_lines,
+            is_standard: true,
+            ..Self::new(io::stdin().lock(), io::stdout(), io::stderr())
+        }
+    }
+}
+
+impl World for System<'_> {
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.put_output(text.as_bytes())
+    }
+
+    fn write_error(&mut self, text: &str) -> io::Result<()> {
+        self.put_error(text.as_bytes())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+
+    fn read_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.take_line(limit)
+    }
+
+    fn read_all(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.flush()?;
+        self.take_rest(limit)
+    }
+
+    fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        self.contents(Path::new(path), limit)
+    }
+
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        self.replace(Path::new(path), text.as_bytes())
+    }
+
+    fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        self.append(Path::new(path), text.as_bytes())
+    }
+
+    fn environment(&mut self, name: &str) -> Option<String> {
+        std::env::var_os(name).map(|value| value.to_string_lossy().into_owned())
+    }
+
+    fn random(&mut self) -> f64 {
+        let seeded = || Generator::new(RandomState::new().hash_one(()));
+        self.generator.get_or_insert_with(seeded).next_fraction()
+    }
+
+    fn time(&mut self) -> f64 {
+        SystemTime::UNIX_EPOCH.elapsed().map_or(0.0, |time| time.as_secs_f64())
+    }
+
+    fn clock(&mut self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+}

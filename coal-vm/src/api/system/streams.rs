@@ -1,0 +1,50 @@
+//! Standard input, output and error.
+
+use std::io::{self, Read, Write};
+
+use super::{System, World};
+use crate::platform::handling_refusal;
+
+impl System<'_> {
+    pub(super) fn put_output(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.output.write_all(bytes)?;
+        if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn put_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.flush()?;
+        self.errors.write_all(bytes)
+    }
+
+    pub(super) fn take_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        let mut line = Vec::new();
+        while line.last() != Some(&b'\n') && (line.len() as u64) < limit {
+            if !self.has_input {
+                self.flush()?;
+            }
+            let ready = match self.input.fill_buf() {
+                Ok([]) => break,
+                Ok(ready) => ready,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return Err(error),
+            };
+            let taken = memchr::memchr(b'\n', ready).map_or(ready.len(), |end| end + 1);
+            handling_refusal(|| line.try_reserve(taken))?;
+            line.extend_from_slice(&ready[..taken]);
+            self.has_input = taken < ready.len();
+            self.input.consume(taken);
+        }
+        Ok(line)
+    }
+
+    pub(super) fn take_rest(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.has_input = false;
+        read_up_to(&mut self.input, limit)
+    }
+}
+
+pub(super) fn read_up_to(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    handling_refusal(|| source.take(limit).read_to_end(&mut bytes))?;
+    Ok(bytes)
+}
