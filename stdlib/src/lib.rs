@@ -2,6 +2,7 @@
 
 /// Each standard module's path, such as `Coal.Monad`, and its source, sorted by path.
 pub const MODULES: &[(&str, &str)] = &[
+    ("Arguments", include_str!("../modules/Arguments.coal")),
     ("Array", include_str!("../modules/Array.coal")),
     ("Char", include_str!("../modules/Char.coal")),
     ("Coal.Applicative", include_str!("../modules/Coal/Applicative.coal")),
