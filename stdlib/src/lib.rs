@@ -35,6 +35,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("System", include_str!("../modules/System.coal")),
     ("Task", include_str!("../modules/Task.coal")),
     ("Test", include_str!("../modules/Test.coal")),
+    ("Time", include_str!("../modules/Time.coal")),
 ];
 
 /// The source of the standard module with this path.
