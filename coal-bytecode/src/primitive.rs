@@ -311,4 +311,12 @@ primitives! {
     // Hashing. The results are the same on every machine.
     0xc8 2 StringHash "string.hash" (Any) -> I64, Pure, "Version 3 of rapidhash, with the seed 0, of the UTF-8 bytes.";
     0xc9 2 BitsF64 "bits.f64" (F64) -> I64, Pure, "The number's IEEE 754 bits. Every NaN gives `0x7ff8000000000000`.";
+
+    // Waiting, terminals and time zones. A stream is 0 for input, 1 for output or 2 for errors.
+    0xca 3 IoFlush "io.flush" () -> Any, World, "Delivers the output so far, and gives the atom 0.";
+    0xcb 3 SystemSleep "system.sleep" (F64) -> Any, World, "Delivers the output, waits for some seconds, and gives the atom 0.";
+    0xcc 3 TerminalDescribe "terminal.describe" (I32) -> Any, World, "If the stream is a terminal, a list of one block with tag 0 of four atoms: its columns, its rows, and whether it takes control sequences and colours.";
+    0xcd 3 TerminalChange "terminal.change" (I32) -> Any, World, "Gives the atom 0. With 0 it undoes all changes, with 1 and 2 hides and shows the cursor, with 3 and 4 enters and leaves the alternate screen, and with 5 and 6 announces colours on the output and on the errors.";
+    0xce 3 TerminalReadKey "terminal.read_key" (F64) -> Any, World, "Waits for up to some seconds, and gives a block with tag 0 of an atom and a string: 0 and what a key sends, 1 if none came, 2 at the end of the input, or 3 if the screen must be drawn again.";
+    0xcf 3 TimeZone "time.zone" (Any) -> Any, World, "For the zone with a name, or the local one for the empty string, a block with tag 0 of its name and a list of its periods up to the year 2601. Each is a block with tag 0 of a boxed `i64` for its first second, an atom for its offset, an atom for summer time, and its abbreviation. A failure has its cause and no periods.";
 }

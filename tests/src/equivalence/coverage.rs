@@ -143,6 +143,12 @@ const EXEMPT: &[(&str, &str)] = &[
     ("system.time", "has no one right result"),
     ("system.clock", "has no one right result"),
     ("system.exit", "would end the program early"),
+    ("io.flush", "changes only when the output appears"),
+    ("system.sleep", "only lets time pass"),
+    ("terminal.describe", "needs a terminal"),
+    ("terminal.change", "needs a terminal"),
+    ("terminal.read_key", "needs a terminal"),
+    ("time.zone", "needs the zone database"),
 ];
 
 /// Counts of constructs, library functions and instructions.
