@@ -1,6 +1,7 @@
 //! Counting work. Fuel is handed out in slices, and the interrupt flag is read between them.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use crate::api::Options;
 use crate::stop::Stop;
@@ -31,12 +32,26 @@ impl<'a> Fuel<'a> {
         self.limit.is_some() || self.interrupt.is_some()
     }
 
+    pub(crate) fn heed_interrupt(&self) -> Result<(), Stop> {
+        let is_set = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_set { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
+    /// Pays a unit for each microsecond of a sleep, before it starts. Without a limit, a sleep may
+    /// be longer than can be counted.
+    pub(crate) fn spend_on_sleep(&mut self, time: Duration) -> Result<(), Stop> {
+        if self.limit.is_none() {
+            return Ok(());
+        }
+        let remaining = u128::from(self.mark()).checked_sub(time.as_micros());
+        (self.left, self.reserve) = (0, remaining.unwrap_or(0) as u64);
+        remaining.map(drop).ok_or(Stop::OutOfFuel)
+    }
+
     /// Pays the debt in `left` from the reserve, and starts a new slice.
     #[cold]
     pub(crate) fn refill(&mut self) -> Result<(), Stop> {
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Stop::Interrupted);
-        }
+        self.heed_interrupt()?;
         let remaining = self.reserve.checked_add_signed(self.left).ok_or(Stop::OutOfFuel)?;
         let slice = remaining.min(SLICE);
         (self.left, self.reserve) = (slice as i64, remaining - slice);

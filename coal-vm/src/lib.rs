@@ -36,6 +36,7 @@ pub use api::{
     Ending, Engine, Fault, FaultKind, Frame, HostValue, LoadError, Options, Outcome, Program,
     Stats, System, World,
 };
+pub use api::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 pub use coal_bytecode::HostType;
 pub use rug::Integer;
 pub use vm::Vm;

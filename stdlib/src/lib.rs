@@ -34,8 +34,10 @@ pub const MODULES: &[(&str, &str)] = &[
     ("String", include_str!("../modules/String.coal")),
     ("System", include_str!("../modules/System.coal")),
     ("Task", include_str!("../modules/Task.coal")),
+    ("Terminal", include_str!("../modules/Terminal.coal")),
     ("Test", include_str!("../modules/Test.coal")),
     ("Time", include_str!("../modules/Time.coal")),
+    ("Time.Zone", include_str!("../modules/Time/Zone.coal")),
 ];
 
 /// The source of the standard module with this path.

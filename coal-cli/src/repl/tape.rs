@@ -8,15 +8,14 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::io::{self, ErrorKind, IsTerminal};
-use std::os::fd::AsFd;
 use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
+use coal_vm::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 use coal_vm::{System, World};
-use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, poll};
 
-const POLL_MILLISECONDS: u8 = 100;
+const LONGEST_WAIT: Duration = Duration::from_millis(100);
 
 /// An `io::Result` of whatever its question gives.
 pub(super) type Answer = Box<dyn Any>;
@@ -71,16 +70,13 @@ fn duplicate<T: Clone>(answer: &io::Result<T>) -> io::Result<T> {
 
 /// Waits until a line has been typed. Unlike a read, this fails on Ctrl-C.
 fn await_typing(real: &mut System, interrupted: &AtomicBool) -> io::Result<()> {
-    let input = io::stdin();
-    if !input.is_terminal() {
+    if !io::stdin().is_terminal() {
         return Ok(());
     }
-    real.flush()?;
     // A signal ends the wait, and the timeout catches one that came just before it.
     while !interrupted.load(Ordering::Relaxed) {
-        match poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], POLL_MILLISECONDS) {
-            Ok(0) | Err(Errno::EINTR) => {}
-            ready => return Ok(ready.map(drop)?),
+        if real.await_line(LONGEST_WAIT)? {
+            return Ok(());
         }
     }
     Err(ErrorKind::Interrupted.into())
@@ -125,6 +121,26 @@ impl World for Taped<'_, '_> {
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
         self.ask(|real| real.append_file(path, text))
+    }
+
+    fn sleep(&mut self, time: Duration) -> io::Result<()> {
+        if self.is_replaying() { Ok(()) } else { self.real.sleep(time) }
+    }
+
+    fn time_zone(&mut self, name: Option<&str>) -> io::Result<ZoneRules> {
+        self.ask(|real| real.time_zone(name))
+    }
+
+    fn terminal(&mut self, stream: Stream) -> Option<TerminalInfo> {
+        self.ask_value(|real| real.terminal(stream))
+    }
+
+    fn change_terminal(&mut self, change: TerminalChange) -> io::Result<()> {
+        if self.is_replaying() { Ok(()) } else { self.real.change_terminal(change) }
+    }
+
+    fn read_key(&mut self, patience: Duration) -> io::Result<KeyEvent> {
+        self.ask(|real| real.read_key(patience))
     }
 
     fn environment(&mut self, name: &str) -> Option<String> {

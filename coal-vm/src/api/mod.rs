@@ -6,7 +6,9 @@ mod options;
 mod outcome;
 mod program;
 mod system;
+mod terminal;
 mod world;
+mod zone;
 
 pub use host::HostValue;
 pub(crate) use host::{HostFunction, link};
@@ -15,4 +17,6 @@ pub(crate) use outcome::Printable;
 pub use outcome::{Ending, Fault, FaultKind, Frame, Outcome, Stats};
 pub use program::{LoadError, Program};
 pub use system::System;
+pub use terminal::{KeyEvent, Stream, TerminalChange, TerminalInfo};
 pub use world::World;
+pub use zone::ZoneRules;

@@ -1,6 +1,9 @@
 //! Everything outside a program, as one interface.
 
 use std::io;
+use std::time::Duration;
+
+use super::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 
 /// What a running program can observe and change. [`System`](crate::System) is the real one.
 ///
@@ -51,4 +54,36 @@ pub trait World {
 
     /// Seconds since the program started.
     fn clock(&mut self) -> f64;
+
+    /// Lets some time pass. If this fails, the program goes on at once.
+    fn sleep(&mut self, time: Duration) -> io::Result<()> {
+        not_offered(time)
+    }
+
+    /// The time zone with a name, which the program may have made up, or else the local one.
+    fn time_zone(&mut self, name: Option<&str>) -> io::Result<ZoneRules> {
+        not_offered(name)
+    }
+
+    /// The terminal that a stream is, if it is one.
+    fn terminal(&mut self, _stream: Stream) -> Option<TerminalInfo> {
+        None
+    }
+
+    /// Changes the terminal, if there is one. However a run ends that has called this or
+    /// [`World::read_key`], the VM then asks for [`TerminalChange::Restore`].
+    fn change_terminal(&mut self, change: TerminalChange) -> io::Result<()> {
+        not_offered(change)
+    }
+
+    /// Waits for up to some time for one key of standard input. To a program, a world that does not
+    /// support this is at the end of its input.
+    fn read_key(&mut self, patience: Duration) -> io::Result<KeyEvent> {
+        not_offered(patience)
+    }
+}
+
+/// What a method does with its arguments unless a world has its own.
+fn not_offered<T>(_arguments: impl Sized) -> io::Result<T> {
+    Err(io::Error::new(io::ErrorKind::Unsupported, "not supported"))
 }

@@ -89,7 +89,9 @@ impl<'a, I: Frames> Machine<'a, I> {
             self.outside.ending.take().unwrap_or_else(|| stop.ending(self.heap.budget() as u64))
         };
         let ending = result.map_or_else(stopped, |()| Ending::Finished);
-        match (ending, self.outside.world.flush()) {
+        let flushed = self.outside.world.flush();
+        self.outside.restore_terminal();
+        match (ending, flushed) {
             (Ending::Fault(mut fault), _) => {
                 (fault.frames, fault.omitted_frames) = self.trace.frames();
                 Ending::Fault(fault)

@@ -9,6 +9,7 @@ use std::cell::Cell;
 use std::ffi::c_void;
 
 use super::available::claim_stack;
+use super::terminal;
 
 /// The exit status for a run-time fault, which includes reaching a limit.
 pub const FAULT: u8 = 70;
@@ -94,6 +95,7 @@ fn granted<T>(block: *mut T) -> *mut T {
 #[cold]
 fn exit_for_lack_of_memory() -> ! {
     const MESSAGE: &str = "error: out of memory: the system gives the process no more\n";
+    terminal::undo_before_exit();
     // SAFETY: the pointer and the length are those of one string.
     unsafe {
         libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());

@@ -7,6 +7,7 @@ mod allocator;
 mod available;
 mod cgroup;
 mod region;
+pub(crate) mod terminal;
 
 pub use allocator::{Allocator, FAULT};
 pub(crate) use allocator::{exit_when_memory_is_refused, handling_refusal};
@@ -15,6 +16,13 @@ pub(crate) use cgroup::container_memory;
 #[cfg(native_tier)]
 pub(crate) use region::Access;
 pub(crate) use region::{PAGE, Region, release_pages};
+
+/// Where systems keep the database of time zones.
+pub(crate) const ZONE_FOLDERS: [&str; 3] =
+    ["/usr/share/zoneinfo", "/usr/share/lib/zoneinfo", "/etc/zoneinfo"];
+
+/// The file of the machine's own time zone.
+pub(crate) const LOCAL_ZONE: &str = "/etc/localtime";
 
 /// Keeps the signal for a write past `ulimit -f` from ending the process, so that the write fails.
 pub(crate) fn ignore_file_size_signal() {

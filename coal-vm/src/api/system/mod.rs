@@ -3,14 +3,18 @@
 //! Each topic has a file of its own, and the methods of [`World`] only lead there.
 
 mod files;
+mod keys;
 mod streams;
+mod terminal;
+mod zones;
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
 use std::path::Path;
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use super::World;
+use super::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 use crate::random::Generator;
 
 const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
@@ -23,8 +27,11 @@ pub struct System<'streams> {
     input: Box<dyn BufRead + 'streams>,
     /// Whether `input` can give a byte without waiting.
     has_input: bool,
+    /// Whether `has_input` also counts what was in the buffer of `input` from the start.
+    is_buffer_known: bool,
     output: BufWriter<Box<dyn Write + 'streams>>,
-    flushes_lines: bool,
+    is_output_terminal: bool,
+    changed: terminal::Changed,
     errors: Box<dyn Write + 'streams>,
     /// Whether the streams are the process's own.
     is_standard: bool,
@@ -42,8 +49,10 @@ impl<'streams> System<'streams> {
         Self {
             input: Box::new(input),
             has_input: false,
+            is_buffer_known: false,
             output: BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, Box::new(output)),
-            flushes_lines: false,
+            is_output_terminal: false,
+            changed: terminal::Changed::default(),
             errors: Box::new(errors),
             is_standard: false,
             generator: None,
@@ -52,11 +61,10 @@ impl<'streams> System<'streams> {
     }
 
     /// With the process's own streams. It holds the lock of [`io::stdin`] until it is dropped, and
-    /// leaves there what the program did not read. A terminal gets each line at once.
+    /// leaves there what the program did not read. A terminal gets all output at once.
     pub fn standard() -> Self {
-        let flushes_lines = io::stdout().is_terminal();
         Self {
-            flushes_lines,
+            is_output_terminal: io::stdout().is_terminal(),
             is_standard: true,
             ..Self::new(io::stdin().lock(), io::stdout(), io::stderr())
         }
@@ -95,6 +103,27 @@ impl World for System<'_> {
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
         self.append(Path::new(path), text.as_bytes())
+    }
+
+    fn sleep(&mut self, time: Duration) -> io::Result<()> {
+        std::thread::sleep(time);
+        Ok(())
+    }
+
+    fn time_zone(&mut self, name: Option<&str>) -> io::Result<ZoneRules> {
+        name.map_or_else(zones::local, zones::named)
+    }
+
+    fn terminal(&mut self, stream: Stream) -> Option<TerminalInfo> {
+        self.describe_terminal(stream)
+    }
+
+    fn change_terminal(&mut self, change: TerminalChange) -> io::Result<()> {
+        self.make_change(change)
+    }
+
+    fn read_key(&mut self, patience: Duration) -> io::Result<KeyEvent> {
+        self.take_key(patience)
     }
 
     fn environment(&mut self, name: &str) -> Option<String> {

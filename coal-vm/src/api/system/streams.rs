@@ -4,19 +4,26 @@ use std::io::{self, Read, Write};
 
 use super::{System, World};
 use crate::platform::handling_refusal;
+use crate::platform::terminal::SINGLE_KEYS;
 
 impl System<'_> {
     pub(super) fn put_output(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if !self.is_output_terminal {
+            return self.output.write_all(bytes);
+        }
+        self.changed.before_output()?;
         self.output.write_all(bytes)?;
-        if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+        self.flush()
     }
 
     pub(super) fn put_error(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.flush()?;
+        self.changed.before_error(bytes)?;
         self.errors.write_all(bytes)
     }
 
     pub(super) fn take_line(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.changed.remove(SINGLE_KEYS)?;
         let mut line = Vec::new();
         while line.last() != Some(&b'\n') && (line.len() as u64) < limit {
             if !self.has_input {
@@ -38,6 +45,7 @@ impl System<'_> {
     }
 
     pub(super) fn take_rest(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+        self.changed.remove(SINGLE_KEYS)?;
         self.has_input = false;
         read_up_to(&mut self.input, limit)
     }

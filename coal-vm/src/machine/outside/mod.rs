@@ -3,6 +3,8 @@
 
 mod host;
 mod input;
+mod terminal;
+mod zone;
 
 use std::io;
 
@@ -34,6 +36,7 @@ pub(crate) struct Outside<'a> {
     is_sandboxed: bool,
     /// Whether nothing has been read from standard input yet.
     is_input_fresh: bool,
+    has_used_terminal: bool,
     /// Takes the place of the world's random numbers, if there is a seed.
     generator: Option<Generator>,
     /// What [`Stop::Outside`] stands for.
@@ -44,7 +47,15 @@ impl<'a> Outside<'a> {
     pub(crate) fn new(world: &'a mut dyn World, host: &'a mut Host<'a>, options: &Options) -> Self {
         let generator = options.seed.map(Generator::new);
         let is_sandboxed = options.sandbox;
-        Self { world, host, is_sandboxed, is_input_fresh: true, generator, ending: None }
+        Self {
+            world,
+            host,
+            is_sandboxed,
+            is_input_fresh: true,
+            has_used_terminal: false,
+            generator,
+            ending: None,
+        }
     }
 
     /// Ends the run in this way.
@@ -122,6 +133,12 @@ pub(crate) unsafe fn perform(
         }
         P::SystemTime => return Ok(outside.world.time().to_bits()),
         P::SystemClock => return Ok(outside.world.clock().to_bits()),
+        P::SystemSleep => terminal::sleep(machine, f64::from_bits(args[0]))?,
+        P::IoFlush => terminal::flush(machine)?,
+        P::TerminalDescribe => terminal::describe(machine, to_i32(args[0]))?,
+        P::TerminalChange => terminal::change(machine, to_i32(args[0]))?,
+        P::TerminalReadKey => terminal::read_key(machine, f64::from_bits(args[0]))?,
+        P::TimeZone => zone::load(machine, a)?,
         P::SystemExit => return Err(outside.stop(Ending::Exited(to_i32(args[0])))),
         P::Unfinished => {
             let part = machine.heap.text(a)?;
