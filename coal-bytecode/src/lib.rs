@@ -29,7 +29,7 @@ pub use assemble::{AssembleError, assemble};
 pub use decode::{DecodeError, decode};
 pub use disassemble::disassemble;
 pub use encode::encode;
-pub use file::{Descriptor, Destination, FileRole, replace_file};
+pub use file::{Descriptor, Destination, FileRole, copy_file, replace_file};
 pub use instruction::{Flow, Instruction, Operand};
 pub use module::{Constant, Function, HostImport, HostType, Kind, Module, Place};
 pub use primitive::{Effect, Primitive};

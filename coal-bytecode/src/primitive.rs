@@ -319,4 +319,27 @@ primitives! {
     0xcd 3 TerminalChange "terminal.change" (I32) -> Any, World, "Gives the atom 0. With 0 it undoes all changes, with 1 and 2 hides and shows the cursor, with 3 and 4 enters and leaves the alternate screen, and with 5 and 6 announces colours on the output and on the errors.";
     0xce 3 TerminalReadKey "terminal.read_key" (F64) -> Any, World, "Waits for up to some seconds, and gives a block with tag 0 of an atom and a string: 0 and what a key sends, 1 if none came, 2 at the end of the input, or 3 if the screen must be drawn again.";
     0xcf 3 TimeZone "time.zone" (Any) -> Any, World, "For the zone with a name, or the local one for the empty string, a block with tag 0 of its name and a list of its periods up to the year 2601. Each is a block with tag 0 of a boxed `i64` for its first second, an atom for its offset, an atom for summer time, and its abbreviation. A failure has its cause and no periods.";
+
+    // Bytes. A slice is a block with tag 0 of the newest version of an array in the layout `u8`, a
+    // boxed `i64` start and a boxed `i64` size. A notation is 0 for UTF-8, 1 for that with U+FFFD, 2 for
+    // a saved text, 3 for a file's name, 4 for Latin-1, 5 for hex, 6 for base64 and 7 for that of URLs.
+    0xd0 3 BytesFromText "bytes.from_text" (Any I32) -> Any, Pure, "For a string in a notation, a block with tag 0 of its slice, or with tag 1 of a complaint.";
+    0xd1 3 BytesToText "bytes.to_text" (Any I32) -> Any, Pure, "For a slice, a block with tag 0 of its string in a notation, or with tag 1 of a complaint.";
+    0xd2 3 BytesJoin "bytes.join" (Any) -> Any, Pure, "The slices of a list as one. It may share the storage of the first one's array, unless that has been shared.";
+    0xd3 3 BytesCompare "bytes.compare" (Any Any) -> I32, Pure, "-1, 0 or 1, by the first byte in which two slices differ.";
+    0xd4 3 BytesFind "bytes.find" (Any Any) -> I64, Pure, "Where the second slice first starts in the first, or -1.";
+    0xd5 3 IoReadBytes "io.read_bytes" (I64) -> Any, World, "A slice of so many bytes of input, or of fewer at its end.";
+    0xd6 3 IoWriteBytes "io.write_bytes" (Any I32) -> Any, World, "Writes a slice to standard output for 0, or else to standard error, and gives the atom 0.";
+
+    // Files and commands. Each gives a block with tag 0 of what is described, or with tag 1 of an error's
+    // kind and words. Kinds are atoms, numbered as the constructors of `File.ErrorKind` and `File.Kind`.
+    0xd7 3 FileRead "file.read" (Any I32) -> Any, World, "The file at a path: a slice for 0, or else its text.";
+    0xd8 3 FileWrite "file.write" (Any Any I32) -> Any, World, "The atom 0. Replaces the file at a path with a slice for 0, or else adds to it.";
+    0xd9 3 FileOpen "file.open" (Any) -> Any, World, "A boxed `i64` that stands for the file at a path, until its end or an error closes it.";
+    0xda 3 FileReadLine "file.read_line" (I64) -> Any, World, "A list of the next line of an open file; empty at the end.";
+    0xdb 3 FileList "file.list" (Any) -> Any, World, "A folder's entries, sorted: a list of blocks with tag 0 of a name and a kind.";
+    0xdc 3 FileInfo "file.info" (Any I32) -> Any, World, "A block with tag 0 of a path's kind, size, time and permissions. For 0, a link is not followed.";
+    0xdd 3 FileChange "file.change" (Any Any I32) -> Any, World, "The atom 0. For 0 to 2, makes a folder, removes, or removes a tree; for 3 to 5, renames, copies or links to a second path; for 6, sets boxed permissions.";
+    0xde 3 FileLocate "file.locate" (Any I32) -> Any, World, "For 0 to 3, a path resolved, a link's target, the current folder, or a new temporary folder.";
+    0xdf 3 CommandRun "command.run" (Any Any I32) -> Any, World, "A block with tag 0 of a program's status, output and errors. It takes a block of lists of the arguments, folder, variables and input, and the sum of 1 to share the streams and 2 to clear the environment.";
 }

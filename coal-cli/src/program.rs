@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use coal_bytecode::Module;
 use coal_compiler::{Diagnostic, Flags, Loader, Options, PassDump, Session, Sources, find_module};
 use coal_vm::Program;
-use coal_vm::command::RunFlags;
+use coal_vm::command::{RunFlags, argument_text};
 
 use crate::error::{Error, Result};
 use crate::files::with_folders_listed;
@@ -168,7 +168,7 @@ pub(crate) fn execute(
     flags: &RunFlags,
     arguments: impl Iterator<Item = OsString>,
 ) -> Result<()> {
-    let arguments = arguments.map(|argument| argument.to_string_lossy().into_owned());
+    let arguments = arguments.map(|argument| argument_text(&argument));
     match flags.run(program, arguments.collect()) {
         0 => Ok(()),
         status => Err(Error::Exit(status)),

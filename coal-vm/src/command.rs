@@ -1,5 +1,6 @@
 //! What the commands that run bytecode share: their flags, their reports and their exit statuses.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, Write};
 
@@ -26,7 +27,7 @@ pub struct RunFlags {
     /// Stop after N units of work: calls, turns of loops, and bytes that primitives handle
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
-    /// Deny files, the environment and host calls
+    /// Deny files, commands, the environment and host calls
     #[arg(long)]
     sandbox: bool,
     /// Fix the numbers that `random` gives
@@ -69,6 +70,12 @@ impl RunFlags {
         }
         status
     }
+}
+
+/// An argument as a program gets it. Bytes that are not UTF-8 are escaped as in the names of files,
+/// so that it still names the same file.
+pub fn argument_text(argument: &OsStr) -> String {
+    platform::name_to_text(argument)
 }
 
 /// Makes a write past `ulimit -f` fail as on a full disk. Its signal would otherwise end the

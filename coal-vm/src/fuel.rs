@@ -65,6 +65,11 @@ impl<'a> Fuel<'a> {
         if self.left < 0 { self.refill() } else { Ok(()) }
     }
 
+    /// The fewest bytes that cannot be paid for.
+    pub(crate) fn unaffordable_bytes(&self) -> u64 {
+        self.mark().saturating_add(1).saturating_mul(BYTES_PER_UNIT as u64)
+    }
+
     /// All that remains, for [`Fuel::rewind`].
     #[inline]
     pub(crate) fn mark(&self) -> u64 {

@@ -19,6 +19,7 @@
 mod api;
 pub mod command;
 mod driver;
+mod encoding;
 mod fuel;
 mod heap;
 mod interpreter;
@@ -33,8 +34,9 @@ mod value;
 mod vm;
 
 pub use api::{
-    Ending, Engine, Fault, FaultKind, Frame, HostValue, LoadError, Options, Outcome, Program,
-    Stats, System, World,
+    CommandOutcome, CommandRequest, Ending, Engine, Fault, FaultKind, FileChange, FileInfo,
+    FileKind, Frame, HostValue, LoadError, Options, Outcome, PathQuery, Program, Stats, System,
+    World,
 };
 pub use api::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 pub use coal_bytecode::HostType;

@@ -5,7 +5,7 @@ mod descriptor;
 mod destination;
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 pub use descriptor::Descriptor;
@@ -37,9 +37,50 @@ pub enum FileRole {
 ///
 /// The file cannot be written, and is as it was.
 pub fn replace_file(path: &Path, bytes: &[u8], role: FileRole) -> io::Result<()> {
+    replace(path, Contents::Bytes(bytes), role)
+}
+
+/// Makes or replaces a [document](FileRole::Document) as [`replace_file`] does, with the contents of an
+/// ordinary file, which are never all in memory. A new file gets that one's permissions.
+///
+/// # Errors
+///
+/// One file cannot be read or the other cannot be written, and both are as they were.
+pub fn copy_file(source: &File, path: &Path) -> io::Result<()> {
+    replace(path, Contents::CopyOf(source), FileRole::Document)
+}
+
+/// What a file is to be filled with.
+#[derive(Clone, Copy)]
+pub(crate) enum Contents<'a> {
+    Bytes(&'a [u8]),
+    CopyOf(&'a File),
+}
+
+impl Contents<'_> {
+    fn write_to(self, mut target: &File) -> io::Result<()> {
+        match self {
+            Self::Bytes(bytes) => target.write_all(bytes),
+            Self::CopyOf(mut source) => {
+                source.rewind()?;
+                // The target may be a stream that adds to the source, which would then have no end.
+                // Files under `/proc` claim to be empty.
+                let size = Some(source.metadata()?.len()).filter(|&size| size > 0);
+                io::copy(&mut source.take(size.unwrap_or(u64::MAX)), &mut target).map(drop)
+            }
+        }
+    }
+
+    fn permissions(self) -> io::Result<Option<Permissions>> {
+        let Self::CopyOf(source) = self else { return Ok(None) };
+        Ok(Some(platform::permissions_for_copy(&source.metadata()?)))
+    }
+}
+
+fn replace(path: &Path, contents: Contents, role: FileRole) -> io::Result<()> {
     if let Some(descriptor) = Descriptor::written_by(path) {
-        let mut stream = descriptor.open()?;
-        stream.write_all(bytes)?;
+        let stream = descriptor.open()?;
+        contents.write_to(&stream)?;
         if role == FileRole::Executable {
             // The file may be another user's. It has its bytes all the same.
             let _ = platform::allow_running(&stream);
@@ -49,7 +90,7 @@ pub fn replace_file(path: &Path, bytes: &[u8], role: FileRole) -> io::Result<()>
     let permissions = match fs::metadata(path) {
         // A device or a pipe has no contents to lose, and must stay what it is.
         Ok(old) if !old.is_file() => {
-            return File::options().append(true).open(path)?.write_all(bytes);
+            return contents.write_to(&File::options().append(true).open(path)?);
         }
         Ok(old) if role == FileRole::Document => {
             // Renaming would get round a file's write protection, so try that first.
@@ -57,19 +98,19 @@ pub fn replace_file(path: &Path, bytes: &[u8], role: FileRole) -> io::Result<()>
             Some(old.permissions())
         }
         Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-        _ => None,
+        _ => contents.permissions()?,
     };
     let destination = Destination::of(path);
-    let replacement = Replacement { path: destination.path(), bytes, role, permissions };
+    let replacement = Replacement { path: destination.path(), contents, role, permissions };
     if replacement.through_unnamed_file()? { Ok(()) } else { replacement.through_named_file() }
 }
 
 /// A new file that is to take the place of whatever is at a path.
 pub(crate) struct Replacement<'a> {
     pub(crate) path: &'a Path,
-    pub(crate) bytes: &'a [u8],
+    pub(crate) contents: Contents<'a>,
     pub(crate) role: FileRole,
-    /// Those of the old file, if they are kept.
+    /// Those of the old file if they are kept, or of a file that is copied.
     pub(crate) permissions: Option<Permissions>,
 }
 
@@ -104,11 +145,11 @@ impl Replacement<'_> {
         Ok(())
     }
 
-    fn fill(&self, mut file: &File) -> io::Result<()> {
+    fn fill(&self, file: &File) -> io::Result<()> {
         if let Some(permissions) = &self.permissions {
             file.set_permissions(permissions.clone())?;
         }
-        file.write_all(self.bytes)?;
+        self.contents.write_to(file)?;
         if self.role == FileRole::Document { file.sync_data() } else { Ok(()) }
     }
 

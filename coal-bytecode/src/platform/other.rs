@@ -1,6 +1,6 @@
 //! Takes the place of `unix.rs` on a system without descriptors, modes or signals.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, Metadata, Permissions};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
@@ -18,6 +18,10 @@ pub(crate) fn give_name(_file: &File, _path: &Path) -> io::Result<()> {
 
 pub(crate) fn allow_running(_file: &File) -> io::Result<()> {
     Ok(())
+}
+
+pub(crate) fn permissions_for_copy(source: &Metadata) -> Permissions {
+    source.permissions()
 }
 
 pub(crate) fn duplicate(_descriptor: i32) -> io::Result<File> {

@@ -50,6 +50,11 @@ pub(crate) fn allow_running(file: &File) -> io::Result<()> {
     if old.is_file() { file.set_permissions(Permissions::from_mode(mode)) } else { Ok(()) }
 }
 
+/// A copy may have another owner, so it must not run with its owner's rights.
+pub(crate) fn permissions_for_copy(source: &Metadata) -> Permissions {
+    Permissions::from_mode(source.mode() & 0o777)
+}
+
 /// A second descriptor for the stream that this one is open on.
 pub(crate) fn duplicate(descriptor: i32) -> io::Result<File> {
     // SAFETY: the call takes any number, and changes no descriptor that is open.

@@ -4,7 +4,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::{fs, io};
 
-use crate::file::Replacement;
+use crate::file::{Contents, Replacement};
 use crate::{FileRole, replace_file};
 
 const ROLES: [FileRole; 3] = [FileRole::Document, FileRole::Product, FileRole::Executable];
@@ -60,8 +60,13 @@ fn a_system_without_unnamed_files_gets_the_same_result() -> io::Result<()> {
     fs::write(&file, "old")?;
     fs::create_dir(&inner)?;
     let replace = |path| {
-        Replacement { path, bytes: b"new", role: FileRole::Executable, permissions: None }
-            .through_named_file()
+        Replacement {
+            path,
+            contents: Contents::Bytes(b"new"),
+            role: FileRole::Executable,
+            permissions: None,
+        }
+        .through_named_file()
     };
     replace(&file)?;
     assert_eq!((fs::read_to_string(&file)?, mode(&file)? & 0o700), ("new".to_owned(), 0o700));

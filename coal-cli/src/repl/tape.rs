@@ -12,6 +12,7 @@ use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use coal_vm::{CommandOutcome, CommandRequest, FileChange, FileInfo, FileKind, PathQuery};
 use coal_vm::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 use coal_vm::{System, World};
 
@@ -157,5 +158,66 @@ impl World for Taped<'_, '_> {
 
     fn clock(&mut self) -> f64 {
         self.ask_value(|real| real.clock())
+    }
+
+    fn read_bytes(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        let interrupted = self.interrupted;
+        self.ask(|real| await_typing(real, interrupted).and_then(|()| real.read_bytes(count)))
+    }
+
+    fn write_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.is_replaying() || bytes.is_empty() {
+            return Ok(());
+        }
+        self.is_mid_line = !bytes.ends_with(b"\n");
+        self.real.write_bytes(bytes)
+    }
+
+    fn write_error_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.is_replaying() { Ok(()) } else { self.real.write_error_bytes(bytes) }
+    }
+
+    fn read_file_bytes(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        self.ask(|real| real.read_file_bytes(path, limit))
+    }
+
+    fn write_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        self.ask(|real| real.write_file_bytes(path, bytes))
+    }
+
+    fn append_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        self.ask(|real| real.append_file_bytes(path, bytes))
+    }
+
+    fn open_file(&mut self, path: &str) -> io::Result<u64> {
+        self.ask(|real| real.open_file(path))
+    }
+
+    fn read_piece(&mut self, file: u64, limit: u64) -> io::Result<Vec<u8>> {
+        self.ask(|real| real.read_piece(file, limit))
+    }
+
+    fn close_file(&mut self, file: u64) -> io::Result<()> {
+        if self.is_replaying() { Ok(()) } else { self.real.close_file(file) }
+    }
+
+    fn list_folder(&mut self, path: &str, limit: u64) -> io::Result<Vec<(String, FileKind)>> {
+        self.ask(|real| real.list_folder(path, limit))
+    }
+
+    fn file_info(&mut self, path: &str, follows_link: bool) -> io::Result<FileInfo> {
+        self.ask(|real| real.file_info(path, follows_link))
+    }
+
+    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
+        self.ask(|real| real.change_file(path, change, limit))
+    }
+
+    fn find_path(&mut self, query: PathQuery) -> io::Result<String> {
+        self.ask(|real| real.find_path(query))
+    }
+
+    fn run_command(&mut self, request: &CommandRequest, limit: u64) -> io::Result<CommandOutcome> {
+        self.ask(|real| real.run_command(request, limit))
     }
 }

@@ -28,7 +28,7 @@ pub struct Options {
     /// The most units of work. A call and a turn of a loop take one each; a primitive takes one
     /// for about 64 bytes that it handles.
     pub fuel: Option<u64>,
-    /// Makes any use of files, the environment or host functions a fault.
+    /// Makes any use of files, commands, the environment or host functions a fault.
     pub sandbox: bool,
     /// Fixes the numbers that `random` gives, which otherwise come from the world.
     pub seed: Option<u64>,

@@ -3,6 +3,7 @@
 use std::io;
 use std::time::Duration;
 
+use super::{CommandOutcome, CommandRequest, FileChange, FileInfo, FileKind, PathQuery};
 use super::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 
 /// What a running program can observe and change. [`System`](crate::System) is the real one.
@@ -80,6 +81,77 @@ pub trait World {
     /// support this is at the end of its input.
     fn read_key(&mut self, patience: Duration) -> io::Result<KeyEvent> {
         not_offered(patience)
+    }
+
+    /// The next `count` bytes of input, or fewer at its end.
+    fn read_bytes(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        not_offered(count)
+    }
+
+    /// Writes bytes to standard output.
+    fn write_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        not_offered(bytes)
+    }
+
+    /// Writes bytes to standard error.
+    fn write_error_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        not_offered(bytes)
+    }
+
+    /// The contents of a file, for the module `File`.
+    fn read_file_bytes(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        not_offered((path, limit))
+    }
+
+    /// Replaces a file with bytes, or makes it.
+    fn write_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        not_offered((path, bytes))
+    }
+
+    /// Adds bytes to the end of a file, or makes it.
+    fn append_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        not_offered((path, bytes))
+    }
+
+    /// Opens a file for reading, and gives a number for it.
+    fn open_file(&mut self, path: &str) -> io::Result<u64> {
+        not_offered(path)
+    }
+
+    /// The next bytes of an open file: at most `limit`, and none only at its end.
+    fn read_piece(&mut self, file: u64, limit: u64) -> io::Result<Vec<u8>> {
+        not_offered((file, limit))
+    }
+
+    /// Closes a file. The VM closes each that it has opened, however the run ends.
+    fn close_file(&mut self, file: u64) -> io::Result<()> {
+        not_offered(file)
+    }
+
+    /// The names in a folder, in any order and without `.` and `..`. Links are not followed.
+    fn list_folder(&mut self, path: &str, limit: u64) -> io::Result<Vec<(String, FileKind)>> {
+        not_offered((path, limit))
+    }
+
+    /// The facts about what is at a path.
+    fn file_info(&mut self, path: &str, follows_link: bool) -> io::Result<FileInfo> {
+        not_offered((path, follows_link))
+    }
+
+    /// Makes a change. Gives the bytes that it copied, or as many as its work is worth in fuel.
+    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
+        not_offered((path, change, limit))
+    }
+
+    /// Finds a path.
+    fn find_path(&mut self, query: PathQuery) -> io::Result<String> {
+        not_offered(query)
+    }
+
+    /// Runs a program to its end. If what is captured reaches `limit`, it may end it and give
+    /// [`io::ErrorKind::OutOfMemory`].
+    fn run_command(&mut self, request: &CommandRequest, limit: u64) -> io::Result<CommandOutcome> {
+        not_offered((request, limit))
     }
 }
 

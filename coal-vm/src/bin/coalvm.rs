@@ -10,7 +10,7 @@ use clap::Parser;
 use coal_bytecode::{DecodeError, decode};
 use coal_vm::Program;
 use coal_vm::command::{
-    Allocator, FAULT, INVALID_BYTECODE, RunFlags, fail, survive_address_limit,
+    Allocator, FAULT, INVALID_BYTECODE, RunFlags, argument_text, fail, survive_address_limit,
     survive_file_size_limit,
 };
 
@@ -52,7 +52,7 @@ fn main() -> ExitCode {
         Ok(program) if arguments.disassemble => list(&program),
         Ok(_) if arguments.verify => 0,
         Ok(program) => {
-            let rest = arguments.words[1..].iter().map(|word| word.to_string_lossy().into_owned());
+            let rest = arguments.words[1..].iter().map(|word| argument_text(word));
             arguments.flags.run(&program, rest.collect())
         }
     })

@@ -19,6 +19,7 @@ pub(crate) mod array;
 mod barrier;
 mod big;
 mod budget;
+mod bytes;
 mod gaps;
 pub(crate) mod header;
 mod major;

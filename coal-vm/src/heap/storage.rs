@@ -214,7 +214,7 @@ impl<'heap> Storage<'heap> {
     }
 
     #[inline(always)]
-    fn start<T>(self) -> *mut T {
+    pub(super) fn start<T>(self) -> *mut T {
         self.value.address().wrapping_add(1).cast()
     }
 }

@@ -6,6 +6,8 @@
 mod allocator;
 mod available;
 mod cgroup;
+mod child;
+mod files;
 mod region;
 pub(crate) mod terminal;
 
@@ -13,6 +15,10 @@ pub use allocator::{Allocator, FAULT};
 pub(crate) use allocator::{exit_when_memory_is_refused, handling_refusal};
 pub(crate) use available::{address_limit, can_allocate, physical_memory};
 pub(crate) use cgroup::container_memory;
+pub(crate) use child::{ChildStream, serve_pipes, status_number};
+pub(crate) use files::{
+    make_link, name_from_text, name_to_text, permission_bits, permissions_with,
+};
 #[cfg(native_tier)]
 pub(crate) use region::Access;
 pub(crate) use region::{PAGE, Region, release_pages};

@@ -4,6 +4,7 @@
 pub(crate) mod array;
 pub(crate) mod big;
 mod big_cost;
+mod bytes;
 mod format;
 pub(crate) mod number;
 pub(crate) mod rope;

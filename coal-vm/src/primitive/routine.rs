@@ -187,6 +187,14 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::ParseBig => routine!(|cx, a: Value| cx.heap.optional(cx.parse_big(a)?)),
         P::ParseF32 | P::ParseF64 => routine!(|cx, a: Value| cx.heap.optional(cx.parse_float(a)?)),
 
+        P::BytesFromText => routine!(|cx, a: Value, b: Word| cx.bytes_from_text(a, to_i32(b))),
+        P::BytesToText => routine!(|cx, a: Value, b: Word| cx.bytes_to_text(a, to_i32(b))),
+        P::BytesJoin => routine!(|cx, a: Value| cx.join_bytes(a)),
+        P::BytesCompare => {
+            routine!(|cx, a: Value, b: Value| Ok(from_i32(cx.compare_bytes(a, b)? as i32)))
+        }
+        P::BytesFind => routine!(|cx, a: Value, b: Value| cx.find_bytes(a, b)),
+
         P::ArrayFromList => routine!(|cx, a: Value| cx.array_from_list(a)),
         P::ArrayReplicate => {
             routine!(|cx, a: Word, b: Value, c: Word| cx.replicate(a as i64, b, to_i32(c)))

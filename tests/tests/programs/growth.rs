@@ -33,7 +33,7 @@ const MOST_FUEL: u64 = 50_000_000;
 
 /// A function cannot be excused if a parameter's type has one of these words.
 const SIZED_TYPES: &str =
-    "Array Check Deque HashMap HashSet List Machine Map PriorityQueue Set bignum nat string";
+    "Array Bytes Check Deque HashMap HashSet List Machine Map PriorityQueue Set bignum nat string";
 
 const HELPERS: &str = "
   // The optimiser cannot see through an array, so the value is worked out.

@@ -2,26 +2,60 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use coal_bytecode::{Descriptor, FileRole, replace_file};
+use coal_bytecode::{Descriptor, FileRole, copy_file, replace_file};
 
 use super::System;
 use super::streams::read_up_to;
+use crate::platform::name_from_text;
+
+/// Where the bytes at a path come from.
+pub(super) enum Source {
+    Input,
+    File(File),
+}
+
+pub(super) fn path_of(text: &str) -> PathBuf {
+    name_from_text(text).into()
+}
 
 impl System<'_> {
-    pub(super) fn contents(&mut self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    pub(super) fn source(&mut self, path: &Path) -> io::Result<Source> {
         self.flush_for_file();
         match Descriptor::read_by(path) {
             // Other input than the process's own goes by the names of standard input only.
             Some(Descriptor::INPUT)
                 if self.is_standard || Descriptor::named_by(path) == Some(Descriptor::INPUT) =>
             {
-                self.take_rest(limit)
+                Ok(Source::Input)
             }
-            Some(descriptor) => read_up_to(descriptor.open()?, limit),
-            None => read_up_to(File::open(path)?, limit),
+            Some(descriptor) => descriptor.open().map(Source::File),
+            None => File::open(path).map(Source::File),
         }
+    }
+
+    pub(super) fn contents(&mut self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+        match self.source(path)? {
+            Source::Input => self.take_rest(limit),
+            Source::File(file) => read_up_to(file, limit),
+        }
+    }
+
+    /// Gives the number of bytes. Those from a stream or for one pass through memory.
+    pub(super) fn copy(&mut self, from: &Path, to: &Path, limit: u64) -> io::Result<u64> {
+        let has_stream = [from, to].into_iter().any(|path| Descriptor::named_by(path).is_some());
+        if !has_stream && from.is_file() {
+            self.flush_for_file();
+            let source = File::open(from)?;
+            copy_file(&source, to)?;
+            return Ok(source.metadata()?.len());
+        }
+        let bytes = self.contents(from, limit)?;
+        if bytes.len() as u64 >= limit {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.replace(to, &bytes).map(|()| bytes.len() as u64)
     }
 
     pub(super) fn replace(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -54,7 +88,7 @@ impl System<'_> {
     }
 
     /// The output may go to the file that is used next, or to whoever is at its other end.
-    fn flush_for_file(&mut self) {
+    pub(super) fn flush_for_file(&mut self) {
         // A failure is not the file's, and comes again later.
         let _ = self.output.flush();
     }

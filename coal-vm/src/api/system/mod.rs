@@ -2,18 +2,23 @@
 //!
 //! Each topic has a file of its own, and the methods of [`World`] only lead there.
 
+mod commands;
 mod files;
+mod folders;
 mod keys;
+mod pieces;
 mod streams;
 mod terminal;
 mod zones;
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
-use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
+use self::files::path_of;
+use self::pieces::OpenFiles;
 use super::World;
+use super::{CommandOutcome, CommandRequest, FileChange, FileInfo, FileKind, PathQuery};
 use super::{KeyEvent, Stream, TerminalChange, TerminalInfo, ZoneRules};
 use crate::random::Generator;
 
@@ -35,6 +40,7 @@ pub struct System<'streams> {
     errors: Box<dyn Write + 'streams>,
     /// Whether the streams are the process's own.
     is_standard: bool,
+    open_files: OpenFiles,
     generator: Option<Generator>,
     start: Instant,
 }
@@ -55,6 +61,7 @@ impl<'streams> System<'streams> {
             changed: terminal::Changed::default(),
             errors: Box::new(errors),
             is_standard: false,
+            open_files: OpenFiles::default(),
             generator: None,
             start: Instant::now(),
         }
@@ -94,15 +101,15 @@ impl World for System<'_> {
     }
 
     fn read_file(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
-        self.contents(Path::new(path), limit)
+        self.contents(&path_of(path), limit)
     }
 
     fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        self.replace(Path::new(path), text.as_bytes())
+        self.replace(&path_of(path), text.as_bytes())
     }
 
     fn append_file(&mut self, path: &str, text: &str) -> io::Result<()> {
-        self.append(Path::new(path), text.as_bytes())
+        self.append(&path_of(path), text.as_bytes())
     }
 
     fn sleep(&mut self, time: Duration) -> io::Result<()> {
@@ -141,5 +148,63 @@ impl World for System<'_> {
 
     fn clock(&mut self) -> f64 {
         self.start.elapsed().as_secs_f64()
+    }
+
+    fn read_bytes(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        self.take_bytes(count)
+    }
+
+    fn write_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.put_output(bytes)
+    }
+
+    fn write_error_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.put_error(bytes)
+    }
+
+    fn read_file_bytes(&mut self, path: &str, limit: u64) -> io::Result<Vec<u8>> {
+        self.contents(&path_of(path), limit)
+    }
+
+    fn write_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        self.replace(&path_of(path), bytes)
+    }
+
+    fn append_file_bytes(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        self.append(&path_of(path), bytes)
+    }
+
+    fn open_file(&mut self, path: &str) -> io::Result<u64> {
+        self.open(&path_of(path))
+    }
+
+    fn read_piece(&mut self, file: u64, limit: u64) -> io::Result<Vec<u8>> {
+        self.take_piece(file, limit)
+    }
+
+    fn close_file(&mut self, file: u64) -> io::Result<()> {
+        self.open_files.close(file);
+        Ok(())
+    }
+
+    fn list_folder(&mut self, path: &str, limit: u64) -> io::Result<Vec<(String, FileKind)>> {
+        folders::list(&path_of(path), limit)
+    }
+
+    fn file_info(&mut self, path: &str, follows_link: bool) -> io::Result<FileInfo> {
+        self.flush_for_file();
+        folders::info(&path_of(path), follows_link)
+    }
+
+    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
+        self.change(&path_of(path), change, limit)
+    }
+
+    fn find_path(&mut self, query: PathQuery) -> io::Result<String> {
+        folders::find(query)
+    }
+
+    fn run_command(&mut self, request: &CommandRequest, limit: u64) -> io::Result<CommandOutcome> {
+        self.run(request, limit)
     }
 }

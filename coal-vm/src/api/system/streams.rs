@@ -44,6 +44,36 @@ impl System<'_> {
         Ok(line)
     }
 
+    pub(super) fn take_bytes(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while (bytes.len() as u64) < count {
+            if !self.take_ready(count - bytes.len() as u64, &mut bytes)? {
+                break;
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// Adds up to `most` bytes of input, and waits only for the first. Gives `false` at the end.
+    pub(super) fn take_ready(&mut self, most: u64, bytes: &mut Vec<u8>) -> io::Result<bool> {
+        self.changed.remove(SINGLE_KEYS)?;
+        if !self.has_input {
+            self.flush()?;
+        }
+        loop {
+            let ready = match self.input.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                ready => ready?,
+            };
+            let taken = most.min(ready.len() as u64) as usize;
+            handling_refusal(|| bytes.try_reserve(taken))?;
+            bytes.extend_from_slice(&ready[..taken]);
+            self.has_input = taken < ready.len();
+            self.input.consume(taken);
+            return Ok(taken > 0);
+        }
+    }
+
     pub(super) fn take_rest(&mut self, limit: u64) -> io::Result<Vec<u8>> {
         self.changed.remove(SINGLE_KEYS)?;
         self.has_input = false;

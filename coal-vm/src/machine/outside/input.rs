@@ -2,6 +2,7 @@
 
 use std::{io, mem};
 
+use super::answer::affordable_bytes;
 use super::{optional_string, status};
 use crate::api::World;
 use crate::machine::{Frames, Machine};
@@ -31,6 +32,18 @@ pub(super) fn read_text(machine: &mut Machine<impl Frames>) -> Result<Value, Sto
     status_and_text(machine, saved_text(bytes, read_limit(machine)))
 }
 
+pub(super) fn read_bytes(machine: &mut Machine<impl Frames>, count: i64) -> Result<Value, Stop> {
+    let (count, limit) = (count.max(0) as u64, affordable_bytes(machine));
+    let read = |world: &mut dyn World| world.read_bytes(count.min(limit));
+    let bytes = machine.outside.stream("read the input", read)?;
+    machine.outside.is_input_fresh &= bytes.is_empty();
+    machine.fuel.spend(bytes.len())?;
+    if bytes.len() as u64 >= limit {
+        return Err(Stop::OutOfMemory);
+    }
+    machine.with_memory(|machine| machine.heap.new_byte_slice(&bytes))
+}
+
 pub(super) fn read_file(machine: &mut Machine<impl Frames>, path: Value) -> Result<Value, Stop> {
     let text = file_bytes(machine, path)?.and_then(exact_text);
     status_and_text(machine, text)
@@ -46,7 +59,7 @@ pub(super) fn read_text_file(
 }
 
 /// The most bytes that one read may give.
-fn read_limit(machine: &Machine<impl Frames>) -> u64 {
+pub(super) fn read_limit(machine: &Machine<impl Frames>) -> u64 {
     (machine.heap.budget() / COPIES) as u64
 }
 

@@ -1,8 +1,12 @@
 //! The primitives that touch the world, and calls of the host. Unlike the pure primitives, they
 //! cannot be tried twice, so they collect when they need to and take the whole machine.
 
+mod answer;
+mod command;
+mod files;
 mod host;
 mod input;
+mod lines;
 mod terminal;
 mod zone;
 
@@ -39,6 +43,7 @@ pub(crate) struct Outside<'a> {
     has_used_terminal: bool,
     /// Takes the place of the world's random numbers, if there is a seed.
     generator: Option<Generator>,
+    open_files: lines::OpenFiles,
     /// What [`Stop::Outside`] stands for.
     pub(crate) ending: Option<Ending>,
 }
@@ -54,6 +59,7 @@ impl<'a> Outside<'a> {
             is_input_fresh: true,
             has_used_terminal: false,
             generator,
+            open_files: lines::OpenFiles::default(),
             ending: None,
         }
     }
@@ -82,6 +88,12 @@ impl<'a> Outside<'a> {
         attempt: impl FnOnce(&mut dyn World) -> io::Result<T>,
     ) -> Result<T, Stop> {
         attempt(self.world).map_err(|error| self.stop(stream_failure(action, &error)))
+    }
+}
+
+impl Drop for Outside<'_> {
+    fn drop(&mut self) {
+        self.open_files.close_all(self.world);
     }
 }
 
@@ -120,6 +132,25 @@ pub(crate) unsafe fn perform(
         P::IoReadFile => input::read_file(machine, a)?,
         P::IoReadTextFile => input::read_text_file(machine, a)?,
         P::IoWriteFile | P::IoAppendFile => return write_file(machine, primitive, a, b),
+        P::IoReadBytes => input::read_bytes(machine, args[0] as i64)?,
+        P::IoWriteBytes => {
+            let bytes = machine.heap.byte_slice(a)?.bytes();
+            machine.fuel.spend(bytes.len())?;
+            outside.stream("write the output", |world| match to_i32(args[1]) {
+                0 => world.write_bytes(bytes),
+                _ => world.write_error_bytes(bytes),
+            })?;
+            Value::ZERO
+        }
+        P::FileRead => files::read(machine, a, to_i32(args[1]) != 0)?,
+        P::FileWrite => files::write(machine, a, b, to_i32(args[2]) != 0)?,
+        P::FileOpen => lines::open(machine, a)?,
+        P::FileReadLine => lines::read_line(machine, args[0] as i64)?,
+        P::FileList => files::list(machine, a)?,
+        P::FileInfo => files::info(machine, a, to_i32(args[1]) != 0)?,
+        P::FileChange => files::change(machine, a, b, to_i32(args[2]))?,
+        P::FileLocate => files::locate(machine, a, to_i32(args[1]))?,
+        P::CommandRun => command::run(machine, a, b, to_i32(args[2]))?,
         P::IoRandom => {
             let seeded = outside.generator.as_mut().map(Generator::next_fraction);
             return Ok(seeded.unwrap_or_else(|| outside.world.random()).to_bits());
