@@ -342,4 +342,14 @@ primitives! {
     0xdd 3 FileChange "file.change" (Any Any I32) -> Any, World, "The atom 0. For 0 to 2, makes a folder, removes, or removes a tree; for 3 to 5, renames, copies or links to a second path; for 6, sets boxed permissions.";
     0xde 3 FileLocate "file.locate" (Any I32) -> Any, World, "For 0 to 3, a path resolved, a link's target, the current folder, or a new temporary folder.";
     0xdf 3 CommandRun "command.run" (Any Any I32) -> Any, World, "A block with tag 0 of a program's status, output and errors. It takes a block of lists of the arguments, folder, variables and input, and the sum of 1 to share the streams and 2 to clear the environment.";
+
+    // Text as it looks.
+    0xe0 3 StringWidth "string.width" (Any) -> I64, Pure, "The columns that the graphemes take in a terminal. Control characters take none.";
+    0xe1 3 StringGraphemeEnd "string.grapheme_end" (Any I64) -> I64, Pure, "The end of the extended grapheme cluster that starts at an offset.";
+
+    // Regular expressions, each given as its text. Searching with one that is refused faults.
+    0xe2 3 RegexCheck "regex.check" (Any) -> Any, Pure, "A block with tag 0 of why an expression is refused, or the empty string, and the list of its groups' names.";
+    0xe3 3 RegexTest "regex.test" (Any Any) -> I32, Pure, "Whether an expression matches somewhere in a text.";
+    0xe4 3 RegexFind "regex.find" (Any Any I64) -> Any, Pure, "An array of `i64` with the start and the end of each match in a text, up to a number of matches.";
+    0xe5 3 RegexGroups "regex.groups" (Any Any I64) -> Any, Pure, "Like `regex.find`, with the offsets of its groups after each match's own. They are -1 for a group that took no part.";
 }

@@ -29,6 +29,7 @@ mod native;
 mod platform;
 mod primitive;
 mod random;
+mod regex;
 mod stop;
 mod value;
 mod vm;

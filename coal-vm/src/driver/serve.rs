@@ -155,10 +155,10 @@ unsafe fn finish(machine: &mut Machine) -> Result<Exit, Stop> {
 /// The activation has just been entered, or its last request has just been answered.
 unsafe fn serve(machine: &mut Machine) -> Result<Request, Stop> {
     loop {
-        let Machine { native, heap, fuel, scratch, .. } = machine;
+        let Machine { native, heap, fuel, scratch, regexes, .. } = machine;
         let runtime = native.runtime();
         // Code names the primitive when it calls one.
-        let mut context = Context { primitive: Primitive::ALL[0], heap, fuel, scratch };
+        let mut context = Context { primitive: Primitive::ALL[0], heap, fuel, scratch, regexes };
         // SAFETY: the caller has seen to the first turn, and each turn answers its request.
         let request = unsafe { runtime.run(&mut context) };
         let [a, b, c, d] = runtime.request_words();

@@ -120,6 +120,8 @@ pub(crate) struct Heap {
     budget: Budget,
     /// The bytes outside the heap that count toward the limit.
     charged: usize,
+    /// More such bytes, which a cache holds and can give up.
+    cached: Cell<usize>,
     collects_always: bool,
     born_old_bytes: Cell<u64>,
     stats: Stats,
@@ -168,6 +170,7 @@ impl Heap {
             born_old: RefCell::default(),
             budget,
             charged: 0,
+            cached: Cell::new(0),
             collects_always,
             born_old_bytes: Cell::new(0),
             stats: Stats::default(),
@@ -309,6 +312,11 @@ impl Heap {
         self.charged -= bytes;
     }
 
+    /// Tells how many bytes a cache holds outside the heap. It has made sure that they fit.
+    pub(crate) fn set_cached(&self, bytes: usize) {
+        self.cached.set(bytes);
+    }
+
     /// Whether the limit is so near that room to spare should be given up.
     pub(crate) fn is_short(&self) -> bool {
         self.room() < self.room_at(Pressure::Short)
@@ -389,6 +397,7 @@ impl Heap {
         (self.nursery.end - self.region.start())
             + (self.old_top.get() - self.young_end)
             + self.charged
+            + self.cached.get()
     }
 
     /// The bytes that are left within the limit.

@@ -21,6 +21,7 @@ use crate::fuel::Fuel;
 use crate::heap::{Heap, Roots, Scope};
 use crate::native::Tier;
 use crate::primitive::{self, Context};
+use crate::regex;
 use crate::stop::{Stop, stream_failure};
 use crate::value::{Value, Word};
 
@@ -45,6 +46,7 @@ pub(crate) struct Machine<'a, I> {
     pub(crate) trace: Trace<'a>,
     /// Where GMP puts a result before it is copied to the heap.
     pub(crate) scratch: Integer,
+    pub(crate) regexes: regex::Cache,
 }
 
 impl<'a, I: Frames> Machine<'a, I> {
@@ -74,6 +76,7 @@ impl<'a, I: Frames> Machine<'a, I> {
             outside,
             trace: Trace::new(module),
             scratch: Integer::new(),
+            regexes: regex::Cache::default(),
         })
     }
 
@@ -111,6 +114,9 @@ impl<'a, I: Frames> Machine<'a, I> {
         // A stack that has been deep is likely to be so again, and keeps its pages while it can.
         if scope == Scope::Whole || self.heap.is_short() {
             self.heap.refund(self.interpreter.shrink_stack() + self.native.shrink_stack());
+        }
+        if scope == Scope::Whole || self.heap.is_nearly_full() {
+            self.regexes.clear(&self.heap);
         }
         let mut roots = AllRoots {
             interpreter: &mut self.interpreter,
@@ -265,8 +271,8 @@ impl<'a, I: Frames> Machine<'a, I> {
     /// As for [`Machine::primitive`].
     #[inline(always)]
     unsafe fn compute(&mut self, primitive: Primitive, args: [Word; 3]) -> Result<Word, Stop> {
-        let (heap, fuel, scratch) = (&self.heap, &mut self.fuel, &mut self.scratch);
-        let mut context = Context { primitive, heap, fuel, scratch };
+        let Self { heap, fuel, scratch, regexes, .. } = self;
+        let mut context = Context { primitive, heap, fuel, scratch, regexes };
         // SAFETY: as the caller promises.
         unsafe { primitive::compute(&mut context, args) }
     }

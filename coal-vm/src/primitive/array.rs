@@ -107,6 +107,16 @@ impl Context<'_, '_> {
         }
     }
 
+    pub(super) fn array_of_i64(&self, numbers: &[i64]) -> Result<Value, Stop> {
+        let length = within_limit(numbers.len())?;
+        // SAFETY: any word is an element of this layout.
+        unsafe {
+            let storage = self.heap.storage(Layout::I64, length, 0)?;
+            numbers.iter().enumerate().for_each(|(index, &it)| storage.set(index, it as Word));
+            Ok(storage.into_array(length)?.value())
+        }
+    }
+
     pub(super) fn replicate(&mut self, length: i64, of: Value, layout: i32) -> Result<Value, Stop> {
         let layout = *Layout::ALL.get(layout as usize).ok_or(Stop::OutOfRange)?;
         let length = within_limit(usize::try_from(length).or(Err(Stop::OutOfRange))?)?;

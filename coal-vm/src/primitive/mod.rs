@@ -6,7 +6,9 @@ pub(crate) mod big;
 mod big_cost;
 mod bytes;
 mod format;
+mod grapheme;
 pub(crate) mod number;
+mod regex;
 pub(crate) mod rope;
 mod routine;
 mod search;
@@ -28,6 +30,7 @@ pub(crate) struct Context<'m, 'a> {
     pub(crate) heap: &'m Heap,
     pub(crate) fuel: &'m mut Fuel<'a>,
     pub(crate) scratch: &'m mut Integer,
+    pub(crate) regexes: &'m mut crate::regex::Cache,
 }
 
 #[inline(always)]

@@ -173,6 +173,14 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         P::StringUpper => routine!(|cx, a: Value| cx.respell(a, str::to_uppercase)),
         P::StringLower => routine!(|cx, a: Value| cx.respell(a, str::to_lowercase)),
         P::StringNormalize => routine!(|cx, a: Value| cx.normalize(a)),
+        P::StringWidth => routine!(|cx, a: Value| cx.display_width(a)),
+        P::StringGraphemeEnd => routine!(|cx, a: Value, b: Word| cx.grapheme_end(a, b as usize)),
+
+        P::RegexCheck => routine!(|cx, a: Value| cx.check_regex(a)),
+        P::RegexTest => routine!(|cx, a: Value, b: Value| cx.test_regex(a, b).map(from_bool)),
+        P::RegexFind | P::RegexGroups => {
+            routine!(|cx, a: Value, b: Value, c: Word| cx.find_matches(a, b, c as i64))
+        }
 
         P::FormatI64 => routine!(|cx, a: Word| format::integer(cx.heap, a as i64)),
         P::FormatBig => routine!(|cx, a: Value| cx.format_big(a)),

@@ -89,7 +89,8 @@ fn no_primitive_is_upset_by_any_value() {
     for primitive in Primitive::ALL.iter().filter(|primitive| primitive.effect() == Effect::Pure) {
         let boxed = primitive.params().iter().enumerate().filter(|(_, kind)| **kind == Kind::Any);
         for ((position, _), value) in boxed.flat_map(|param| VALUES.map(|value| (param, value))) {
-            let usual = if primitive.mnemonic().starts_with("string") {
+            let usual = if ["string", "regex"].iter().any(|it| primitive.mnemonic().starts_with(it))
+            {
                 "const text"
             } else if primitive.mnemonic().starts_with("array") {
                 "const.i32 2 call upto array.from_list"

@@ -87,7 +87,8 @@ fn check(primitive: P, operands: impl Fn(&Heap) -> Result<[Value; 2], Stop>, cas
     let [a, b] = operands(&heap).unwrap();
     let run = |heap: &Heap| {
         let (fuel, scratch) = (&mut Fuel::new(&options), &mut Integer::new());
-        let mut context = Context { primitive, heap, fuel, scratch };
+        let mut context =
+            Context { primitive, heap, fuel, scratch, regexes: &mut Default::default() };
         match primitive {
             P::FormatBig => context.format_big(a).map(drop),
             P::ParseBig => context.parse_big(a).map(drop),

@@ -1,14 +1,18 @@
 //! Decides how the interpreter passes from one instruction to the next, whether there is a native
-//! tier, and how `coalvm` is linked.
+//! tier, and how `coalvm` is linked. Also writes the Unicode tables for regular expressions.
+
+mod unicode;
 
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs, io};
 
 fn main() {
-    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=build");
     println!("cargo::rustc-check-cfg=cfg(sibling_calls, native_tier)");
     let setting = |name| env::var(name).unwrap_or_default();
+    fs::write(Path::new(&setting("OUT_DIR")).join("unicode.rs"), unicode::tables())
+        .expect("the build's folder can be written");
     // Only the optimiser turns a call in tail position into a jump, and instrumentation can stop it.
     let is_optimised = matches!(setting("OPT_LEVEL").as_str(), "2" | "3");
     let is_known = matches!(setting("CARGO_CFG_TARGET_ARCH").as_str(), "x86_64" | "aarch64");
