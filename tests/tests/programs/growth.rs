@@ -37,7 +37,7 @@ const SIZED_TYPES: &str =
 
 const HELPERS: &str = "
   // The optimiser cannot see through an array, so the value is worked out.
-  fun keep(value : a) : IO<unit> = IO.print(Array.length(Array.from_list([value])))
+  fun settle(value : a) : IO<unit> = IO.print(Array.length(Array.from_list([value])))
   fun perform(action : IO<a>) : a = IO.__eval_io(action)
   fun times(count : nat, start : a, step : nat -> a -> a) : a =
     fold(count, 0, start) {
@@ -155,9 +155,9 @@ fn source(module: &str, exports: &[ItemInfo], inputs: &[(&str, &str)], lines: &[
     let mut clauses = String::new();
     for (index, Line { expression, .. }) in lines.iter().enumerate() {
         let used = inputs.iter().filter(|input| words(expression).any(|word| word == input.0));
-        let made = used.map(|(name, _)| format!("let {name} = make_{name}(n); keep({name}); "));
+        let made = used.map(|(name, _)| format!("let {name} = make_{name}(n); settle({name}); "));
         let made: String = made.collect();
-        let last = format!("if (evaluates) then keep({expression}) else keep(())");
+        let last = format!("if (evaluates) then settle({expression}) else settle(())");
         text += &format!("\nfun line{index}(n : nat, evaluates : bool) = do {{ {made}{last} }}");
         clauses += &format!("| {index} => line{index}(n, evaluates == 1)\n");
     }
@@ -167,7 +167,7 @@ fn source(module: &str, exports: &[ItemInfo], inputs: &[(&str, &str)], lines: &[
           Coal.Functor.map(Option.with_default(0) << Number.parse_nat, IO.readln())
         fun main() = do {{
           line <- read_number(); n <- read_number(); evaluates <- read_number();
-          match(Nat.unpack(line)) {{\n{clauses}| _ => keep((n, evaluates)) }}
+          match(Nat.unpack(line)) {{\n{clauses}| _ => settle((n, evaluates)) }}
         }} }}"
     )
 }

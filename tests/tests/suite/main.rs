@@ -13,6 +13,7 @@ mod messages;
 mod optimizer;
 mod packages;
 mod patterns;
+mod regex;
 mod sessions;
 mod shorthands;
 mod slips;
