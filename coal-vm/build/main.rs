@@ -51,18 +51,28 @@ fn link_statically(folder: &Path, flags: &str) -> io::Result<()> {
     ] {
         fs::write(scripts.join(format!("lib{library}.so")), format!("GROUP({archives})"))?;
     }
-    let arguments = ["-static-pie".to_owned(), format!("-L{}", scripts.display())];
+    let plain = vec!["-static-pie".to_owned(), format!("-L{}", scripts.display())];
+    // At its start the executable adjusts each pointer in its data. A packed list of those is
+    // quicker to go through, but only glibc 2.36 and later can read one.
+    let packed = [plain.clone(), vec!["-Wl,-z,pack-relative-relocs".to_owned()]].concat();
+    for arguments in [packed, plain] {
+        if passes_trial(folder, flags, &arguments)? {
+            arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
+            break;
+        }
+    }
+    Ok(())
+}
 
+/// Whether a program can be linked with these arguments, and then runs.
+fn passes_trial(folder: &Path, flags: &str, arguments: &[String]) -> io::Result<bool> {
     let (source, trial) = (folder.join("trial.rs"), folder.join("trial"));
     fs::write(&source, TRIAL)?;
     let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
     rustc.arg(source).arg("-o").arg(&trial).args(flags.split_terminator('\x1f'));
     rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
     rustc.args(arguments.iter().map(|argument| format!("-Clink-arg={argument}")));
-    if rustc.output()?.status.success() && Command::new(trial).output()?.status.success() {
-        arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
-    }
-    Ok(())
+    Ok(rustc.output()?.status.success() && Command::new(trial).output()?.status.success())
 }
 
 /// A program that uses each of those libraries.
