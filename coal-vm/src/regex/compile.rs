@@ -16,8 +16,8 @@ use crate::stop::Stop;
 
 /// What the two trees of an expression may take for each byte of its text.
 const TREE_BYTES: usize = 512;
-/// The most that a class adds to that for each byte of its text, as `\w` does.
-const CLASS_BYTES: usize = 8 << 10;
+/// The most that a named class or a range adds to that, with the other cases of its letters.
+const CLASS_BYTES: usize = 32 << 10;
 /// What a range takes in a class, with the room to spare around it.
 const RANGE_BYTES: usize = 16;
 /// The tables that the builder of automata always has.
@@ -63,7 +63,8 @@ pub(crate) struct Failure {
 impl Regex {
     pub(super) fn compile(pattern: &str, heap: &Heap) -> Result<Result<Self, Failure>, Stop> {
         let size = if pattern.len() > LONGEST { 0 } else { pattern.len() };
-        let classes = (size * CLASS_BYTES).min(MOST_RANGES * RANGE_BYTES);
+        let classes = (pattern[..size].matches(['\\', '-']).count() * CLASS_BYTES)
+            .min(MOST_RANGES * RANGE_BYTES);
         heap.require_outside(size * TREE_BYTES + classes + BUILDER_BYTES)?;
         let (tree, ranges) = translate(pattern);
         let cost = size + ranges / RANGES_PER_UNIT;
