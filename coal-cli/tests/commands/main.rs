@@ -9,6 +9,7 @@ mod documentation;
 mod editing;
 mod formatting;
 mod git;
+mod grep;
 mod hints;
 mod memory;
 mod namespaces;

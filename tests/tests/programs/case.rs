@@ -9,6 +9,7 @@ pub(crate) struct Case {
     /// Modules by name. The last is the one to compile.
     pub(crate) modules: Vec<(String, String)>,
     pub(crate) is_total: bool,
+    pub(crate) arguments: Vec<String>,
     pub(crate) input: String,
     /// What it prints. Without this, the program is only checked.
     pub(crate) output: Option<String>,
@@ -71,6 +72,7 @@ impl Case {
         let mut options = coal_vm::Options::default();
         options.engine = engine;
         options.seed = Some(1);
+        options.arguments = self.arguments.clone();
         let ran = run(program, &self.input, options);
         match (&ran.outcome.ending, &self.fault) {
             (Ending::Finished, None) if self.status.is_none() => {}

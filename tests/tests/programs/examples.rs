@@ -8,12 +8,19 @@ use libtest_mimic::Trial;
 
 use crate::case::Case;
 
+/// The lines of the `arguments.txt` beside a program, if there is one.
+pub(crate) fn arguments(source: &Path) -> Vec<String> {
+    let text = read_to_string(source.with_file_name("arguments.txt")).unwrap_or_default();
+    text.lines().map(String::from).collect()
+}
+
 pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
     crate::files(folder, "coal").into_iter().map(|(path, text)| {
         let name = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         Trial::test(format!("examples/{name}"), move || {
             let mut case = Case {
                 modules: vec![("Main".into(), text)],
+                arguments: arguments(&path),
                 input: read_to_string(path.with_file_name("input.txt"))?,
                 output: Some(read_to_string(path.with_file_name("output.txt"))?),
                 warning: Some(String::new()),

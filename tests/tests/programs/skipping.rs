@@ -1,7 +1,7 @@
 //! Each pass of the optimiser, on the benchmarks, workloads and examples: without it they print
 //! the same, and it is seen to do something, both by skipping it and by dumping it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use coal_bytecode::Module;
@@ -50,8 +50,11 @@ fn check(pass: Pass, subjects: &[Subject]) -> Result<(), Failed> {
             continue;
         }
         has_effect |= subject.changed_by.contains(&pass);
-        let ran =
-            run(&program, &subject.input, interpreted(MOST_SLOWDOWN * subject.unoptimised_fuel));
+        let ran = run(
+            &program,
+            &subject.input,
+            interpreted(&subject.path, MOST_SLOWDOWN * subject.unoptimised_fuel),
+        );
         if ran.outcome.ending != Ending::Finished || ran.output != subject.output {
             let (path, ending) = (subject.path.display(), ran.outcome.ending);
             return Err(format!("{path} ended with {ending:?} after\n{}", ran.output).into());
@@ -60,9 +63,10 @@ fn check(pass: Pass, subjects: &[Subject]) -> Result<(), Failed> {
     if has_effect { Ok(()) } else { Err("no program has both a dump and other bytecode".into()) }
 }
 
-fn interpreted(fuel: u64) -> coal_vm::Options {
+fn interpreted(source: &Path, fuel: u64) -> coal_vm::Options {
     let mut options = coal_vm::Options::default();
     (options.engine, options.seed, options.fuel) = (Engine::Interp, Some(1), Some(fuel));
+    options.arguments = crate::examples::arguments(source);
     options
 }
 
@@ -75,7 +79,7 @@ impl Subject {
         let mut options = Options::default();
         options.optimize = false;
         let unoptimised = build(&sources, "Main", &options).program.expect("it compiles");
-        let Run { output, outcome, .. } = run(&unoptimised, &input, interpreted(AMPLE_FUEL));
+        let Run { output, outcome, .. } = run(&unoptimised, &input, interpreted(&path, AMPLE_FUEL));
         let unoptimised_fuel = outcome.stats.fuel_used.expect("fuel is limited");
 
         let mut options = Options::default();
