@@ -203,6 +203,13 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         }
         P::BytesFind => routine!(|cx, a: Value, b: Value| cx.find_bytes(a, b)),
 
+        _ => choose_for_arrays_and_numbers(primitive),
+    }
+}
+
+const fn choose_for_arrays_and_numbers(primitive: Primitive) -> Routine {
+    use Primitive as P;
+    match primitive {
         P::ArrayFromList => routine!(|cx, a: Value| cx.array_from_list(a)),
         P::ArrayReplicate => {
             routine!(|cx, a: Word, b: Value, c: Word| cx.replicate(a as i64, b, to_i32(c)))
