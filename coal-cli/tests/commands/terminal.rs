@@ -1,79 +1,17 @@
 //! The commands on a pseudo-terminal: colour, watching, and the REPL's line editing.
 
-use std::fs::File;
 use std::io::{Read, Write};
-use std::os::fd::AsFd;
-use std::process::{Child, Command, Stdio};
+use std::process::Stdio;
 
-use nix::poll::{PollFd, PollFlags, poll};
-use nix::pty::{Winsize, openpty};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use serde_json::json;
 
 use crate::programs::{HELLO, ILL_TYPED};
+use crate::pseudo_terminal::Terminal;
 use crate::support::Folder;
 
-/// Only a test that has failed waits this long.
-const PATIENCE_MILLISECONDS: u16 = 60_000;
 const ESCAPE: &str = "\x1b[";
-
-/// A command that runs on a terminal of its own, until this is dropped.
-struct Terminal {
-    child: Child,
-    device: File,
-    unread: Vec<u8>,
-}
-
-impl Terminal {
-    fn start(mut command: Command) -> Terminal {
-        let size = Winsize { ws_row: 40, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 };
-        let pair = openpty(&size, None).unwrap();
-        let side = || pair.slave.try_clone().unwrap();
-        let child =
-            command.env("TERM", "xterm").stdin(side()).stdout(side()).stderr(side()).spawn();
-        Terminal { child: child.unwrap(), device: pair.master.into(), unread: Vec::new() }
-    }
-
-    /// Reads up to and including `text`, and gives what came before it.
-    #[track_caller]
-    fn expect(&mut self, text: &str) -> String {
-        loop {
-            let seen = String::from_utf8_lossy(&self.unread).into_owned();
-            if let Some((before, after)) = seen.split_once(text) {
-                self.unread = after.into();
-                return before.to_owned();
-            }
-            let waiting = &mut [PollFd::new(self.device.as_fd(), PollFlags::POLLIN)];
-            assert_eq!(poll(waiting, PATIENCE_MILLISECONDS), Ok(1), "no {text:?} in {seen:?}");
-            let mut buffer = [0; 4096];
-            let count = self.device.read(&mut buffer).unwrap_or(0);
-            assert_ne!(count, 0, "no {text:?} in {seen:?}");
-            self.unread.extend(&buffer[..count]);
-        }
-    }
-
-    /// Types some keys at the next prompt.
-    #[track_caller]
-    fn answer(&mut self, prompt: &str, keys: &str) -> &mut Terminal {
-        self.expect(prompt);
-        self.device.write_all(keys.as_bytes()).unwrap();
-        self
-    }
-
-    /// What a terminal does for Ctrl-C while no line is being edited.
-    fn interrupt(&mut self) -> &mut Terminal {
-        kill(Pid::from_raw(self.child.id() as i32), Signal::SIGINT).unwrap();
-        self
-    }
-}
-
-impl Drop for Terminal {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-}
 
 #[test]
 fn messages_are_in_colour_only_on_a_terminal_and_without_no_color() {

@@ -10,6 +10,7 @@ mod limits;
 mod numbers;
 mod ropes;
 mod strings;
+mod terminal;
 mod translation;
 mod world;
 

@@ -18,6 +18,7 @@ mod sessions;
 mod shorthands;
 mod slips;
 mod space;
+mod time;
 mod totality;
 
 /// As in `coalc`, since these tests spend most of their time compiling.

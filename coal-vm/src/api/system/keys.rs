@@ -49,9 +49,6 @@ impl System<'_> {
             // This lasts, or else what is typed between two reads would be echoed.
             self.changed.add(SINGLE_KEYS)?;
         }
-        if !self.has_input {
-            self.flush()?;
-        }
         let start = Instant::now();
         loop {
             self.changed.renew()?;
@@ -120,6 +117,9 @@ impl System<'_> {
 
     /// The next byte, which stays in the input. This may give up before its time is over.
     fn peek(&mut self, patience: Duration) -> io::Result<Next> {
+        if !self.has_input {
+            self.flush()?;
+        }
         if !self.await_input(patience.min(LONGEST_WAIT))? {
             return Ok(Next::Late);
         }
