@@ -19,6 +19,7 @@ const ESCAPE_PAUSE: Duration = Duration::from_millis(50);
 /// How long the rest of a sequence may take, as over a slow network.
 const SEQUENCE_PAUSE: Duration = Duration::from_millis(500);
 
+/// The most bytes before a sequence's last character.
 const LONGEST_SEQUENCE: usize = 32;
 
 /// A signal cuts a wait short. One that came just before the wait is noticed after this time.

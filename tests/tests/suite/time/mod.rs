@@ -51,7 +51,7 @@ fn what_is_written_reads_back() {
     const CASES: usize = 3000;
     // Of every size, and often a whole number of seconds, minutes or hours.
     let units =
-        prop::sample::select(&[1, 1000, 1_000_000_000, 60_000_000_000, 3_600_000_000_000][..]);
+        prop::sample::select(&[1_i128, 1000, 1_000_000_000, 60_000_000_000, 3_600_000_000_000][..]);
     let number = (any::<i128>(), 48..128, units).prop_map(|(n, shift, unit)| (n >> shift) * unit);
     let mut runner = TestRunner::deterministic();
     let line = |_| format!("{}\n", number.new_tree(&mut runner).unwrap().current());

@@ -1,6 +1,7 @@
 """Prints seeded questions about time with Python's answers, as `question => answer`."""
 
 import calendar
+import os
 import random
 import sys
 from datetime import date, datetime, timedelta, timezone
@@ -87,10 +88,12 @@ for _ in range(1500):
     calendar_questions()
     reading_questions()
 for name in ZONES.split():
+    # Both sides must read the same file, as editions of the database differ.
     try:
-        zone = zoneinfo.ZoneInfo(name)
-    except zoneinfo.ZoneInfoNotFoundError:
-        print("skipped the comparison of zones: Python has no database", file=sys.stderr)
+        with open(os.path.join(os.environ.get("TZDIR") or "/usr/share/zoneinfo", name), "rb") as file:
+            zone = zoneinfo.ZoneInfo.from_file(file)
+    except FileNotFoundError:
+        print("skipped the comparison of zones: the system has no database", file=sys.stderr)
         break
     print(f"zone {name} => {name}")
     for _ in range(200):
