@@ -3,10 +3,12 @@
 #![cfg(unix)]
 
 mod building;
+mod children;
 mod coalc;
 mod coalvm;
 mod documentation;
 mod editing;
+mod files;
 mod formatting;
 mod git;
 mod grep;

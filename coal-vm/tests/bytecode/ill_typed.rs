@@ -5,7 +5,7 @@ use coal_vm::{Ending, FaultKind};
 
 use crate::{agreed, fault, options, program};
 
-const DECLARATIONS: &str = r#"
+pub(crate) const DECLARATIONS: &str = r#"
     constant text string "text"
     constant huge big 123456789012345678901234567890
     function same (any) -> (any)
@@ -18,7 +18,7 @@ const DECLARATIONS: &str = r#"
 "#;
 
 /// Code that pushes a value, for every sort of value.
-const VALUES: [&str; 17] = [
+pub(crate) const VALUES: [&str; 17] = [
     "const.i32 3 box.i32",
     "const.i64 3 box.i64",
     "const.i64 9000000000000000000 box.i64",
@@ -94,6 +94,8 @@ fn no_primitive_is_upset_by_any_value() {
                 "const text"
             } else if primitive.mnemonic().starts_with("array") {
                 "const.i32 2 call upto array.from_list"
+            } else if primitive.mnemonic().starts_with("bytes") {
+                "const text const.i32 0 bytes.from_text field 0 1"
             } else {
                 "const huge"
             };

@@ -4,6 +4,7 @@ mod arrays;
 mod bets;
 mod calls;
 mod command;
+mod files;
 mod heap;
 mod ill_typed;
 mod limits;

@@ -2,6 +2,7 @@
 
 mod architecture;
 mod arrays;
+mod bytes;
 mod collections;
 mod embedding;
 mod equivalence;
@@ -9,6 +10,7 @@ mod fixes;
 mod formatter;
 mod hints;
 mod inference;
+mod lines;
 mod messages;
 mod optimizer;
 mod packages;
