@@ -4,7 +4,7 @@
 //! `$"`, the text `a `, `{`, `n`, `}`, the text `!` and `"`.
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_until, take_while};
+use nom::bytes::complete::{tag, take_till, take_while};
 use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
 use nom::combinator::{opt, value};
 use nom::multi::many0_count;
@@ -121,8 +121,16 @@ fn rest_of_line(input: &str) -> Scan<'_, &str> {
 
 fn comment(input: &str) -> Scan<'_, &str> {
     let line = preceded(char('/'), rest_of_line);
-    let block = delimited(char('*'), take_until("*/"), tag("*/"));
+    let block = preceded(char('*'), rest_of_block);
     preceded(char('/'), alt((line, block))).parse(input)
+}
+
+/// Up to and with the next `*/`. Every compilation skips the library's doc comments, and a search
+/// for one character is several times as quick as one for two.
+fn rest_of_block(input: &str) -> Scan<'_, &str> {
+    let end = input.match_indices('/').find(|&(at, _)| input[..at].ends_with('*'));
+    let (block, rest) = input.split_at(end.ok_or(nom::Err::Error(()))?.0 + 1);
+    Ok((rest, block))
 }
 
 /// The token at the start of `input`, which follows the text `before`.
