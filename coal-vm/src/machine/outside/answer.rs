@@ -36,7 +36,10 @@ pub(super) fn paid<T>(
 ) -> Result<io::Result<T>, Stop> {
     let size = match &outcome {
         Ok(found) => size(found).min(limit as usize),
-        Err(error) if error.kind() == ErrorKind::OutOfMemory => limit as usize,
+        // With a number, it is the system that is out of memory, and the limit was not reached.
+        Err(error) if error.kind() == ErrorKind::OutOfMemory && error.raw_os_error().is_none() => {
+            limit as usize
+        }
         Err(_) => return Ok(outcome),
     };
     machine.fuel.spend(size)?;
