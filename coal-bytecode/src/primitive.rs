@@ -352,4 +352,9 @@ primitives! {
     0xe3 3 RegexTest "regex.test" (Any Any) -> I32, Pure, "Whether an expression matches somewhere in a text.";
     0xe4 3 RegexFind "regex.find" (Any Any I64) -> Any, Pure, "An array of `i64` with the start and the end of each match in a text, up to a number of matches.";
     0xe5 3 RegexGroups "regex.groups" (Any Any I64) -> Any, Pure, "Like `regex.find`, with the offsets of its groups after each match's own. They are -1 for a group that took no part.";
+
+    // Documents. Each gives a block with tag 0 of what it has read, or else one with tag 1 of a block
+    // with tag 0 of a line, a column and a reason.
+    0xe6 3 JsonParse "json.parse" (Any) -> Any, Pure, "Reads JSON. Null is the atom 0; the tags 1 to 6 hold a boxed truth value, a `big`, a boxed `f64`, a string, an array, and a list of pairs.";
+    0xe7 3 CsvParse "csv.parse" (Any I32 I32) -> Any, Pure, "Reads CSV with a separator, as a list of lists of strings. Unless the last argument is 0, each row is paired with its line.";
 }

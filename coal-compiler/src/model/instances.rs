@@ -14,8 +14,8 @@
 //!   is an error unless there is also an instance for `(int32, bool)` itself.
 //!
 //! If no declared instance matches, `Comparable` falls back on a declared `Ordered`. Failing that,
-//! the compiler derives `Comparable`, `Ordered`, `Show` and `Hashable` from the type's parts.
-//! [`InstanceIndex`] only narrows down which heads are tried.
+//! the compiler derives `Comparable`, `Ordered`, `Show`, `Hashable`, `ToJson` and `FromJson` from the
+//! type's parts. [`InstanceIndex`] only narrows down which heads are tried.
 //!
 //! Equal values must have equal hashes. So where the program says what `==` means for a type, only
 //! the program can say what `hash` does: neither a standard nor a derived instance serves.
@@ -24,7 +24,8 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::{
-    Constraint, InstanceId, PRELUDE_ID, Program, Traces, TraitId, Ty, Type, TypeId, Types, Tys,
+    Constraint, InstanceId, PRELUDE_ID, Program, Space, Traces, TraitId, Ty, Type, TypeId, Types,
+    Tys,
 };
 
 /// Up to this many generic instances with one outermost layer are simply all tried. With more, it
@@ -198,6 +199,22 @@ impl Program {
             && matches!(self.most_specific_standard(equality), Ok(Some(_)))
     }
 
+    /// Whether a type's parts can stand for it in JSON. An object cannot have a label twice. And to
+    /// decode a standard type that hides its constructors could make a value that breaks its rules.
+    fn has_json_form(&self, ty: Ty) -> bool {
+        match self.types.get(ty) {
+            Type::Record(fields, _) => fields.windows(2).all(|pair| pair[0].0 != pair[1].0),
+            Type::Named(id, _) => {
+                let data = &self.data_types[*id];
+                let module = &self.modules[data.origin.module];
+                let is_exported =
+                    |name| module.scope.exports.contains_key(&(Space::Constructor, name));
+                !module.is_standard || data.members.iter().all(|it| is_exported(it.origin.name))
+            }
+            _ => true,
+        }
+    }
+
     fn derived(&mut self, constraint: Constraint) -> Result<Evidence, NoEvidence> {
         let has_parts = match self.types.get(constraint.ty) {
             Type::Tuple(_) | Type::Record(_, None) | Type::Named(TypeId::VOID, _) => true,
@@ -208,7 +225,8 @@ impl Program {
         };
         let is_derived = has_parts
             && self.is_derivable(constraint.trait_id)
-            && !self.has_private_parts(constraint.ty);
+            && !self.has_private_parts(constraint.ty)
+            && (!self.known.is_json(constraint.trait_id) || self.has_json_form(constraint.ty));
         is_derived.then_some(Evidence::Derived).ok_or(NoEvidence::Missing)
     }
 
@@ -227,6 +245,7 @@ impl Program {
     pub(crate) fn is_derivable(&self, trait_id: TraitId) -> bool {
         [self.known.comparable, self.known.ordered, self.known.show].contains(&trait_id)
             || self.known.is_hashable(trait_id)
+            || self.known.is_json(trait_id)
     }
 
     /// Whether an instance that does not match now could, once the parameters are known. For

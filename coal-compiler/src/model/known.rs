@@ -8,6 +8,9 @@ pub(crate) const PRELUDE: &str = "Coal.Prelude";
 /// The path of the module that has [`Hashing`].
 pub(crate) const HASHABLE: &str = "Coal.Hashable";
 
+/// The path of the module that has [`JsonItems`].
+pub(crate) const JSON: &str = "Json";
+
 /// The prelude is always the first module to be loaded.
 pub(crate) const PRELUDE_ID: ModuleId = ModuleId(0);
 
@@ -33,6 +36,8 @@ pub(crate) struct Known {
     pub(crate) as_text: DefId,
     /// This is not in the prelude, so that only the programs that import it pay for it.
     pub(crate) hashing: Option<Hashing>,
+    /// Nor is this.
+    pub(crate) json: Option<JsonItems>,
 }
 
 /// What a derived `hash` is made of.
@@ -43,7 +48,32 @@ pub(crate) struct Hashing {
     pub(crate) mix: DefId,
 }
 
+/// The two traits of JSON, and the functions that their derived instances are made of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct JsonItems {
+    pub(crate) to_json: TraitId,
+    pub(crate) from_json: TraitId,
+    pub(crate) write_tuple: DefId,
+    pub(crate) write_record: DefId,
+    pub(crate) write_variant: DefId,
+    pub(crate) check_length: DefId,
+    pub(crate) check_object: DefId,
+    pub(crate) find_variant: DefId,
+    pub(crate) read_item: DefId,
+    pub(crate) read_field: DefId,
+    pub(crate) read_argument: DefId,
+}
+
 impl Known {
+    /// Whether it is `ToJson` or `FromJson`.
+    pub(crate) fn is_json(&self, trait_id: TraitId) -> bool {
+        self.json.is_some_and(|it| [it.to_json, it.from_json].contains(&trait_id))
+    }
+
+    pub(crate) fn is_from_json(&self, trait_id: TraitId) -> bool {
+        self.json.is_some_and(|it| it.from_json == trait_id)
+    }
+
     pub(crate) fn is_hashable(&self, trait_id: TraitId) -> bool {
         self.hashing.is_some_and(|it| it.hashable == trait_id)
     }

@@ -46,7 +46,7 @@ pub(crate) use items::{
     Member, Need, Origin, Scheme, Trait, TraitId, TypeId, TypeParam,
 };
 pub(crate) use kind::Kind;
-pub(crate) use known::{HASHABLE, Hashing, Known, PRELUDE, PRELUDE_ID};
+pub(crate) use known::{HASHABLE, Hashing, JSON, JsonItems, Known, PRELUDE, PRELUDE_ID};
 pub(crate) use private::Private;
 pub(crate) use program::{Module, ModuleId, ModuleItems, Program, is_importable};
 pub(crate) use rewrite::{Replacement, Rewriter};

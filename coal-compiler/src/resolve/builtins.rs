@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Resolver;
 use crate::model::{
-    ConstructorId, DataType, DefId, Hashing, Item, Kind, Known, Member, Origin, PRELUDE_ID, Space,
-    Ty, TypeId, TypeParam,
+    ConstructorId, DataType, DefId, Hashing, Item, JsonItems, Kind, Known, Member, Origin,
+    PRELUDE_ID, Space, Ty, TypeId, TypeParam,
 };
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -83,6 +83,7 @@ impl Resolver<'_> {
             functor: trait_named("Functor"),
             as_text: value("as_text"),
             hashing: None,
+            json: None,
         };
     }
 
@@ -94,6 +95,31 @@ impl Resolver<'_> {
             unreachable!("the module defines both")
         };
         self.program.known.hashing = Some(Hashing { hashable, mix });
+    }
+
+    pub(super) fn find_json_items(&mut self) {
+        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
+        let trait_named = |name| match find(Space::Type, name) {
+            Item::Trait(id) => id,
+            _ => unreachable!("the module defines the trait {name}"),
+        };
+        let value = |name| match find(Space::Value, name) {
+            Item::Value(id) => id,
+            _ => unreachable!("the module defines {name}"),
+        };
+        self.program.known.json = Some(JsonItems {
+            to_json: trait_named("ToJson"),
+            from_json: trait_named("FromJson"),
+            write_tuple: value("write_tuple"),
+            write_record: value("write_record"),
+            write_variant: value("write_variant"),
+            check_length: value("check_length"),
+            check_object: value("check_object"),
+            find_variant: value("find_variant"),
+            read_item: value("read_item"),
+            read_field: value("read_field"),
+            read_argument: value("read_argument"),
+        });
     }
 
     /// A function or method that the prelude defines, exported or not.

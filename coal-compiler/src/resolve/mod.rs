@@ -37,7 +37,7 @@ pub(crate) use suggest::{builtin_meant_by, closest};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    DefId, DefKind, HASHABLE, Key, LibraryExports, ModuleId, ModuleItems, Origin, PRELUDE_ID,
+    DefId, DefKind, HASHABLE, JSON, Key, LibraryExports, ModuleId, ModuleItems, Origin, PRELUDE_ID,
     Program, Scope,
 };
 use crate::source::Span;
@@ -68,8 +68,12 @@ pub(crate) fn declare(
     resolver.export();
     if module == PRELUDE_ID {
         resolver.find_known_items();
-    } else if resolver.is_standard() && resolver.program.modules[module].name.as_str() == HASHABLE {
-        resolver.find_hashing();
+    } else if resolver.is_standard() {
+        match resolver.program.modules[module].name.as_str() {
+            HASHABLE => resolver.find_hashing(),
+            JSON => resolver.find_json_items(),
+            _ => {}
+        }
     }
 }
 

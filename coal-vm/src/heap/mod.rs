@@ -28,6 +28,7 @@ mod object;
 mod prefetch;
 mod sizing;
 mod storage;
+mod tenure;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
@@ -116,6 +117,8 @@ pub(crate) struct Heap {
     pub(crate) inbox: Box<Inbox>,
     /// The objects that were made old since the last collection, and so may point to young ones.
     born_old: RefCell<Vec<Value>>,
+    /// Whether new objects are known to point to no young ones: see [`tenure`].
+    is_tenuring: Cell<bool>,
     /// The memory limit.
     budget: Budget,
     /// The bytes outside the heap that count toward the limit.
@@ -168,6 +171,7 @@ impl Heap {
             remembered: RefCell::default(),
             inbox: Inbox::new(),
             born_old: RefCell::default(),
+            is_tenuring: Cell::new(false),
             budget,
             charged: 0,
             cached: Cell::new(0),
@@ -248,8 +252,10 @@ impl Heap {
             }
             None => self.grow_old(bytes)?,
         } as *mut Word;
-        // SAFETY: the list is not read until the next collection, and by then the object is there.
-        self.born_old.borrow_mut().push(unsafe { Value::pointer(object) });
+        if !self.is_tenuring.get() {
+            // SAFETY: the list is not read until the next collection, when the object is there.
+            self.born_old.borrow_mut().push(unsafe { Value::pointer(object) });
+        }
         self.born_old_bytes.update(|total| total + bytes as u64);
         // A small object comes here only when the nursery is full.
         if !is_large || self.is_major_due() {

@@ -224,6 +224,6 @@ fn with_room_to_grow(length: usize) -> usize {
     (length + length / 2).clamp(LEAST_CAPACITY, MOST_ELEMENTS)
 }
 
-fn within_limit(length: usize) -> Result<usize, Stop> {
+pub(super) fn within_limit(length: usize) -> Result<usize, Stop> {
     if length <= MOST_ELEMENTS { Ok(length) } else { Err(Stop::ArrayTooLong) }
 }

@@ -6,6 +6,7 @@ pub(crate) mod big;
 mod big_cost;
 mod bytes;
 mod format;
+mod formats;
 mod grapheme;
 pub(crate) mod number;
 mod regex;

@@ -203,6 +203,11 @@ const fn choose_routine(primitive: Primitive) -> Routine {
         }
         P::BytesFind => routine!(|cx, a: Value, b: Value| cx.find_bytes(a, b)),
 
+        P::JsonParse => routine!(|cx, a: Value| cx.parse_json(a)),
+        P::CsvParse => {
+            routine!(|cx, a: Value, b: Word, c: Word| cx.parse_csv(a, character(b), to_i32(c) != 0))
+        }
+
         _ => choose_for_arrays_and_numbers(primitive),
     }
 }

@@ -6,6 +6,7 @@
 
 mod compiling;
 mod editing;
+mod formats;
 mod frequency;
 mod measure;
 mod repl;
@@ -23,6 +24,7 @@ type Part = fn(&Suite) -> Result<table::Table>;
 const PARTS: &[(&str, Part)] = &[
     ("workloads", running::workloads),
     ("c", running::against_c),
+    ("formats", formats::reading),
     ("python", frequency::words),
     ("native", running::native),
     ("interp", running::interpreter),

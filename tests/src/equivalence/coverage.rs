@@ -159,6 +159,8 @@ const EXEMPT: &[(&str, &str)] = &[
     ("file.change", "needs files"),
     ("file.locate", "needs files"),
     ("command.run", "needs other programs"),
+    ("json.parse", "`suite/formats` compares it with Python"),
+    ("csv.parse", "`suite/formats` compares it with Python"),
     ("io.random", "has no one right result"),
     ("system.arguments", "depends on the command line"),
     ("system.environment", "depends on the environment"),

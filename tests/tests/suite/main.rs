@@ -7,6 +7,7 @@ mod collections;
 mod embedding;
 mod equivalence;
 mod fixes;
+mod formats;
 mod formatter;
 mod hints;
 mod inference;

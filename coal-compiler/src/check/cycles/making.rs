@@ -20,6 +20,12 @@ pub(in crate::check) fn makes_values(program: &Program, method: DefId) -> bool {
     mentions_own(rest)
 }
 
+/// Whether a definition is an instance's `from_json`.
+pub(in crate::check) fn decodes(program: &Program, def: DefId) -> bool {
+    matches!(program.defs[def].kind, DefKind::Implementation(instance, _)
+        if program.known.is_from_json(program.instances[instance].head.trait_id))
+}
+
 /// Whether a definition is a method that only takes values apart by its type, in an instance whose
 /// context lets it make some.
 pub(super) fn may_make_parts(program: &Program, def: DefId) -> bool {

@@ -27,8 +27,8 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
-pub(super) use self::making::makes_values;
 use self::making::may_make_parts;
+pub(super) use self::making::{decodes, makes_values};
 use super::call_graph::{CallGraph, Cause, Edge};
 use super::problem::{Link, Problem};
 use crate::library::{VisibleInstances, check_on_demand, generics_on_demand};
@@ -230,7 +230,12 @@ impl Search {
         let choose =
             |&arg| program.types.replace_params(Traces::PARAM, arg, user.first, &user.args);
         let call = Call::new(call.method, call.args.iter().map(choose).collect());
-        self.making_calls.extend(user.call.filter(|_| makes_values(program, call.method)));
+        // A decoder goes into its JSON, so the values that it makes do not keep it going.
+        let is_decoder =
+            |node: usize| self.calls.callers[node].is_some_and(|it| decodes(program, it));
+        let making =
+            user.call.filter(|&node| makes_values(program, call.method) && !is_decoder(node));
+        self.making_calls.extend(making);
         if let (Some(to), Some(from)) = (self.call(program, user.node, call, user.cause), user.call)
         {
             self.calls.edges[from].push(Edge { to, cause, may_recur: false });

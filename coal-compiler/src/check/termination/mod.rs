@@ -20,6 +20,7 @@
 
 mod callee;
 mod copies;
+mod decoding;
 mod definition;
 mod hidden;
 mod parts;
@@ -185,6 +186,9 @@ impl<'a> Search<'a> {
         cause: Cause,
     ) -> Result<(), TooMuchWork> {
         match call.resolve(self.program) {
+            Resolution::Declared { method, instance_args } if self.is_standard_decoder(method) => {
+                self.add_standard_decoder(node, method, &instance_args, cause)?;
+            }
             Resolution::Declared { method, instance_args } => {
                 let args = call.implementation_args(&instance_args);
                 let copy = Callee::Code(self.copies.of(self.program, method, &args, call.visible));

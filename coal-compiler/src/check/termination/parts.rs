@@ -129,7 +129,9 @@ impl Search<'_> {
                 self.program.derived_parts(subject).into_iter().for_each(|it| go_on(call.at(it)));
             }
             (_, Resolution::Derived)
-                if let Type::Record(fields, Some(row)) = self.program.types[subject].clone() =>
+                if !makes_values(self.program, call.method)
+                    && let Type::Record(fields, Some(row)) =
+                        self.program.types[subject].clone() =>
             {
                 fields.iter().for_each(|&(_, field)| go_on(call.at(field)));
                 let others = self.program.types.substitute(row, walk.hidden.real());

@@ -2,6 +2,7 @@
 
 mod compare;
 mod hash;
+mod json;
 mod show;
 
 use smallvec::smallvec;
@@ -10,7 +11,7 @@ use super::callee::Callable;
 use super::problem::Problem;
 use super::record::read_product;
 use super::{Contents, GROWTH_LIMIT, Specializer};
-use crate::ir::{Arm, Atom, BlockId, Builder, Exit, FuncId, Op};
+use crate::ir::{Arm, Atom, BlockId, Builder, Constant, Exit, FuncId, Op};
 use crate::library::VisibleInstances;
 use crate::model::{DefId, Known, TraitId, Ty, Type, TypeId, Tys};
 use crate::syntax::Symbol;
@@ -34,6 +35,8 @@ pub(super) enum Derived {
     Hash,
     /// Adds a value to a running hash.
     Mix,
+    ToJson,
+    FromJson,
 }
 
 impl Derived {
@@ -43,12 +46,14 @@ impl Derived {
             id if id == known.comparable => Self::Equal,
             id if id == known.ordered => Self::Compare,
             id if known.is_hashable(id) => Self::Hash,
+            id if known.is_from_json(id) => Self::FromJson,
+            id if known.is_json(id) => Self::ToJson,
             _ => Self::Show,
         }
     }
 
     fn arity(self) -> usize {
-        if matches!(self, Self::Show | Self::Hash) { 1 } else { 2 }
+        if matches!(self, Self::Show | Self::Hash | Self::ToJson | Self::FromJson) { 1 } else { 2 }
     }
 }
 
@@ -97,6 +102,7 @@ impl Specializer<'_> {
         let mut deriver = Deriver { whole: self, out, ty, owner, is_product: variants.len() == 1 };
         match derived {
             Derived::EqualByOrder => deriver.equal_by_order(first, last)?,
+            Derived::FromJson => deriver.decode(&variants, first)?,
             _ if variants.is_empty() => deriver.out.exit(Exit::Unreachable),
             Derived::Equal => deriver.equal(&variants, first, last)?,
             Derived::Compare => deriver.compare(&variants, first, last)?,
@@ -108,6 +114,7 @@ impl Specializer<'_> {
             Derived::Write => deriver.write(&variants, first, last)?,
             Derived::Hash => deriver.hash(first),
             Derived::Mix => deriver.mix(&variants, first, last)?,
+            Derived::ToJson => deriver.encode(&variants, first)?,
         }
         self.output.functions[id] = deriver.out.finish();
         Ok(())
@@ -182,6 +189,10 @@ impl Deriver<'_, '_> {
     fn call_derived(&mut self, derived: Derived, ty: Ty, value: Atom, so_far: Atom) -> Atom {
         let callable = self.whole.derived(derived, ty);
         self.whole.call(&mut self.out, callable, &[value, so_far])
+    }
+
+    fn text(&mut self, text: &str) -> Atom {
+        self.whole.shared.constants.intern(Constant::String(text.into()))
     }
 
     fn give(&mut self, result: Atom) {

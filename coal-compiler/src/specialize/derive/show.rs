@@ -3,7 +3,7 @@
 use coal_bytecode::Primitive;
 
 use super::{Derived, Deriver, Variant};
-use crate::ir::{Atom, Constant, Op};
+use crate::ir::{Atom, Op};
 use crate::library::VisibleInstances;
 use crate::model::{Constraint, Evidence, Ty, Type};
 use crate::specialize::problem::Problem;
@@ -84,9 +84,5 @@ impl Deriver<'_, '_> {
     fn append_text(&mut self, text: Atom, more: &str) -> Atom {
         let more = self.text(more);
         self.out.push(Op::Primitive(Primitive::StringAppend), [text, more])
-    }
-
-    fn text(&mut self, text: &str) -> Atom {
-        self.whole.shared.constants.intern(Constant::String(text.into()))
     }
 }

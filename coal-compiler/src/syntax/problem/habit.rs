@@ -222,7 +222,8 @@ impl Unexpected {
                 "a module exports everything, or what its header lists: `module Shop(count) { ... }`"
             }
             (Definition | EndOf(_), "deriving", _) => {
-                "`Comparable`, `Ordered`, `Show` and `Hashable` are derived without being asked for"
+                "`Comparable`, `Ordered`, `Show`, `Hashable`, `ToJson` and `FromJson` are derived \
+                 without being asked for"
             }
             (Token("{"), ":", Some(Construct::Trait)) => {
                 "parents are named by `with`: `trait Group<a> with (Monoid<a>) { ... }`"

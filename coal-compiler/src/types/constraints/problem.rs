@@ -220,6 +220,19 @@ impl Unmet {
                 "there may be no number in it: take it apart with `match` first"
             }
             (_, "IO") => "this is an action: get its result in a `do` block, with `x <- action;`",
+            ("ToJson" | "FromJson", _) if self.is_function && self.needed.is_some() => {
+                "JSON cannot hold a function: leave it out, or give the type that holds it an \
+                 instance of its own"
+            }
+            ("ToJson", "Map" | "HashMap") | ("FromKey", _) => {
+                "only a map with `string` keys is a JSON object: use a list of its pairs, with \
+                 `to_list` and `from_list`"
+            }
+            ("ToJson" | "FromJson", name) if !name.is_empty() => {
+                return Some(format!(
+                    "this type has no JSON form: convert it, or define `instance {missing} {{ … }}`"
+                ));
+            }
             ("Numeric", "List") if is_plus => "lists are joined with `++`",
             ("Numeric", "string") => "`show` from `Coal.Show` turns a number into a `string`",
             ("Numeric", "bool") => "a number is not a truth value: compare it, as in `n != 0`",

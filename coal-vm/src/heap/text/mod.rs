@@ -91,6 +91,10 @@ impl<'heap> Text<'heap> {
         self.text
     }
 
+    pub(super) fn owner(&self) -> Value {
+        self.owner
+    }
+
     /// Whether each character is one byte.
     pub(crate) fn is_ascii(&self) -> bool {
         self.length == self.len()

@@ -1,0 +1,3 @@
+import csv
+
+print(len(list(csv.reader(open("data", encoding="utf-8", newline="")))))

@@ -1,0 +1,3 @@
+import json
+
+print(len(json.loads(open("data", encoding="utf-8").read())))
