@@ -22,6 +22,11 @@ const BYTES_PER_SLOT: usize = 32;
 /// With this many, both tables stay in the second-level cache.
 const MOST_SLOTS: usize = 4096;
 
+/// While a long array is filled, the room of its parts is given back up to this many times, and for at
+/// least this many parts each time.
+const RELEASES: usize = 8;
+const LEAST_RELEASED: usize = 1 << 16;
+
 /// The values that were made lately, each with its hash. The number of slots is a power of two.
 struct Recent(Vec<(Word, Value)>);
 
@@ -150,11 +155,20 @@ impl<'m, 'a> Maker<'_, 'm, 'a> {
     pub(super) fn array(&mut self, mark: usize) -> Result<Value, Stop> {
         let length = within_limit(self.parts.len() - mark)?;
         self.pay_for_parts(mark)?;
+        let step = (length / RELEASES).max(LEAST_RELEASED);
         // SAFETY: zero is a value, and so is each part.
         unsafe {
             let storage = self.heap.storage(Layout::Values, length, 0)?;
-            let parts = self.parts.drain(mark..).enumerate();
-            parts.for_each(|(index, part)| storage.set(index, part.bits()));
+            for index in (0..length).rev() {
+                storage.set(index, self.parts[mark + index].bits());
+                // Room is given back on the way, so that a long array is not held twice. Shrinking
+                // may copy the parts, so the others must be few beside those of this array.
+                if index > mark && index % step == 0 {
+                    self.parts.truncate(mark + index);
+                    self.parts.shrink_to_fit();
+                }
+            }
+            self.parts.truncate(mark);
             Ok(storage.into_array(length)?.value())
         }
     }

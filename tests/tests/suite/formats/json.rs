@@ -87,6 +87,13 @@ fn what_is_encoded_is_decoded() {
     assert_eq!(run(&program, "", options).output, "(200, [])\n");
 }
 
+/// The reader gives back its working space while it fills an array of this length.
+#[test]
+fn a_long_array_keeps_its_elements_and_those_around_it() {
+    let text = json!([1, 2, (0..140_000).collect::<Vec<_>>(), 3]);
+    assert_eq!(apply("fun each(json : Json.Json) = json", &json!([text])), [text]);
+}
+
 /// A text that is JSON, but for a key that occurs twice now and then.
 fn document(dice: &mut Dice, depth: usize) -> String {
     let space = dice.pick(&["", "", " ", "\r\n", "\t"]);
