@@ -8,10 +8,15 @@ use libtest_mimic::Trial;
 
 use crate::case::Case;
 
-/// The lines of the `arguments.txt` beside a program, if there is one.
+/// The lines of the `arguments.txt` beside a program, if there is one. One that starts with `./` is
+/// a path from the program's folder.
 pub(crate) fn arguments(source: &Path) -> Vec<String> {
     let text = read_to_string(source.with_file_name("arguments.txt")).unwrap_or_default();
-    text.lines().map(String::from).collect()
+    let argument = |line: &str| match line.strip_prefix("./") {
+        Some(path) => source.with_file_name(path).display().to_string(),
+        None => line.into(),
+    };
+    text.lines().map(argument).collect()
 }
 
 pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
@@ -21,7 +26,7 @@ pub(crate) fn trials(folder: &Path) -> impl Iterator<Item = Trial> {
             let mut case = Case {
                 modules: vec![("Main".into(), text)],
                 arguments: arguments(&path),
-                input: read_to_string(path.with_file_name("input.txt"))?,
+                input: read_to_string(path.with_file_name("input.txt")).unwrap_or_default(),
                 output: Some(read_to_string(path.with_file_name("output.txt"))?),
                 warning: Some(String::new()),
                 ..Case::default()
