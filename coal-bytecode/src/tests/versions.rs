@@ -6,7 +6,7 @@ use crate::version::{FIRST_VERSION, LATEST_VERSION};
 use crate::*;
 
 /// The last opcode of each version. A version never changes once it is released.
-const LAST_OPCODES: [u8; LATEST_VERSION as usize] = [0xb5, 0xc9, 0xfe];
+const LAST_OPCODES: [u8; LATEST_VERSION as usize] = [0xb5, 0xc9, 0xe7];
 
 fn instructions() -> impl Iterator<Item = Instruction> {
     (0..=u8::MAX).filter_map(Instruction::from_opcode)
