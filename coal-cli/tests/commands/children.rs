@@ -24,7 +24,7 @@ const FLOOD: &str = r#"
 #[test]
 fn a_child_that_reaches_a_limit_is_killed_and_waited_for() {
     let folder = with_task(FLOOD);
-    let refusal = "sh: it reaches the limit of 1048576 bytes for what is read at once (TooLarge)";
+    let refusal = "sh: it reaches the limit of 1048576 bytes for what is read at once";
     for stream in [1, 2] {
         // A child that has ended but was not waited for could still be signalled.
         let outcome = folder.run(&format!("coalvm --max-memory 2M Main.coalb {stream}"));
@@ -41,6 +41,6 @@ fn arguments_count_toward_the_memory_limit() {
            Command.run("true", List.replicate(1000, long))"#,
     );
     folder.run("coalvm --max-memory 4M Main.coalb").ends(70, &["out of memory"]);
-    folder.run("coalvm Main.coalb").prints("true: Argument list too long (InvalidArgument)\n");
+    folder.run("coalvm Main.coalb").prints("true: Argument list too long\n");
     folder.run("coalvm --sandbox Main.coalb").ends(70, &["denies running a command: \"true\""]);
 }

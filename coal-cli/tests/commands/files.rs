@@ -69,7 +69,7 @@ fn a_walk_skips_pipes_and_names_a_folder_that_it_cannot_read() {
     );
     let output = folder.run_script(&script).succeeds().output;
     assert!(output.starts_with(&format!("([\"top/z\"], 1)\ntop/{long}/")), "{output}");
-    assert!(output.ends_with("d: File name too long (InvalidArgument)\n"), "{output}");
+    assert!(output.ends_with("d: File name too long\n"), "{output}");
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn lines_and_copies_need_little_memory_where_a_whole_read_is_refused() {
            File.copy(path, "copy.txt"); File.read("copy.txt")"#
     ));
     folder.write("big.txt", "a line of text\n".repeat(200_000));
-    let refusal = "it reaches the limit of 524288 bytes for what is read at once (TooLarge)";
+    let refusal = "it reaches the limit of 524288 bytes for what is read at once";
     let run = |name: &str| folder.run(&format!("coalvm --max-memory 1M Main.coalb {name}"));
     run("big.txt").prints(&format!("200000\ncopy.txt: {refusal}\n"));
     folder.write("wide.txt", "a".repeat(600_000));
@@ -141,14 +141,14 @@ fn a_listing_keeps_to_the_limits() {
     folder.run("coalvm Main.coalb many").prints("2000\n");
     folder.run("coalvm --fuel 5000 Main.coalb many").ends(70, &["out of fuel"]);
     let output = folder.run("coalvm --max-memory 1M Main.coalb many").succeeds().output;
-    assert!(output.ends_with("(TooLarge)\n"), "{output}");
+    assert!(output.ends_with("for what is read at once\n"), "{output}");
 }
 
 #[test]
 fn endless_files_end_in_an_error_or_at_a_limit() {
     let folder = with_task(COUNT_LINES);
     folder.run("coalvm Main.coalb /dev/zero").prints(
-        "/dev/zero: this is binary data, or UTF-16 without a byte-order mark (InvalidText)\n",
+        "/dev/zero: this is binary data, or UTF-16 without a byte-order mark\n",
     );
     for source in ["yes", "yes | tr -d '\\n'"] {
         let script = format!("{source} | coalvm --fuel 100000 Main.coalb /dev/stdin");
@@ -186,7 +186,7 @@ fn the_repl_replays_files_and_commands_without_touching_them_again() {
         "IO.println((Result.to_option(e), Result.is_ok(f), g))",
     ];
     let output = folder.run_with_input("coal repl", entries.join("\n")).succeeds_quietly().output;
-    let expected = r#"(true, Some(["1"]), Some({ errors = "", output = "1\n2\n", status = 0 }), Err("absent: No such file or directory (NotFound)"))
+    let expected = r#"(true, Some(["1"]), Some({ errors = "", output = "1\n2\n", status = 0 }), Err("absent: No such file or directory"))
 (Some(["./log"]), true, ())
 "#;
     assert!(output.ends_with(expected), "{output}");
