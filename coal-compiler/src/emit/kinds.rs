@@ -28,8 +28,10 @@
 //! therefore goes from boxed to bare at most once for each result.
 //!
 //! `absent` is written as a zero of whichever kind is wanted, but once boxed it must never be unboxed.
-//! So a use does not spread backward through a `present` whose operand may be absent, and such an
-//! operand is bare only if all that flows into it is.
+//! So a use does not spread backward through a `present`, whose operand is bare only if all that flows
+//! into it is. That holds even where no `absent` is ever written. An `Err(e)` that is handed on as a
+//! result of another type takes its slot for `Ok` along, so the flow graph can lead an `int32` to
+//! where a `double` is used, on a path that only an absent value would take.
 
 use coal_bytecode::Kind;
 
@@ -246,10 +248,7 @@ impl Graph<'_> {
                 nodes[from].may_be_absent && !std::mem::replace(&mut nodes[to].may_be_absent, true)
             });
         }
-        for edge in self.guards {
-            let is_guarded = nodes[edge.0 as usize].may_be_absent;
-            if is_guarded { &mut self.returns } else { &mut self.passes }.push(edge);
-        }
+        self.returns.extend(self.guards);
         let backward = self.passes.iter().map(|&(from, to)| (to, from)).collect();
         join_along(&mut self.nodes, backward, |node| node.used_as, |node| &mut node.used_as);
         let returned = use_results(&mut self.nodes, &self.returns);
