@@ -209,8 +209,14 @@ impl World for Taped<'_, '_> {
         self.ask(|real| real.file_info(path, follows_link))
     }
 
-    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
-        self.ask(|real| real.change_file(path, change, limit))
+    fn change_file(
+        &mut self,
+        path: &str,
+        change: FileChange,
+        limit: u64,
+        unaffordable: u64,
+    ) -> io::Result<u64> {
+        self.ask(|real| real.change_file(path, change, limit, unaffordable))
     }
 
     fn find_path(&mut self, query: PathQuery) -> io::Result<String> {

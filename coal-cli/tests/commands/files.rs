@@ -147,9 +147,9 @@ fn a_listing_keeps_to_the_limits() {
 #[test]
 fn endless_files_end_in_an_error_or_at_a_limit() {
     let folder = with_task(COUNT_LINES);
-    folder.run("coalvm Main.coalb /dev/zero").prints(
-        "/dev/zero: this is binary data, or UTF-16 without a byte-order mark\n",
-    );
+    folder
+        .run("coalvm Main.coalb /dev/zero")
+        .prints("/dev/zero: this is binary data, or UTF-16 without a byte-order mark\n");
     for source in ["yes", "yes | tr -d '\\n'"] {
         let script = format!("{source} | coalvm --fuel 100000 Main.coalb /dev/stdin");
         folder.run_script(&script).ends(70, &["out of fuel"]);
@@ -157,6 +157,50 @@ fn endless_files_end_in_an_error_or_at_a_limit() {
     folder.run_script("mkfifo pipe; seq 3 >pipe & coalvm Main.coalb pipe; wait").prints("3\n");
     let folder = with_task("File.read_bytes(path)");
     folder.run("coalvm --fuel 100000 Main.coalb /dev/zero").ends(70, &["out of fuel"]);
+}
+
+#[test]
+fn a_file_that_grows_while_it_is_read_ends_even_as_standard_input() {
+    let folder =
+        with_task(r#"File.for_each_line(fn(line) => File.append("log", line +++ "\n"), path)"#);
+    for name in ["log", "/dev/stdin"] {
+        folder.write("log", "a\nb\n");
+        let script = format!("coalvm --fuel 100000 Main.coalb {name} <log; cat log");
+        folder.run_script(&script).prints("()\na\nb\na\nb\n");
+    }
+}
+
+#[test]
+fn the_text_before_a_flaw_costs_fuel() {
+    let folder = with_task(COUNT_LINES);
+    folder.write("flawed", [&[b'a'; 640_000][..], b"\xff"].concat());
+    let run = |fuel: u32| folder.run(&format!("coalvm --fuel {fuel} Main.coalb flawed"));
+    run(11_000).prints("flawed: line 1 is not valid UTF-8, at byte offset 640000\n");
+    run(10_050).ends(70, &["out of fuel"]);
+}
+
+#[test]
+fn a_change_that_the_fuel_cannot_pay_for_is_not_made() {
+    let folder = with_task(r#"File.copy(path, "copy"); File.remove_tree("tree")"#);
+    folder.write("large", "a".repeat(640_000)).write("small", "a");
+    for number in 0..100 {
+        folder.write(&format!("tree/{number}"), "");
+    }
+    folder.run("coalvm --fuel 2000 Main.coalb large").ends(70, &["out of fuel"]);
+    assert!(!folder.path.join("copy").exists());
+    folder.run("coalvm --fuel 2000 Main.coalb small").ends(70, &["out of fuel"]);
+    assert_eq!(fs::read_dir(folder.path.join("tree")).unwrap().count(), 100);
+}
+
+#[test]
+fn a_tree_whose_path_ends_in_a_dot_is_kept() {
+    let folder = with_task("File.remove_tree(path)");
+    folder.write("tree/a/b", "");
+    for path in ["tree/.", "tree/./", "tree/a/.."] {
+        let refusal = format!("{path}: a tree that is named `/`, `.` or `..` is not removed\n");
+        folder.run(&format!("coalvm Main.coalb {path}")).prints(&refusal);
+    }
+    assert!(folder.path.join("tree/a/b").exists());
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::process::{Child, Command};
 
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::pty::{Winsize, openpty};
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::sys::termios::{Termios, tcgetattr};
 use nix::unistd::Pid;
 
@@ -39,6 +39,7 @@ impl Terminal {
         let side = || pair.slave.try_clone().unwrap();
         // As a shell's job, it has a process group of its own, without which it might not be stopped.
         command.process_group(0).env("TERM", "xterm").stdin(side()).stdout(side()).stderr(side());
+        heed_signals(&mut command);
         let child = adjust(&mut command).spawn().unwrap();
         Terminal { child, device: pair.master.into(), original_mode, unread: Vec::new() }
     }
@@ -94,4 +95,18 @@ impl Drop for Terminal {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+/// Whoever runs the tests may have these signals ignored, as `nohup` does, and a child inherits that.
+#[allow(unsafe_code)]
+fn heed_signals(command: &mut Command) {
+    let reset = || {
+        for each in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGTSTP] {
+            // SAFETY: the default action is no handler, so no code of ours can be run by it.
+            unsafe { signal(each, SigHandler::SigDfl) }?;
+        }
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between `fork` and `exec`, and nothing else is.
+    unsafe { command.pre_exec(reset) };
 }

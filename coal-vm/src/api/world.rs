@@ -138,9 +138,16 @@ pub trait World {
         not_offered((path, follows_link))
     }
 
-    /// Makes a change. Gives the bytes that it copied, or as many as its work is worth in fuel.
-    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
-        not_offered((path, change, limit))
+    /// Makes a change. Gives the bytes that it copied, or as many as its work is worth in fuel. If
+    /// that would reach `unaffordable`, it gives the number without making the change.
+    fn change_file(
+        &mut self,
+        path: &str,
+        change: FileChange,
+        limit: u64,
+        unaffordable: u64,
+    ) -> io::Result<u64> {
+        not_offered((path, change, limit, unaffordable))
     }
 
     /// Finds a path.

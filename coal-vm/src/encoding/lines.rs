@@ -42,9 +42,7 @@ impl Lines {
 
     /// Takes more bytes. An empty piece is the end.
     pub(crate) fn add(&mut self, piece: &[u8]) {
-        self.text.drain(..self.start);
-        (self.start, self.searched) = (0, self.searched - self.start);
-        self.text.shrink_to(ROOM_KEPT.max(2 * (self.text.len() + piece.len())));
+        self.forget_given(2 * (self.held() + piece.len()));
         self.undecoded.extend_from_slice(piece);
         let (encoding, mark) = match self.encoding {
             Some(encoding) => (encoding, 0),
@@ -63,6 +61,20 @@ impl Lines {
             let is_clean = self.undecoded.is_empty();
             self.ending = Some(if is_clean { Ending::Clean } else { Ending::Flaw(encoding) });
         }
+    }
+
+    /// Gives back the room of a long line that has been taken. The next piece may be far off.
+    pub(crate) fn shrink(&mut self) {
+        if self.start > ROOM_KEPT {
+            self.forget_given(0);
+        }
+    }
+
+    /// Drops the lines that have been given, and all but `room` bytes of what they took.
+    fn forget_given(&mut self, room: usize) {
+        self.text.drain(..self.start);
+        (self.start, self.searched) = (0, self.searched - self.start);
+        self.text.shrink_to(ROOM_KEPT.max(room));
     }
 
     /// Whether [`Self::take`] can do without another piece.
@@ -92,5 +104,21 @@ impl Lines {
         self.searched += usize::from(line_end.is_some());
         (self.start, self.lines_given) = (self.searched, self.lines_given + 1);
         Ok(Some(&self.text[line]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Lines, ROOM_KEPT};
+
+    #[test]
+    fn a_long_line_is_let_go_before_the_next_piece() {
+        let mut lines = Lines::default();
+        lines.add(format!("{}\nb\n", "a".repeat(10 * ROOM_KEPT)).as_bytes());
+        assert!(lines.is_ready() && lines.take().is_ok());
+        lines.shrink();
+        assert!(lines.text.capacity() <= ROOM_KEPT);
+        assert!(lines.is_ready());
+        assert_eq!(lines.take(), Ok(Some("b")));
     }
 }

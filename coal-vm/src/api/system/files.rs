@@ -43,13 +43,22 @@ impl System<'_> {
     }
 
     /// Gives the number of bytes. Those from a stream or for one pass through memory.
-    pub(super) fn copy(&mut self, from: &Path, to: &Path, limit: u64) -> io::Result<u64> {
+    pub(super) fn copy(
+        &mut self,
+        from: &Path,
+        to: &Path,
+        limit: u64,
+        unaffordable: u64,
+    ) -> io::Result<u64> {
         let has_stream = [from, to].into_iter().any(|path| Descriptor::named_by(path).is_some());
         if !has_stream && from.is_file() {
             self.flush_for_file();
             let source = File::open(from)?;
-            copy_file(&source, to)?;
-            return Ok(source.metadata()?.len());
+            let size = source.metadata()?.len();
+            if size < unaffordable {
+                copy_file(&source, to)?;
+            }
+            return Ok(size);
         }
         let bytes = self.contents(from, limit)?;
         if bytes.len() as u64 >= limit {

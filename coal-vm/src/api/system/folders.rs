@@ -61,14 +61,17 @@ impl System<'_> {
         path: &Path,
         change: FileChange,
         limit: u64,
+        unaffordable: u64,
     ) -> io::Result<u64> {
         match change {
             FileChange::MakeFolder => fs::create_dir_all(path)?,
             FileChange::Remove if path.symlink_metadata()?.is_dir() => fs::remove_dir(path)?,
             FileChange::Remove => fs::remove_file(path)?,
-            FileChange::RemoveTree => return remove_tree(path),
+            FileChange::RemoveTree => return remove_tree(path, unaffordable),
             FileChange::RenameTo(target) => fs::rename(path, path_of(target))?,
-            FileChange::CopyTo(target) => return self.copy(path, &path_of(target), limit),
+            FileChange::CopyTo(target) => {
+                return self.copy(path, &path_of(target), limit, unaffordable);
+            }
             FileChange::LinkTo(target) => make_link(&path_of(target), path)?,
             FileChange::SetPermissions(bits) => fs::set_permissions(path, permissions_with(bits)?)?,
         }
@@ -76,25 +79,33 @@ impl System<'_> {
     }
 }
 
-fn remove_tree(path: &Path) -> io::Result<u64> {
-    // With a `/` at its end, a link would be followed.
+fn remove_tree(path: &Path, unaffordable: u64) -> io::Result<u64> {
+    let ends_in_dot = path.to_string_lossy().trim_end_matches('/').ends_with("/.");
+    // With a `/` at its end, a link would be followed. This drops a last `.` too.
     let path = path.components().as_path();
-    if !path.symlink_metadata()?.is_dir() {
-        return fs::remove_file(path).map(|()| 0);
-    }
+    let is_folder = path.symlink_metadata()?.is_dir();
     // The system would empty these, and only then refuse to remove them.
-    if path.file_name().is_none() {
+    if ends_in_dot || path.file_name().is_none() {
         let words = "a tree that is named `/`, `.` or `..` is not removed";
         return Err(io::Error::new(ErrorKind::InvalidInput, words));
     }
+    if !is_folder {
+        return fs::remove_file(path).map(|()| 0);
+    }
     // Rust's library is safe against a folder that turns into a link meanwhile, but does not count.
-    let count = entries_below(path);
-    fs::remove_dir_all(path).map(|()| count * REMOVAL_BYTES)
+    let work = REMOVAL_BYTES * entries_below(path, unaffordable.div_ceil(REMOVAL_BYTES));
+    if work < unaffordable {
+        fs::remove_dir_all(path)?;
+    }
+    Ok(work)
 }
 
-fn entries_below(top: &Path) -> u64 {
+/// It stops counting after the folder in which it has reached `enough`.
+fn entries_below(top: &Path, enough: u64) -> u64 {
     let (mut count, mut folders) = (0, vec![top.to_owned()]);
-    while let Some(folder) = folders.pop() {
+    while count < enough
+        && let Some(folder) = folders.pop()
+    {
         for entry in fs::read_dir(folder).into_iter().flatten().map_while(Result::ok) {
             count += 1;
             folders.extend(entry.file_type().is_ok_and(|it| it.is_dir()).then(|| entry.path()));

@@ -196,8 +196,14 @@ impl World for System<'_> {
         folders::info(&path_of(path), follows_link)
     }
 
-    fn change_file(&mut self, path: &str, change: FileChange, limit: u64) -> io::Result<u64> {
-        self.change(&path_of(path), change, limit)
+    fn change_file(
+        &mut self,
+        path: &str,
+        change: FileChange,
+        limit: u64,
+        unaffordable: u64,
+    ) -> io::Result<u64> {
+        self.change(&path_of(path), change, limit, unaffordable)
     }
 
     fn find_path(&mut self, query: PathQuery) -> io::Result<String> {

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
+use coal_bytecode::Descriptor;
+
 use super::System;
 use super::files::Source;
 
@@ -25,11 +27,15 @@ impl System<'_> {
     /// file it is reading would never finish.
     pub(super) fn open(&mut self, path: &Path) -> io::Result<u64> {
         let source = self.source(path)?;
-        let size = match &source {
-            // Files under `/proc` claim to be empty.
-            Source::File(file) => Some(file.metadata()?).filter(|it| it.is_file() && it.len() > 0),
+        let details = match &source {
+            Source::File(file) => Some(file.metadata()?),
+            Source::Input if self.is_standard => {
+                Descriptor::INPUT.open().and_then(|input| input.metadata()).ok()
+            }
             Source::Input => None,
         };
+        // Files under `/proc` claim to be empty.
+        let size = details.filter(|it| it.is_file() && it.len() > 0);
         let open = &mut self.open_files;
         open.next_number += 1;
         open.files.insert(open.next_number, (source, size.map_or(u64::MAX, |it| it.len())));
@@ -40,10 +46,12 @@ impl System<'_> {
         // What the lines so far have made the program print must show before it waits for more.
         self.flush_for_file();
         let mut piece = Vec::new();
-        match self.open_files.files.get_mut(&file).ok_or(ErrorKind::InvalidInput)? {
-            (Source::Input, _) => drop(self.take_ready(limit, &mut piece)?),
-            (Source::File(file), left) => {
-                piece.resize(limit.min(*left) as usize, 0);
+        let (source, left) = self.open_files.files.get_mut(&file).ok_or(ErrorKind::InvalidInput)?;
+        let most = limit.min(*left);
+        match source {
+            Source::Input => drop(self.take_ready(most, &mut piece)?),
+            Source::File(file) => {
+                piece.resize(most as usize, 0);
                 let size = loop {
                     match file.read(&mut piece) {
                         Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -51,9 +59,9 @@ impl System<'_> {
                     }
                 };
                 piece.truncate(size);
-                *left -= size as u64;
             }
         }
+        self.open_files.files.entry(file).and_modify(|(_, left)| *left -= piece.len() as u64);
         Ok(piece)
     }
 }

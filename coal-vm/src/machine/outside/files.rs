@@ -99,7 +99,8 @@ pub(super) fn change(
     machine.outside.permit(&mut machine.fuel, action, &path)?;
     machine.fuel.spend(other.map_or(0, str::len))?;
     let limit = affordable_bytes(machine);
-    let outcome = match machine.outside.world.change_file(&path, change, limit) {
+    let unaffordable = machine.fuel.unaffordable_bytes();
+    let outcome = match machine.outside.world.change_file(&path, change, limit, unaffordable) {
         // The limit is only for what passes through memory, so more than that is no error.
         Ok(work) => machine.fuel.spend(work as usize).map(Ok)?,
         Err(error) => paid(machine, limit, Err(error), |()| 0)?,

@@ -79,6 +79,7 @@ pub(super) fn read_line(machine: &mut Machine<impl Frames>, number: i64) -> Resu
     let mut file = machine.outside.open_files.files.remove(&number).ok_or(Stop::OutOfRange)?;
     let limit = affordable_bytes(machine);
     let line = file.read_line(machine.outside.world, limit);
+    let is_flawed = line.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::InvalidData);
     let mut has_more = false;
     let value = paid(machine, limit, line, |line| line.map_or(0, str::len)).and_then(|line| {
         has_more = matches!(line, Ok(Some(_)));
@@ -86,11 +87,14 @@ pub(super) fn read_line(machine: &mut Machine<impl Frames>, number: i64) -> Resu
             heap.optional(line.map(|it| heap.string(it)).transpose()?)
         })
     });
+    // The text up to a flaw has been read all the same.
+    let unpaid = if is_flawed { file.lines.held() } else { 0 };
     if has_more {
+        file.lines.shrink();
         machine.outside.open_files.files.insert(number, file);
     } else {
         file.close(machine.outside.world);
         machine.heap.refund(HELD_BYTES);
     }
-    value
+    machine.fuel.spend(unpaid).and(value)
 }
