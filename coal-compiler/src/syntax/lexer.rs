@@ -44,7 +44,9 @@ pub(crate) fn lex(file: &SourceFile) -> Lexed {
             text_token(input)
         } else {
             input = skip_space(input);
-            if let Ok((rest, _)) = comment(input) {
+            if input.as_bytes().first() == Some(&b'/')
+                && let Ok((rest, _)) = comment(input)
+            {
                 lexed.comments.push(span(input, rest));
                 input = rest;
                 continue;
@@ -108,7 +110,11 @@ pub(super) fn operator_named(text: &str) -> Option<BinaryOp> {
 
 /// A byte-order mark counts as space, as it is left behind when files are joined.
 fn skip_space(input: &str) -> &str {
-    input.trim_ascii_start().trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}')
+    let rest = input.trim_ascii_start();
+    if rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+        return rest;
+    }
+    rest.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}')
 }
 
 fn is_line_break(c: char) -> bool {
@@ -178,8 +184,14 @@ fn starts_word(first: char) -> bool {
     first == '_' || unicode_ident::is_xid_start(first)
 }
 
+/// Nearly every word is ASCII, which is quicker to go through as bytes.
 fn word_tail(input: &str) -> Scan<'_, &str> {
-    take_while(unicode_ident::is_xid_continue).parse(input)
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let mut rest = &input[input.bytes().take_while(is_plain).count()..];
+    if !rest.as_bytes().first().is_none_or(u8::is_ascii) {
+        rest = rest.trim_start_matches(unicode_ident::is_xid_continue);
+    }
+    Ok((rest, &input[..input.len() - rest.len()]))
 }
 
 fn word(input: &str) -> Scan<'_> {
