@@ -25,7 +25,6 @@ const PARTS: &[(&str, Part)] = &[
     ("workloads", running::workloads),
     ("c", running::against_c),
     ("formats", formats::reading),
-    ("python", frequency::words),
     ("native", running::native),
     ("interp", running::interpreter),
     ("compile", compiling::sizes),
@@ -33,6 +32,8 @@ const PARTS: &[(&str, Part)] = &[
     ("repl", repl::lines),
     ("scale", running::tenfold),
     ("editor", editing::diagnostics),
+    // This one holds its text in memory, and a later child's peak would be no less than that.
+    ("python", frequency::words),
 ];
 
 struct Suite {
