@@ -10,6 +10,9 @@ use crate::model::{Data, Expr, ExprKind, Item, Signature, Statement, Type};
 const OWN_ACTIONS: &[&str] = &["a", "List<a>", "Option<a>", "(int32, a)", "bool -> a"];
 const OWN_RESULTS: &[&str] = &["b", "b", "List<b>", "(b, int32)", "int32", "string"];
 
+/// The type variable for what a statement gives. It is not `a`, which the program's own `bind` has.
+const GIVEN: &str = "given";
+
 pub(super) fn task_of(result: Type) -> Type {
     Type::named("IO", [result])
 }
@@ -31,7 +34,7 @@ impl Generator<'_> {
     pub(super) fn block(&mut self, actions: Vec<Expr>, ty: &Type, depth: Depth) -> Option<Expr> {
         let (monad, _) = ty.unapply()?;
         let module = self.chance(15).then_some("Coal.Monad");
-        let action = monad.apply([Type::variable(&"a".into())]);
+        let action = monad.apply([Type::variable(&GIVEN.into())]);
         self.statements(module, &action, actions, ty, depth)
     }
 
@@ -43,7 +46,8 @@ impl Generator<'_> {
             let (parameters, result) = it.ty.split(2);
             Some((module, parameters[0].clone(), result.matching(ty)?))
         });
-        let (module, action, types) = self.pick(fitting.collect::<Vec<_>>())?;
+        let (module, action, mut types) = self.pick(fitting.collect::<Vec<_>>())?;
+        types.insert("a".into(), Type::variable(&GIVEN.into()));
         self.statements(Some(&module), &action.substitute(&types), Vec::new(), ty, depth)
     }
 
@@ -59,7 +63,7 @@ impl Generator<'_> {
         self.qualified_block(&ty, depth)
     }
 
-    /// A block whose statements have the type `action`, each with some scalar for the variable `a`.
+    /// A block whose statements have the type `action`, each with some scalar for [`GIVEN`].
     fn statements(
         &mut self,
         module: Option<&str>,
@@ -77,7 +81,7 @@ impl Generator<'_> {
                     Some(given) => given.ty.unapply()?.1,
                     None => it.ty(0),
                 };
-                let wanted = action.substitute(&[("a".into(), value.clone())].into());
+                let wanted = action.substitute(&[(GIVEN.into(), value.clone())].into());
                 let action = given.or_else(|| it.action(&wanted, depth))?;
                 statements.push(match it.below(8) {
                     0 => Statement::Run(action),

@@ -13,7 +13,8 @@ import namespace Array
 import namespace Map
 import namespace HashMap
 import namespace List
-import namespace Option";
+import namespace Option
+import namespace String";
 
 const CONTAINERS: [&str; 5] = ["List", "Option", "Array", "Map", "HashMap"];
 

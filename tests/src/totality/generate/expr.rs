@@ -199,7 +199,9 @@ impl Generator<'_> {
             _ => return None,
         };
         let depth = depth.max(1);
-        Some(code!["(", self.expr(ty, depth)?, operator, self.expr(ty, depth)?, ")"])
+        // A string that doubled at each of a few dozen calls would end, but not within the fuel.
+        let open = if ty.name() == "string" { "String.take(32, " } else { "(" };
+        Some(code![open, self.expr(ty, depth)?, operator, self.expr(ty, depth)?, ")"])
     }
 
     /// Makes any call, and goes on with its result.
