@@ -15,6 +15,7 @@ mod lines;
 mod messages;
 mod optimizer;
 mod packages;
+mod parts;
 mod patterns;
 mod regex;
 mod sessions;

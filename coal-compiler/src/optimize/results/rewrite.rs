@@ -116,9 +116,9 @@ impl<'a> Rewriter<'a> {
         }
         let mut args = Atoms::new();
         for (position, &arg) in stmt.args.iter().enumerate() {
-            args.extend(
-                self.hand_to(self.webs.receiver(self.program, self.id, stmt, position), arg),
-            );
+            // What may be absent is taken apart only after its `present`, as a result that comes whole.
+            let receiver = self.webs.receiver(self.program, self.id, stmt, position);
+            args.extend(self.hand_to(receiver.filter(|_| stmt.op != Op::Present), arg));
         }
         let (mut results, mut come_whole) = (Vars::new(), Vars::new());
         for (position, &result) in stmt.results.iter().enumerate() {
