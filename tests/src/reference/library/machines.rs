@@ -18,7 +18,7 @@ pub(super) const TABLE: Table = &[
     ("Codata.Machine.receive_all : List<i> -> Machine<i, o> -> Machine<i, o>",
         |c| receive_all(c.evaluator, &c[0], c[1].clone())),
     ("Codata.Machine.map2_machine : (a -> b -> c) -> Machine<i, a> -> Machine<i, b> -> Machine<i, c>", map2_machine),
-    ("Codata.Machine.cofix : (Machine<i, o> -> Machine<i, o>) -> Machine<i, o>", |c| Ok(cofix(c[0].clone()))),
+    ("Codata.Machine.cofix : (Machine<i, o> -> Machine<i, o>) -> Machine<i, o>", started_cofix),
     ("Codata.Stream.take : nat -> Machine<unit, a> -> List<a>", take),
     ("Codata.Stream.scan : (a -> s -> s) -> s -> Machine<unit, a> -> Machine<unit, s>", scan),
     ("Codata.Stream.merge : Machine<unit, a> -> Machine<unit, a> -> Machine<unit, a>", merge),
@@ -92,6 +92,13 @@ fn cofix(define: Value) -> Value {
         observe(evaluator, &receive_all(evaluator, &inputs, unrolled)?)
     });
     Value::construct("Machine", &[Value::construct("[]", &[]), step, view])
+}
+
+/// The library calls the function at once, so its work counts even if no output is looked at.
+fn started_cofix(call: &Call) -> Outcome {
+    let machine = cofix(call[0].clone());
+    call.evaluator.apply(&call[0], [machine.clone()])?;
+    Ok(machine)
 }
 
 fn take(call: &Call) -> Outcome {
