@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Resolver;
 use crate::model::{
     ConstructorId, DataType, DefId, Hashing, Item, JsonItems, Kind, Known, Member, Origin,
-    PRELUDE_ID, Space, Ty, TypeId, TypeParam,
+    PRELUDE_ID, Space, TraitId, Ty, TypeId, TypeParam,
 };
 use crate::source::Span;
 use crate::syntax::Symbol;
@@ -57,18 +57,13 @@ impl Resolver<'_> {
     }
 
     pub(super) fn find_known_items(&mut self) {
-        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
-        let data = |name| match find(Space::Type, name) {
-            Item::Type(id) => id,
-            _ => unreachable!("the prelude defines the type {name}"),
+        let Item::Type(io) = self.own_item(Space::Type, "IO") else {
+            unreachable!("the prelude defines the type IO")
         };
-        let trait_named = |name| match find(Space::Type, name) {
-            Item::Trait(id) => id,
-            _ => unreachable!("the prelude defines the trait {name}"),
-        };
-        let value = |name| self.prelude_value(name);
+        let trait_named = |name| self.own_trait(name);
+        let value = |name| self.own_value(name);
         self.program.known = Known {
-            io: data("IO"),
+            io,
             numeric: trait_named("Numeric"),
             comparable: trait_named("Comparable"),
             ordered: trait_named("Ordered"),
@@ -88,25 +83,13 @@ impl Resolver<'_> {
     }
 
     pub(super) fn find_hashing(&mut self) {
-        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
-        let (Item::Trait(hashable), Item::Value(mix)) =
-            (find(Space::Type, "Hashable"), find(Space::Value, "mix"))
-        else {
-            unreachable!("the module defines both")
-        };
+        let (hashable, mix) = (self.own_trait("Hashable"), self.own_value("mix"));
         self.program.known.hashing = Some(Hashing { hashable, mix });
     }
 
     pub(super) fn find_json_items(&mut self) {
-        let find = |space, name| self.scope().entries[&(space, Symbol::new(name))].item;
-        let trait_named = |name| match find(Space::Type, name) {
-            Item::Trait(id) => id,
-            _ => unreachable!("the module defines the trait {name}"),
-        };
-        let value = |name| match find(Space::Value, name) {
-            Item::Value(id) => id,
-            _ => unreachable!("the module defines {name}"),
-        };
+        let trait_named = |name| self.own_trait(name);
+        let value = |name| self.own_value(name);
         self.program.known.json = Some(JsonItems {
             to_json: trait_named("ToJson"),
             from_json: trait_named("FromJson"),
@@ -120,6 +103,25 @@ impl Resolver<'_> {
             read_field: value("read_field"),
             read_argument: value("read_argument"),
         });
+    }
+
+    /// An item that the standard module at hand is known to define.
+    fn own_item(&self, space: Space, name: &str) -> Item {
+        self.scope().entries[&(space, Symbol::new(name))].item
+    }
+
+    fn own_trait(&self, name: &str) -> TraitId {
+        match self.own_item(Space::Type, name) {
+            Item::Trait(id) => id,
+            _ => unreachable!("the module defines the trait {name}"),
+        }
+    }
+
+    fn own_value(&self, name: &str) -> DefId {
+        match self.own_item(Space::Value, name) {
+            Item::Value(id) => id,
+            _ => unreachable!("the module defines {name}"),
+        }
     }
 
     /// A function or method that the prelude defines, exported or not.

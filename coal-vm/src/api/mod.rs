@@ -17,6 +17,7 @@ pub use options::{Engine, Options};
 pub(crate) use outcome::Printable;
 pub use outcome::{Ending, Fault, FaultKind, Frame, Outcome, Stats};
 pub use program::{LoadError, Program};
+pub(crate) use requests::entry_bytes;
 pub use requests::{CommandOutcome, CommandRequest, FileChange, FileInfo, FileKind, PathQuery};
 pub use system::System;
 pub use terminal::{KeyEvent, Stream, TerminalChange, TerminalInfo};

@@ -94,3 +94,9 @@ pub struct CommandOutcome {
     /// What it wrote to standard error.
     pub errors: Vec<u8>,
 }
+
+/// About what an entry of a folder's listing takes in memory.
+pub(crate) fn entry_bytes(name: &str) -> usize {
+    const BESIDES_NAME: usize = 64;
+    name.len() + BESIDES_NAME
+}

@@ -5,4 +5,4 @@ pub(crate) mod names;
 mod saved;
 
 pub(crate) use lines::Lines;
-pub(crate) use saved::saved_text;
+pub(crate) use saved::{saved_text, size_from_utf16};

@@ -41,6 +41,12 @@ pub(crate) fn saved_text(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     Err(encoding.complaint(endings as u64 + 1, (mark + size) as u64))
 }
 
+/// How many bytes [`saved_text`] would give at most, if the file is marked as UTF-16.
+pub(crate) fn size_from_utf16(bytes: &[u8]) -> Option<usize> {
+    let Ok((Encoding::Utf16(unit), mark)) = Encoding::of(bytes) else { return None };
+    Some(utf16_characters(&bytes[mark..], unit).map(char::len_utf8).sum())
+}
+
 impl Encoding {
     /// Whether more bytes could still make a mark of these.
     pub(super) fn is_undecided(start: &[u8]) -> bool {
@@ -72,8 +78,7 @@ impl Encoding {
                 Decoded { text: text.into(), size: text.len(), is_flawed }
             }
             Self::Utf16(unit) => {
-                let units = bytes.as_chunks().0.iter().copied().map(unit);
-                let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
+                let text: String = utf16_characters(bytes, unit).collect();
                 let size = 2 * text.chars().map(char::len_utf16).sum::<usize>();
                 // No character takes more than two units.
                 Decoded { text: text.into(), size, is_flawed: bytes.len() - size >= 4 }
@@ -85,6 +90,11 @@ impl Encoding {
         let name = if matches!(self, Self::Utf8) { "UTF-8" } else { "UTF-16" };
         format!("line {line} is not valid {name}, at byte offset {offset}")
     }
+}
+
+/// The characters up to the first flaw.
+fn utf16_characters(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = char> {
+    char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).map_while(Result::ok)
 }
 
 /// Whether nearly every second byte is a control character that text has no use for.

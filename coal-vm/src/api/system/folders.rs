@@ -7,11 +7,8 @@ use std::time::SystemTime;
 
 use super::System;
 use super::files::path_of;
-use crate::api::{FileChange, FileInfo, FileKind, PathQuery};
+use crate::api::{FileChange, FileInfo, FileKind, PathQuery, entry_bytes};
 use crate::platform::{make_link, name_to_text, permission_bits, permissions_with};
-
-/// About what an entry of a listing takes in memory, besides its name.
-const ENTRY_BYTES: u64 = 64;
 
 /// What removing one entry of a tree is worth, as a request to the system.
 const REMOVAL_BYTES: u64 = 4096;
@@ -23,7 +20,7 @@ pub(super) fn list(folder: &Path, limit: u64) -> io::Result<Vec<(String, FileKin
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = name_to_text(&entry.file_name());
-        size += name.len() as u64 + ENTRY_BYTES;
+        size += entry_bytes(&name) as u64;
         if size >= limit {
             return Err(ErrorKind::OutOfMemory.into());
         }

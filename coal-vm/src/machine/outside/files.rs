@@ -1,14 +1,11 @@
 //! The primitives behind the module `File`, but for those that read it line by line.
 
 use super::answer::{affordable_bytes, answer, invalid_text, paid};
-use crate::api::{FileChange, FileKind, PathQuery};
+use crate::api::{FileChange, FileKind, PathQuery, entry_bytes};
 use crate::encoding::saved_text;
 use crate::machine::{Frames, Machine};
 use crate::stop::Stop;
 use crate::value::Value;
-
-/// What an entry of a folder counts as, besides its name.
-const ENTRY_BYTES: usize = 64;
 
 pub(super) fn read(
     machine: &mut Machine<impl Frames>,
@@ -51,7 +48,7 @@ pub(super) fn list(machine: &mut Machine<impl Frames>, path: Value) -> Result<Va
     let limit = affordable_bytes(machine);
     let entries = machine.outside.world.list_folder(&path, limit);
     let mut entries = paid(machine, limit, entries, |entries| {
-        entries.iter().map(|(name, _)| name.len() + ENTRY_BYTES).sum()
+        entries.iter().map(|(name, _)| entry_bytes(name)).sum()
     })?;
     entries.iter_mut().for_each(|entries| entries.sort_unstable_by(|a, b| a.0.cmp(&b.0)));
     answer(machine, entries, |heap, entries| {

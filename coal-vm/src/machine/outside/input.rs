@@ -2,9 +2,10 @@
 
 use std::{io, mem};
 
-use super::answer::affordable_bytes;
+use super::answer::{affordable_bytes, invalid_text};
 use super::{optional_string, status};
 use crate::api::World;
+use crate::encoding::{saved_text, size_from_utf16};
 use crate::machine::{Frames, Machine};
 use crate::stop::Stop;
 use crate::value::Value;
@@ -29,18 +30,13 @@ pub(super) fn read_all(machine: &mut Machine<impl Frames>) -> Result<Value, Stop
 
 pub(super) fn read_text(machine: &mut Machine<impl Frames>) -> Result<Value, Stop> {
     let bytes = input_bytes(machine, |world, limit| world.read_all(limit))?;
-    status_and_text(machine, saved_text(bytes, read_limit(machine)))
+    status_and_text(machine, plain_text(bytes, read_limit(machine)))
 }
 
 pub(super) fn read_bytes(machine: &mut Machine<impl Frames>, count: i64) -> Result<Value, Stop> {
     let (count, limit) = (count.max(0) as u64, affordable_bytes(machine));
-    let read = |world: &mut dyn World| world.read_bytes(count.min(limit));
-    let bytes = machine.outside.stream("read the input", read)?;
+    let bytes = paid_input(machine, limit, |world, limit| world.read_bytes(count.min(limit)))?;
     machine.outside.is_input_fresh &= bytes.is_empty();
-    machine.fuel.spend(bytes.len())?;
-    if bytes.len() as u64 >= limit {
-        return Err(Stop::OutOfMemory);
-    }
     machine.with_memory(|machine| machine.heap.new_byte_slice(&bytes))
 }
 
@@ -54,7 +50,7 @@ pub(super) fn read_text_file(
     path: Value,
 ) -> Result<Value, Stop> {
     let limit = read_limit(machine);
-    let text = file_bytes(machine, path)?.and_then(|bytes| saved_text(unmarked(bytes), limit));
+    let text = file_bytes(machine, path)?.and_then(|bytes| plain_text(unmarked(bytes), limit));
     status_and_text(machine, text)
 }
 
@@ -63,17 +59,24 @@ pub(super) fn read_limit(machine: &Machine<impl Frames>) -> u64 {
     (machine.heap.budget() / COPIES) as u64
 }
 
+/// Reads what is meant as text, so a byte-order mark at the input's start is dropped.
 fn input_bytes(
     machine: &mut Machine<impl Frames>,
     read: fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
 ) -> Result<Vec<u8>, Stop> {
-    let limit = read_limit(machine);
+    let bytes = paid_input(machine, read_limit(machine), read)?;
+    Ok(if mem::take(&mut machine.outside.is_input_fresh) { unmarked(bytes) } else { bytes })
+}
+
+/// Reads from the input and pays for it. To reach the limit is to run out of memory.
+fn paid_input(
+    machine: &mut Machine<impl Frames>,
+    limit: u64,
+    read: impl Fn(&mut dyn World, u64) -> io::Result<Vec<u8>>,
+) -> Result<Vec<u8>, Stop> {
     let bytes = machine.outside.stream("read the input", |world| read(world, limit))?;
     machine.fuel.spend(bytes.len())?;
-    if bytes.len() as u64 >= limit {
-        return Err(Stop::OutOfMemory);
-    }
-    Ok(if mem::take(&mut machine.outside.is_input_fresh) { unmarked(bytes) } else { bytes })
+    if bytes.len() as u64 >= limit { Err(Stop::OutOfMemory) } else { Ok(bytes) }
 }
 
 fn file_bytes(
@@ -125,12 +128,11 @@ fn exact_text(bytes: Vec<u8>) -> io::Result<String> {
 }
 
 /// The text of UTF-8, or of UTF-16 with a mark, with each line ending as `\n`.
-fn saved_text(bytes: Vec<u8>, limit: u64) -> io::Result<String> {
-    let mut bytes = match &bytes[..] {
-        [0xff, 0xfe, units @ ..] => from_utf16(units, u16::from_le_bytes, limit)?,
-        [0xfe, 0xff, units @ ..] => from_utf16(units, u16::from_be_bytes, limit)?,
-        _ => bytes,
-    };
+fn plain_text(mut bytes: Vec<u8>, limit: u64) -> io::Result<String> {
+    if let Some(size) = size_from_utf16(&bytes) {
+        require_below(limit, size)?;
+        bytes = saved_text(&bytes).map_err(invalid_text)?.into_owned().into();
+    }
     // UTF-32, UTF-16 without a mark and binary data can all be valid as what they are not.
     if bytes.contains(&0) {
         return Err(io::ErrorKind::InvalidData.into());
@@ -144,15 +146,4 @@ fn saved_text(bytes: Vec<u8>, limit: u64) -> io::Result<String> {
         });
     }
     exact_text(bytes)
-}
-
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, limit: u64) -> io::Result<Vec<u8>> {
-    let (pairs, []) = bytes.as_chunks() else { return Err(io::ErrorKind::InvalidData.into()) };
-    let characters = char::decode_utf16(pairs.iter().copied().map(unit));
-    let size = characters.clone().map(|character| character.map(char::len_utf8));
-    let size = size.sum::<Result<_, _>>().map_err(|_| io::ErrorKind::InvalidData)?;
-    require_below(limit, size)?;
-    let mut text = String::with_capacity(size);
-    text.extend(characters.flatten());
-    Ok(text.into())
 }
