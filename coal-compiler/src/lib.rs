@@ -28,6 +28,7 @@ mod specialize;
 mod stack;
 mod syntax;
 mod types;
+mod vector;
 
 pub use analysis::{Completion, FixTrial, ItemInfo, LoadedModule, ModuleInfo, Occurrence, Sort};
 pub use diagnostic::{Diagnostic, Fix, Label, Severity, Tag};

@@ -28,7 +28,7 @@ pub(super) struct Entries(HashMap<FuncId, u32>);
 
 impl Entries {
     pub(super) fn add_to(program: &mut Program) -> Self {
-        let reachable = Reachable::of(program);
+        let reachable = Reachable::freeing_the_rest(program);
         let (uses, is_called) = find_uses(program, &reachable);
         let mut entries = Self::default();
         let mut chosen: HashMap<(FuncId, usize), FuncId> = HashMap::new();

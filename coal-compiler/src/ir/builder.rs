@@ -62,8 +62,7 @@ impl Builder {
 
     pub(crate) fn finish(mut self) -> Function {
         self.function.sort_blocks();
-        self.function.blocks.shrink_to_fit();
-        self.function.blocks.iter_mut().for_each(|block| block.stmts.shrink_to_fit());
+        self.function.shrink_to_fit();
         self.function
     }
 }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Atom, Atoms, Exit, FuncId, Op, PlaceId, Stmt, Var, Vars, atoms};
 use crate::index::index_type;
+use crate::vector::fit;
 
 index_type!(
     /// A block of one function.
@@ -77,6 +78,12 @@ impl Function {
         (0..count)
             .map(|index| self.push(block, Op::Field { index, count, product }, [value], place))
             .collect()
+    }
+
+    /// Gives back the spare room of a body that will be kept.
+    pub(crate) fn shrink_to_fit(&mut self) {
+        fit(&mut self.blocks);
+        self.blocks.iter_mut().for_each(|block| fit(&mut block.stmts));
     }
 
     /// A place for code that stands for no source line of its own.

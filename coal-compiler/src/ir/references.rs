@@ -93,6 +93,17 @@ impl Reachable {
         Self { functions, constants, mentions, of_functions, of_constants }
     }
 
+    /// What the entry reaches, after the bodies of all other functions have been freed.
+    pub(crate) fn freeing_the_rest(program: &mut Program) -> Self {
+        let reachable = Self::of(program);
+        for (function, own) in program.functions.iter_mut().zip(&reachable.of_functions) {
+            if own.is_none() {
+                function.blocks = Vec::new();
+            }
+        }
+        reachable
+    }
+
     /// Each mention in a function or constant, as it was when this was made.
     pub(crate) fn named_by(&self, owner: Reference) -> &[Reference] {
         let own = match owner {

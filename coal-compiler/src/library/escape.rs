@@ -1,5 +1,7 @@
 //! The standard definitions that step outside termination or purity.
 
+use std::rc::Rc;
+
 use crate::model::tree::{Body, ExprKind, Target};
 use crate::model::{DefId, Program};
 
@@ -40,6 +42,14 @@ pub(crate) fn has_impure_code(program: &Program) -> bool {
                 .iter()
                 .any(|used| matches!(used.target, Target::Def(def) if is_effect(def)))
     };
+    own_bodies(program).any(|body| is_impure(&body))
+}
+
+pub(crate) fn has_holes(program: &Program) -> bool {
+    own_bodies(program).any(|body| !body.holes.is_empty())
+}
+
+fn own_bodies(program: &Program) -> impl Iterator<Item = Rc<Body>> {
     let own = program.order.iter().map(|&id| &program.modules[id]).filter(|it| !it.is_standard);
-    own.flat_map(|module| &module.items.checked).any(|&def| is_impure(&program.checked_body(def)))
+    own.flat_map(|module| &module.items.checked).map(|&def| program.checked_body(def))
 }

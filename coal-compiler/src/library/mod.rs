@@ -8,6 +8,6 @@ mod escape;
 mod on_demand;
 mod visible;
 
-pub(crate) use escape::{Escape, has_impure_code};
+pub(crate) use escape::{Escape, has_holes, has_impure_code};
 pub(crate) use on_demand::{check_on_demand, generics_on_demand};
 pub(crate) use visible::VisibleInstances;

@@ -7,8 +7,8 @@ use hashbrown::HashSet;
 use super::instances::InstanceIndex;
 use super::tree::Body;
 use super::{
-    Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, Instance, InstanceId, Known,
-    Member, Scope, Trait, TraitId, TypeId, Types,
+    Alias, AliasId, Constraint, ConstructorId, DataType, Def, DefId, DefKind, Instance, InstanceId,
+    Known, Member, Scope, Trait, TraitId, TypeId, Types,
 };
 use crate::index::index_type;
 use crate::source::{FileId, Sources};
@@ -90,6 +90,18 @@ impl Program {
     /// those: for a definition that may be standard, call `library::check_on_demand`.
     pub(crate) fn checked_body(&self, def: DefId) -> Rc<Body> {
         self.defs[def].body.clone().expect("the definition has been checked")
+    }
+
+    /// Frees what only lowering needs of a definition's body. A top-level fold keeps all, since
+    /// the folds that name it look at its clauses. So does a standard definition, as they are few.
+    pub(crate) fn free_tree(&mut self, def: DefId) {
+        let def = &mut self.defs[def];
+        if !self.modules[def.origin.module].is_standard
+            && def.kind != DefKind::Fold
+            && let Some(body) = def.body.as_mut().and_then(Rc::get_mut)
+        {
+            (body.exprs, body.patterns, body.locals) = Default::default();
+        }
     }
 
     pub(crate) fn module_in(&self, file: FileId) -> Option<ModuleId> {

@@ -26,6 +26,7 @@ use super::{Constraint, ConstructorId, DefId, Need, Ty, TypeId, TypeParam};
 use crate::index::index_type;
 use crate::source::{Sources, Span};
 use crate::syntax::Symbol;
+use crate::vector::fit;
 
 index_type!(
     /// An entry of [`Body::exprs`].
@@ -85,11 +86,11 @@ pub(crate) struct Body {
 impl Body {
     /// Frees spare capacity, since a large program's bodies are most of the compiler's memory.
     pub(crate) fn shrink_to_fit(&mut self) {
-        self.exprs.shrink_to_fit();
-        self.patterns.shrink_to_fit();
-        self.locals.shrink_to_fit();
-        self.bindings.shrink_to_fit();
-        self.uses.shrink_to_fit();
+        fit(&mut self.exprs);
+        fit(&mut self.patterns);
+        fit(&mut self.locals);
+        fit(&mut self.bindings);
+        fit(&mut self.uses);
     }
 
     pub(crate) fn add_route(&mut self, route: Route) -> RouteId {
@@ -229,24 +230,24 @@ pub(crate) enum ExprKind {
     Negate(UseId, ExprId),
     Not(ExprId),
     /// Operators of one associativity, with one operand more than there are operators.
-    Operators(Associativity, Vec<ExprId>, Vec<Operator>),
+    Operators(Associativity, Box<[ExprId]>, Box<[Operator]>),
     /// Each condition with its result, and the last `else`.
     If(Vec<(ExprId, ExprId)>, ExprId),
     Let(Vec<BindingId>, ExprId),
     /// Has one or more parameters: `fn()` has the pattern `()`.
-    Lambda(Vec<PatternId>, ExprId),
-    Match(ExprId, Vec<Clause>),
+    Lambda(Box<[PatternId]>, ExprId),
+    Match(ExprId, Box<[Clause]>),
     /// A function by clauses, each with the same number of patterns; also `match {…}`.
-    Clauses(Vec<Clause>),
+    Clauses(Box<[Clause]>),
     /// `fold(subject, extra…) {…}`, which applies the fold's result to the extra arguments.
-    Fold(ExprId, Vec<ExprId>, Vec<Clause>),
+    Fold(ExprId, Box<[ExprId]>, Box<[Clause]>),
     /// A top-level fold: a function of the subject.
-    FoldFunction(Vec<Clause>),
+    FoldFunction(Box<[Clause]>),
     /// A function from the parameters to a cotype, with the fields in the cotype's order.
-    Unfold(Vec<PatternId>, TypeId, Vec<UnfoldField>),
+    Unfold(Box<[PatternId]>, TypeId, Box<[UnfoldField]>),
     /// The statements before the last, and the last action. If that is written `_ : t <- action`,
     /// also its pattern, for the sake of the annotation. Last, for `M.do`, the function `M.bind`.
-    Do(Vec<Statement>, ExprId, Option<PatternId>, Option<DefId>),
+    Do(Box<[Statement]>, ExprId, Option<PatternId>, Option<DefId>),
     Foreign(Box<Foreign>),
     TypedHole(TypedHoleId),
     /// Stands for what was reported as wrong. No accepted program has one.

@@ -53,7 +53,8 @@ impl<'a> Context<'a> {
     }
 
     /// Stores a function's optimised body, which makes it available for inlining and copying.
-    pub(super) fn publish(&mut self, id: FuncId, function: Function) {
+    pub(super) fn publish(&mut self, id: FuncId, mut function: Function) {
+        function.shrink_to_fit();
         self.summaries[id.index()] = Summary::of(&function, id, self);
         self.program.functions[id] = function;
     }

@@ -36,7 +36,7 @@ fn run_walk<'a>(
     passes: &'a [&'a ListedPass],
     mut inspector: Inspector<'a>,
 ) {
-    let reachable = Reachable::of(program);
+    let reachable = Reachable::freeing_the_rest(program);
     let order = order::callees_first(program, &reachable);
     for listed in passes {
         let Step::BeforeWalk(run) = listed.step else { continue };

@@ -237,7 +237,7 @@ impl BodyResolver<'_, '_> {
             let parameters = this.parameters(name, parameters);
             let body = this.expr(body);
             this.annotate(body, result);
-            this.push(ExprKind::Lambda(parameters, body), span)
+            this.push(ExprKind::Lambda(parameters.into(), body), span)
         })
     }
 
@@ -319,7 +319,7 @@ impl BodyResolver<'_, '_> {
         let Some(ordered) = ordered.into_iter().collect() else {
             return self.push(ExprKind::Error, value.span);
         };
-        let root = self.push(ExprKind::Unfold(parameters, cotype, ordered), value.span);
+        let root = self.push(ExprKind::Unfold(parameters.into(), cotype, ordered), value.span);
         self.out.unfold_result = result;
         root
     }

@@ -104,7 +104,7 @@ impl BodyResolver<'_, '_> {
             }
             Syntax::Fold { subject, arguments, clauses } => {
                 let (subject, arguments) = (self.expr(*subject), self.exprs(arguments));
-                ExprKind::Fold(subject, arguments, self.clauses(clauses, Recursion::Plain))
+                ExprKind::Fold(subject, arguments.into(), self.clauses(clauses, Recursion::Plain))
             }
             Syntax::Do { bind, statements } => {
                 self.scoped(span.end, |this| this.do_block(*bind, statements))?
@@ -232,7 +232,8 @@ impl BodyResolver<'_, '_> {
     }
 
     fn operators(&mut self, first: ast::ExprId, rest: &[ast::Operation]) -> ExprKind {
-        let mut operands = vec![self.expr(first)];
+        let mut operands = Vec::with_capacity(1 + rest.len());
+        operands.push(self.expr(first));
         let mut operators = Vec::with_capacity(rest.len());
         for &ast::Operation { op, span, operand } in rest {
             operators.push(Operator { kind: self.operator(op, span), span });
@@ -242,7 +243,7 @@ impl BodyResolver<'_, '_> {
             syntax::Associativity::Right => Associativity::Right,
             syntax::Associativity::Left | syntax::Associativity::None => Associativity::Left,
         };
-        ExprKind::Operators(associativity, operands, operators)
+        ExprKind::Operators(associativity, operands.into(), operators.into())
     }
 
     fn operator(&mut self, op: BinaryOp, span: Span) -> OperatorKind {
@@ -265,7 +266,11 @@ impl BodyResolver<'_, '_> {
         OperatorKind::Compare(comparison, self.implied(self.module.program.known.compare, span))
     }
 
-    pub(super) fn clauses(&mut self, clauses: &[ast::Clause], recursion: Recursion) -> Vec<Clause> {
+    pub(super) fn clauses(
+        &mut self,
+        clauses: &[ast::Clause],
+        recursion: Recursion,
+    ) -> Box<[Clause]> {
         let clause = |clause: &ast::Clause| {
             self.scoped(clause.span.end, |this| {
                 let mut group = PatternGroup::new(recursion, &this.out.body);

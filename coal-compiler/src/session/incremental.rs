@@ -41,6 +41,7 @@ pub(super) struct Checked {
 impl Session {
     /// Resolves a module and infers its types, unless what was found last time still holds.
     pub(super) fn check_module(&mut self, id: ModuleId, with_all_bodies: bool) {
+        self.finish_parsing(id);
         let state = &self.states[id.index()];
         let offered = |import: ModuleId| {
             Some((import, self.states[import.index()].checked.as_ref()?.fingerprint))

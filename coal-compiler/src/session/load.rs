@@ -5,6 +5,9 @@
 //! `A` and `A` imports `B`, it is `Main, A, B` while `B`'s imports are followed. An import of a
 //! module on the trail, say of `A` by `B`, is a cycle. It is reported, and then treated like the
 //! import of a module that could not be loaded.
+//!
+//! The search needs only a module's imports, so the rest is parsed when the module is checked.
+//! Syntax trees are large, and this way a compilation holds one at a time.
 
 use std::rc::Rc;
 
@@ -78,11 +81,11 @@ impl Session {
         let file_name = format!("<standard>/{}", relative_path(path.as_str()));
         let (address, text) = (Address { home: None, path }, coal_stdlib::source(path.as_str())?);
         let id = self.add(path, address, true, &file_name, text.as_bytes());
-        self.parse(id);
+        self.parse_imports(id);
         Some(id)
     }
 
-    /// The module of the project or of a package that has this name. It is parsed, and what was
+    /// The module of the project or of a package that has this name. It is read anew, and what was
     /// known of it is forgotten, unless it is where it was and its source is as it was.
     fn own(&mut self, name: Symbol, address: Address, source: Rc<Source>) -> ModuleId {
         let known = self.ids.get(&(name, false)).copied().filter(|&id| {
@@ -99,7 +102,7 @@ impl Session {
             _ => self.add(name, address, false, &source.name, &source.bytes),
         };
         self.states[id.index()] = State { source: Some(source), ..State::default() };
-        self.parse(id);
+        self.parse_imports(id);
         id
     }
 
@@ -122,9 +125,23 @@ impl Session {
         id
     }
 
-    fn parse(&mut self, id: ModuleId) {
+    fn parse_imports(&mut self, id: ModuleId) {
         let module = &mut self.program.modules[id];
-        let (syntax, mut diagnostics) = syntax::parse(&self.program.sources[module.file]);
+        let file = &self.program.sources[module.file];
+        let tokens = self.states[id.index()].tokens.insert(syntax::lex(file));
+        // The tree of a standard module is kept in any case, for the bodies checked on demand.
+        if module.is_standard {
+            return self.finish_parsing(id);
+        }
+        module.syntax = Rc::new(syntax::parse_imports(file, tokens));
+    }
+
+    /// Gives a module its whole tree, if it has only its imports so far.
+    pub(super) fn finish_parsing(&mut self, id: ModuleId) {
+        let Some(tokens) = self.states[id.index()].tokens.take() else { return };
+        let module = &mut self.program.modules[id];
+        let (syntax, mut diagnostics) =
+            syntax::parse_tokens(&self.program.sources[module.file], &tokens);
         if let Some(declared) = syntax.name.filter(|name| name.symbol != module.path) {
             diagnostics.push(LoadProblem::WrongName { declared, expected: module.path }.into());
         }

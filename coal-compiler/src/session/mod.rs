@@ -30,7 +30,8 @@ use crate::loader::{Loader, Source};
 use crate::model::{DefKind, ModuleId, PRELUDE, Program};
 use crate::options::Options;
 use crate::source::{FileId, Sources};
-use crate::syntax::Symbol;
+use crate::specialize::Liberties;
+use crate::syntax::{Lexed, Symbol};
 use crate::{check, edit, ir, resolve, specialize, types};
 
 /// Stored types are never freed, so each edit leaves some behind. A session that has more than this
@@ -58,7 +59,7 @@ pub struct Session {
     left_out: HashMap<String, FileId>,
     /// The first error of the last check.
     rejection: Option<Diagnostic>,
-    /// Whether it is checked only once and not asked about, so that syntax trees need not be kept.
+    /// Whether it is checked only once and not asked about, so that trees need not be kept.
     is_single_use: bool,
 }
 
@@ -67,6 +68,8 @@ pub struct Session {
 struct State {
     /// `None` for a standard module.
     source: Option<Rc<Source>>,
+    /// Kept from when the imports are parsed until the rest is.
+    tokens: Option<Lexed>,
     syntax_diagnostics: Vec<Diagnostic>,
     /// Kept apart from the syntax tree, which may be dropped before the hints are looked for.
     records: Vec<WrittenRecord>,
@@ -183,7 +186,8 @@ impl Session {
         self.program.order.truncate(self.program_size);
         let entry = self.entry_point(options)?;
         let type_args = types::entry_arguments(&mut self.program, entry)?;
-        specialize::specialize(&mut self.program, entry, &type_args, options.optimize)
+        let liberties = Liberties { reorder: options.optimize, free_trees: self.is_single_use };
+        specialize::specialize(&mut self.program, entry, &type_args, liberties)
     }
 
     /// Sorts the messages by module and place, drops repeated ones, and applies `deny_warnings`.

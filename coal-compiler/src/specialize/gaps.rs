@@ -97,7 +97,7 @@ impl Copier<'_, '_> {
         let mut unseen: Vec<usize> = (0..self.gaps.all.len()).collect();
         while let Some(index) = unseen.pop() {
             if !self.gaps.all[index].is_used
-                && self.whole.has_impure_code()
+                && self.whole.has_impure_code
                 && let Some(args) = self.default_choice(index)
             {
                 let known = self.gaps.all.len();

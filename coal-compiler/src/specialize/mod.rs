@@ -36,7 +36,7 @@ use self::derive::Derived;
 use self::problem::Problem;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Atom, Builder, Exit, FuncId, Line, Op, PlaceId};
-use crate::library::{VisibleInstances, check_on_demand, has_impure_code};
+use crate::library::{VisibleInstances, check_on_demand, has_holes, has_impure_code};
 use crate::loader::relative_path;
 use crate::lower;
 use crate::lower::elements::ElementParams;
@@ -102,26 +102,37 @@ struct Specializer<'a> {
     places: HashMap<(DefId, u32), PlaceId>,
     jobs: Vec<Job>,
     origin: Origin,
-    /// Known once [`Self::has_impure_code`] has been asked.
-    has_impure_code: Option<bool>,
+    has_impure_code: bool,
+    frees_trees: bool,
     /// How many more statements may be made.
     budget: usize,
 }
 
+/// What may be done beyond the plain translation.
+#[derive(Clone, Copy)]
+pub(crate) struct Liberties {
+    /// Arrays may be [read before they change](crate::lower::reads_first).
+    pub(crate) reorder: bool,
+    /// A definition's typed tree may be freed once it is lowered, as nothing will ask for it later.
+    pub(crate) free_trees: bool,
+}
+
 /// The program that runs the action of `entry`, a function from `unit`, at these type arguments.
-/// With `may_reorder`, arrays are [read before they change](crate::lower::reads_first).
 pub(crate) fn specialize(
     program: &mut Program,
     entry: DefId,
     type_args: &[Ty],
-    may_reorder: bool,
+    liberties: Liberties,
 ) -> Result<ir::Program, Diagnostic> {
     let origin = Origin { place: PlaceId::default(), span: program.defs[entry].origin.span };
     let mut shared = Shared::default();
     shared.element_params = ElementParams::new(program);
-    if may_reorder {
+    if liberties.reorder {
         shared.reads_first = ReadsFirst::new(program);
     }
+    let has_impure_code = has_impure_code(program);
+    // These may have to be lowered a second time, in the order in which they are written.
+    let may_start_over = liberties.reorder && (has_impure_code || has_holes(program));
     let (output, definitions, callables, derived, declarations, places, jobs) = Default::default();
     let mut specializer = Specializer {
         program,
@@ -135,16 +146,19 @@ pub(crate) fn specialize(
         places,
         jobs,
         origin,
-        has_impure_code: None,
+        has_impure_code,
+        frees_trees: liberties.free_trees && !may_start_over,
         budget: BASE_SIZE_LIMIT,
     };
     match specializer.run(entry, type_args) {
         // Only now is it known that the order could be seen.
         Ok(())
-            if specializer.shared.has_escapes && specializer.shared.reads_first.has_reordered =>
+            if may_start_over
+                && specializer.shared.has_escapes
+                && specializer.shared.reads_first.has_reordered =>
         {
             drop(specializer);
-            specialize(program, entry, type_args, false)
+            specialize(program, entry, type_args, Liberties { reorder: false, ..liberties })
         }
         Ok(()) => Ok(specializer.finish()),
         Err(problem) => Err(problem.diagnose(specializer.program, specializer.origin.span)),
@@ -195,10 +209,6 @@ impl Specializer<'_> {
         id
     }
 
-    fn has_impure_code(&mut self) -> bool {
-        *self.has_impure_code.get_or_insert_with(|| has_impure_code(self.program))
-    }
-
     fn spend(&mut self, size: usize) -> Result<(), Problem> {
         self.budget = self.budget.checked_sub(size).ok_or(Problem::TooLarge)?;
         Ok(())
@@ -210,6 +220,10 @@ impl Specializer<'_> {
         }
         let body = check_on_demand(self.program, id);
         let template = lower::lower(self.program, &mut self.shared, &body);
+        drop(body);
+        if self.frees_trees {
+            self.program.free_tree(id);
+        }
         self.budget += GROWTH_LIMIT * template.size;
         let generics = Generics::of_checked(self.program, id);
         let def = &self.program.defs[id];
@@ -221,7 +235,7 @@ impl Specializer<'_> {
             file: relative_path(module.path.as_str()).into(),
             is_standard: module.is_standard,
             generics,
-            body,
+            body: self.program.checked_body(id),
             template,
         });
         self.definitions.insert(id, definition.clone());

@@ -503,6 +503,15 @@ pub(crate) struct PatternId(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TypeId(pub(crate) u32);
 
+impl Arena {
+    /// Makes room for the nodes that so many tokens usually give, as growing copies them all.
+    pub(super) fn reserve_for(&mut self, tokens: usize) {
+        self.exprs.reserve(tokens / 4);
+        self.patterns.reserve(tokens / 10);
+        self.types.reserve(tokens / 5);
+    }
+}
+
 impl Index<ExprId> for Arena {
     type Output = Expr;
 

@@ -3,6 +3,7 @@
 //! An interpolation is several tokens, so that its parts are code like any other: `$"a {n}!"` is
 //! `$"`, the text `a `, `{`, `n`, `}`, the text `!` and `"`.
 
+use memchr::{memchr_iter, memchr2};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while};
 use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
@@ -16,6 +17,7 @@ use super::token::{Invalid, Kind, Token};
 use crate::source::{SourceFile, Span};
 
 /// The tokens of a file, the last of them [`Kind::End`], and its comments, both in order.
+#[derive(Debug)]
 pub(crate) struct Lexed {
     pub(crate) tokens: Vec<Token>,
     /// A first line `#!…` counts as a comment.
@@ -122,7 +124,8 @@ fn is_line_break(c: char) -> bool {
 }
 
 fn rest_of_line(input: &str) -> Scan<'_, &str> {
-    take_till(is_line_break).parse(input)
+    let end = memchr2(b'\n', b'\r', input.as_bytes()).unwrap_or(input.len());
+    Ok((&input[end..], &input[..end]))
 }
 
 fn comment(input: &str) -> Scan<'_, &str> {
@@ -134,8 +137,8 @@ fn comment(input: &str) -> Scan<'_, &str> {
 /// Up to and with the next `*/`. Every compilation skips the library's doc comments, and a search
 /// for one character is several times as quick as one for two.
 fn rest_of_block(input: &str) -> Scan<'_, &str> {
-    let end = input.match_indices('/').find(|&(at, _)| input[..at].ends_with('*'));
-    let (block, rest) = input.split_at(end.ok_or(nom::Err::Error(()))?.0 + 1);
+    let end = memchr_iter(b'/', input.as_bytes()).find(|&at| input[..at].ends_with('*'));
+    let (block, rest) = input.split_at(end.ok_or(nom::Err::Error(()))? + 1);
     Ok((rest, block))
 }
 

@@ -33,14 +33,27 @@ const NESTING_LIMIT: u32 = 5000;
 
 /// The tree of a file, and its syntax errors.
 pub(crate) fn parse(file: &SourceFile) -> (ast::Module, Vec<Diagnostic>) {
+    parse_tokens(file, &lex(file))
+}
+
+/// As [`parse`], for a file whose tokens are at hand.
+pub(crate) fn parse_tokens(file: &SourceFile, lexed: &Lexed) -> (ast::Module, Vec<Diagnostic>) {
     let (module, problems) = match file.fault() {
         Some(fault) => (
             ast::Module { has_gaps: true, ..ast::Module::default() },
             vec![Problem::Encoding(fault)],
         ),
-        None => parser::parse(file.text(), &lex(file)),
+        None => parser::parse(file.text(), lexed),
     };
     (module, problems.iter().map(|problem| problem.to_diagnostic(file)).collect())
+}
+
+/// A tree with only the imports of a file.
+pub(crate) fn parse_imports(file: &SourceFile, lexed: &Lexed) -> ast::Module {
+    match file.fault() {
+        Some(_) => ast::Module::default(),
+        None => parser::imports(file.text(), lexed),
+    }
 }
 
 /// The path that a file's header declares.

@@ -29,12 +29,31 @@ use crate::source::Span;
 
 pub(super) fn parse(text: &str, lexed: &Lexed) -> (Module, Vec<Problem>) {
     let context = Context::new(text, lexed);
+    context.arena.borrow_mut().reserve_for(lexed.tokens.len());
     let mut reader = Reader::default();
     reader.file(Tokens::new(&context));
     let mut arena = context.arena.take();
     arena.exprs.shrink_to_fit();
     arena.patterns.shrink_to_fit();
     (Module { arena, ..reader.module }, reader.problems)
+}
+
+/// A module that has all the imports which [`parse`] finds, and as little else as can be.
+pub(super) fn imports(text: &str, lexed: &Lexed) -> Module {
+    let context = Context::new(text, lexed);
+    let last = lexed.tokens.iter().rfind(|token| token.kind == Kind::Keyword(Keyword::Import));
+    let mut reader = Reader::default();
+    let mut input = reader.header(Tokens::new(&context));
+    while !is_past_definitions(input)
+        && last.is_some_and(|last| input.peek().span.start <= last.span.start)
+    {
+        input = reader.import_or_definition(input);
+    }
+    Module { imports: reader.module.imports, ..Module::default() }
+}
+
+fn is_past_definitions(input: Tokens<'_>) -> bool {
+    matches!(input.kind(), Kind::CloseBrace | Kind::End)
 }
 
 /// The path after `module`, even if the rest of the header is wrong.
@@ -56,7 +75,7 @@ impl Reader {
         let mut input = self.header(start);
         let opener = input.previous().map_or(start.peek().span, |brace| brace.span);
         self.module.imports_end = opener.after();
-        while !matches!(input.kind(), Kind::CloseBrace | Kind::End) {
+        while !is_past_definitions(input) {
             input = self.import_or_definition(input);
         }
         self.end(start, opener, input);
@@ -162,8 +181,7 @@ fn finished<'a, T>(start: Tokens<'a>, parsed: Parsed<'a, T>) -> Parsed<'a, T> {
     let (rest, value) = parsed?;
     let rest = rest.skip(Kind::Semicolon);
     let is_new_line = is_outdented(start, rest) && !rest.kind().is_reserved();
-    if starts_definition(rest) || matches!(rest.kind(), Kind::CloseBrace | Kind::End) || is_new_line
-    {
+    if starts_definition(rest) || is_past_definitions(rest) || is_new_line {
         Ok((rest, value))
     } else {
         unexpected(rest, Expected::EndOf("definition"))
