@@ -167,6 +167,7 @@ impl Generator<'_, '_> {
             }
             (Sort::Array(Element::Boxed(Kind::I32)), 3) => self.element(Element::Row, depth),
             (Sort::Array(element), _) => self.changed_array(element, depth),
+            (Sort::I32, 3) => self.read_document(depth),
             (Sort::I32, _) => self.first_character(),
             (Sort::Text, _) => self.slice(depth),
             _ => self.variable(sort),

@@ -1,6 +1,7 @@
 //! Generates bytecode that verifies, prints as it goes, and mostly uses values as what they are.
 
 mod arrays;
+mod documents;
 mod expression;
 mod sort;
 

@@ -90,6 +90,8 @@ impl Sort {
             // It leaves any other value as it is.
             P::ArrayShare => (Self::Big, Self::Big),
             _ if name.starts_with("array.") || name.starts_with("bytes.") => return None,
+            P::JsonParse | P::CsvParse => return None,
+            _ if name.starts_with("regex.") => return None,
             P::ParseBig => (Self::Text, Self::List),
             _ if name.starts_with("box.") => (Self::Hidden, Self::Boxed(params[0])),
             _ if name.starts_with("unbox.") => (Self::Boxed(primitive.result()), Self::Hidden),
