@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::measure::{best, once};
 use crate::table::{Table, mebibytes, milliseconds};
-use crate::{Result, Suite, compiling, is_installed};
+use crate::{Result, Suite, compiling, formats, is_installed};
 
 pub(crate) const RUNS: usize = 3;
 const STARTUP_RUNS: usize = 200;
@@ -149,6 +149,7 @@ pub(crate) fn tenfold(suite: &Suite) -> Result<Table> {
             |size: u64| best(RUNS, &mut command, None, &format!("{size}\n")).map(|(cost, _)| cost);
         pairs.push((format!("running {name}"), [at(size)?, at(size * 10)?]));
     }
+    pairs.extend(formats::usual_and_tenfold(suite)?);
     for (work, [usual, large]) in pairs {
         let growth = format!("{:.1}", large.seconds / usual.seconds);
         table.row([
