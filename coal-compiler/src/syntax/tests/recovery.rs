@@ -4,7 +4,29 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{parse_definitions, parse_file};
+use crate::source::Sources;
 use crate::syntax::ast::DefinitionKind;
+use crate::syntax::{lex, parse_imports};
+
+/// The search for modules goes by these, and resolving pairs its finds with the whole tree's imports.
+#[test]
+fn the_imports_alone_are_those_of_the_whole_tree() {
+    for (text, expected) in [
+        ("module M { import A(a) import namespace B fun f() = 1 }", &["A", "B"][..]),
+        ("module M { import A(a) fun f() = 1\n import Late(b) }", &["A", "Late"]),
+        ("module M {\n import A(\n import B(b)\n}", &["B"]),
+        ("import A(a)", &["A"]),
+        ("module M { fun f() = \"import A(a)\" } import B(b)", &[]),
+    ] {
+        let mut sources = Sources::default();
+        let id = sources.add("M.coal", text.as_bytes());
+        let file = &sources[id];
+        for module in [parse_imports(file, &lex(file)), parse_file(text).module] {
+            let found: Vec<_> = module.imports.iter().map(|it| it.module.symbol.as_str()).collect();
+            assert_eq!(found, expected, "{text}");
+        }
+    }
+}
 
 /// Checks the error codes, and the definitions' names: `?` marks a broken one, `...` a gap.
 #[track_caller]
